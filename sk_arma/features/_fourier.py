@@ -1,7 +1,6 @@
 """Sines and cosines of time, as regressors for long, several or fractional seasons."""
 
 import datetime
-import hashlib
 import numbers
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -21,8 +20,10 @@ from .._time._frames import Time, split_time
 from .._types import Data, FloatArray
 from ..exceptions import TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
+from ._recognition import compare_columns, digest, fingerprint_columns
 
 _ROUNDING = 1e-12
+_GIVE_TIME = "Give X dates, or a column that counts the rows, named as position."
 
 
 @record("wave")
@@ -57,7 +58,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
 
     Time :math:`t` is the `position` column if one is named, and otherwise comes from the dates
     of ``X``. Rows with neither are placed as a forecaster places them: a table equal to the
-    training table is that table, and any other follows it directly.
+    training table is that table, and any other follows it directly. So that
+    ``permutation_importance`` works, one column of the training table may be shuffled.
 
     Parameters
     ----------
@@ -69,7 +71,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         :math:`K`, for all periods or for each. Columns that would repeat others are left out:
         harmonics that two periods share, and those faster than one cycle in two steps.
     position : str or int, default=None
-        The name or number of the column of ``X`` that holds time as a number.
+        The name or number of the column of ``X`` that holds time as a number. A datetime column
+        is counted like any other.
 
     Attributes
     ----------
@@ -113,22 +116,25 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         seasons = _check_seasons(self.periods, self.n_harmonics)
         values, time, labels = split_time(X, "X")
         in_steps = [not timed for _, _, timed, _ in seasons]
-        axis, length, digest, whole = None, 0, None, True
+        axis, length, whole = None, 0, True
+        position, table_digest, fingerprints = None, None, []
         if not all(in_steps):
             _wall_seconds(time)
         if self.position is not None:
-            whole = not (_read_position(values, labels, self.position) % 1).any()
+            position = _position_beside_dates(self.position, X, labels)
+            whole = not (_read_position(values, labels, position) % 1).any()
         elif time is None:
             table = as_table(values, labels is not None)
-            length, digest = len(table), _digest(table)
+            length, table_digest = len(table), digest(table)
+            fingerprints = fingerprint_columns(table)
         elif any(in_steps):
             axis, positions = infer_axis(time if time.is_unique else time.unique())
             length = int(positions.max()) + 1
         waves = _list_waves(seasons, whole)
         check_columns(self, X, reset=True)
-        self._waves, self._position = waves, self.position
+        self._waves, self._position = waves, position
         self._axis: TimeAxis | None = axis
-        self._length, self._digest = length, digest
+        self._length, self._digest, self._fingerprints = length, table_digest, fingerprints
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -213,15 +219,40 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             codes, distinct = time.factorize(use_na_sentinel=False)
             return self._axis.locate(distinct, self._length)[codes].astype(np.float64)
         table = as_table(values, labels is not None)
-        start = 0 if _digest(table) == self._digest else self._length
-        if not (start or is_training) and len(table) > 1 and (table == table[0]).all():
+        start = 0 if is_training or self._is_training_table(table) else self._length
+        return np.arange(start, start + len(table), dtype=np.float64)
+
+    def _is_training_table(self, table: FloatArray) -> bool:
+        """Tell undated training rows from later ones, with a warning if they could be either."""
+        if len(table) != self._length:
+            return False
+        if digest(table) == self._digest:
+            if len(table) > 1 and (table == table[0]).all():
+                warn(
+                    "X equals the training table, so it is taken for the training rows. But all "
+                    "its rows are alike, and if they are later ones their phase is wrong. "
+                    + _GIVE_TIME,
+                    TimeIndexWarning,
+                )
+            return True
+        fingerprints = getattr(self, "_fingerprints", [])  # format version 1 has none
+        if len(fingerprints) != table.shape[1]:
+            return False
+        likeness = compare_columns(table, fingerprints)
+        if likeness == "shuffled":
             warn(
-                "X equals the training table, so it is taken for the training rows. But all its "
-                "rows are alike, and if they are later ones their phase is wrong. Give X dates, "
-                "or a column that counts the rows, named as position.",
+                "X holds the values of the training table in another order, so it is taken for "
+                "the training rows. If whole rows were moved, their phase is wrong. " + _GIVE_TIME,
                 TimeIndexWarning,
             )
-        return np.arange(start, start + len(table), dtype=np.float64)
+        elif likeness == "doubtful":
+            warn(
+                "X is taken to follow the training rows, but it is as long as they are and "
+                "repeats their values. If it is those rows with a column shuffled or changed, "
+                "their phase is wrong. " + _GIVE_TIME,
+                TimeIndexWarning,
+            )
+        return likeness in ("one column shuffled", "shuffled")
 
 
 def _check_seasons(periods: Any, n_harmonics: Any) -> list[tuple[str, float, bool, int]]:
@@ -271,6 +302,32 @@ def _list_waves(seasons: list[tuple[str, float, bool, int]], whole_steps: bool) 
     return list(waves.values())
 
 
+def _position_beside_dates(key: Any, X: Data, labels: tuple[Hashable, ...] | None) -> Any:
+    """Turn the number of a column of `X` into its number once a datetime column is taken out."""
+    columns = list(getattr(X, "columns", ()))
+    if not isinstance(key, numbers.Integral) or labels is None or len(columns) <= len(labels):
+        return key
+    number = int(key)
+    if number >= len(columns):
+        raise _no_position(key, columns)
+    dated = next((j for j, label in enumerate(labels) if columns[j] != label), len(labels))
+    if number == dated and number < len(labels):
+        warn(
+            f"position={number} is the datetime column {columns[dated]!r}, so the next column, "
+            f"{labels[number]!r}, is taken as time. Name that column as position, or leave "
+            "position at None to use the dates.",
+            TimeIndexWarning,
+        )
+    return number - 1 if number > dated else number
+
+
+def _no_position(key: Any, columns: list[Any]) -> ValueError:
+    return ValueError(
+        f"position must be the name or number of a numeric column of X, which has {columns}; "
+        f"got {key!r}. For dates, leave it at None."
+    )
+
+
 def _read_position(values: Data, labels: tuple[Hashable, ...] | None, key: Any) -> FloatArray:
     if not isinstance(values, pd.DataFrame) and not (labels and np.ndim(values) == 2):
         values = as_table(values, labels is not None)
@@ -279,12 +336,9 @@ def _read_position(values: Data, labels: tuple[Hashable, ...] | None, key: Any) 
     elif isinstance(key, numbers.Integral) and 0 <= int(key) < values.shape[1]:
         j = int(key)
     else:
-        raise ValueError(
-            f"position must be the name or number of a numeric column of X, which has "
-            f"{list(labels or range(values.shape[1]))}; got {key!r}. For dates, leave it at None."
-        )
+        raise _no_position(key, list(labels or range(values.shape[1])))
     column = values.iloc[:, j] if isinstance(values, pd.DataFrame) else values[:, j]
-    return as_series(column, f"The position column {key!r}", allow_nan=False)
+    return as_series(column, f"The position column {labels[j] if labels else j!r}", allow_nan=False)
 
 
 def _wall_seconds(time: Time | None) -> FloatArray:
@@ -297,8 +351,3 @@ def _wall_seconds(time: Time | None) -> FloatArray:
         raise ValueError(f"The date at position {np.argmax(time.isna())} is missing (NaT).")
     stamps = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time.tz_localize(None)
     return stamps.as_unit("us").asi8 / 1e6
-
-
-def _digest(table: FloatArray) -> bytes:
-    """Return a fingerprint by which the training table is known again without being kept."""
-    return hashlib.blake2b(np.where(np.isnan(table), np.inf, table).tobytes()).digest()

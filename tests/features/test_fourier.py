@@ -6,7 +6,9 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.compose import make_column_transformer
-from sklearn.pipeline import make_union
+from sklearn.inspection import permutation_importance
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import FourierFeatures
@@ -58,6 +60,64 @@ def test_a_position_column(library):
     frame = library.DataFrame({"shop": list("abcabc"), "t": [3, 4, 5, 90, 91, 2]})
     fourier = FourierFeatures(7, 2, position="t").fit(frame[:3])
     assert_allclose(fourier.transform(frame[3:]), waves([90, 91, 2], 7, 2), atol=1e-12)
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+@pytest.mark.parametrize("order", ["dtp", "dpt", "tdp", "pdt", "ptd"])
+def test_the_number_of_the_position_column_counts_the_dates(library, order):
+    t = np.array([3, 4, 5, 90, 91, 2])
+    columns = {"d": pd.date_range("2024-01-01", periods=6).to_numpy(), "t": t, "p": t * 1.7}
+    frame = library.DataFrame({name: columns[name] for name in order})
+    fourier = FourierFeatures(7, 2, position=order.index("t")).fit(frame[:3])
+    assert_allclose(fourier.transform(frame[3:]), waves(t[3:], 7, 2), atol=1e-12)
+    with pytest.raises(ValueError, match="got 3"):
+        FourierFeatures(position=3).fit(frame)
+
+
+def test_a_position_that_points_at_the_dates_takes_the_next_column_and_says_so():
+    frame = pd.DataFrame({"when": HOURS.index, "t": np.arange(5, 405)})
+    with pytest.warns(TimeIndexWarning, match="datetime column 'when'"):
+        result = FourierFeatures(7, 1, position=0).fit_transform(frame)
+    assert_allclose(result, waves(frame["t"], 7, 1), atol=1e-12)
+
+
+@pytest.mark.parametrize("rows", [slice(0, 100), slice(100, 200)], ids=["training", "later"])
+def test_permuting_an_idle_column_leaves_the_phase(rows):
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.normal(size=200), rng.integers(2, size=200)])
+    y = waves(range(200), 7, 1)[:, 0]
+    pipe = make_pipeline(FourierFeatures(7, 1), LinearRegression()).fit(X[:100], y[:100])
+    result = permutation_importance(pipe, X[rows], y[rows], random_state=0)
+    assert pipe.score(X[rows], y[rows]) == pytest.approx(1)
+    assert_allclose(result.importances, 0, atol=1e-12)
+
+
+def test_undated_rows_that_resemble_the_training_rows_are_warned_of():
+    noise, flags = np.random.default_rng(0).normal(size=(30, 2)), np.arange(30)[:, None] // 10
+    cases = [
+        (noise[:, :1], noise[::-1, :1], 0, "another order"),
+        (noise, noise[::-1], 0, "another order"),
+        (noise, noise * [1, 2], 30, "shuffled or changed"),
+        (flags, flags[::-1], 30, "shuffled or changed"),
+    ]
+    for training, rows, start, words in cases:
+        with pytest.warns(TimeIndexWarning, match=words):
+            result = FourierFeatures(7, 1).fit(training).transform(rows)
+        assert_allclose(result, waves(range(start, start + 30), 7, 1), atol=1e-12)
+
+
+def test_a_column_that_recurs_does_not_make_later_rows_the_training_rows():
+    X = np.column_stack([np.arange(56) % 7, np.random.default_rng(0).normal(size=56)])
+    result = FourierFeatures(5, 1).fit(X[:28]).transform(X[28:])
+    assert_allclose(result, waves(range(28, 56), 5, 1), atol=1e-12)
+
+
+def test_a_state_saved_without_fingerprints_of_columns():
+    X = np.random.default_rng(0).normal(size=(40, 2))
+    fourier = FourierFeatures(7, 1).fit(X[:20])
+    del fourier._fingerprints
+    result = np.vstack([fourier.transform(X[:20]), fourier.transform(X[20:])])
+    assert_allclose(result, waves(range(40), 7, 1), atol=1e-12)
 
 
 def test_undated_rows_follow_the_training_rows():
