@@ -21,8 +21,9 @@ from .._types import Data, FloatArray, IntArray
 from ..base._fitted import Fitted
 from ..estimators._direct import complete
 from ..estimators._near_unit import near_unit_factor
-from ..exceptions import ARMAWarning
+from ..exceptions import ARMAWarning, TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
+from ._recognition import find_rows
 
 _KINDS = ("difference", "quasi-difference", "near-unit")
 
@@ -144,7 +145,7 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         table = as_table(values, labels is not None)
         check_columns(self, X, reset=False)
         self._check_width(table)
-        positions = self._place(table, time, self._rows.y, quiet=False)
+        positions = self._place(table, time, self._rows.y)
         series, positions = self._window(positions)
         series[positions] = table
         return self._filled(self._apply(series)[positions])
@@ -154,6 +155,11 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
 
         Pass what `transform` gave, or forecasts of the filtered series. After the training span
         each value rests on earlier ones, so a missing one leaves later ones NaN, with a warning.
+
+        Dated rows are placed at their dates, which ``set_output(transform="pandas")`` keeps in
+        the index. If the training rows had dates and these have none, training rows are known
+        by their values. Others are taken to follow directly, oldest first: a table with a
+        warning, and a flat array of forecasts without.
 
         Parameters
         ----------
@@ -168,7 +174,10 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         table = as_table(values, True)
         self._check_width(table)
         training = self._apply(self._rows.y)
-        positions = self._place(table, time, self._filled(training), quiet=True)
+        if time is None and self._rows.axis is not None:
+            positions = self._place_stripped(table, self._filled(training), np.ndim(values) == 1)
+        else:
+            positions = self._place(table, time, self._filled(training))
         given = table.copy()
         inside = positions < len(training)  # there, a row that the filter left undefined is known
         given[inside] = np.where(np.isnan(training[positions[inside]]), np.nan, table[inside])
@@ -232,18 +241,38 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
                 "Pass the same columns."
             )
 
-    def _place(
-        self, table: FloatArray, time: Time | None, training: FloatArray, *, quiet: bool
-    ) -> IntArray:
+    def _place(self, table: FloatArray, time: Time | None, training: FloatArray) -> IntArray:
         """Return the position of each row. `training` is what the training rows would look like."""
         placer = Fitted(None, self._rows)  # type: ignore[arg-type]
-        count = len(self._positions)
-        if time is None or self._rows.axis is None:
-            if np.array_equal(table[:count], training[self._positions], equal_nan=True):
-                return np.concatenate((self._positions, placer.following(len(table) - count)))
-            if time is None and quiet:  # the output of transform has no dates by default
-                return placer.following(len(table))
+        is_undated = time is None or self._rows.axis is None
+        if is_undated and self._begins_with_training(table, training):
+            later = placer.following(len(table) - len(self._positions))
+            return np.concatenate((self._positions, later))
         return placer.place(Rows(table, table[:, :0], time))
+
+    def _begins_with_training(self, table: FloatArray, training: FloatArray) -> bool:
+        count = len(self._positions)
+        return np.array_equal(table[:count], training[self._positions], equal_nan=True)
+
+    def _place_stripped(self, table: FloatArray, training: FloatArray, is_flat: bool) -> IntArray:
+        """Like `_place`, for filtered rows whose dates were lost, as they are in an array."""
+        if self._begins_with_training(table, training):
+            return self._place(table, None, training)
+        following = len(training) + np.arange(len(table))
+        present = np.sort(self._positions)
+        found = find_rows(table, training[present])
+        if found is not None:
+            return np.concatenate((present, following))[found]
+        # `transform` returns tables, from rows of any date. What is flat comes from a forecaster.
+        if not is_flat:
+            warn(
+                "Prefilter was fitted with dates, but these rows have none, so they are taken to "
+                "follow the training rows directly, oldest first. If they do not, the result is "
+                'wrong. Give them a DatetimeIndex: set_output(transform="pandas") keeps that of a '
+                "frame through transform.",
+                TimeIndexWarning,
+            )
+        return following
 
     def _window(self, positions: IntArray) -> tuple[FloatArray, IntArray]:
         """Return the training values that these positions need, then NaN, and their rows in it."""

@@ -109,6 +109,55 @@ def test_the_inverse_bridges_training_gaps_and_warns_of_later_ones():
     assert np.isnan(restored[2::2]).all()
 
 
+DATED = pd.DataFrame(100 + WALKS, pd.date_range("2020-01-01", periods=120))
+
+
+@each_filter
+@pytest.mark.parametrize("output", ["default", "pandas"])
+@pytest.mark.parametrize("direction", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize(
+    "rows",
+    [np.r_[20:40], np.r_[0:30], np.r_[99:-1:-1], np.r_[119:-1:-1], np.r_[85:110], np.r_[60:30:-1]],
+    ids=["inside", "start", "reversed", "all reversed", "across the end", "inside reversed"],
+)
+def test_the_inverse_restores_dated_training_rows(prefilter, output, direction, rows):
+    fitted = clone(prefilter).set_output(transform=output).fit(DATED[:100][::direction])
+    assert_allclose(fitted.inverse_transform(fitted.transform(DATED.iloc[rows])), DATED.iloc[rows])
+
+
+def test_the_inverse_knows_scattered_rows_and_stretches_of_counts_with_absent_dates():
+    scattered = DATED.iloc[[70, 3, 41, 98, 12, 55, 20]]
+    counts = load_airline().drop(load_airline().index[30])
+    for training, rows in [(DATED[:100], scattered), (counts, counts[20:40])]:
+        fitted = Prefilter().fit(training)
+        assert_allclose(fitted.inverse_transform(fitted.transform(rows)).squeeze(), rows)
+
+
+@pytest.mark.parametrize("rows", [np.r_[119:99:-1], np.r_[105:110], np.r_[50:51]])
+def test_the_inverse_warns_of_a_table_that_it_cannot_place(rows):
+    fitted = Prefilter(fill_value=0).fit(DATED[:100])
+    with pytest.warns(TimeIndexWarning, match="set_output"):
+        fitted.inverse_transform(fitted.transform(DATED.iloc[rows]))
+
+
+def test_the_inverse_places_later_rows_newest_first_by_their_dates():
+    fitted = Prefilter().set_output(transform="pandas").fit(DATED[:100])
+    assert_allclose(fitted.inverse_transform(fitted.transform(DATED[:99:-1])), DATED[:99:-1])
+
+
+@pytest.mark.parametrize("rows", [np.r_[50:51], np.r_[50:53], np.r_[50, 20, 70]])
+def test_forecasts_that_repeat_training_rows_by_chance_still_follow_them(rows):
+    y = load_airline()
+    changes = y.diff().to_numpy()[rows]
+    assert_allclose(Prefilter().fit(y).inverse_transform(changes), y.iloc[-1] + changes.cumsum())
+
+
+def test_forecasts_of_a_pattern_that_repeats_exactly_follow_it():
+    changes = np.tile([1.0, 5, 2, 8, 3, 9], 20)
+    y = pd.Series(changes.cumsum(), DATED.index)
+    assert_allclose(Prefilter().fit(y[:96]).inverse_transform(changes[96:]), y[96:])
+
+
 def test_in_column_transformers_unions_and_pipelines():
     macro = load_macro()
     train, test = macro[:-8], macro[-8:]
