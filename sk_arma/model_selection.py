@@ -5,17 +5,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
+from sklearn.pipeline import Pipeline
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._checks import check_cells, check_int, check_jobs, check_probability, to_float
+from ._checks import check_cells, check_int, check_jobs, check_probability, to_float, warn
 from ._data._inputs import common_time
 from ._limits import MAX_HORIZON
 from ._time._axis import infer_axis
 from ._time._frames import Time, dates_alone, split_time
 from ._types import Data, FloatArray, IntArray
 from .base import BaseForecaster
-from .base._composite import reach_forecaster
+from .base._composite import (
+    clone_apart,
+    frozen_parts,
+    is_frozen_forecaster,
+    parts,
+    reach_forecaster,
+)
+from .exceptions import ARMAWarning
+from .features._one_step import OneStepFeatures
 
 __all__ = ["backtest"]
 
@@ -43,7 +52,9 @@ def backtest(
     Parameters
     ----------
     estimator : forecaster, or a Pipeline or search that ends in one
-        It is cloned, and each clone sees the series only up to its origin.
+        It is cloned, and each clone sees the series only up to its origin. A forecaster in a
+        ``FrozenEstimator`` must have been trained on nothing after the first origin. A copy of it
+        takes in the later values by ``update``, whatever `refit` says.
     X : array-like of shape (n, n_regressors), optional
         Regressors, whose values over each horizon are taken as known. Alone, it is the series,
         and a Pipeline then transforms it and reports on the new scale.
@@ -99,9 +110,14 @@ def backtest(
         every = 1 if refit else len(origins)
     else:
         every = check_int(refit, "refit", low=1)
+    frozen_end = _frozen_end(estimator, history, labels, origins[0])
+    if frozen_end is None:
+        fits = [(origins[i], origins[i : i + every]) for i in range(0, len(origins), every)]
+    else:
+        fits = [(frozen_end, origins)]
     runs = Parallel(n_jobs=check_jobs(n_jobs))(
-        delayed(_run)(clone(estimator), history, origins[i : i + every], horizon, window, level)
-        for i in range(0, len(origins), every)
+        delayed(_run)(clone_apart(estimator), history, fit_at, served, horizon, window, level)
+        for fit_at, served in fits
     )
     forecasts = [forecast for run in runs for forecast in run]
     origin, position, values = map(np.concatenate, zip(*forecasts, strict=True))
@@ -174,17 +190,102 @@ def _list_origins(
     return origins[rows > 0].tolist()
 
 
+def _frozen_end(estimator: Any, history: _History, labels: pd.Index, origin: int) -> int | None:
+    """Return the number of steps that a frozen forecaster has seen, or None if there is none.
+
+    Nothing frozen is fitted again, so it is honest only if it saw nothing after the first origin.
+    """
+    last = estimator
+    while isinstance(last, Pipeline):
+        last = last[-1]
+    is_frozen = isinstance(last, FrozenEstimator)
+    covered = [id(part) for part in parts(last)] if is_frozen else []
+    for part in frozen_parts(estimator):
+        if id(part) not in covered:
+            _check_frozen_step(part, labels, origin)
+    if not is_frozen:
+        return None
+    forecaster = reach_forecaster(last, None)[0]
+    end = _end_by_date(forecaster, labels, origin)
+    if end is not None:
+        return end
+    # A series given alone reaches the forecaster as the frozen Pipeline transforms it.
+    given = reach_forecaster(last, history.X)[1] if history.y is None else history.y
+    return _end_by_value(forecaster, given, history, origin)
+
+
+def _check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> None:
+    """Refuse a frozen part that is known to have seen the future, and warn of any other."""
+    if is_frozen_forecaster(part):
+        raise ValueError(
+            "A search holds a frozen forecaster, which no fold can fit, so its scores may rest on "
+            "the future. Freeze the fitted search as a whole, or nothing."
+        )
+    for inner in parts(part):
+        if isinstance(inner, OneStepFeatures) and hasattr(inner, "estimators_"):
+            _end_by_date(inner.estimators_[0], labels, origin)
+    warn(
+        f"The frozen {type(part.estimator).__name__} is not fitted again at each origin. If it was "
+        f"fitted on rows after the first {origin} steps, the forecasts see the future; and if it "
+        "continues from its training rows, it falls behind. Unfreeze it, or freeze the whole "
+        "Pipeline.",
+        ARMAWarning,
+    )
+
+
+def _end_by_date(forecaster: BaseForecaster, labels: pd.Index, origin: int) -> int | None:
+    """Return the number of steps up to a forecaster's last date, or None without dates."""
+    fitted = forecaster._fitted
+    if isinstance(labels, pd.RangeIndex) or fitted.layout.axis is None:
+        return None
+    end = int(np.count_nonzero(fitted.layout.axis.locate(labels, fitted.length) < fitted.length))
+    if end > origin:
+        raise _saw_the_future(forecaster, end, origin)
+    return end
+
+
+def _end_by_value(forecaster: BaseForecaster, given: Data, history: _History, origin: int) -> int:
+    """Return the number of steps up to the place where the series repeats a forecaster's own."""
+    series = _rows(to_float(split_time(given, "y")[0], "y", allow_nan=True))
+    seen, n_known = _rows(forecaster._history.y), history.rows(0, origin).stop
+    # The training values may end at the origin, wherever they began. Otherwise all must be found.
+    for stop in (n_known, *range(len(seen), len(series) + 1)):
+        count = min(stop, len(seen))
+        is_candidate = np.array_equal(series[stop - 1], seen[-1], equal_nan=True)
+        if is_candidate and np.array_equal(
+            series[stop - count : stop], seen[-count:], equal_nan=True
+        ):
+            end = int(history.positions[stop - 1]) + 1
+            if end > origin:
+                raise _saw_the_future(forecaster, end, origin)
+            return end
+    raise ValueError(
+        f"The frozen {type(forecaster).__name__} was trained on values that are not in this "
+        "series, and without dates on both it may have seen the future. Give both dates, or pass "
+        "a series that begins with the training values."
+    )
+
+
+def _saw_the_future(forecaster: BaseForecaster, end: int, origin: int) -> ValueError:
+    return ValueError(
+        f"The frozen {type(forecaster).__name__} was trained up to step {end} of the series, but "
+        f"the first origin is after {origin}, so it has seen values that it would forecast. "
+        f"Unfreeze it, or set initial to at least {end} on a series that goes on beyond that."
+    )
+
+
 def _run(
     estimator: Any,
     history: _History,
+    fit_at: int,
     origins: list[int],
     horizon: int,
     window: int | None,
     level: float,
 ) -> list[tuple[IntArray, IntArray, FloatArray]]:
-    """Fit at the first origin, update at the others, and forecast from each."""
+    """Fit on the steps up to `fit_at`, then update up to each origin and forecast from it."""
     origin, results = origins[0], []
-    train = history.rows(0 if window is None else origin - window, origin)
+    train = history.rows(0 if window is None else fit_at - window, fit_at)
     known = train.stop
     try:
         estimator.fit(*history.arguments(history.X, 0, train))
@@ -217,8 +318,8 @@ def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, level: float
     if time is not None or names is not None:
         future = _label(future, time, names)
     forecast = forecaster.forecast(X=future, level=level)
-    parts = actual, forecast.mean, forecast.std, forecast.lower, forecast.upper
-    values = np.stack([_rows(part) for part in parts], axis=-1)
+    columns = actual, forecast.mean, forecast.std, forecast.lower, forecast.upper
+    values = np.stack([_rows(column) for column in columns], axis=-1)
     values[blank] = np.nan
     return values
 

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -6,13 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
+from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import sk_arma
-from sk_arma import ARIMA, BurgAR, FourierFeatures
+from sk_arma import ARIMA, BurgAR, FourierFeatures, OneStepFeatures, Prefilter
+from sk_arma.exceptions import ARMAWarning
 from sk_arma.model_selection import backtest
 
 from support.conditioning import arma_series, conditional
@@ -163,3 +167,74 @@ def test_a_pipeline_given_only_y_gets_its_dates():
 def test_an_origin_with_nothing_to_forecast_is_not_fitted():
     result = backtest(BurgAR(order=1), Y.drop(DATES[20:41]), window=10, step=10)
     assert list(result["time"]) == list(DATES[[10, 50]])
+
+
+@pytest.mark.parametrize("refit", [True, False, 2])
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize("trained", [slice(0, 40), slice(0, 30), slice(10, 35)])
+def test_a_frozen_model_is_replayed_on_a_copy(refit, dated, trained):
+    y = Y if dated else Y.to_numpy()
+    model = ARIMA((1, 0, 1)).fit(y[trained])
+    before = pickle.dumps(model)
+    result = backtest(FrozenEstimator(model), y, horizon=2, initial=40, step=6, refit=refit)
+    known = (Y.to_numpy()[trained.start : origin] for origin in (40, 46, 52, 58))
+    expected = [conditional(model, past, range(len(past), len(past) + 2))[0] for past in known]
+    assert_allclose(result["mean"], np.concatenate(expected))
+    assert pickle.dumps(model) == before
+
+
+def test_a_frozen_model_may_have_been_trained_before_the_series_begins():
+    for y, start in [(Y, 30), (Y.to_numpy(), 20)]:
+        frozen = FrozenEstimator(ARIMA().fit(y[:30]))
+        result = backtest(frozen, y[start:], initial=10)
+        assert_allclose(result["mean"], backtest(frozen, y, initial=start + 10)["mean"])
+
+
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize("part", ["pipeline", "forecaster", "search"])
+def test_a_frozen_pipeline_or_search_is_replayed_on_a_copy(dated, part):
+    x, y = (X, Y) if dated else (X.to_numpy(), Y.to_numpy())
+    pipe = make_pipeline(Prefilter(fill_value=0), ARIMA())
+    expected = backtest(pipe, x, y, initial=30, refit=False)[10:].reset_index(drop=True)
+    if part == "search":
+        pipe.set_output(transform="pandas")
+        pipe = GridSearchCV(pipe, {}, cv=TimeSeriesSplit(2), error_score="raise")
+    before = pickle.dumps(pipe.fit(x[:30], y[:30]))
+    frozen = FrozenEstimator(pipe)
+    if part == "forecaster":
+        frozen = make_pipeline(Prefilter(fill_value=0), FrozenEstimator(pipe[-1]))
+    assert_frame_equal(backtest(frozen, x, y, initial=40), expected)
+    assert pickle.dumps(pipe) == before
+
+
+def test_a_frozen_pipeline_that_transforms_the_series_itself():
+    y, pipe = Y.to_numpy()[:, None], make_pipeline(StandardScaler(), ARIMA())
+    expected = backtest(pipe, y, initial=40, refit=False)
+    assert_frame_equal(backtest(FrozenEstimator(pipe.fit(y[:40])), y, initial=40), expected)
+
+
+@pytest.mark.parametrize(
+    ("trained", "given", "message"),
+    [
+        (Y, Y, "initial to at least 60"),
+        (Y[:31], Y, "initial to at least 31"),
+        (Y[:33], Y.drop(DATES[28:35]), "initial to at least 33"),
+        (Y[:31].to_numpy(), Y, "initial to at least 31"),
+        (Y[20:45].to_numpy(), Y.to_numpy(), "initial to at least 45"),
+        (Y.to_numpy(), Y[:50].to_numpy(), "not in this series"),
+    ],
+)
+def test_a_frozen_model_that_may_have_seen_the_future_is_refused(trained, given, message):
+    with pytest.raises(ValueError, match=message):
+        backtest(FrozenEstimator(ARIMA().fit(trained)), given, initial=30, horizon=6)
+
+
+def test_frozen_parts_of_what_is_fitted_again():
+    frozen, pipe = FrozenEstimator(ARIMA().fit(X, Y)), make_pipeline(StandardScaler(), ARIMA())
+    for search in (GridSearchCV(frozen, {}), GridSearchCV(pipe, {"arima": [frozen]})):
+        with pytest.raises(ValueError, match="search holds a frozen forecaster"):
+            backtest(search, X, Y)
+    with pytest.raises(ValueError, match="has seen values"):
+        backtest(make_pipeline(FrozenEstimator(OneStepFeatures().fit(X)), ARIMA()), X, Y)
+    with pytest.warns(ARMAWarning, match="frozen StandardScaler"):
+        backtest(make_pipeline(FrozenEstimator(StandardScaler().fit(X)), ARIMA()), X, Y, step=20)

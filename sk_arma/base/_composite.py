@@ -1,7 +1,10 @@
 """Reach the forecaster inside pipelines and searches, which pass on only `predict` and `score`."""
 
+import copy
+from collections.abc import Iterator
 from typing import Any
 
+from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
@@ -42,3 +45,46 @@ def unwrap(estimator: Any, X: Data) -> tuple[Any, Data]:
         else:
             break
     return estimator, X
+
+
+def parts(estimator: Any) -> Iterator[Any]:
+    """Yield an estimator and all those among its parameters, the candidates of a search too."""
+    if isinstance(estimator, dict):
+        inner = list(estimator.values())
+    elif isinstance(estimator, list | tuple):
+        inner = list(estimator)
+    elif hasattr(estimator, "get_params") and not isinstance(estimator, type):
+        yield estimator
+        inner = list(estimator.get_params(deep=False).values())
+    else:
+        return
+    for value in inner:
+        yield from parts(value)
+
+
+def frozen_parts(estimator: Any) -> list[FrozenEstimator]:
+    """Return the parts of an estimator that `clone` shares and `fit` leaves as they are."""
+    return [part for part in parts(estimator) if isinstance(part, FrozenEstimator)]
+
+
+def is_frozen_forecaster(estimator: Any) -> bool:
+    """Tell whether this is a frozen forecaster, or a frozen Pipeline or search around one."""
+    if not isinstance(estimator, FrozenEstimator):
+        return False
+    return isinstance(_last_part(estimator), BaseForecaster)
+
+
+def clone_apart(estimator: Any) -> Any:
+    """Return a clone that shares nothing with `estimator`, not even what is frozen."""
+    return copy.deepcopy(clone(estimator)) if frozen_parts(estimator) else clone(estimator)
+
+
+def _last_part(estimator: Any) -> Any:
+    """Return the final step inside pipelines, searches and frozen estimators, fitted or not."""
+    if isinstance(estimator, Pipeline):
+        return _last_part(estimator[-1])
+    if isinstance(estimator, FrozenEstimator):
+        return _last_part(estimator.estimator)
+    if hasattr(estimator, "refit") and not isinstance(estimator, BaseForecaster):
+        return _last_part(getattr(estimator, "best_estimator_", estimator.estimator))
+    return estimator
