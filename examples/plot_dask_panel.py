@@ -44,9 +44,10 @@ for year, rows in sales.groupby(sales["month"].dt.year):
     rows.to_parquet(source / f"{year}.parquet", index=False)
 
 # %%
-# ``shuffle`` brings the rows of each shop into one partition. The workers here are threads that
-# listen on this machine only, which start at once. For speed use ``processes=True``, in a script
-# under ``if __name__ == "__main__":``, or give ``Client`` the address of your cluster.
+# ``shuffle`` brings the rows of each shop into one partition, in any order, so the month must be a
+# column. The workers here are threads that listen on this machine only, which start at once. For
+# speed use ``processes=True``, in a script under ``if __name__ == "__main__":``, or give ``Client``
+# the address of your cluster.
 
 cluster = LocalCluster(
     n_workers=2,

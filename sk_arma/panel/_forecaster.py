@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -82,6 +82,10 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     array([0.66])
     """
 
+    # With metadata routing on, Pipeline.score passes sample_weight even when it is None, and
+    # fails unless a step knows that name. It is not handed on unless it has a value.
+    __metadata_request__score: ClassVar = {"sample_weight": None}
+
     def __init__(
         self,
         estimator: Any,
@@ -114,7 +118,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         -------
         self
         """
-        _verbs.last_step(self.estimator)
+        _verbs.check_template(self.estimator)
         columns = check_names(self.id_col, self.time_col, self.target_col, VALUES)
         panel = read_observed(X, y, columns)
         ids = panel.ids.tolist()
@@ -124,6 +128,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self.failures_: dict[Hashable, str] = {}
         self.warnings_: dict[Hashable, list[str]] = {}
         self._models: dict[Hashable, Any] = {}
+        self._since: dict[Hashable, pd.DataFrame] = {}
         self._names, self._clock = (*columns[:2], panel.target), panel.clock
         self._store(ids, outcomes, "fit")
         return self
@@ -132,6 +137,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """Take in new observations of some or all series, and keep the parameters.
 
         A series whose rows are refused keeps its model as it was, and is listed in `failures_`.
+        A Pipeline's transformers are not changed; from now on they get these rows ahead of any
+        later ones.
 
         Parameters
         ----------
@@ -143,18 +150,24 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self
         """
         panel = self._observed(X, y)
-        self._store(panel.ids.tolist(), self._attempt("update", _verbs.update, panel), "update")
+        ids, outcomes = panel.ids.tolist(), self._attempt("update", _verbs.update, panel)
+        for i, outcome in enumerate(outcomes):
+            if outcome.value is not None:
+                model, since = outcome.value
+                outcomes[i] = outcome._replace(value=model)
+                if since is not None:
+                    self._since[ids[i]] = since
+        self._store(ids, outcomes, "update")
         return self
 
-    def forecast(
-        self, steps: int | None = None, X: Data = None, *, level: float = 0.95
-    ) -> pd.DataFrame:
+    def forecast(self, steps: Data = None, X: Data = None, *, level: float = 0.95) -> pd.DataFrame:
         """Forecast every series that has a model, each from its own end.
 
         Parameters
         ----------
         steps : int, optional
             How far to forecast. By default, one step for each row that a series has in `X`.
+            A table in this place is taken as `X`.
         X : frame or array, optional
             Future regressors or dates: a long frame, or one table for all the series.
         level : float, default=0.95
@@ -167,6 +180,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Without dates, time is the position in the series.
         """
         level = check_probability(level, "level")
+        steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X)
         verb = functools.partial(_verbs.forecast, steps=steps, level=level)
         ids, outcomes = panel.ids.tolist(), self._attempt("forecast", verb, panel)
@@ -196,7 +210,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Only with `return_std`.
         """
         check_flag(return_std, "return_std")
-        steps, rows = (X, None) if is_count(X) else (None, X)
+        steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows)
         verb = functools.partial(_verbs.forecast, steps=steps, level=0.95)
         paths = self._values("predict", verb, panel)
@@ -238,7 +252,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
 
     def sample(
         self,
-        steps: int | None = None,
+        steps: Data = None,
         X: Data = None,
         *,
         n_paths: int = 1,
@@ -263,6 +277,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """
         n_paths = check_int(n_paths, "n_paths", low=1)
         bootstrap = check_flag(bootstrap, "bootstrap")
+        steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, n_paths)
         verb = functools.partial(_verbs.sample, steps=steps, n_paths=n_paths, bootstrap=bootstrap)
         seeds = check_seed(random_state).integers(2**63, size=len(panel.ids)).tolist()
@@ -293,6 +308,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         if self.__sklearn_is_fitted__():  # packed models are not in the versioned format
             state["attributes"]["_models"] = {k: unpack(m) for k, m in self._models.items()}
         return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self.__sklearn_is_fitted__() and "_since" not in vars(self):
+            self._since = {}  # format version 1 kept no rows
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_models" in vars(self)
@@ -343,7 +363,10 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     ) -> list[Outcome]:
         """Apply a verb to the series that have models. Those that failed in fit pass in silence."""
         ids = panel.ids.tolist()
-        models = [self._models.get(key) for key in ids]
+        models: list[Any] = [
+            (self._models[key], self._since.get(key)) if key in self._models else None
+            for key in ids
+        ]
         if seeds is not None:
             models = [m if m is None else (m, seed) for m, seed in zip(models, seeds, strict=True)]
         outcomes = self._run(name, verb, models, panel)
@@ -371,3 +394,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
                     if (message := f"{category.__name__}: {text}") not in messages:
                         messages.append(message)
         report(ids, outcomes, name, stored=True)
+
+
+def _steps_and_rows(first: Data, X: Data) -> tuple[Any, Data]:
+    """Take a table given in the place of `steps` as `X`."""
+    return (None, first) if X is None and not is_count(first) else (first, X)

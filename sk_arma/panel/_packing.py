@@ -27,7 +27,12 @@ def _rebuild(kind: type, attributes: dict[str, Any]) -> Any:
 
 
 def pack(estimator: Any) -> Any:
-    """Return an estimator as bytes, or as it is if only joblib's own pickler can send it."""
+    """Return an estimator as bytes, or as it is if only joblib's own pickler can send it.
+
+    Of a tuple, only the first item is an estimator.
+    """
+    if type(estimator) is tuple:
+        return (pack(estimator[0]), *estimator[1:])
     buffer = io.BytesIO()
     try:
         _Direct(buffer, protocol=4).dump(estimator)

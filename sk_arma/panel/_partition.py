@@ -1,22 +1,35 @@
 """Fit and forecast one part of a panel that is too large for one machine."""
 
 import functools
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import check_cells, check_int, check_probability
+from .._checks import check_cells, check_int, check_probability, warn
 from .._limits import MAX_HORIZON
+from .._recording import record_warnings
+from .._time._frames import split_time
 from .._types import Data
-from . import _verbs
+from ..exceptions import TimeIndexWarning
+from . import _loose_time, _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
-from ._reading import check_names, read_observed
+from ._reading import Columns, Panel, check_names, read_observed
 from ._running import Outcome, run
 from ._tables import Piece
 
 _NOTES = ("failure", "warning")
+_NO_ID = "ValueError: Some rows have no id. Fill it in, or drop them."
+_NO_TIME = (
+    "The series has no time, so its rows are taken in the order in which they came, and Dask's "
+    "shuffle and set_index do not keep that order. Keep a column of dates or of row numbers, and "
+    "name it in time_col."
+)
+_ZONE_LOST = (
+    "The times are text or objects with a time zone, so the forecast's times are in UTC, without "
+    "one. To keep the zone, convert the column with to_datetime."
+)
 
 
 def forecast_partition(
@@ -39,7 +52,7 @@ def forecast_partition(
     frame : DataFrame
         Whole series, in any form that `PanelForecaster.fit` takes alone. If there are
         regressors, each series ends with `steps` rows that hold their future values and no
-        value of the target.
+        value of the target. A series without time gets a warning, since Dask may reorder rows.
     estimator : forecaster, or a Pipeline or search that ends in one
         It is cloned for each series.
     steps : int
@@ -54,7 +67,8 @@ def forecast_partition(
     DataFrame
         The columns of `PanelForecaster.forecast`, then ``failure`` and ``warning``, which are
         missing where all went well. A series that failed has one row, with its id and reason.
-        The columns' types do not depend on the values, so Dask needs no ``meta``.
+        The columns' types do not depend on the values, so Dask needs no ``meta``. So times given
+        as text or as objects come back as ``datetime64[us]``, a quarter as its first day.
 
     Examples
     --------
@@ -68,20 +82,98 @@ def forecast_partition(
     """
     steps = check_int(steps, "steps", low=1, high=MAX_HORIZON)
     level = check_probability(level, "level")
-    _verbs.last_step(estimator)
+    _verbs.check_template(estimator)
     columns = check_names(id_col, time_col, target_col, VALUES + _NOTES)
-    panel = read_observed(frame, None, columns, is_part=True)
-    check_cells(len(VALUES) * steps * len(panel.ids), TOO_LARGE)
     verb = functools.partial(_fit_and_forecast, steps=steps, level=level)
-    outcomes = run(verb, [estimator] * len(panel.ids), panel.series, n_jobs=1)
-    for i in np.flatnonzero(panel.ids.isna()):
-        outcomes[i] = Outcome(failure="ValueError: Some rows have no id. Fill it in, or drop them.")
 
+    def forecast_all(panel: Panel) -> list[Outcome]:
+        check_cells(len(VALUES) * steps * len(panel.ids), TOO_LARGE)
+        return run(verb, [estimator] * len(panel.ids), panel.series, n_jobs=1)
+
+    return _forecast_frame(frame, columns, forecast_all)
+
+
+def _forecast_frame(
+    frame: Data, columns: Columns, forecast_all: Callable[[Panel], list[Outcome]]
+) -> pd.DataFrame:
+    """Return the result for a frame, in which a time that cannot be read fails its own series."""
+    dates_type = _loose_time.result_type(frame, columns.time_name)
+    try:
+        panel, notes = _read(frame, columns)
+    except ValueError as error:
+        stand_in = _read_with_stand_in(frame, columns, _suspects(frame, columns))
+        if stand_in is None:  # time is not the trouble
+            raise
+        keys = _loose_time.fields(frame).get(columns.id_name)
+        if keys is not None and len(stand_in.ids) > 1:
+            groups = frame.groupby(keys.factorize(use_na_sentinel=False)[0])
+            results = [_forecast_frame(rows, columns, forecast_all) for _, rows in groups]
+            return pd.concat(results, ignore_index=True)
+        outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
+        return _tabulate(stand_in, outcomes, [], columns, dates_type)
+    if panel.clock is None:
+        stand_in = _read_with_stand_in(frame, columns, _unnamed_times(frame, columns))
+        if stand_in is not None:
+            outcomes = [Outcome(failure=f"ValueError: {_NO_TIME}")] * len(stand_in.ids)
+            return _tabulate(stand_in, outcomes, [], columns, dates_type)
+    return _tabulate(panel, forecast_all(panel), notes, columns, dates_type)
+
+
+def _read(frame: Data, columns: Columns) -> tuple[Panel, list[str]]:
+    """Return the series, and the warnings of reading them, which concern them all."""
+    with record_warnings() as caught:
+        panel = read_observed(frame, None, columns, is_part=True)
+    return panel, [text for _, text in caught]
+
+
+def _suspects(frame: Data, columns: Columns) -> list[Hashable]:
+    """Name the fields that may be times which could not be read."""
+    named = _loose_time.fields(frame).get(columns.time_name)
+    if named is not None:
+        return [columns.time_name] if _loose_time.is_loose(named) else []
+    return [name for name in _loose_time.placeholder_fields(frame) if name != columns.id_name]
+
+
+def _unnamed_times(frame: Data, columns: Columns) -> list[Hashable]:
+    """Name the placeholders that stand for time though `time_col` does not say so.
+
+    They are the index, or a column of objects. A column of text is a regressor.
+    """
+    return [
+        name
+        for name in _suspects(frame, columns)
+        if name in frame.index.names or frame[name].dtype == object
+    ]
+
+
+def _read_with_stand_in(frame: Data, columns: Columns, names: list[Hashable]) -> Panel | None:
+    """Return the series as they would be if one of the fields held good dates, if that helps."""
+    for name in names:
+        try:
+            panel = _read(_loose_time.with_stand_in(frame, name), columns)[0]
+        except ValueError:
+            continue
+        if panel.clock is not None:
+            return panel
+    return None
+
+
+def _tabulate(
+    panel: Panel, outcomes: list[Outcome], shared: list[str], columns: Columns, dates_type: Any
+) -> pd.DataFrame:
+    """Return the forecasts, with each series' failure and warnings and the `shared` warnings."""
+    for i in np.flatnonzero(panel.ids.isna()):
+        outcomes[i] = Outcome(failure=_NO_ID)
     blank = _verbs.Path(np.full((len(VALUES), 1), np.nan), np.zeros(1, dtype=np.int64), None)
     paths = [outcome.value or blank for outcome in outcomes]
     dtype = None if panel.series.time is None else panel.series.time.dtype
     result = long_frame(panel.ids, paths, columns, panel.clock == "integers", dtype)
-    warned = [" ".join(text for _, text in o.caught) if o.caught else None for o in outcomes]
+    if dates_type is not None:
+        times = result[columns.time_name]
+        if getattr(times.dtype, "tz", None) is not None and not hasattr(dates_type, "tz"):
+            shared = [*shared, _ZONE_LOST]
+        result[columns.time_name] = _loose_time.convert(times, dates_type)
+    warned = [" ".join(shared + [text for _, text in o.caught or ()]) or None for o in outcomes]
     rows = np.repeat(np.arange(len(paths)), [len(path.ticks) for path in paths])
     for name, notes in zip(_NOTES, ([o.failure for o in outcomes], warned), strict=True):
         result[name] = pd.array(notes, dtype="string").take(rows)
@@ -93,8 +185,11 @@ def forecast_partition(
 
 def _fit_and_forecast(estimator: Any, piece: Piece, steps: int, level: float) -> _verbs.Path:
     X, y = piece
+    if split_time(y, "y")[1] is None:
+        warn(_NO_TIME, TimeIndexWarning)
     if X is None:
-        return _verbs.forecast(_verbs.fit(estimator, piece), Piece(None, None), steps, level)
+        fitted = _verbs.fit(estimator, piece)
+        return _verbs.forecast((fitted, None), Piece(None, None), steps, level)
     if len(y) <= steps or not pd.isna(np.asarray(y)[-steps:]).all():
         raise ValueError(
             f"The columns {X.columns.tolist()} are regressors, so the series must end with "
@@ -102,4 +197,5 @@ def _fit_and_forecast(estimator: Any, piece: Piece, steps: int, level: float) ->
             "drop the columns."
         )
     past = Piece(X.iloc[:-steps], y.iloc[:-steps] if isinstance(y, pd.Series) else y[:-steps])
-    return _verbs.forecast(_verbs.fit(estimator, past), Piece(X.iloc[-steps:], None), steps, level)
+    fitted = _verbs.fit(estimator, past)
+    return _verbs.forecast((fitted, None), Piece(X.iloc[-steps:], None), steps, level)

@@ -1,20 +1,24 @@
 """What is done to one series. Results are plain arrays, which cross between processes cheaply."""
 
 import copy
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
+from .._checks import to_float
 from .._time._frames import dates_alone, split_time
 from .._types import Data, FloatArray, IntArray
 from ..base import BaseForecaster
-from ..base._composite import reach_forecaster
+from ..base._composite import frozen_parts, is_frozen_forecaster
+from ._pipelines import Since, remember, transform_after, transform_history
 from ._tables import Piece
 
 _SUMMARY = ("order", "seasonal_order", "sigma2", "loglik", "aic", "aicc", "bic")
+
+Member: TypeAlias = tuple[Any, Since]  # a fitted estimator, and what its transformers missed
 
 
 class Path(NamedTuple):
@@ -23,6 +27,17 @@ class Path(NamedTuple):
     values: FloatArray  # (4, steps): mean, std, lower, upper
     ticks: IntArray  # the dates as pandas stores them, or else positions
     dtype: Any  # of the dates; None for positions
+
+
+def check_template(estimator: Any) -> None:
+    """Refuse an estimator that cannot be fitted anew to each series."""
+    if any(map(is_frozen_forecaster, frozen_parts(estimator))):
+        raise TypeError(
+            "estimator holds a forecaster in a FrozenEstimator, which cannot be fitted, so every "
+            "series would get the forecast of the one that it was trained on. Pass it unfrozen. "
+            "To give all series the same coefficients, use ARIMA(fixed=...)."
+        )
+    last_step(estimator)
 
 
 def last_step(estimator: Any) -> BaseForecaster:
@@ -50,20 +65,25 @@ def fit(template: Any, piece: Piece) -> Any:
     return clone(template).fit(X, y)
 
 
-def update(estimator: Any, piece: Piece) -> Any:
+def update(member: Member, piece: Piece) -> Member:
     """Return an updated copy, so that an interrupted panel is left as it was.
 
     The second copy drops the filter's running state, as the journey back from another process
     does, so that even rounding is the same on every backend.
     """
-    estimator = copy.deepcopy(estimator)
-    forecaster, X = _reach(estimator, piece)
-    forecaster.update(X, piece.y)
-    return copy.deepcopy(estimator)
+    estimator, since = copy.deepcopy(member[0]), member[1]
+    X = piece.X
+    if X is None and not isinstance(estimator, BaseForecaster):
+        X = dates_alone(piece.y, "y")
+    forecaster, transformed = _reach((estimator, since), Piece(X, None))
+    forecaster.update(transformed, piece.y)
+    if _has_transformers(estimator):
+        since = remember(since, X)
+    return copy.deepcopy(estimator), since
 
 
-def forecast(estimator: Any, piece: Piece, steps: int | None, level: float) -> Path:
-    forecaster, X = _reach(estimator, piece, steps)
+def forecast(member: Member, piece: Piece, steps: int | None, level: float) -> Path:
+    forecaster, X = _reach(member, piece, steps)
     result = forecaster.forecast(steps, X, level=level)
     values, index = np.array([result.mean, result.std, result.lower, result.upper]), result.index
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
@@ -71,34 +91,34 @@ def forecast(estimator: Any, piece: Piece, steps: int | None, level: float) -> P
     return Path(values, index.to_numpy(), None)
 
 
-def predict_one_step(estimator: Any, piece: Piece) -> FloatArray:
-    forecaster, X = _reach(estimator, piece)
+def predict_one_step(member: Member, piece: Piece) -> FloatArray:
+    forecaster, X = _reach(member, piece)
     return forecaster.predict_one_step(X, piece.y)
 
 
-def score(estimator: Any, piece: Piece, scorer: Any) -> float:
-    forecaster, X = _reach(estimator, piece)
+def score(member: Member, piece: Piece, scorer: Any) -> float:
+    forecaster, X = _reach(member, piece)
     return forecaster.score(X, piece.y) if scorer is None else scorer(forecaster, X, piece.y)
 
 
 def sample(
-    seeded: tuple[Any, int], piece: Piece, steps: int | None, n_paths: int, bootstrap: bool
+    seeded: tuple[Member, int], piece: Piece, steps: int | None, n_paths: int, bootstrap: bool
 ) -> FloatArray:
-    estimator, seed = seeded
-    forecaster, X = _reach(estimator, piece, steps)
+    member, seed = seeded
+    forecaster, X = _reach(member, piece, steps)
     return forecaster.sample(steps, X, n_paths=n_paths, bootstrap=bootstrap, random_state=seed)
 
 
-def describe(estimator: Any, _: Piece) -> dict[str, Any]:
-    forecaster = last_step(estimator)
+def describe(member: Member, _: Piece) -> dict[str, Any]:
+    forecaster = last_step(member[0])
     facts = {name: getattr(forecaster, f"{name}_", None) for name in _SUMMARY}
     observed = int(np.count_nonzero(~np.isnan(forecaster._history.y)))
     return {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
 
 
-def _reach(estimator: Any, piece: Piece, steps: int | None = None) -> tuple[BaseForecaster, Data]:
+def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[BaseForecaster, Data]:
     """Return the forecaster, and the rows as the steps of a Pipeline turn them out, with dates."""
-    X, y = piece
+    (estimator, since), (X, y) = member, piece
     if isinstance(estimator, BaseForecaster):
         return estimator, X
     if X is None and steps is not None:
@@ -106,7 +126,25 @@ def _reach(estimator: Any, piece: Piece, steps: int | None = None) -> tuple[Base
         X = pd.DataFrame(index=fitted.index(fitted.length, steps))
     elif X is None:
         X = dates_alone(y, "y")
-    forecaster, transformed = reach_forecaster(estimator, X)
+    if since is not None and y is not None and _is_undated_history(last_step(estimator), y):
+        forecaster, transformed = transform_history(estimator, since, X)
+    else:
+        forecaster, transformed = transform_after(estimator, since, X)
     if isinstance(transformed, np.ndarray) and (time := split_time(X, "X")[1]) is not None:
         transformed = pd.DataFrame(transformed, index=time)
     return forecaster, transformed
+
+
+def _has_transformers(estimator: Any) -> bool:
+    if isinstance(estimator, Pipeline):
+        return len(estimator) > 1 or _has_transformers(estimator[-1])
+    return hasattr(estimator, "best_estimator_") and _has_transformers(estimator.best_estimator_)
+
+
+def _is_undated_history(forecaster: BaseForecaster, y: Data) -> bool:
+    """Tell whether the forecaster will take `y` for all that it has seen, and not for news."""
+    history = forecaster._history
+    if history.axis is not None or len(y) != len(history.y):
+        return False
+    values = to_float(split_time(y, "y")[0], "y", allow_nan=True)
+    return np.array_equal(values.ravel(), history.y.ravel(), equal_nan=True)

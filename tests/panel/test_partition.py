@@ -1,11 +1,15 @@
+import warnings
+
 import dask
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 from sk_arma import ARIMA, PanelForecaster
-from sk_arma.panel import forecast_partition
+from sk_arma.panel import _partition, forecast_partition
 
 from support.panels import long_frame, wide_frame, with_price
 
@@ -76,3 +80,95 @@ def test_dask_gathers_scattered_series_and_needs_no_meta(gather):
     expected = forecast_partition(LONG, ARIMA(), 2, **NAMES)
     result = result.sort_values(["shop", "month"], ignore_index=True)
     assert_frame_equal(result, expected, check_dtype=False, check_exact=True)
+
+
+@pytest.mark.parametrize("data", [LONG[["shop", "sales"]], wide_frame().to_numpy()])
+def test_a_series_without_time_says_so(data):
+    names = {"id_col": "shop"} if isinstance(data, pd.DataFrame) else {}
+    result = forecast_partition(data, ARIMA(), 2, **names)
+    assert result["warning"].str.contains("no time.*time_col").tolist() == [True] * 8
+    assert result["time"].tolist() == [60, 61] * 4
+
+
+def test_only_the_series_without_time_say_so():
+    y = wide_frame()["s0"]
+    result = forecast_partition({"dated": y, "bare": y.to_numpy()}, ARIMA(), 1)
+    assert result["warning"].notna().tolist() == [False, True]
+
+
+def on_dask(frame, convert_string=True, gather=True, **names):
+    """Return the result, once each partition has shown the types that Dask expects."""
+    with dask.config.set({"scheduler": "sync", "dataframe.convert-string": convert_string}):
+        parts = dd.from_pandas(frame, npartitions=1, sort=False)
+        if gather:  # more partitions than series, so that some are empty
+            parts = parts.shuffle("shop", npartitions=6)
+        lazy = parts.map_partitions(forecast_partition, ARIMA(), 2, **names)
+        results = dask.compute(*lazy.to_delayed())
+    for result in results:
+        assert_series_equal(result.dtypes, lazy.dtypes)
+    return pd.concat(results).sort_values("shop", kind="stable", ignore_index=True)
+
+
+MONTHS = LONG["month"]
+QUARTERS = pd.Series(np.tile(pd.period_range("2005Q1", periods=60, freq="Q").astype(str), 4))
+MEANS = np.concatenate([ARIMA().fit(y).predict(2) for _, y in wide_frame().items()])
+
+
+@pytest.mark.parametrize("convert_string", [True, False])
+@pytest.mark.parametrize(
+    ("month", "second"),
+    [
+        (MONTHS.dt.strftime("%Y-%m-%d"), "2020-02-01"),
+        (MONTHS.dt.strftime("%Y-%m").astype(object), "2020-02-01"),
+        (MONTHS.dt.strftime("%Y-%m").astype("category"), "2020-02-01"),
+        (MONTHS.dt.date, "2020-02-01"),
+        (MONTHS.dt.date.astype("date32[pyarrow]"), "2020-02-01"),
+        (QUARTERS, "2020-04-01"),
+    ],
+    ids=["text", "objects", "categories", "date", "arrow", "quarters"],
+)
+def test_dask_needs_no_meta_for_times_as_text_or_objects(month, second, convert_string):
+    result = on_dask(LONG.assign(month=month), convert_string, **NAMES)
+    assert result["month"].tolist() == pd.to_datetime(["2020-01-01", second] * 4).tolist()
+    assert_allclose(result["mean"], MEANS)
+    assert result[["failure", "warning"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("target", [None, "sales"])
+@pytest.mark.parametrize("place", ["column", "index", "index of text"])
+def test_dask_needs_no_meta_for_times_that_are_not_named(place, target):
+    frame = LONG.assign(month=MONTHS.astype(str) if "text" in place else MONTHS.dt.date)
+    frame = frame if place == "column" else frame.set_index("month")
+    result = on_dask(frame, False, place == "column", id_col="shop", target_col=target)
+    assert result["time"].dt.month.tolist() == [1, 2] * 4
+    assert_allclose(result["mean"], MEANS)
+
+
+def test_text_with_an_offset_comes_back_in_utc_and_says_so():
+    result = on_dask(LONG.assign(month=MONTHS.dt.strftime("%Y-%m-%dT12:00+09:00")), **NAMES)
+    assert result["month"][0] == pd.Timestamp("2020-01-01 03:00")
+    assert result["warning"].str.contains("UTC").tolist() == [True] * 8
+
+
+@pytest.mark.parametrize("gather", [True, False])
+def test_text_that_is_no_date_fails_its_own_series(gather):
+    frame = LONG.assign(month=MONTHS.astype(str).mask(LONG.index == 70, "soon"))
+    result = on_dask(frame, gather=gather, **NAMES).set_index("shop")
+    assert "'soon'" in result["failure"]["s1"]
+    assert_allclose(result["mean"].drop("s1"), np.delete(MEANS, [2, 3]))
+
+
+def test_a_wrong_column_is_still_an_error_beside_times_as_text():
+    with pytest.raises(ValueError, match="target_col is 'y'"):
+        forecast_partition(LONG.astype({"month": str}), ARIMA(), 2, target_col="y", **NAMES)
+
+
+def test_a_warning_from_reading_the_frame_reaches_every_series(monkeypatch):
+    read = _partition.read_observed
+
+    def doubtful(*args, **kwargs):
+        warnings.warn("In doubt.", stacklevel=1)
+        return read(*args, **kwargs)
+
+    monkeypatch.setattr(_partition, "read_observed", doubtful)
+    assert forecast_partition(LONG, ARIMA(), 1, **NAMES)["warning"].tolist() == ["In doubt."] * 4
