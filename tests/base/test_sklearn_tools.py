@@ -10,17 +10,35 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context
 from sklearn.base import clone
-from sklearn.compose import TransformedTargetRegressor
+from sklearn.compose import TransformedTargetRegressor, make_column_transformer
 from sklearn.exceptions import NotFittedError
+from sklearn.experimental import enable_halving_search_cv  # noqa: F401
+from sklearn.frozen import FrozenEstimator
 from sklearn.metrics import mean_squared_error, r2_score
-from sklearn.model_selection import GridSearchCV, TimeSeriesSplit, cross_val_score
+from sklearn.model_selection import (
+    GridSearchCV,
+    HalvingGridSearchCV,
+    TimeSeriesSplit,
+    cross_val_score,
+    train_test_split,
+)
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from sk_arma import ARIMA, BurgAR, GPACSelector
+from sk_arma import (
+    ARIMA,
+    ARMAFeatures,
+    BurgAR,
+    FourierFeatures,
+    GPACSelector,
+    OneStepFeatures,
+    PanelForecaster,
+    Prefilter,
+)
 from sk_arma.base._composite import reach_forecaster
 from sk_arma.exceptions import TimeIndexWarning
 
+from support.catalogue import ESTIMATORS
 from support.conditioning import arma_series, conditional, rolling
 
 DATES = pd.date_range("2024-01-01", periods=160)
@@ -150,3 +168,84 @@ def test_a_subclass_keeps_what_its_fit_sets_first(base):
 def test_dated_rows_in_any_order_repeat_an_undated_training_series():
     model = ARIMA().fit(Y.to_numpy())
     assert_array_equal(model.predict_one_step(Y[::-1]), model.predict_one_step(Y.to_numpy())[::-1])
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
+@pytest.mark.parametrize("cls", ESTIMATORS)
+def test_metadata_routing_changes_no_result(cls):
+    is_panel = cls is PanelForecaster
+    several = is_panel or getattr(cls, "_multivariate", False) or hasattr(cls, "transform")
+    data = (X.assign(a=Y) if several else Y).to_numpy()
+
+    def results():
+        pipe = make_pipeline(cls(ARIMA()) if is_panel else cls())
+        if cls is ARMAFeatures:
+            return [pipe.fit_transform(data.T), pipe.transform(data.T)]
+        pipe.fit(data[:140])
+        verbs = [verb for verb in ("score", "predict", "transform") if hasattr(pipe, verb)]
+        return [getattr(pipe, verb)(data[140:]) for verb in verbs]
+
+    expected = results()
+    with config_context(enable_metadata_routing=True):
+        for found, one in zip(results(), expected, strict=True):
+            assert_array_equal(found, one)
+
+
+def test_a_panel_under_metadata_routing_is_searched_and_ignores_no_weights():
+    inner = make_pipeline(FourierFeatures(7, 1), ARIMA())
+    pipe, cv = make_pipeline(PanelForecaster(inner)), TimeSeriesSplit(2)
+    expected = cross_val_score(pipe, X, cv=cv, error_score="raise")
+    with config_context(enable_metadata_routing=True):
+        scores = cross_val_score(pipe, X, cv=cv, error_score="raise", params={})
+        assert_array_equal(scores, expected)
+        with pytest.raises(ValueError, match="sample_weight"):
+            pipe.fit(X[:140]).score(X[140:], sample_weight=np.ones(20))
+
+
+@pytest.mark.parametrize(
+    ("transformer", "changes"),
+    [
+        (Prefilter(), {"kind": "near-unit", "period": 3, "repeats": 2, "fill_value": 1}),
+        (FourierFeatures(), {"periods": "7D", "n_harmonics": 1, "position": "a"}),
+        (OneStepFeatures(ARIMA()), {"estimator__order": (0, 1, 0), "n_innovations": 3}),
+        (
+            ARMAFeatures(2, features=["frequency", "orders"], selector=GPACSelector()),
+            {"order": 3, "features": "pvh", "fs": 9.0, "selector__d": 1},
+        ),
+    ],
+)
+def test_changing_a_transformers_parameters_waits_for_the_next_fit(transformer, changes):
+    data = X.to_numpy().T if isinstance(transformer, ARMAFeatures) else X
+    fitted = clone(transformer).fit(data)
+    expected, names = fitted.transform(data), fitted.get_feature_names_out()
+    assert_array_equal(fitted.set_params(**changes).transform(data), expected)
+    assert_array_equal(fitted.get_feature_names_out(), names)
+
+
+def test_one_step_features_refuse_a_frozen_forecaster():
+    with pytest.raises(TypeError, match="got FrozenEstimator"):
+        OneStepFeatures(FrozenEstimator(ARIMA().fit(Y))).fit(X)
+
+
+def test_the_traps_that_the_manual_lists_are_real():
+    in_order = []
+
+    class Spy(BurgAR):
+        def fit(self, X=None, y=None):
+            in_order.append(bool((np.diff(X[:, 0]) > 0).all()))
+            return super().fit(X, y)
+
+    rows, y = np.arange(160.0)[:, None], Y.to_numpy()
+    search = HalvingGridSearchCV(
+        Spy(), {"order": [1, 2]}, cv=TimeSeriesSplit(2), refit=False, random_state=0
+    )
+    search.fit(rows, y)
+    assert search.n_resources_[-1] == len(y)
+    assert not any(in_order)
+
+    train, test = train_test_split(Y, random_state=0)
+    assert test.index.min() < train.index.max()
+
+    for columns, width in [([], 2), (["a"], 3)]:
+        step = make_column_transformer((FourierFeatures(7, 1), columns), remainder="passthrough")
+        assert step.fit_transform(X).shape[1] == width
