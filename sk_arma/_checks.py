@@ -5,7 +5,7 @@ import numbers
 import re
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Sequence
 from pathlib import Path
 from types import FrameType, ModuleType
 from typing import Any
@@ -111,11 +111,18 @@ def check_seed(random_state: Seed) -> np.random.Generator:
     return np.random.default_rng(check_int(random_state, "random_state"))
 
 
-def to_float(values: Data, name: str, *, allow_nan: bool) -> FloatArray:
-    """Return a new C-ordered float64 array of the same shape, with NaN for missing values."""
+def to_float(
+    values: Data, name: str, *, allow_nan: bool, columns: Sequence[Hashable] | None = None
+) -> FloatArray:
+    """Return a new C-ordered float64 array of the same shape, with NaN for missing values.
+
+    An error names the column from `columns`, or from a frame's own.
+    """
+    if columns is None and isinstance(values, pd.DataFrame):
+        columns = values.columns
     array = _to_array(values, name)
     if array.dtype.kind in "OUS":
-        array = _parse_objects(array, name)
+        array = _parse_objects(array, name, columns)
     elif array.dtype.kind == "c":
         raise _complex_error(name, array.imag != 0)
     elif array.dtype.kind not in "fiub":
@@ -126,7 +133,7 @@ def to_float(values: Data, name: str, *, allow_nan: bool) -> FloatArray:
     with np.errstate(over="ignore"):
         result = np.array(array, dtype=np.float64, order="C")
     if result.size and not (result.min() >= -MAX_MAGNITUDE and result.max() <= MAX_MAGNITUDE):
-        _check_range(result, name, allow_nan)
+        _check_range(result, name, allow_nan, columns)
     return result
 
 
@@ -151,18 +158,33 @@ def check_observed(values: FloatArray, name: str) -> None:
         )
 
 
-def first_position(mask: BoolArray) -> str:
-    """Describe where `mask` is first true."""
+def first_position(mask: BoolArray, columns: Sequence[Hashable] | None = None) -> str:
+    """Describe where `mask` is first true, with the column's name if it has one."""
     where = np.unravel_index(np.argmax(mask), mask.shape) if mask.size and mask.ndim else (0,)
-    column = f", column {where[1]}" if len(where) == 2 and mask.shape[1] > 1 else ""
-    return f"position {where[0]}{column}"
+    if len(where) != 2:
+        return f"position {where[0]}"
+    number = f", column {where[1]}" if mask.shape[1] > 1 else ""
+    label = None if columns is None else columns[int(where[1])]
+    return f"position {where[0]}{number}" + (f" ({label!r})" if isinstance(label, str) else "")
+
+
+def frame_to_numpy(frame: pd.DataFrame) -> np.ndarray:
+    """Return a frame's cells as one array, in which whatever is missing stays missing."""
+    with np.errstate(invalid="ignore"):
+        array = frame.to_numpy()
+    # Beside integers, pandas casts the missing value of an integer category to an integer.
+    if array.dtype.kind in "iub" and any(dtype.kind == "O" for dtype in frame.dtypes):
+        return frame.astype(object).to_numpy()
+    return array
 
 
 def _to_array(values: Data, name: str) -> np.ndarray:
     if type(values) is np.ndarray:
         return values
-    if isinstance(values, pd.Series | pd.DataFrame):
+    if isinstance(values, pd.Series):
         return values.to_numpy()
+    if isinstance(values, pd.DataFrame):
+        return frame_to_numpy(values)
     if sparse.issparse(values):
         raise TypeError(f"{name} is sparse, and dense data is required. Call .toarray() on it.")
     if isinstance(values, np.ma.MaskedArray):
@@ -187,7 +209,7 @@ def _to_array(values: Data, name: str) -> np.ndarray:
     return array
 
 
-def _parse_objects(array: np.ndarray, name: str) -> np.ndarray:
+def _parse_objects(array: np.ndarray, name: str, columns: Sequence[Hashable] | None) -> np.ndarray:
     """Convert cell by cell, so that the first bad one can be named."""
     result = np.empty(array.size)
     for i, cell in enumerate(array.ravel().tolist()):
@@ -200,12 +222,12 @@ def _parse_objects(array: np.ndarray, name: str) -> np.ndarray:
         except (TypeError, ValueError) as error:
             if isinstance(cell, complex | np.complexfloating):
                 raise
-            where = first_position(np.arange(array.size).reshape(array.shape) == i)
+            where = first_position(np.arange(array.size).reshape(array.shape) == i, columns)
             remedy = "Convert or remove it."
             if isinstance(cell, str) and _WRITTEN_DATE.match(cell):
                 remedy = (
-                    "Text in a column is not time. Convert it with pd.to_datetime, or with "
-                    ".str.to_datetime() in polars."
+                    "A column of text is time only if it is the one source of dates. Drop it, or "
+                    "convert it with pd.to_datetime, minding dayfirst."
                 )
             raise type(error)(
                 f"{name} must hold numbers, but holds {cell!r} at {where} ({error}). {remedy}"
@@ -220,17 +242,19 @@ def _complex_error(name: str, mask: BoolArray) -> ValueError:
     )
 
 
-def _check_range(values: FloatArray, name: str, allow_nan: bool) -> None:
+def _check_range(
+    values: FloatArray, name: str, allow_nan: bool, columns: Sequence[Hashable] | None
+) -> None:
     if (bad := np.isinf(values)).any():
         remedy = "Replace it with NaN to mark it missing." if allow_nan else "Replace it."
-        raise ValueError(f"{name} holds an infinity at {first_position(bad)}. {remedy}")
+        raise ValueError(f"{name} holds an infinity at {first_position(bad, columns)}. {remedy}")
     if (bad := np.abs(values) > MAX_MAGNITUDE).any():
         raise ValueError(
             f"{name} holds a value beyond the limit of {MAX_MAGNITUDE:g} at "
-            f"{first_position(bad)}. Rescale it."
+            f"{first_position(bad, columns)}. Rescale it."
         )
     if not allow_nan:
         raise ValueError(
-            f"{name} holds NaN at {first_position(np.isnan(values))}, where a value is needed. "
-            "Fill it in."
+            f"{name} holds NaN at {first_position(np.isnan(values), columns)}, where a value is "
+            "needed. Fill it in."
         )

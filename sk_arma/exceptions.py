@@ -40,7 +40,7 @@ class RegressorWarning(ARMAWarning):
 
 
 class TimeIndexWarning(ARMAWarning):
-    """Dates are absent or irregular, so rows were taken by position."""
+    """The dates are in doubt, irregular or lacking. The message says how the rows were taken."""
 
 
 class UnstableModelWarning(ARMAWarning):

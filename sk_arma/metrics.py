@@ -12,7 +12,7 @@ import numpy as np
 from ._checks import check_choice, check_int, check_probability, first_position, to_float
 from ._data._inputs import read_training
 from ._limits import MAX_HORIZON, MAX_PERIOD
-from ._time._frames import split_time
+from ._time import read_table
 from ._types import Data, FloatArray
 from .base._composite import reach_forecaster, unwrap
 
@@ -222,7 +222,7 @@ def _read(y_true: Data, **forecasts: Data) -> list[FloatArray]:
     """Return the arguments as tables of one shape, with a forecast for every observed value."""
     tables: list[FloatArray] = []
     for name, data in {"y_true": y_true, **forecasts}.items():
-        values = to_float(split_time(data, name)[0], name, allow_nan=True)
+        values = to_float(read_table(data, name, use_index=False).values, name, allow_nan=True)
         table = values[:, None] if values.ndim == 1 else values
         if not tables and (table.ndim != 2 or not table.size or np.isnan(table).all(axis=0).any()):
             raise ValueError("y_true must be a series, or a column for each, with observed values.")

@@ -10,10 +10,17 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.parallel import Parallel, delayed
 
 from ._checks import check_cells, check_int, check_jobs, check_probability, to_float, warn
-from ._data._inputs import common_time
 from ._limits import MAX_HORIZON
-from ._time._axis import infer_axis
-from ._time._frames import Time, dates_alone, split_time
+from ._time import (
+    NOWHERE,
+    Time,
+    common_dates,
+    dates_alone,
+    find_steps,
+    read_beside,
+    read_table,
+    with_dates,
+)
 from ._types import Data, FloatArray, IntArray
 from .base import BaseForecaster
 from .base._composite import (
@@ -144,11 +151,14 @@ class _History:
 
 
 def _read_history(X: Data, y: Data) -> tuple[_History, pd.Index, Any]:
-    """Return the sorted rows, the label of every step, and the names of the series."""
+    """Return the sorted rows, the label of every step, and the names of the series.
+
+    Time is read once, from all the rows: a part of them might be read in another way.
+    """
     if X is None:
         X, y = y, None
-    values, time, names = split_time(X if y is None else y, "y")
-    series = to_float(values, "y", allow_nan=True)
+    table = first = read_table(X if y is None else y, "y")
+    series, dates = to_float(table.values, "y", allow_nan=True), table.dates
     if series.ndim not in (1, 2) or not series.size:
         raise ValueError(f"y must be a series, or a column for each; got shape {series.shape}.")
     X = X if hasattr(X, "shape") else np.asarray(X)
@@ -157,17 +167,19 @@ def _read_history(X: Data, y: Data) -> tuple[_History, pd.Index, Any]:
             raise ValueError(
                 f"X has shape {X.shape} and y has {len(series)} values. Give X a row for each."
             )
-        time = common_time(split_time(X, "X")[1], time)
-        # y carries the dates, since a transformer may strip them from X.
-        y = series if time is None and names is None else _label(series, time, names)
-    if time is None:
-        return _History(X, y, None, np.arange(len(series))), pd.RangeIndex(len(series)), names
-    axis, positions = infer_axis(time)
-    if (np.diff(positions) < 0).any():
-        order = positions.argsort()
-        X, time, positions = _take(X, order), time[order], positions[order]
-        y = None if y is None else _take(y, order)
-    return _History(X, y, time, positions), axis.index(0, int(positions[-1]) + 1), names
+        first = read_beside(X, y)
+        dates = common_dates(first.dates, dates)
+    axis, positions = find_steps(dates, series)
+    if positions.min() == NOWHERE or (np.diff(positions) < 0).any():
+        order = positions.argsort()[np.count_nonzero(positions == NOWHERE) :]
+        X, series, positions = _take(X, order), series[order], positions[order]
+    length = int(positions[-1]) + 1
+    labels = pd.RangeIndex(length) if axis is None else axis.index(0, length)
+    time = None if axis is None else labels if len(positions) == length else labels[positions]
+    if y is not None:  # it carries the dates, since a transformer may strip them from X
+        is_bare = time is None and table.names is None
+        y = series if is_bare else _label(series, time, table.names)
+    return _History(with_dates(X, first, time), y, time, positions), labels, table.names
 
 
 def _list_origins(
@@ -246,7 +258,7 @@ def _end_by_date(forecaster: BaseForecaster, labels: pd.Index, origin: int) -> i
 
 def _end_by_value(forecaster: BaseForecaster, given: Data, history: _History, origin: int) -> int:
     """Return the number of steps up to the place where the series repeats a forecaster's own."""
-    series = _rows(to_float(split_time(given, "y")[0], "y", allow_nan=True))
+    series = _rows(to_float(read_table(given, "y").values, "y", allow_nan=True))
     seen, n_known = _rows(forecaster._history.y), history.rows(0, origin).stop
     # The training values may end at the origin, wherever they began. Otherwise all must be found.
     for stop in (n_known, *range(len(seen), len(series) + 1)):
@@ -309,9 +321,9 @@ def _run(
 
 def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, level: float) -> FloatArray:
     """Return the values and their forecasts, with shape (rows, series, 5)."""
-    actual = to_float(split_time(X if y is None else y, "y")[0], "y", allow_nan=True)
-    future, _, names = (np.empty((len(actual), 0)), None, None) if y is None else split_time(X, "X")
-    future = to_float(future, "X", allow_nan=True)
+    actual = to_float(read_table(X if y is None else y, "y").values, "y", allow_nan=True)
+    regressors = read_table(np.empty((len(actual), 0)) if y is None else X, "X")
+    future, names = to_float(regressors.values, "X", allow_nan=True), regressors.names
     # As in fit, regressors may be unknown where the series is. Such a row has no forecast.
     blank = _rows(np.isnan(future)).any(axis=1) & _rows(np.isnan(actual)).all(axis=1)
     future[blank] = 0.0
@@ -327,7 +339,7 @@ def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, level: float
 def _refuse_target_in_regressors(history: _History) -> None:
     """Regressors are taken as known over the horizon, so the series must not be among them."""
     series = _rows(to_float(history.y, "y", allow_nan=True))
-    values = split_time(history.X, "X")[0]
+    values = read_table(history.X, "X").values
     for j, (_, column) in enumerate(pd.DataFrame(values).items()):
         if column.dtype.kind in "fiu" and column.nunique() > 1:
             numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)

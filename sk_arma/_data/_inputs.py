@@ -5,17 +5,30 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
 from .._checks import check_int, check_observed, first_position, to_float, warn
 from .._limits import MAX_HORIZON
 from .._saving import record
-from .._time._axis import TimeAxis, infer_axis
-from .._time._frames import split_time
-from .._types import Data, FloatArray, IntArray
+from .._time import (
+    NOWHERE,
+    Dates,
+    Time,
+    TimeAxis,
+    blank_rows,
+    common_dates,
+    find_steps,
+    read_beside,
+    read_table,
+    spread,
+)
+from .._types import BoolArray, Data, FloatArray, IntArray
 
 Labels = tuple[Any, ...] | None
+
+# scikit-learn expects NaN in a bare array to be refused. There, it passes for the trace of a lag
+# only if it costs less than one row in so many.
+_ROWS_A_LAG = 10
 
 
 @record("training")
@@ -36,36 +49,55 @@ class Rows(NamedTuple):
 
     y: FloatArray
     X: FloatArray
-    time: pd.Index | None
+    dates: Dates
     x_names: Labels = None
     y_names: Labels = None
+    unanswered: BoolArray | None = None  # rows that keep their steps, but lack regressors
+
+    @property
+    def time(self) -> Time | None:
+        return self.dates.time
 
 
 def read_training(X: Data, y: Data, *, multivariate: bool = False) -> Training:
     """Check the arguments of `fit`, and put their rows in order of time."""
-    rows = _read(X, y, multivariate, needs_every_row=False)
+    rows = _read(X, y, multivariate, None)
     check_observed(rows.y, "y")
-    values, regressors, axis = rows.y, rows.X, None
+    axis = positions = None
+    if rows.time is not None or rows.dates.unlabelled is not None:
+        axis, positions = find_steps(rows.dates, rows.y)
+    if rows.X.size and np.isnan(rows.X).any():
+        is_stray = np.zeros(len(rows.y), dtype=bool) if positions is None else positions == NOWHERE
+        rows = _excuse_unknown(rows, is_stray | _leading_rows(rows), needs_every_row=False)
+        check_observed(rows.y, "y, in the rows that have every regressor,")
+    values, regressors = rows.y, rows.X
     flat = multivariate and values.ndim == 1
     if flat:
         values = values[:, None]
-    if rows.time is not None:
-        axis, positions = infer_axis(rows.time)
+    if positions is not None:
         values, regressors = lay_out(values, regressors, positions)
     return Training(values, regressors, rows.x_names, rows.y_names, axis, flat)
 
 
-def read_observed(X: Data, y: Data, like: Training, owner: str, *, needs_every_row: bool) -> Rows:
+def read_observed(
+    X: Data, y: Data, like: Training, owner: str, *, needs_every_row: bool, is_new: bool = False
+) -> Rows:
     """Check observations against the layout of the training data.
 
-    Unless `needs_every_row`, regressors may be NaN where the series is.
+    Unless `needs_every_row`, regressors may be NaN where the series is. They may also be NaN in
+    the first rows, as in `fit`, unless it `is_new` data, none of which is to be lost.
     """
     if like.X.shape[1] and (X is None or y is None):
         raise _absent_regressors(like, owner, "Pass both X and y")
-    rows = _read(X, y, like.y.ndim == 2, needs_every_row)
+    rows = _read(X, y, like.y.ndim == 2, like.axis)
     if not len(rows.y):
         raise ValueError("y is empty. Pass at least one observation.")
     _check_regressors(rows.X, rows.x_names, like, owner)
+    if rows.X.size and np.isnan(rows.X).any():
+        excused = _rows_without_a_step(rows, like.axis)
+        rows = _excuse_unknown(
+            rows, excused if is_new else excused | _leading_rows(rows), needs_every_row
+        )
     if like.y.ndim == 1:
         return rows
     values = rows.y.reshape(len(rows.y), -1)
@@ -81,13 +113,14 @@ def read_observed(X: Data, y: Data, like: Training, owner: str, *, needs_every_r
 
 def read_future(X: Data, like: Training, owner: str) -> Rows:
     """Check the rows to forecast: a number of steps, or a table with one row for each."""
-    time, names = None, None
+    dates, names = Dates(), None
     if is_count(X):
         if like.X.shape[1]:
             raise _absent_regressors(like, owner, "Pass their future values as X, one row a step")
         regressors = np.empty((check_int(X, "steps", low=1, high=MAX_HORIZON), 0))
     else:
-        values, time, names = split_time(X, "X")
+        values, dates, names, _ = read_table(X, "X", like.axis)
+        dates = dates._replace(unlabelled=None)  # each row must be forecast
         if like.X.shape[1]:
             regressors = _regressors(values, names, allow_nan=False)
             _check_regressors(regressors, names, like, owner)
@@ -95,7 +128,7 @@ def read_future(X: Data, like: Training, owner: str) -> Rows:
             regressors = np.empty((_length(values), 0))
         if not len(regressors):
             raise ValueError("X is empty. Pass one row for each step to forecast.")
-    return Rows(np.full((len(regressors), *like.y.shape[1:]), np.nan), regressors, time, names)
+    return Rows(np.full((len(regressors), *like.y.shape[1:]), np.nan), regressors, dates, names)
 
 
 def check_steps(steps: Any, X: Data) -> int | None:
@@ -114,20 +147,16 @@ def is_count(X: Data) -> bool:
 
 def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArray, FloatArray]:
     """Put rows at their distinct positions from 0. The steps between them are missing."""
-    length = int(positions.max()) + 1
-    if length == len(y) and (positions[1:] > positions[:-1]).all():
-        return y, X
-    spread_y, spread_X = np.full((length, *y.shape[1:]), np.nan), np.zeros((length, X.shape[1]))
-    spread_y[positions], spread_X[positions] = y, X
-    return spread_y, spread_X
+    return spread(y, positions), spread(X, positions, fill=0.0)
 
 
-def _read(X: Data, y: Data, multivariate: bool, needs_every_row: bool) -> Rows:
+def _read(X: Data, y: Data, multivariate: bool, like: TimeAxis | None) -> Rows:
+    """Return the rows, with any NaN still among the regressors."""
     if y is None:
         if X is None:
             raise TypeError("No series was given. Pass y, or regressors X and y.")
         X, y = None, X
-    values, time, y_names = split_time(y, "y")
+    values, dates, y_names, _ = read_table(y, "y", like)
     series = to_float(values, "y", allow_nan=True)
     if series.ndim == 2 and series.shape[1] == 1 and not multivariate:
         if X is not None and y_names is None:
@@ -139,25 +168,55 @@ def _read(X: Data, y: Data, multivariate: bool, needs_every_row: bool) -> Rows:
     if not (series.ndim == 1 or (multivariate and series.ndim == 2 and series.shape[1])):
         raise _shape_error(series.shape, multivariate, alone=X is None)
     if X is None:
-        return Rows(series, np.empty((len(series), 0)), time, None, y_names)
+        return Rows(series, np.empty((len(series), 0)), dates, None, y_names)
 
-    values, x_time, x_names = split_time(X, "X")
-    regressors = _regressors(values, x_names, allow_nan=not needs_every_row)
+    values, x_dates, x_names, _ = read_beside(X, y, like)
+    regressors = _regressors(values, x_names, allow_nan=True)
     if len(regressors) != len(series):
         raise ValueError(
             f"X and y have inconsistent numbers of samples: {len(regressors)} and {len(series)}. "
             "Give X one row for each value of y."
         )
-    if (unknown := np.isnan(regressors)).any():
-        observed = ~np.isnan(series).reshape(len(series), -1).all(axis=1, keepdims=True)
-        if (unknown & observed).any():
-            raise ValueError(
-                f"X holds NaN at {first_position(unknown & observed)}, where y is observed. "
-                "Fill it in, or set y to NaN there."
-            )
-        regressors[unknown] = 0.0
     x_names = x_names if regressors.shape[1] else None
-    return Rows(series, regressors, common_time(x_time, time), x_names, y_names)
+    return Rows(series, regressors, common_dates(x_dates, dates), x_names, y_names)
+
+
+def _leading_rows(rows: Rows) -> BoolArray:
+    """Tell which rows precede the first that has every regressor, as a lag leaves them."""
+    order = np.arange(len(rows.X)) if rows.time is None else rows.time.asi8
+    is_complete = ~np.isnan(rows.X).any(axis=1)
+    if rows.dates.unlabelled is not None:
+        is_complete &= ~rows.dates.unlabelled
+    none = np.zeros(len(order), dtype=bool)
+    leading = order < order[is_complete].min() if is_complete.any() else none
+    is_bare = rows.time is None and rows.x_names is None
+    return none if is_bare and _ROWS_A_LAG * leading.sum() >= len(order) else leading
+
+
+def _rows_without_a_step(rows: Rows, axis: TimeAxis | None) -> BoolArray:
+    blank = blank_rows(rows.dates, rows.y)
+    found = np.zeros(len(rows.y), dtype=bool) if blank is None else blank.copy()
+    if axis is not None and rows.time is not None and not found.all():
+        found[~found] = axis.is_off(rows.time[~found])
+    return found
+
+
+def _excuse_unknown(rows: Rows, excused: BoolArray, needs_every_row: bool) -> Rows:
+    """Count the `excused` rows as unobserved if they lack a regressor, and refuse any other."""
+    unknown = np.isnan(rows.X)
+    is_observed = ~np.isnan(rows.y).reshape(len(rows.y), -1).all(axis=1)
+    needed = unknown & ((is_observed | needs_every_row) & ~excused)[:, None]
+    if needed.any():
+        remedy = "where y is observed. Fill it in, or set y to NaN there."
+        if unknown.all(axis=0).any():
+            needed = unknown & unknown.all(axis=0)
+            remedy = "and in every other row of that column. Drop the column, or fill it in."
+        elif needs_every_row:
+            remedy = "where a value is needed. Fill it in."
+        raise ValueError(f"X holds NaN at {first_position(needed, rows.x_names)}, {remedy}")
+    unanswered = unknown.any(axis=1) & excused
+    rows.y[unanswered], rows.X[unknown] = np.nan, 0.0
+    return rows._replace(unanswered=unanswered)
 
 
 def _shape_error(shape: tuple[int, ...], multivariate: bool, alone: bool) -> ValueError:
@@ -177,7 +236,7 @@ def _shape_error(shape: tuple[int, ...], multivariate: bool, alone: bool) -> Val
 
 
 def _regressors(values: Data, names: Labels, allow_nan: bool) -> FloatArray:
-    regressors = to_float(values, "X", allow_nan=allow_nan)
+    regressors = to_float(values, "X", allow_nan=allow_nan, columns=names)
     if regressors.ndim == 1 and names is not None:
         return regressors[:, None]
     if regressors.ndim != 2:
@@ -194,25 +253,6 @@ def _length(values: Data) -> int:
         if shape:
             return shape[0]
     raise TypeError(f"X must be a number of steps, or have one row for each; got {values!r}.")
-
-
-def common_time(x_time: pd.Index | None, y_time: pd.Index | None) -> pd.Index | None:
-    """Return the dates of X and y, which must agree if both have some."""
-    if x_time is None or y_time is None:
-        return y_time if x_time is None else x_time
-    if x_time.equals(y_time):
-        return y_time
-    try:
-        differ = np.asarray(x_time != y_time)
-    except (TypeError, ValueError):
-        differ = np.ones(len(x_time), dtype=bool)
-    if differ.any():
-        row = int(differ.argmax())
-        raise ValueError(
-            f"The dates of X and y disagree, first at position {row}: {x_time[row]!r} and "
-            f"{y_time[row]!r}. Align them, or drop the dates of one."
-        )
-    return y_time
 
 
 def _check_regressors(X: FloatArray, names: Labels, like: Training, owner: str) -> None:

@@ -1,1 +1,54 @@
-"""Dates: finding them in an input, and numbering them on a calendar."""
+"""The one reader of time: from the labels of rows to dates, and from dates to numbered steps.
+
+`read_table` takes an input apart, and `find_steps` finds the step of training rows. Later rows
+are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`.
+"""
+
+from ._axis import NOWHERE, Time, TimeAxis, show, sorting_order
+from ._codes import COUNTS, decode, encode, find_code, seem_dates
+from ._frames import (
+    Table,
+    common_dates,
+    dates_alone,
+    find_time,
+    is_polars,
+    polars_to_pandas,
+    read_beside,
+    read_table,
+    with_dates,
+)
+from ._labels import Dates, Like, read_labels, seem_time
+from ._positions import blank_rows, find_steps, gather, on_steps, spread
+from ._spellings import Spelling
+
+__all__ = [
+    "COUNTS",
+    "NOWHERE",
+    "Dates",
+    "Like",
+    "Spelling",
+    "Table",
+    "Time",
+    "TimeAxis",
+    "blank_rows",
+    "common_dates",
+    "dates_alone",
+    "decode",
+    "encode",
+    "find_code",
+    "find_steps",
+    "find_time",
+    "gather",
+    "is_polars",
+    "on_steps",
+    "polars_to_pandas",
+    "read_beside",
+    "read_labels",
+    "read_table",
+    "seem_dates",
+    "seem_time",
+    "show",
+    "sorting_order",
+    "spread",
+    "with_dates",
+]

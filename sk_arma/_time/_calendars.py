@@ -6,7 +6,6 @@ on the calendar exactly when it survives the round trip. Both take time in propo
 argument, however far it lies from the start of the series.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -19,8 +18,9 @@ from .._saving import record
 from .._types import IntArray
 
 DAY = 86_400
-_MONTH_END = 31
-_WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts, as 1970 did, on a Thursday
+MONTH_END = 31
+WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts, as 1970 did, on a Thursday
+MONDAY_TO_FRIDAY = "1111100"  # the same days, as numpy masks them
 _STRIDE = 16  # the fewest dates asked of pandas at a time
 _WEEKDAY_NAMES = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")
 _MONTH_NAMES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
@@ -85,6 +85,7 @@ class Offsets:
     arguments: dict[str, Any]
     origin: int
     _walked: IntArray | None = field(default=None, init=False, compare=False, repr=False)
+    _walked_back: IntArray | None = field(default=None, init=False, compare=False, repr=False)
 
     @classmethod
     def from_frequency(cls, freq: Any, origin: int) -> "Offsets | None":
@@ -106,19 +107,40 @@ class Offsets:
         return getattr(pd.offsets, self.kind)(**arguments)
 
     def number(self, ticks: IntArray) -> IntArray:
-        last, walked = int(ticks.max()), self._walk(_STRIDE)
-        mean_step = (walked[-1] - self.origin) / (len(walked) - 1)
-        if (last - self.origin) / mean_step > MAX_ABSENT:
-            raise ValueError(
-                f"The date {np.datetime64(last, 's')} lies beyond the limit of {MAX_ABSENT:,} "
-                "steps from the start of the series. Check it for a typing error."
-            )
-        while walked[-1] < last:
-            walked = self._walk(len(walked) + 1 + int((last - walked[-1]) / mean_step))
-        return np.searchsorted(walked, ticks, side="right") - 1
+        first, last = int(ticks.min()), int(ticks.max())
+        earlier, later = self._walk_back(0), self._walk(_STRIDE)
+        mean_step = (later[-1] - self.origin) / (len(later) - 1)
+        for end in (first, last):
+            if abs(end - self.origin) / mean_step > MAX_ABSENT:
+                raise ValueError(
+                    f"The date {np.datetime64(end, 's')} lies beyond the limit of {MAX_ABSENT:,} "
+                    "steps from the start of the series. Check it for a typing error."
+                )
+        while later[-1] < last:
+            later = self._walk(len(later) + 1 + int((last - later[-1]) / mean_step))
+        while (earlier[0] if len(earlier) else self.origin) > first:
+            earlier = self._walk_back(len(earlier) + 1 + int((self.origin - first) / mean_step))
+        before = len(earlier) - np.searchsorted(earlier, ticks, side="right")
+        return np.searchsorted(later, ticks, side="right") - 1 - before
 
     def tick(self, numbers: IntArray) -> IntArray:
-        return self._walk(int(numbers.max(initial=0)) + 1)[np.maximum(numbers, 0)]
+        ticks = self._walk(int(numbers.max(initial=0)) + 1)[np.maximum(numbers, 0)]
+        is_earlier = numbers < 0
+        if is_earlier.any():
+            ticks[is_earlier] = self._walk_back(-int(numbers.min()))[numbers[is_earlier]]
+        return ticks
+
+    def _walk_back(self, count: int) -> IntArray:
+        """Return at least the last `count` ticks before the origin, oldest first."""
+        earlier = np.empty(0, np.int64) if self._walked_back is None else self._walked_back
+        while len(earlier) < count:
+            end = int(earlier[0]) if len(earlier) else self.origin
+            periods = count - len(earlier) + _STRIDE
+            stamp = pd.Timestamp(np.datetime64(end, "s"))
+            # pandas may begin a run that it counts back on a closing time, which is no slot.
+            more = pd.date_range(end=stamp, periods=periods, freq=self.offset, unit="s").asi8[1:]
+            self._walked_back = earlier = np.concatenate([more[more < end], earlier])
+        return earlier
 
     def _walk(self, count: int) -> IntArray:
         """Return at least the first `count` ticks."""
@@ -134,59 +156,9 @@ class Offsets:
 Calendar: TypeAlias = Cycle | Months | Offsets
 
 
-def even_calendar(ticks: IntArray) -> Cycle:
-    """Return the longest even step that passes through two or more sorted ticks."""
-    step = int(np.gcd.reduce(np.diff(ticks)))
-    return Cycle(step, (int(ticks[0]) % step,))
-
-
 def working_week(time_of_day: int = 0) -> Cycle:
     """Return Monday to Friday, in seconds."""
-    return Cycle(7 * DAY, tuple([day * DAY + time_of_day for day in _WORKDAYS]))
-
-
-def wall_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
-    """Propose calendars for sorted readings of a wall clock, the plainest first.
-
-    `day` is the number of ticks in a day. The caller checks that a proposal fits.
-    """
-    shortest = int(np.diff(ticks).min())
-    monthly = day == DAY and shortest >= 10 * DAY
-    if monthly:
-        dates = pd.DatetimeIndex(ticks.view("M8[s]"))
-        days, time_of_day = dates.day.to_numpy(), int(ticks[0]) % DAY
-        yield Months((_MONTH_END,), time_of_day)
-        yield Months((int(days.max()),), time_of_day)
-    yield even_calendar(ticks)
-    if monthly and len(ticks) >= 4:
-        early, late = int(days.min()), int(days.max())
-        yield Months((early, _MONTH_END), time_of_day)
-        yield Months((early, late), time_of_day)
-        weekday = "".join("1" if i == dates[0].weekday() else "0" for i in range(7))
-        yield Months((early,), time_of_day, "1111100", "forward")
-        yield Months((_MONTH_END,), time_of_day, "1111100", "backward")
-        yield Months((late,), time_of_day, "1111100", "backward")
-        yield Months(((early - 1) // 7 * 7 + 1,), time_of_day, weekday, "forward")
-        yield Months((_MONTH_END,), time_of_day, weekday, "backward")
-    if shortest < 7 * day:
-        yield from _opening_hours(ticks, day)
-
-
-def _opening_hours(ticks: IntArray, day: int) -> Iterator[Cycle]:
-    """Propose the same times on the same days of each week, if the habit is well attested."""
-    dates, within = np.divmod(ticks, day)
-    dates = np.unique(dates)
-    times, seen = np.unique(within, return_counts=True)
-    if len(times) > 1 and seen.min() < max(2, len(dates) / 2):
-        return
-    weekdays, seen = np.unique(dates % 7, return_counts=True)
-    slots = tuple(times.tolist())
-    if len(times) > 1:
-        yield Cycle(day, slots)
-    if set(weekdays.tolist()) <= set(_WORKDAYS):
-        yield Cycle(7 * day, tuple(d * day + t for d in _WORKDAYS for t in slots))
-    if len(weekdays) < 7 and seen.min() >= max(3, seen.max() / 2):
-        yield Cycle(7 * day, tuple(d * day + t for d in weekdays.tolist() for t in slots))
+    return Cycle(7 * DAY, tuple([day * DAY + time_of_day for day in WORKDAYS]))
 
 
 def frequency_name(calendar: Calendar, first: int, stride: int, unit: str) -> Any:
@@ -207,8 +179,8 @@ def frequency_name(calendar: Calendar, first: int, stride: int, unit: str) -> An
 
 
 def _monthly_name(calendar: Months, first: int, stride: int) -> str | None:
-    edge = {1: "S", _MONTH_END: "E"}.get(calendar.days[0])
-    business = {None: "", "1111100": "B"}.get(calendar.weekmask)
+    edge = {1: "S", MONTH_END: "E"}.get(calendar.days[0])
+    business = {None: "", MONDAY_TO_FRIDAY: "B"}.get(calendar.weekmask)
     if edge is None or business is None or len(calendar.days) > 1:
         return None
     months = _MONTH_NAMES.split()

@@ -4,94 +4,184 @@ polars objects are recognised by their module and read through numpy, so neither
 pyarrow is ever imported.
 """
 
-import datetime
-import re
 from collections.abc import Hashable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .._checks import frame_to_numpy, warn
 from .._types import Data
+from ..exceptions import TimeIndexWarning
+from ._axis import Time
+from ._labels import DATE_OBJECTS, Dates, Like, holds_written_dates, read_labels, stored_dates
+from ._text import ISO
 
-Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
-Split: TypeAlias = tuple[Data, Time | None, tuple[Hashable, ...] | None]
-
-_DATE_OBJECTS = (datetime.date, np.datetime64, pd.Period)
-_ISO_DATE = re.compile(r"\d{4}-(0[1-9]|1[0-2])(-\d\d([T ]\d\d.*)?)?")
-_ISO_OFFSET = re.compile(r"[T ]\d\d[\d:.]* ?(Z|[+-]\d\d(?::?\d\d)?)$")
-_QUARTER = re.compile(r"\d{4}-?Q[1-4]")
 _SMALL_FRAME = 200  # rows up to which converting a frame is quicker than asking for its dtypes
+_UNDATED = Dates()
 
 
-def split_time(data: Data, name: str) -> Split:
-    """Return the values of `data`, its dates or None, and its column names or None.
+class Table(NamedTuple):
+    """An input, taken apart. One that holds dates alone has values of shape (n, 0)."""
 
-    An input that holds dates alone has values of shape (n, 0). A Series has one name.
-    """
+    values: Data
+    dates: Dates = _UNDATED
+    names: tuple[Hashable, ...] | None = None  # of the columns of `values`; a Series has one
+    time_column: int | None = None  # which of the input's columns held the dates
+
+    @property
+    def time(self) -> Time | None:
+        return self.dates.time
+
+
+def read_table(data: Data, name: str, like: Like = None, *, use_index: bool = True) -> Table:
+    """Return the values, the dates and the column names of `data`, which messages call `name`."""
     if type(data) is np.ndarray and data.dtype.kind not in "MOU":
-        return data, None, None
+        return Table(data)
     if isinstance(data, pd.Series):
-        return _split_series(data, name)
+        if data.dtype.kind in "fiub":
+            dates = read_labels(data.index, name, like) if use_index else _UNDATED
+            return Table(data, dates, (data.name,))
+        table = _read_frame(data.to_frame(), name, like, use_index)
+        return table._replace(values=data, names=(data.name,)) if table.names else table
     if isinstance(data, pd.DataFrame):
-        return _split_frame(data, name)
-    if type(data).__module__.startswith("polars."):
-        return _split_polars(data, name)
-    time = _bare_dates(data, name)
-    return (data, None, None) if time is None else (np.empty((len(time), 0)), time, None)
+        return _read_frame(data, name, like, use_index)
+    if is_polars(data):
+        return _read_polars(data, name, like)
+    dates = _bare_dates(data, name, like)
+    return Table(data) if dates.time is None else Table(np.empty((len(dates.time), 0)), dates)
 
 
-def dates_alone(data: Data, name: str) -> pd.DataFrame:
+def read_beside(X: Data, y: Data, like: Like = None) -> Table:
+    """Read regressors. An index that they share with `y` is not read, or warned of, twice."""
+    are_pandas = all(isinstance(each, pd.Series | pd.DataFrame) for each in (X, y))
+    return read_table(X, "X", like, use_index=not (are_pandas and X.index.equals(y.index)))
+
+
+def common_dates(x: Dates, y: Dates) -> Dates:
+    """Return the dates of X and y, which must agree if both have some."""
+    if x.time is None or y.time is None:
+        return x if x.time is not None or (y.time is None and y.unlabelled is None) else y
+    try:
+        differ = np.asarray(x.time != y.time) & ~(x.time.isna() & y.time.isna())
+    except (TypeError, ValueError):
+        differ = np.ones(len(x.time), dtype=bool)
+    if not differ.any():
+        return y if y.spelling else x._replace(time=y.time)
+    row = int(differ.argmax())
+    message = (
+        f"The dates of X and y disagree, first at position {row}: {x.time[row]!r} and "
+        f"{y.time[row]!r}. Align them, or drop the dates of one."
+    )
+    # Free text such as "Jan-20" may merely be a caption for the other's 31 January.
+    exact = [dates for dates in (x, y) if dates.spelling is None or ISO in dates.spelling.orders]
+    if len(exact) != 1 or not np.array_equal(x.time.argsort(), y.time.argsort()):
+        raise ValueError(message)
+    warn(f"{message} Those that are not free text are used.", TimeIndexWarning)
+    return exact[0]
+
+
+def dates_alone(data: Data, name: str, like: Like = None) -> pd.DataFrame:
     """Return the rows of `data` without columns, from which a Pipeline may make regressors."""
-    values, time, _ = split_time(data, name)
-    return pd.DataFrame(index=pd.RangeIndex(len(values)) if time is None else time)
+    table = read_table(data, name, like)
+    return pd.DataFrame(
+        index=pd.RangeIndex(len(table.values)) if table.time is None else table.time
+    )
 
 
-def _split_series(series: pd.Series, name: str) -> Split:
-    time = _index_dates(series.index, name)
-    column = _column_dates(series, name)
-    if column is None:
-        return series, time, (series.name,)
-    return np.empty((len(series), 0)), _agreed(time, column, name), ()
+def with_dates(data: Data, table: Table, time: Time | None) -> Data:
+    """Return `data` with `time` in the place of its own labels, so that no part is read anew."""
+    if table.time_column is not None and len(getattr(data, "columns", ())):
+        frame = polars_to_pandas(data.get_columns()) if is_polars(data) else data.copy(deep=False)
+        frame.isetitem(table.time_column, time)
+        return frame.reset_index(drop=True)
+    if table.time is not None and not np.size(table.values):
+        return pd.DataFrame(index=time)
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return data
+    if time is None or data.index.dtype.kind in "iuf":
+        return data.reset_index(drop=True)
+    return data.set_axis(time)
 
 
-def _split_frame(frame: pd.DataFrame, name: str) -> Split:
-    time = _index_dates(frame.index, name)
-    labels = tuple(frame.columns.tolist())
-    if len(frame) <= _SMALL_FRAME and (values := frame.to_numpy()).dtype.kind in "fiub":
-        return values, time, labels
-    kinds = [dtype.kind for dtype in frame.dtypes]
-    found = {
-        j: column
-        for j, kind in enumerate(kinds)
-        if kind in "MO" and (column := _column_dates(frame.iloc[:, j], name)) is not None
-    }
+def is_polars(data: Data) -> bool:
+    """Tell a polars object without importing polars."""
+    return type(data).__module__.startswith("polars.")
+
+
+def polars_dates(column: Any) -> Time | None:
+    """Return a polars column as dates, if it is stored as dates."""
+    if not str(column.dtype).startswith("Date"):
+        return None
+    time = pd.DatetimeIndex(column.to_numpy(), name=column.name or None)
+    zone = getattr(column.dtype, "time_zone", None)
+    return time.tz_localize("UTC").tz_convert(zone) if zone else time
+
+
+def find_time(
+    frame: pd.DataFrame, name: str, like: Like, *, use_index: bool = True, needed: bool = False
+) -> tuple[Dates, int | None]:
+    """Return the dates of a frame, and the number of the column that held them, if one did.
+
+    Dates that are stored as dates come first; then text in the index; then text in one column.
+    """
+    columns = {j: frame.iloc[:, j] for j, t in enumerate(frame.dtypes) if t.kind in "MOU"}
+    stored = {j: stored_dates(column, name) for j, column in columns.items()}
+    found = [j for j, time in stored.items() if time is not None]
     if found:
-        _require_one([labels[j] for j in found], name)
-        time = _agreed(time, found[min(found)], name)
-        kept = [j for j in range(len(labels)) if j not in found]
-        frame = frame.iloc[:, kept]
-        labels, kinds = tuple(labels[j] for j in kept), [kinds[j] for j in kept]
-    if all(kind in "fiub" for kind in kinds):
-        return frame.to_numpy(dtype=np.float64, na_value=np.nan), time, labels
-    return frame, time, labels
+        _require_one([frame.columns[j] for j in found], name)
+        time, index = stored[found[0]], stored_dates(frame.index, name) if use_index else None
+        return read_labels(_agreed(index, time, name), name), found[0]
+    written = [j for j, column in columns.items() if holds_written_dates(column, like)]
+    is_alone = len(written) == 1
+    if use_index and not (is_alone and frame.index.dtype.kind in "iuf"):
+        dates = read_labels(frame.index, name, like, needed=needed)
+        if dates.time is not None or not is_alone:
+            return dates, None
+    if not is_alone:
+        return _UNDATED, None
+    return read_labels(pd.Index(columns[written[0]]), name, like, needed=True), written[0]
 
 
-def _split_polars(data: Any, name: str) -> Split:
+def _read_frame(frame: pd.DataFrame, name: str, like: Like, use_index: bool) -> Table:
+    names = tuple(frame.columns.tolist())
+    if len(frame) <= _SMALL_FRAME:
+        values = frame_to_numpy(frame)
+        if values.dtype.kind in "fiub":
+            dates = read_labels(frame.index, name, like) if use_index else _UNDATED
+            return Table(values, dates, names)
+    dates, column = find_time(frame, name, like, use_index=use_index)
+    if column is not None:
+        kept = [j for j in range(len(names)) if j != column]
+        frame, names = frame.iloc[:, kept], tuple(names[j] for j in kept)
+    if all(dtype.kind in "fiub" for dtype in frame.dtypes):
+        return Table(frame.to_numpy(dtype=np.float64, na_value=np.nan), dates, names, column)
+    return Table(frame, dates, names, column)
+
+
+def _read_polars(data: Any, name: str, like: Like) -> Table:
     if not hasattr(data, "to_numpy"):
         raise TypeError(f"{name} is a polars {type(data).__name__}. Call .collect() on it.")
-    is_series = not hasattr(data, "get_columns")
-    columns = [data] if is_series else data.get_columns()
-    dated = [column for column in columns if str(column.dtype).startswith("Date")]
-    if not dated:
-        return data.to_numpy(), None, tuple(column.name for column in columns)
-    _require_one([column.name for column in dated], name)
-    time = pd.DatetimeIndex(dated[0].to_numpy(), name=dated[0].name or None)
-    if zone := getattr(dated[0].dtype, "time_zone", None):
-        time = time.tz_localize("UTC").tz_convert(zone)
-    labels = tuple(column.name for column in columns if column is not dated[0])
-    values = data.drop(dated[0].name).to_numpy() if labels else np.empty((len(time), 0))
-    return values, time, labels
+    columns = data.get_columns() if hasattr(data, "get_columns") else [data]
+    names = tuple(column.name for column in columns)
+    if all(column.dtype.is_numeric() for column in columns):
+        return Table(data.to_numpy(), _UNDATED, names)
+    table = _read_frame(polars_to_pandas(columns), name, like, use_index=False)
+    if table.time_column is None:
+        return Table(data.to_numpy(), _UNDATED, names)
+    if table.time is not None and not table.time.name:
+        return table._replace(dates=table.dates._replace(time=table.time.rename(None)))
+    return table
+
+
+def polars_to_pandas(columns: list[Any]) -> pd.DataFrame:
+    """Convert polars columns through numpy, which needs no pyarrow."""
+    converted = {}
+    for column in columns:
+        time = polars_dates(column)
+        values = column.to_numpy() if time is None else time
+        converted[column.name] = list(values) if np.ndim(values) > 1 else values
+    return pd.DataFrame(converted)
 
 
 def _require_one(labels: list[Hashable], name: str) -> None:
@@ -111,76 +201,23 @@ def _agreed(index: Time | None, column: Time, name: str) -> Time:
     return column if index is None else index
 
 
-def _index_dates(index: pd.Index, name: str) -> Time | None:
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return index
-    if isinstance(index, pd.RangeIndex | pd.MultiIndex) or index.dtype.kind not in "MOU":
-        return None
-    if isinstance(first := _first_present(index), str):
-        return _parse_strings(index, first, name)
-    return _column_dates(index, name)
-
-
-def _column_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
-    dtype = column.dtype
-    if dtype.kind not in "MO":
-        return None
-    if isinstance(dtype, pd.PeriodDtype):
-        return pd.PeriodIndex(column)
-    if dtype.kind == "M" and not isinstance(dtype, pd.ArrowDtype):
-        return pd.DatetimeIndex(column)
-    if not isinstance(first := _first_present(column), _DATE_OBJECTS):
-        return None
-    objects = pd.Index(column.to_numpy(dtype=object), dtype=object, name=column.name)
-    for i, cell in enumerate(objects):
-        if not isinstance(cell, _DATE_OBJECTS) and pd.isna(cell) is not True:
-            raise ValueError(f"{name} has {cell!r} among its dates, at position {i}. Correct it.")
-    if isinstance(first, pd.Period):
-        return pd.PeriodIndex(objects)
-    zone = getattr(first, "tzinfo", None)
-    if zone is None:
-        return pd.DatetimeIndex(objects)
-    return pd.to_datetime(objects, utc=True).tz_convert(zone)
-
-
-def _bare_dates(data: Data, name: str) -> Time | None:
+def _bare_dates(data: Data, name: str, like: Like) -> Dates:
     """Read an index, an array or a list that holds nothing but dates."""
-    if isinstance(data, pd.Index):
-        return _index_dates(data, name)
     if isinstance(data, np.ndarray):
         if data.dtype.kind not in "MOU" or data.ndim == 0 or data.size != len(data):
-            return None
+            return _UNDATED
         data = data.ravel()
         if data.dtype.kind == "M":
-            return pd.DatetimeIndex(data)
+            return read_labels(pd.DatetimeIndex(data), name)
+    if isinstance(data, np.ndarray | list | tuple):
+        if not (len(data) and isinstance(data[0], (*DATE_OBJECTS, str))):
+            return _UNDATED
+        data = pd.Index(data, dtype=object)
     elif isinstance(data, pd.api.extensions.ExtensionArray):
-        return _column_dates(pd.Index(data), name)
-    elif not isinstance(data, list | tuple):
-        return None
-    if len(data) and isinstance(data[0], (*_DATE_OBJECTS, str)):
-        return _index_dates(pd.Index(data, dtype=object), name)
-    return None
-
-
-def _first_present(cells: pd.Series | pd.Index) -> Any:
-    return next((cell for cell in cells.array if pd.isna(cell) is not True), None)
-
-
-def _parse_strings(index: pd.Index, first: str, name: str) -> Time | None:
-    """Read ISO dates and quarters. Any other spelling could be read in two ways, so is a label."""
-    if _QUARTER.fullmatch(first):
-        valid = np.array([bool(_QUARTER.fullmatch(str(cell))) for cell in index])
-        time = pd.PeriodIndex(index.where(valid), freq="Q")
-    elif _ISO_DATE.fullmatch(first):
-        # Offsets differ across a clock change, and then UTC is the only zone that they share.
-        offsets = {found and found[1] for found in map(_ISO_OFFSET.search, map(str, index))}
-        time = pd.to_datetime(index, format="ISO8601", utc=len(offsets) > 1, errors="coerce")
-    else:
-        return None
-    if time.hasnans:
-        i = int(np.argmax(time.isna()))
-        raise ValueError(
-            f"{name} has dates, but {index[i]!r} at position {i} is not one. "
-            "Correct it, or drop that row."
-        )
-    return time
+        data = pd.Index(data)
+    if not isinstance(data, pd.Index) or isinstance(data, pd.MultiIndex):
+        return _UNDATED
+    if holds_written_dates(data, like):
+        return read_labels(data, name, like, needed=True)
+    time = stored_dates(data, name)
+    return _UNDATED if time is None else read_labels(time, name)

@@ -11,7 +11,7 @@ from .._checks import warn
 from .._data._inputs import Rows, Training, lay_out
 from .._limits import MAX_HORIZON
 from .._saving import record
-from .._time._axis import sorting_order
+from .._time import NOWHERE, Dates, blank_rows, gather, sorting_order
 from .._types import FloatArray, IntArray
 from ..exceptions import TimeIndexWarning
 from ._model import Model, Prediction
@@ -23,8 +23,12 @@ class Span(NamedTuple):
     state: Any
     y: FloatArray
     X: FloatArray
-    rows: IntArray
+    rows: IntArray  # NOWHERE for a row that is left out
     in_sample: bool
+
+    def pick(self, values: FloatArray) -> FloatArray:
+        """Return the values of the caller's rows, given those of the steps."""
+        return gather(values, self.rows)
 
 
 @record("fitted")
@@ -77,7 +81,24 @@ class Fitted:
         return np.arange(self.length, self.length + count)
 
     def place(self, rows: Rows, *, may_repeat: bool = False) -> IntArray:
-        """Return each row's position. With `may_repeat`, the undated training series is itself."""
+        """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors.
+
+        With `may_repeat`, the undated training series is itself.
+        """
+        blank = blank_rows(rows.dates, rows.y)
+        if blank is None:
+            positions = self._place(rows, may_repeat)
+        elif blank.all():
+            raise ValueError("Every row lacks both a date and a value. Pass at least one.")
+        else:
+            dates = Dates(None if rows.time is None else rows.time[~blank])
+            positions = np.full(len(blank), NOWHERE)
+            positions[~blank] = self._place(Rows(rows.y[~blank], rows.X[~blank], dates), may_repeat)
+        if rows.unanswered is not None:
+            positions = np.where(rows.unanswered, NOWHERE, positions)
+        return positions
+
+    def _place(self, rows: Rows, may_repeat: bool) -> IntArray:
         axis = self.layout.axis
         if rows.time is None:
             if axis is not None:
@@ -95,9 +116,10 @@ class Fitted:
             repeats = may_repeat and self._find_repeat(rows.y[ranks.argsort()]) is not None
             return ranks if repeats else self.length + ranks
         positions = axis.locate(rows.time, self.length)
-        if positions.min() < 0:
+        first = _earliest(positions)
+        if positions[first] < 0:
             raise ValueError(
-                f"The date {rows.time[positions.argmin()]} is before the training span, and a "
+                f"The date {rows.time[first]} is before the training span, and a "
                 "model cannot predict its past. In cross-validation use TimeSeriesSplit, on rows "
                 "sorted oldest first: the default KFold trains on the future."
             )
@@ -110,13 +132,13 @@ class Fitted:
 
     def span(self, rows: Rows, positions: IntArray, *, overwrite: bool) -> Span:
         """Lay rows out for filtering. With `overwrite` they replace the training rows they meet."""
-        if positions.min() >= self.length:
-            offsets = positions - self.length
+        if positions[_earliest(positions)] >= self.length:
+            offsets = self._offsets(positions)
             return Span(self.state, *lay_out(rows.y, rows.X, offsets), offsets, False)
         y, X = (part.copy() for part in lay_out(rows.y, rows.X, positions))
         kept = np.ones(min(len(y), self.length), dtype=bool)
         if overwrite:
-            kept[positions[positions < self.length]] = False
+            kept[positions[(positions >= 0) & (positions < self.length)]] = False
         steps = np.flatnonzero(kept)
         y[steps], X[steps] = self.data.y[steps], self.data.X[steps]
         return Span(self.model.start(), y, X, positions, True)
@@ -130,18 +152,23 @@ class Fitted:
         positions = self.place(rows)
         axis = self.layout.axis
         if rows.time is not None and axis is not None:
-            if positions.min() < self.length:
+            first = _earliest(positions)
+            if positions[first] < self.length:
                 raise ValueError(
-                    f"The date {rows.time[positions.argmin()]} is inside the training span. Pass "
+                    f"The date {rows.time[first]} is inside the training span. Pass "
                     "only later rows to update, or call fit to revise the past."
                 )
-            axis = axis.extended(rows.time, self.length)
-        y, X = lay_out(rows.y, rows.X, positions - self.length)
+            axis = axis.extended(rows.time.dropna(), self.length)
+        y, X = lay_out(rows.y, rows.X, self._offsets(positions))
         self._state = self._filter(self.state, y, X)[1]
         self.layout = dataclasses.replace(self.layout, axis=axis)
         self._pieces.append((y, X))
         self.length += len(y)
         self.cache = {}
+
+    def _offsets(self, positions: IntArray) -> IntArray:
+        """Count positions from the end of the training span."""
+        return np.where(positions == NOWHERE, NOWHERE, positions - self.length)
 
     def _filter(
         self, state: Any, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
@@ -161,3 +188,14 @@ class Fitted:
             if np.array_equal(y, known[order], equal_nan=True):
                 return order
         return None
+
+
+def _earliest(positions: IntArray) -> int:
+    """Return the row whose position is least, among those that have one."""
+    row = int(positions.argmin())
+    if positions[row] != NOWHERE:
+        return row
+    placed = np.flatnonzero(positions != NOWHERE)
+    if not len(placed):
+        raise ValueError("No row has both a step and its regressors. Pass at least one that does.")
+    return int(placed[positions[placed].argmin()])

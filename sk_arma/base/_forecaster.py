@@ -21,6 +21,7 @@ from .._data._inputs import (
 )
 from .._limits import MAX_CELLS
 from .._saving import Saved
+from .._time import NOWHERE
 from .._types import Data, FloatArray, IntArray, Seed
 from ._fitted import Fitted, Span
 from ._forecast import Forecast
@@ -121,7 +122,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         if (covariance := prediction.covariance) is None:
             return Forecast(mean, std, lower, upper, index, level)
         names = fitted.layout.y_names
-        return Forecast(mean, std, lower, upper, index, level, covariance[span.rows], names)
+        return Forecast(mean, std, lower, upper, index, level, span.pick(covariance), names)
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> FloatArray:
         """Predict each value from all those before it, with the parameters fixed.
@@ -150,7 +151,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """
         span = self._observed(X, y, needs_every_row=False)
         predicted = self._fitted.predict(span).mean
-        return one_step_r2(span.y[span.rows], predicted[span.rows], sample_weight)
+        return one_step_r2(span.pick(span.y), span.pick(predicted), sample_weight)
 
     def update(self, X: Data = None, y: Data = None) -> Self:
         """Take in new observations and keep the parameters, as ``update(y)`` or ``update(X, y)``.
@@ -162,7 +163,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         self
         """
         fitted = self._fitted
-        fitted.extend(read_observed(X, y, fitted.layout, self._name, needs_every_row=False))
+        rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=False, is_new=True)
+        fitted.extend(rows)
         return self
 
     def sample(
@@ -192,14 +194,15 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         fitted, rng = self._fitted, check_seed(random_state)
         history = fitted.data if check_flag(bootstrap, "bootstrap") else None
         rows, positions = self._future(X, steps)
-        if positions.min() < fitted.length:
+        if ((positions >= 0) & (positions < fitted.length)).any():
             raise ValueError(
                 "X has dates inside the training span. Pass only later ones to sample."
             )
         prediction, span = self._predict(rows, positions)
         check_int(n_paths, "n_paths", low=1, high=MAX_CELLS // span.y.size)
         self._finite(prediction.std, span)
-        paths = self._model.simulate(span.state, span.X, n_paths, rng, history)[:, span.rows]
+        paths = self._model.simulate(span.state, span.X, n_paths, rng, history)
+        paths = span.pick(paths.swapaxes(0, 1)).swapaxes(0, 1)
         return paths[..., 0] if fitted.layout.flat else paths
 
     @property
@@ -296,8 +299,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _predict(self, rows: Rows, positions: IntArray) -> tuple[Prediction, Span]:
         span, asked = self._fitted.span(rows, positions, overwrite=False), None
         if span.in_sample and rows.X.shape[1]:
-            asked = span.X.copy()
-            asked[span.rows] = rows.X
+            asked, is_placed = span.X.copy(), span.rows != NOWHERE
+            asked[span.rows[is_placed]] = rows.X[is_placed]
         return self._fitted.predict(span, asked), span
 
     def _predict_ahead(self, X: Data, y: Data, horizon: int) -> Ahead:
@@ -318,17 +321,19 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
                 mean[row], std[row] = ahead.mean[-1], ahead.std[-1]
                 density[row] = ahead.log_density(span.y[steps])[-1]
         actual, mean, std = (self._pick(part, span) for part in (span.y, mean, std))
-        return Ahead(actual, mean, std, density[span.rows])
+        return Ahead(actual, mean, std, span.pick(density))
 
     def _pick(self, values: FloatArray, span: Span) -> FloatArray:
-        return values[span.rows, 0] if self._fitted.layout.flat else values[span.rows]
+        return span.pick(values[:, 0] if self._fitted.layout.flat else values)
 
     def _finite(self, values: FloatArray, span: Span) -> FloatArray:
         """Pick the caller's rows, and refuse a forecast that is not a number."""
         picked = self._pick(values, span)
         if not np.isfinite(picked).all():
             bad = ~np.isfinite(picked).reshape(len(picked), -1).all(axis=1)
-            steps = span.rows[bad] - (self._fitted.length if span.in_sample else 0)
+            steps = span.rows[bad & (span.rows != NOWHERE)] - (
+                self._fitted.length if span.in_sample else 0
+            )
             if (steps >= 0).any():
                 raise ValueError(
                     f"Step {steps[steps >= 0].min() + 1} has no finite forecast. Either the model "

@@ -15,9 +15,18 @@ from sklearn.utils.validation import check_is_fitted
 from .._checks import as_series, check_cells, check_int, warn
 from .._limits import MAX_PERIOD
 from .._saving import Saved, record
-from .._time._axis import TimeAxis, infer_axis
-from .._time._frames import Time, split_time
-from .._types import Data, FloatArray
+from .._time import (
+    NOWHERE,
+    Dates,
+    Table,
+    Time,
+    TimeAxis,
+    blank_rows,
+    find_steps,
+    gather,
+    read_table,
+)
+from .._types import BoolArray, Data, FloatArray
 from ..exceptions import TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
 from ._recognition import compare_columns, digest, fingerprint_columns
@@ -114,26 +123,29 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         self
         """
         seasons = _check_seasons(self.periods, self.n_harmonics)
-        values, time, labels = split_time(X, "X")
+        given = read_table(X, "X")
+        values, time, labels = given.values, _known_dates(given)[0], given.names
         in_steps = [not timed for _, _, timed, _ in seasons]
         axis, length, whole = None, 0, True
         position, table_digest, fingerprints = None, None, []
         if not all(in_steps):
             _wall_seconds(time)
         if self.position is not None:
-            position = _position_beside_dates(self.position, X, labels)
+            position = _position_beside_dates(self.position, X, given.time_column)
             whole = not (_read_position(values, labels, position) % 1).any()
         elif time is None:
             table = as_table(values, labels is not None)
             length, table_digest = len(table), digest(table)
             fingerprints = fingerprint_columns(table)
         elif any(in_steps):
-            axis, positions = infer_axis(time if time.is_unique else time.unique())
+            distinct = time if time.is_unique else time.unique()
+            axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
             length = int(positions.max()) + 1
         waves = _list_waves(seasons, whole)
         check_columns(self, X, reset=True)
         self._waves, self._position = waves, position
         self._axis: TimeAxis | None = axis
+        self._spelling = given.dates.spelling
         self._length, self._digest, self._fingerprints = length, table_digest, fingerprints
         return self
 
@@ -192,7 +204,10 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
 
     def _transform(self, X: Data, is_training: bool) -> FloatArray:
         check_is_fitted(self)
-        values, time, labels = split_time(X, "X")
+        given = read_table(X, "X", self._axis or getattr(self, "_spelling", None))
+        (time, blank), values, labels = _known_dates(given), given.values, given.names
+        if blank is not None:
+            values = values[~blank]
         if labels is None and time is None:
             values = as_table(values, False)
         if time is None or self._position is not None:  # otherwise no column is read
@@ -204,7 +219,11 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         }
         table = np.column_stack([c for w in self._waves for c in w.columns(clocks[w.timed])])
         table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
-        return table
+        return (
+            table
+            if blank is None
+            else gather(table, np.where(blank, NOWHERE, (~blank).cumsum() - 1))
+        )
 
     def _steps(self, values: Data, time: Time | None, labels: Any, is_training: bool) -> FloatArray:
         if self._position is not None:
@@ -217,7 +236,11 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             )
         if self._axis is not None and time is not None:
             codes, distinct = time.factorize(use_na_sentinel=False)
-            return self._axis.locate(distinct, self._length)[codes].astype(np.float64)
+            steps = self._axis.locate(distinct, self._length)
+            is_stray = steps == NOWHERE
+            if is_stray.any():
+                steps[is_stray] = self._axis.nearest(distinct[is_stray])[0]
+            return steps[codes].astype(np.float64)
         table = as_table(values, labels is not None)
         start = 0 if is_training or self._is_training_table(table) else self._length
         return np.arange(start, start + len(table), dtype=np.float64)
@@ -253,6 +276,15 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
                 TimeIndexWarning,
             )
         return likeness in ("one column shuffled", "shuffled")
+
+
+def _known_dates(given: Table) -> tuple[Time | None, BoolArray | None]:
+    """Return the dates of the rows that are not blank, and which rows are."""
+    if given.time is None or given.dates.unlabelled is None:
+        return given.time, None
+    is_missing = np.asarray(pd.isna(given.values))
+    blank = blank_rows(given.dates, np.where(is_missing, np.nan, 0.0))
+    return given.time.dropna(), blank
 
 
 def _check_seasons(periods: Any, n_harmonics: Any) -> list[tuple[str, float, bool, int]]:
@@ -302,19 +334,18 @@ def _list_waves(seasons: list[tuple[str, float, bool, int]], whole_steps: bool) 
     return list(waves.values())
 
 
-def _position_beside_dates(key: Any, X: Data, labels: tuple[Hashable, ...] | None) -> Any:
-    """Turn the number of a column of `X` into its number once a datetime column is taken out."""
+def _position_beside_dates(key: Any, X: Data, dated: int | None) -> Any:
+    """Turn the number of a column of `X` into its number once the `dated` column is taken out."""
     columns = list(getattr(X, "columns", ()))
-    if not isinstance(key, numbers.Integral) or labels is None or len(columns) <= len(labels):
+    if not isinstance(key, numbers.Integral) or dated is None or not columns:
         return key
     number = int(key)
     if number >= len(columns):
         raise _no_position(key, columns)
-    dated = next((j for j, label in enumerate(labels) if columns[j] != label), len(labels))
-    if number == dated and number < len(labels):
+    if number == dated and number + 1 < len(columns):
         warn(
             f"position={number} is the datetime column {columns[dated]!r}, so the next column, "
-            f"{labels[number]!r}, is taken as time. Name that column as position, or leave "
+            f"{columns[number + 1]!r}, is taken as time. Name that column as position, or leave "
             "position at None to use the dates.",
             TimeIndexWarning,
         )
@@ -347,7 +378,5 @@ def _wall_seconds(time: Time | None) -> FloatArray:
             "A period given as a duration needs dates, and X has none. Give X a DatetimeIndex or "
             "a datetime column, or give the period as a number of steps."
         )
-    if time.hasnans:
-        raise ValueError(f"The date at position {np.argmax(time.isna())} is missing (NaT).")
     stamps = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time.tz_localize(None)
     return stamps.as_unit("us").asi8 / 1e6

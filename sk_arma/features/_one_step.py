@@ -3,7 +3,6 @@
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
@@ -11,11 +10,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._blas import ONE_BLAS_THREAD
 from .._checks import check_cells, check_int, check_jobs
-from .._data._inputs import Training, lay_out
+from .._data._inputs import Rows, Training
 from .._limits import MAX_AR_ORDER
 from .._saving import Saved
-from .._time._axis import infer_axis
-from .._time._frames import Time, split_time
+from .._time import NOWHERE, Dates, blank_rows, find_steps, read_table, spread
 from .._types import Data, FloatArray
 from ..base import BaseForecaster
 from ..estimators._autoregression import BurgAR
@@ -99,11 +97,10 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
                 "estimator must be an sk_arma forecaster of one series, such as BurgAR() or "
                 f"ARIMA(); got {estimator!r}."
             )
-        values, time, labels = split_time(X, "X")
-        table, axis = as_table(values, labels is not None), None
-        if time is not None:
-            axis, positions = infer_axis(time)
-            table = lay_out(table, table[:, :0], positions)[0]
+        values, dates, labels, _ = read_table(X, "X")
+        table = as_table(values, labels is not None)
+        axis, positions = find_steps(dates, table)
+        table = spread(table, positions)
         estimators = Parallel(n_jobs=check_jobs(self.n_jobs))(
             delayed(_fit_column)(clone(estimator), Training(series, table[:, :0], axis=axis), name)
             for name, series in zip(labels or range(table.shape[1]), table.T.copy(), strict=True)
@@ -131,7 +128,7 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         ndarray of shape (n, n_series * (1 + n_innovations))
         """
         check_is_fitted(self)
-        values, time, labels = split_time(X, "X")
+        values, dates, labels, _ = read_table(X, "X", self.estimators_[0]._fitted.layout.axis)
         if labels is not None:  # names first: a renamed column may hold anything
             check_columns(self, X, reset=False)
         table = as_table(values, labels is not None)
@@ -143,8 +140,9 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
                 "same columns, with the dates in the same place."
             )
         check_cells(table.size * (1 + self._lags), "Use fewer innovations or rows.")
+        dates = dates._replace(unlabelled=blank_rows(dates, table))
         pairs = zip(self.estimators_, table.T, strict=True)
-        return np.hstack([_features(model, series, time, self._lags) for model, series in pairs])
+        return np.hstack([_features(model, series, dates, self._lags) for model, series in pairs])
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return ``<column>_prediction``, ``<column>_innovation_lag1`` and so on.
@@ -183,16 +181,15 @@ def _fit_column(estimator: BaseForecaster, data: Training, name: Any) -> BaseFor
         raise
 
 
-def _features(
-    model: BaseForecaster, series: FloatArray, time: Time | None, lags: int
-) -> FloatArray:
-    observed = series if time is None else pd.Series(series, index=time)
-    span = model._observed(None, observed, needs_every_row=False)
-    predicted = model._fitted.predict(span).mean
+def _features(model: BaseForecaster, series: FloatArray, dates: Dates, lags: int) -> FloatArray:
+    fitted, rows = model._fitted, Rows(series, np.empty((len(series), 0)), dates)
+    span = fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
+    predicted = fitted.predict(span).mean
     earlier = np.zeros(lags)
     if lags and not span.in_sample:
         last = model._history.y[-lags:] - model._fitted.in_sample.mean[-lags:]
         earlier[lags - len(last) :] = last
     innovations = np.nan_to_num(np.concatenate([earlier, span.y - predicted]))
-    past = innovations[span.rows[:, None] + np.arange(lags)[::-1]]
+    past = innovations[np.maximum(span.rows, 0)[:, None] + np.arange(lags)[::-1]]
+    past[span.rows == NOWHERE] = np.nan
     return np.column_stack([model._finite(predicted, span), past])

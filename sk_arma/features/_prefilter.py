@@ -11,12 +11,11 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._checks import check_choice, check_int, check_real, first_position, warn
-from .._data._inputs import Rows, Training, lay_out
+from .._data._inputs import Rows, Training
 from .._data._regression import difference_polynomial, regress
 from .._limits import MAX_DIFFERENCES, MAX_LAG, MAX_MAGNITUDE, MAX_ORDER, MAX_PERIOD
 from .._saving import Saved
-from .._time._axis import infer_axis
-from .._time._frames import Time, split_time
+from .._time import NOWHERE, Dates, find_steps, gather, read_table, spread
 from .._types import Data, FloatArray, IntArray
 from ..base._fitted import Fitted
 from ..estimators._direct import complete
@@ -115,17 +114,17 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         fill = math.nan
         if self.fill_value is not None:
             fill = check_real(self.fill_value, "fill_value", low=-MAX_MAGNITUDE, high=MAX_MAGNITUDE)
-        values, time, labels = split_time(X, "X")
+        values, dates, labels, _ = read_table(X, "X")
         table = as_table(values, labels is not None)
-        axis, positions = (None, np.arange(len(table))) if time is None else infer_axis(time)
-        table, nothing = lay_out(table, table[:, :0], positions)
+        axis, positions = find_steps(dates, table)
+        table = spread(table, positions)
         filters = [
             _find_filter(column, order, threshold) if known is None else known.copy()
             for column in table.T
         ]
         check_columns(self, X, reset=True)
         self.filters_, self._fill, self._positions = filters, fill, positions
-        self._rows = Training(table, nothing, None, labels, axis)
+        self._rows = Training(table, np.empty((len(table), 0)), None, labels, axis)
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -141,14 +140,14 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
             In the order of the rows of `X`.
         """
         check_is_fitted(self)
-        values, time, labels = split_time(X, "X")
+        values, dates, labels, _ = read_table(X, "X", self._rows.axis)
         table = as_table(values, labels is not None)
         check_columns(self, X, reset=False)
         self._check_width(table)
-        positions = self._place(table, time, self._rows.y)
-        series, positions = self._window(positions)
-        series[positions] = table
-        return self._filled(self._apply(series)[positions])
+        series, positions = self._window(self._place(table, dates, self._rows.y))
+        is_placed = positions != NOWHERE
+        series[positions[is_placed]] = table[is_placed]
+        return self._filled(gather(self._apply(series), positions))
 
     def inverse_transform(self, X: Data) -> FloatArray:
         """Undo the filter, continuing from the training rows.
@@ -170,23 +169,25 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         ndarray of the same shape
         """
         check_is_fitted(self)
-        values, time, _ = split_time(X, "X")
+        values, dates, _, _ = read_table(X, "X", self._rows.axis)
         table = as_table(values, True)
         self._check_width(table)
         training = self._apply(self._rows.y)
-        if time is None and self._rows.axis is not None:
+        if dates.time is None and self._rows.axis is not None:
             positions = self._place_stripped(table, self._filled(training), np.ndim(values) == 1)
         else:
-            positions = self._place(table, time, self._filled(training))
-        given = table.copy()
-        inside = positions < len(training)  # there, a row that the filter left undefined is known
+            positions = self._place(table, dates, self._filled(training))
+        is_placed = positions != NOWHERE
+        given = np.where(is_placed[:, None], table, np.nan)
+        # Inside the training span, a row that the filter left undefined is known.
+        inside = is_placed & (positions < len(training))
         given[inside] = np.where(np.isnan(training[positions[inside]]), np.nan, table[inside])
         series, positions = self._window(positions)
         filtered = np.full_like(series, np.nan)
-        filtered[positions] = given
+        filtered[positions[is_placed]] = given[is_placed]
         for j, polynomial in enumerate(self.filters_):
             _integrate(series[:, j], filtered[:, j], polynomial)
-        result = series[positions]
+        result = gather(series, positions)
         if (lost := np.isnan(result) & ~np.isnan(given)).any():
             warn(
                 f"The filter cannot be undone at {first_position(lost)}, because an earlier value "
@@ -241,25 +242,28 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
                 "Pass the same columns."
             )
 
-    def _place(self, table: FloatArray, time: Time | None, training: FloatArray) -> IntArray:
+    def _place(self, table: FloatArray, dates: Dates, training: FloatArray) -> IntArray:
         """Return the position of each row. `training` is what the training rows would look like."""
         placer = Fitted(None, self._rows)  # type: ignore[arg-type]
-        is_undated = time is None or self._rows.axis is None
+        is_undated = dates.time is None or self._rows.axis is None
         if is_undated and self._begins_with_training(table, training):
             later = placer.following(len(table) - len(self._positions))
             return np.concatenate((self._positions, later))
-        return placer.place(Rows(table, table[:, :0], time))
+        return placer.place(Rows(table, table[:, :0], dates))
 
     def _begins_with_training(self, table: FloatArray, training: FloatArray) -> bool:
-        count = len(self._positions)
-        return np.array_equal(table[:count], training[self._positions], equal_nan=True)
+        is_placed = self._positions != NOWHERE
+        if len(table) < len(is_placed):
+            return False
+        first = table[: len(is_placed)][is_placed]
+        return np.array_equal(first, training[self._positions[is_placed]], equal_nan=True)
 
     def _place_stripped(self, table: FloatArray, training: FloatArray, is_flat: bool) -> IntArray:
         """Like `_place`, for filtered rows whose dates were lost, as they are in an array."""
         if self._begins_with_training(table, training):
-            return self._place(table, None, training)
+            return self._place(table, Dates(), training)
         following = len(training) + np.arange(len(table))
-        present = np.sort(self._positions)
+        present = np.sort(self._positions[self._positions != NOWHERE])
         found = find_rows(table, training[present])
         if found is not None:
             return np.concatenate((present, following))[found]
@@ -277,11 +281,14 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
     def _window(self, positions: IntArray) -> tuple[FloatArray, IntArray]:
         """Return the training values that these positions need, then NaN, and their rows in it."""
         known = self._rows.y
-        first = max(min(int(positions.min()), len(known)) - max(map(len, self.filters_)), 0)
+        is_placed = positions != NOWHERE
+        first = max(
+            min(int(positions[is_placed].min()), len(known)) - max(map(len, self.filters_)), 0
+        )
         series = np.full((int(positions.max()) + 1 - first, known.shape[1]), np.nan)
         known = known[first : first + len(series)]
         series[: len(known)] = known
-        return series, positions - first
+        return series, np.where(is_placed, positions - first, NOWHERE)
 
     def _apply(self, series: FloatArray) -> FloatArray:
         """Filter consecutive rows. A gap at a lag with no weight does no harm."""

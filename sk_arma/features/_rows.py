@@ -7,8 +7,7 @@ import pandas as pd
 
 from .._checks import to_float
 from .._limits import MAX_MAGNITUDE
-from .._time._axis import on_steps
-from .._time._frames import split_time
+from .._time import is_polars, on_steps, read_labels, read_table
 from .._types import Data, FloatArray
 from ._columns import as_table
 
@@ -22,19 +21,22 @@ class Samples(NamedTuple):
 
 def read_samples(X: Data) -> Samples:
     """Read a 2-D or 3-D array, a list of flat or 2-D arrays, or a frame whose cells are series."""
-    is_polars = type(X).__module__.startswith("polars.") and hasattr(X, "to_numpy")
-    if is_polars and hasattr(X, "get_columns") and any(dtype.is_nested() for dtype in X.dtypes):
+    in_polars = is_polars(X) and hasattr(X, "to_numpy")
+    names = X.columns if isinstance(X, pd.DataFrame) or hasattr(X, "get_columns") else None
+    if in_polars and hasattr(X, "get_columns") and any(dtype.is_nested() for dtype in X.dtypes):
         return _read_cells([column.to_numpy() for column in X.get_columns()])
     if isinstance(X, pd.DataFrame) and X.size and _is_series(X.iat[0, 0]):
         return _read_cells([column.to_numpy() for _, column in X.items()])
-    if is_polars or isinstance(X, pd.Series):
+    if in_polars or isinstance(X, pd.Series):
         X = X.to_numpy()
     is_list = isinstance(X, list | tuple) or (isinstance(X, np.ndarray) and X.ndim == 1)
     if is_list and any(map(_is_series, X)):
         return _read_ragged(X)
     array = X if _is_ready(X) else to_float(X, "X", allow_nan=True)
-    if isinstance(X, pd.DataFrame) and isinstance(X.columns, pd.DatetimeIndex | pd.PeriodIndex):
-        array = on_steps(array.T, X.columns).T.copy()
+    if names is not None:
+        dates = read_labels(names if isinstance(names, pd.Index) else pd.Index(names), "X's header")
+        if dates.time is not None:
+            array = on_steps(array.T, dates).T.copy()
     if array.ndim == 3 and array.size:
         return Samples(array.reshape(-1, array.shape[2]), array.shape[1])
     if array.ndim != 2:
@@ -81,10 +83,10 @@ def _read_cells(columns: list[np.ndarray]) -> Samples:
 
 def _read_one(sample: Data, name: str) -> FloatArray:
     """A missing cell is a series with no values. A frame has a channel in each column."""
-    values, time, labels = split_time([] if sample is None else sample, name)
+    values, dates, labels, _ = read_table([] if sample is None else sample, name)
     array = np.atleast_1d(to_float(values, name, allow_nan=True))
     try:
-        array = on_steps(array, time)
+        array = on_steps(array, dates)
     except ValueError as error:
         error.add_note(f"This was in {name[0].lower()}{name[1:]}.")
         raise

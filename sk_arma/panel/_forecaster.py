@@ -16,9 +16,10 @@ from .._types import Data, FloatArray, Seed
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._packing import Estimators, unpack
-from ._reading import Columns, Panel, check_names, read_future, read_observed
+from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
 from ._running import Outcome, check_some_succeeded, report, run
 from ._tables import Listed, Stacked
+from ._time_column import DATES, Clock
 
 _UNKNOWN = "KeyError: This id was not among those given to fit."
 _ABSENT = "ValueError: X has no rows for this series."
@@ -40,10 +41,10 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     estimator : forecaster, or a Pipeline or search that ends in one
     id_col : hashable, optional
         The column or index level of a long frame that tells the series apart. By default a frame
-        is long if it has one named "series".
+        is long if it has one named "series", or "unique_id", which brings "ds" and "y" with it.
     time_col : hashable, optional
         The column or index level that holds dates or integers. By default the one named "time",
-        the dated index or the one datetime column; without any, rows are in order of time.
+        the dated index or the one column of dates; without any, rows are in order of time.
     target_col : hashable, optional
         The column of a long frame to forecast. Needed only beside regressors, when `y` is not
         passed.
@@ -119,7 +120,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self
         """
         _verbs.check_template(self.estimator)
-        columns = check_names(self.id_col, self.time_col, self.target_col, VALUES)
+        columns = recognise(check_names(self.id_col, self.time_col, self.target_col, VALUES), X, y)
         panel = read_observed(X, y, columns)
         ids = panel.ids.tolist()
         outcomes = self._run("fit", _verbs.fit, [self.estimator] * len(ids), panel)
@@ -129,7 +130,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self.warnings_: dict[Hashable, list[str]] = {}
         self._models: dict[Hashable, Any] = {}
         self._since: dict[Hashable, pd.DataFrame] = {}
-        self._names, self._clock = (*columns[:2], panel.target), panel.clock
+        self._names = (*columns[:2], panel.target)
+        self._clock, self._spelling = panel.clock
         self._store(ids, outcomes, "fit")
         return self
 
@@ -189,7 +191,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         everything = outcomes + [Outcome(failure=_ABSENT)] * len(absent)
         report(ids + absent, everything, "forecast", stored=False)
         paths = [outcome.value for outcome in outcomes]
-        return long_frame(panel.ids, paths, self._columns, "integers" in (self._clock, panel.clock))
+        return long_frame(panel.ids, paths, self._columns, self._told.code or panel.clock.code)
 
     def predict(self, X: Data, return_std: bool = False) -> Any:
         """Forecast as arrays, with NaN for a series that failed.
@@ -312,7 +314,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if self.__sklearn_is_fitted__() and "_since" not in vars(self):
-            self._since = {}  # format version 1 kept no rows
+            self._since, self._spelling = {}, None  # format version 1 kept neither
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_models" in vars(self)
@@ -327,8 +329,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         check_is_fitted(self)
         return Columns(*self._names)
 
+    @property
+    def _told(self) -> Clock:
+        """How the training rows told the time."""
+        return Clock(self._clock, self._spelling)
+
     def _observed(self, X: Data, y: Data) -> Panel:
-        return self._same_time(read_observed(X, y, self._columns))
+        return self._same_time(read_observed(X, y, self._columns, self._told))
 
     def _mean_score(self, scorer: Any, X: Data, y: Data) -> float:
         """Average over the series one of `make_forecast_scorer`'s scorers, or else `score`."""
@@ -341,16 +348,17 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         if X is None:
             panel = Panel(self.ids_, Listed([None] * len(self.ids_), length=steps))
         else:
-            panel = self._same_time(read_future(X, self.ids_, columns))
+            panel = self._same_time(read_future(X, self.ids_, columns, self._told))
         copies = 1 if isinstance(panel.series, Stacked) else len(panel.ids)
         check_cells(per_row * copies * ((steps or 0) if X is None else len(X)), TOO_LARGE)
         return panel
 
     def _same_time(self, panel: Panel) -> Panel:
-        if self._clock and panel.clock and self._clock != panel.clock:
-            raise ValueError(
-                f"Time was {self._clock} in fit, but these rows have {panel.clock}. Convert them."
+        if self._clock and panel.clock.kind and self._clock != panel.clock.kind:
+            was, now = (
+                "dates" if k == DATES else "integers" for k in (self._clock, panel.clock.kind)
             )
+            raise ValueError(f"Time was {was} in fit, but these rows have {now}. Convert them.")
         return panel
 
     def _run(self, name: str, verb: Callable[..., Any], models: list[Any], panel: Panel) -> Any:

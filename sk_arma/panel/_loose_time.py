@@ -66,12 +66,10 @@ def result_type(frame: Data, time_name: Hashable) -> Any:
 
 
 def convert(times: pd.Series, dtype: Any) -> pd.Series:
-    """Return dates in that type: a period as its start, and in UTC if the type has no zone."""
-    if isinstance(times.dtype, pd.PeriodDtype):
-        times = times.dt.to_timestamp()
-    if times.dtype.kind != "M":  # positions or integers
+    """Return dates in that type, unless they would lose their zone or are no timestamps."""
+    if times.dtype.kind != "M" or hasattr(times.dtype, "tz") != hasattr(dtype, "tz"):
         return times
-    return pd.to_datetime(times, utc=True).dt.tz_convert(getattr(dtype, "tz", None)).astype(dtype)
+    return times.astype(dtype)
 
 
 def _is_placeholder(cell: Any) -> bool:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._time import encode
 from .._types import IntArray
-from ._reading import YEAR_OF_ORDINAL_ZERO, Columns
+from ._reading import Columns
 from ._verbs import Path
 
 VALUES = ("mean", "std", "lower", "upper")
@@ -14,20 +15,24 @@ TOO_LARGE = "Ask for less, or take the series in parts."
 
 
 def long_frame(
-    ids: pd.Index, paths: list[Path | None], columns: Columns, is_counted: bool, dtype: Any = None
+    ids: pd.Index, paths: list[Path | None], columns: Columns, code: str | None, dtype: Any = None
 ) -> pd.DataFrame:
-    """Return a row for each step of each path. `dtype` is that of the dates, if none has any."""
+    """Return a row for each step of each path.
+
+    `code` is how integers stand for time, if they do. `dtype` is that of the dates, if no path has
+    any.
+    """
     found = [path for path in paths if path is not None]
     counts = [0 if path is None else len(path.ticks) for path in paths]
     values = np.concatenate([np.empty((len(VALUES), 0)), *(path.values for path in found)], axis=1)
     keys = {
         columns.id_name: ids.repeat(counts),
-        columns.time_name: _times(found, is_counted, dtype),
+        columns.time_name: _times(found, code, dtype),
     }
     return pd.DataFrame(keys | dict(zip(VALUES, values, strict=True)))
 
 
-def _times(paths: list[Path], is_counted: bool, default: Any) -> Any:
+def _times(paths: list[Path], code: str | None, default: Any) -> Any:
     """Return one column of times. Among dates, a series whose dates have no step has NaT."""
     dtypes = {path.dtype for path in paths} - {None}
     if len(dtypes) > 1:
@@ -37,9 +42,9 @@ def _times(paths: list[Path], is_counted: bool, default: Any) -> Any:
     if dtype is None:
         return ticks
     undated = np.repeat([p.dtype is None for p in paths], [len(p.ticks) for p in paths])
-    if not is_counted:
+    if code is None:
         return _dates(np.where(undated, pd.NaT.value, ticks), dtype)
-    counts = ticks + YEAR_OF_ORDINAL_ZERO
+    counts = encode(_dates(ticks, dtype), code)
     return pd.arrays.IntegerArray(counts, undated) if undated.any() else counts
 
 

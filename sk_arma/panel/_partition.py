@@ -10,12 +10,12 @@ import pandas as pd
 from .._checks import check_cells, check_int, check_probability, warn
 from .._limits import MAX_HORIZON
 from .._recording import record_warnings
-from .._time._frames import split_time
+from .._time import read_table
 from .._types import Data
 from ..exceptions import TimeIndexWarning
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
-from ._reading import Columns, Panel, check_names, read_observed
+from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._running import Outcome, run
 from ._tables import Piece
 
@@ -25,10 +25,6 @@ _NO_TIME = (
     "The series has no time, so its rows are taken in the order in which they came, and Dask's "
     "shuffle and set_index do not keep that order. Keep a column of dates or of row numbers, and "
     "name it in time_col."
-)
-_ZONE_LOST = (
-    "The times are text or objects with a time zone, so the forecast's times are in UTC, without "
-    "one. To keep the zone, convert the column with to_datetime."
 )
 
 
@@ -67,8 +63,8 @@ def forecast_partition(
     DataFrame
         The columns of `PanelForecaster.forecast`, then ``failure`` and ``warning``, which are
         missing where all went well. A series that failed has one row, with its id and reason.
-        The columns' types do not depend on the values, so Dask needs no ``meta``. So times given
-        as text or as objects come back as ``datetime64[us]``, a quarter as its first day.
+        The columns' types do not depend on the values, so Dask needs no ``meta``. Only text or
+        objects that hold quarters or time zones are an exception: they come back in kind.
 
     Examples
     --------
@@ -83,7 +79,7 @@ def forecast_partition(
     steps = check_int(steps, "steps", low=1, high=MAX_HORIZON)
     level = check_probability(level, "level")
     _verbs.check_template(estimator)
-    columns = check_names(id_col, time_col, target_col, VALUES + _NOTES)
+    columns = recognise(check_names(id_col, time_col, target_col, VALUES + _NOTES), frame, None)
     verb = functools.partial(_fit_and_forecast, steps=steps, level=level)
 
     def forecast_all(panel: Panel) -> list[Outcome]:
@@ -111,7 +107,7 @@ def _forecast_frame(
             return pd.concat(results, ignore_index=True)
         outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
         return _tabulate(stand_in, outcomes, [], columns, dates_type)
-    if panel.clock is None:
+    if panel.clock.kind is None:
         stand_in = _read_with_stand_in(frame, columns, _unnamed_times(frame, columns))
         if stand_in is not None:
             outcomes = [Outcome(failure=f"ValueError: {_NO_TIME}")] * len(stand_in.ids)
@@ -153,7 +149,7 @@ def _read_with_stand_in(frame: Data, columns: Columns, names: list[Hashable]) ->
             panel = _read(_loose_time.with_stand_in(frame, name), columns)[0]
         except ValueError:
             continue
-        if panel.clock is not None:
+        if panel.clock.kind is not None:
             return panel
     return None
 
@@ -167,12 +163,9 @@ def _tabulate(
     blank = _verbs.Path(np.full((len(VALUES), 1), np.nan), np.zeros(1, dtype=np.int64), None)
     paths = [outcome.value or blank for outcome in outcomes]
     dtype = None if panel.series.time is None else panel.series.time.dtype
-    result = long_frame(panel.ids, paths, columns, panel.clock == "integers", dtype)
+    result = long_frame(panel.ids, paths, columns, panel.clock.code, dtype)
     if dates_type is not None:
-        times = result[columns.time_name]
-        if getattr(times.dtype, "tz", None) is not None and not hasattr(dates_type, "tz"):
-            shared = [*shared, _ZONE_LOST]
-        result[columns.time_name] = _loose_time.convert(times, dates_type)
+        result[columns.time_name] = _loose_time.convert(result[columns.time_name], dates_type)
     warned = [" ".join(shared + [text for _, text in o.caught or ()]) or None for o in outcomes]
     rows = np.repeat(np.arange(len(paths)), [len(path.ticks) for path in paths])
     for name, notes in zip(_NOTES, ([o.failure for o in outcomes], warned), strict=True):
@@ -185,7 +178,7 @@ def _tabulate(
 
 def _fit_and_forecast(estimator: Any, piece: Piece, steps: int, level: float) -> _verbs.Path:
     X, y = piece
-    if split_time(y, "y")[1] is None:
+    if read_table(y, "y").time is None:
         warn(_NO_TIME, TimeIndexWarning)
     if X is None:
         fitted = _verbs.fit(estimator, piece)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._time._frames import split_time
+from .._time import read_table
 from .._types import Data
 from ..base import BaseForecaster
 from ..base._composite import reach_forecaster
@@ -59,8 +59,8 @@ def transform_history(estimator: Any, since: pd.DataFrame, X: Data) -> tuple[Bas
 def _as_frame(X: Data) -> pd.DataFrame:
     if isinstance(X, pd.DataFrame):  # a panel has moved its time to the index
         return X
-    values, time, _ = split_time(X, "X")
-    return pd.DataFrame(np.asarray(values), index=time)
+    table = read_table(X, "X")
+    return pd.DataFrame(np.asarray(table.values), index=table.time)
 
 
 def _is_dated(rows: pd.DataFrame) -> bool:

@@ -1,20 +1,19 @@
 """Read long frames, wide tables and lists of series."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._time._frames import Time, split_time
-from .._types import Data
+from .._checks import warn
+from .._time import Time, is_polars, polars_to_pandas, read_labels, seem_time
+from .._types import BoolArray, Data, IntArray
+from ..exceptions import TimeIndexWarning
 from ._tables import Listed, Stacked
+from ._time_column import Clock, has_field, take_field, take_time
 
-# Integer times travel as annual periods, which count and print as the integers do. So forecasters
-# sort them, find their step and gaps, and name them in errors, as they do for dates.
-YEAR_OF_ORDINAL_ZERO = 1970
-
-Clock: TypeAlias = Literal["dates", "integers"] | None
+_NO_CLOCK = Clock()
 
 
 class Columns(NamedTuple):
@@ -38,7 +37,7 @@ class Panel(NamedTuple):
 
     ids: pd.Index
     series: Stacked | Listed
-    clock: Clock = None  # what the time column holds, if there is one
+    clock: Clock = _NO_CLOCK
     target: Hashable = None
 
 
@@ -59,9 +58,29 @@ def check_names(id_col: Any, time_col: Any, target_col: Any, taken: tuple[str, .
     return columns
 
 
-def read_observed(X: Data, y: Data, columns: Columns, *, is_part: bool = False) -> Panel:
+def recognise(columns: Columns, X: Data, y: Data) -> Columns:
+    """Fill in the names ``unique_id``, ``ds`` and ``y``, if a frame has no other id than that."""
+    data = y if X is None else X
+    if isinstance(data, pd.DataFrame | pd.Series):
+        fields = [*data.index.names, *getattr(data, "columns", ())]
+    else:
+        fields = list(data.columns) if is_polars(data) and hasattr(data, "get_columns") else []
+    if columns.id is not None or "unique_id" not in fields or columns.id_name in fields:
+        return columns
+    has_target = columns.target is None and "y" in fields and (X is None or y is None)
+    return Columns(
+        "unique_id",
+        "ds" if columns.time is None and "ds" in fields else columns.time,
+        "y" if has_target else columns.target,
+    )
+
+
+def read_observed(
+    X: Data, y: Data, columns: Columns, like: Clock = _NO_CLOCK, *, is_part: bool = False
+) -> Panel:
     """Read the arguments of `fit`, or of another verb that takes observations.
 
+    `like` is the clock of the training rows.
     A part of a larger panel may be empty, and may have rows without an id.
     """
     if X is None:
@@ -70,25 +89,27 @@ def read_observed(X: Data, y: Data, columns: Columns, *, is_part: bool = False) 
         raise TypeError("No series were given. Pass a long frame, a wide frame or a list.")
     X = _from_polars(X)
     if _is_long(X, columns):
-        panel = _read_long(X, y, columns, has_values=True, needs_ids=not is_part)
+        panel = _read_long(X, y, columns, like, has_values=True, needs_ids=not is_part)
     elif columns.id is not None and isinstance(X, pd.DataFrame):
         raise _no_column("id_col", columns.id, X)
+    elif y is None:
+        panel = _read_apart(None, X, columns, like)
     else:
-        panel = _read_apart(None, X, columns) if y is None else _read_apart(X, y, columns)
+        panel = _read_apart(X, y, columns, like)
     if not (len(panel.ids) or is_part):
         raise ValueError("The panel is empty. Pass at least one series.")
     return panel
 
 
-def read_future(X: Data, ids: pd.Index, columns: Columns) -> Panel:
+def read_future(X: Data, ids: pd.Index, columns: Columns, like: Clock) -> Panel:
     """Read rows to forecast: a long frame, or one table for all the series in `ids`."""
-    X, clock = _from_polars(X), None
+    X, clock = _from_polars(X), _NO_CLOCK
     if not (hasattr(X, "__len__") and len(X)):
         raise ValueError("X must have one row for each step to forecast, and has none.")
     if _is_long(X, columns):
-        return _read_long(X, None, columns, has_values=False)
+        return _read_long(X, None, columns, like, has_values=False)
     if isinstance(X, pd.DataFrame):
-        X, time, clock = _take_time(X, columns)
+        X, time, clock = _take_time(X, columns, like)
         X = X if time is None else X.set_axis(time)
     return Panel(ids, Listed([None] * len(ids), X, length=len(X)), clock)
 
@@ -96,44 +117,105 @@ def read_future(X: Data, ids: pd.Index, columns: Columns) -> Panel:
 def _is_long(data: Data, columns: Columns) -> bool:
     if isinstance(data, pd.Series):
         return columns.id_name in data.index.names
-    return isinstance(data, pd.DataFrame) and _has(data, columns.id_name)
+    return isinstance(data, pd.DataFrame) and has_field(data, columns.id_name)
 
 
 def _read_long(
-    frame: Data, y: Data, columns: Columns, *, has_values: bool, needs_ids: bool = True
+    frame: Data, y: Data, columns: Columns, like: Clock, *, has_values: bool, needs_ids: bool = True
 ) -> Panel:
     if isinstance(frame, pd.Series):
         frame = frame.to_frame()
     if frame.columns.has_duplicates:
         name = frame.columns[frame.columns.duplicated()][0]
         raise ValueError(f"The column {name!r} appears twice. Rename or drop one.")
-    frame, keys = _take(frame, columns.id_name)
-    codes, ids = keys.factorize(use_na_sentinel=False)
-    if needs_ids and ids.hasnans:
-        raise ValueError(
-            f"The id column {columns.id_name!r} is missing at position {np.argmax(keys.isna())}. "
-            "Fill it in, or drop that row."
-        )
-    frame, time, clock = _take_time(frame, columns)
+    labels = frame.index
+    frame, keys = take_field(frame, columns.id_name)
+    frame, time, clock = _take_time(frame, columns, like)
     target, values = columns.target, None
     if y is not None:
         values = _read_beside(y, frame)
+        _check_pairing(y, labels, keys, time, columns, clock)
     elif has_values:
         target = _find_target(frame, target)
         values = _numbers(frame[target])
     if target is not None and target in frame.columns:
         frame = frame.drop(columns=[target])
 
-    origin, backward = np.arange(len(codes)), codes[1:] < codes[:-1]
-    if time is not None:
-        backward |= (codes[1:] == codes[:-1]) & (time.asi8[1:] < time.asi8[:-1])
-    if backward.any():
-        origin = np.lexsort((codes,) if time is None else (time.asi8, codes))
+    origin = np.flatnonzero(~_blank_rows(keys, time, values))
+    codes, ids = keys[origin].factorize(use_na_sentinel=False)
+    if needs_ids and ids.hasnans:
+        raise ValueError(
+            f"The id column {columns.id_name!r} is missing at position "
+            f"{origin[np.argmax(keys[origin].isna())]}. Fill it in, or drop that row."
+        )
+    order = _by_series_and_time(codes, None if time is None else time.asi8[origin])
+    if order is not None or len(origin) < len(keys):
+        origin = origin if order is None else origin[order]
         frame = frame.iloc[origin]
         values, time = (None if part is None else part[origin] for part in (values, time))
     bounds = np.concatenate(([0], np.bincount(codes).cumsum()))
+    if time is None and len(origin):
+        _check_labels(frame.index, bounds)
     X = frame.reset_index(drop=True) if frame.shape[1] else None
-    return Panel(ids, Stacked(bounds, values, X, time, origin), clock, target)
+    return Panel(ids, Stacked(bounds, values, X, time, origin, len(keys)), clock, target)
+
+
+def _blank_rows(keys: pd.Index, time: Time | None, values: np.ndarray | None) -> BoolArray:
+    """Tell which rows have no value and no time, or without times no id."""
+    if values is None:
+        return np.zeros(len(keys), dtype=bool)
+    return np.asarray((keys if time is None else time).isna() & pd.isna(values))
+
+
+def _by_series_and_time(codes: IntArray, ticks: IntArray | None) -> IntArray | None:
+    """Return the order that sorts the rows, or None if they are sorted."""
+    backward = codes[1:] < codes[:-1]
+    if ticks is not None:
+        backward |= (codes[1:] == codes[:-1]) & (ticks[1:] < ticks[:-1])
+    if not backward.any():
+        return None
+    return np.lexsort((codes,) if ticks is None else (ticks, codes))
+
+
+def _check_labels(index: pd.Index, bounds: IntArray) -> None:
+    """Warn, as for one series, of an index that looks like time but does not rise in a series."""
+    series = 0
+    if index.dtype.kind in "iuf":
+        if not seem_time(index):
+            return
+        falls = np.setdiff1d(np.flatnonzero(index[1:] < index[:-1]) + 1, bounds)
+        series = int(bounds.searchsorted(falls[0])) - 1 if len(falls) else 0
+    read_labels(index[bounds[series] : bounds[series + 1]], "the frame")
+
+
+def _check_pairing(
+    y: Data, labels: pd.Index, keys: pd.Index, time: Time | None, columns: Columns, clock: Clock
+) -> None:
+    """Refuse a `y` whose own ids or dates are not those of the rows of X that it stands beside."""
+    if not isinstance(y, pd.Series | pd.DataFrame) or y.index.equals(labels):
+        return
+    own, pairs = pd.DataFrame(index=y.index), []
+    if has_field(own, columns.id_name):
+        own, own_keys = take_field(own, columns.id_name)
+        pairs.append((keys, own_keys))
+    own_time = take_time(own, columns.time_name, clock)[1]
+    if time is not None and own_time is not None:
+        pairs.append((time, own_time))
+    for of_x, of_y in pairs:
+        differ = (of_x.astype(object) != of_y.astype(object)) & ~(of_x.isna() & of_y.isna())
+        if differ.any():
+            row = int(differ.argmax())
+            raise ValueError(
+                f"The ids or dates of X and y disagree, first at position {row}: {of_x[row]!r} "
+                f"and {of_y[row]!r}. Align them, or drop the index of y."
+            )
+    if not pairs and labels.is_unique and y.index.is_unique and y.index.isin(labels).all():
+        warn(
+            "X and y have the same labels in another order. Labels that are no ids or dates are "
+            "not read, so the rows are paired by position. Pass y.loc[X.index] to pair them by "
+            "label, or y.to_numpy() to silence this.",
+            TimeIndexWarning,
+        )
 
 
 def _find_target(frame: pd.DataFrame, target: Hashable) -> Hashable:
@@ -158,11 +240,11 @@ def _read_beside(y: Data, frame: pd.DataFrame) -> np.ndarray:
     return values.reshape(-1)
 
 
-def _read_apart(X: Data, y: Data, columns: Columns) -> Panel:
+def _read_apart(X: Data, y: Data, columns: Columns, like: Clock) -> Panel:
     """Read a wide table, a list or a dictionary. `X` holds regressors that all series share."""
-    y, clock = _from_polars(y), None
+    y, clock = _from_polars(y), _NO_CLOCK
     if isinstance(X, pd.DataFrame):
-        X, time, clock = _take_time(X, columns, required=False)
+        X, time, clock = _take_time(X, columns, like, required=False)
         X = X if time is None else X.set_axis(time)
     if isinstance(y, Mapping):
         return Panel(pd.Index(list(y), tupleize_cols=False), Listed([*y.values()], X), clock)
@@ -175,9 +257,10 @@ def _read_apart(X: Data, y: Data, columns: Columns) -> Panel:
         raise _not_a_panel(f"a {type(y).__name__}{shape}")
     if isinstance(y, np.ndarray):
         return Panel(pd.RangeIndex(y.shape[1]), Listed(list(y.T), X, length=len(y)), clock)
-    frame, time, own_clock = _take_time(y, columns, required=X is None)
-    if isinstance(frame.index, pd.MultiIndex) or (time is not None and time.has_duplicates):
-        what = "has a MultiIndex" if time is None else f"repeats {time[time.duplicated()][0]}"
+    frame, time, own_clock = _take_time(y, columns, like, required=X is None)
+    repeated = [] if time is None else time[time.duplicated() & time.notna()]
+    if isinstance(frame.index, pd.MultiIndex) or len(repeated):
+        what = f"repeats {repeated[0]}" if len(repeated) else "has a MultiIndex"
         raise ValueError(
             f"The frame {what}, but a wide frame has one row for each date. If it is a long "
             "frame, name its id column or index level in id_col."
@@ -185,55 +268,18 @@ def _read_apart(X: Data, y: Data, columns: Columns) -> Panel:
     ids = frame.columns.to_flat_index()
     if ids.has_duplicates:
         raise ValueError(f"The series {ids[ids.duplicated()][0]!r} appears twice. Rename one.")
+    if time is None and clock.kind is None:
+        read_labels(frame.index, "the frame")  # for its warnings
     series = Listed(list(_numbers(frame).T), X, time, len(frame))
-    return Panel(ids, series, clock or own_clock)
+    return Panel(ids, series, clock if clock.kind else own_clock)
 
 
 def _take_time(
-    frame: pd.DataFrame, columns: Columns, *, required: bool = True
+    frame: pd.DataFrame, columns: Columns, like: Clock, *, required: bool = True
 ) -> tuple[pd.DataFrame, Time | None, Clock]:
-    """Return the frame without its time, the time, and what kind it is."""
-    name = columns.time_name
-    if not _has(frame, name):
-        if columns.time is not None and required:
-            raise _no_column("time_col", name, frame)
-        maybe = frame.select_dtypes(exclude=["number", "bool"])
-        _, time, others = split_time(maybe, "The frame")
-        dated = [label for label in maybe.columns if label not in (others or ())]
-        return (
-            frame.drop(columns=dated) if dated else frame,
-            time,
-            None if time is None else "dates",
-        )
-    frame, column = _take(frame, name)
-    if column.dtype.kind in "iu":
-        ordinals = column.fillna(0).to_numpy(dtype=np.int64) - YEAR_OF_ORDINAL_ZERO
-        ordinals[column.isna()] = pd.NaT.value
-        return frame, pd.PeriodIndex.from_ordinals(ordinals, freq="Y"), "integers"
-    if isinstance(column, pd.DatetimeIndex | pd.PeriodIndex):
-        return frame, column, "dates"
-    codes, distinct = column.factorize()
-    time = split_time(pd.Index(distinct.tolist()), "the frame")[1]
-    if time is None and not len(distinct):
-        time = pd.DatetimeIndex([], dtype="M8[us]")
-    if time is None:
-        raise ValueError(
-            f"The time column {name!r} must hold dates, ISO date strings or integers; it begins "
-            f"with {distinct.tolist()[0]!r}. Convert it, with pandas.to_datetime for instance."
-        )
-    return frame, time.take(codes, fill_value=pd.NaT).rename(name), "dates"
-
-
-def _has(frame: pd.DataFrame, name: Hashable) -> bool:
-    return name in frame.columns.to_flat_index() or name in frame.index.names
-
-
-def _take(frame: pd.DataFrame, name: Hashable) -> tuple[pd.DataFrame, pd.Index]:
-    """Return the frame without a column, and that column or index level."""
-    if name in frame.columns:
-        return frame.drop(columns=[name]), pd.Index(frame[name], tupleize_cols=False)
-    level = frame.index.get_level_values(name)
-    return frame.droplevel(name) if frame.index.nlevels > 1 else frame.reset_index(drop=True), level
+    if required and columns.time is not None and not has_field(frame, columns.time):
+        raise _no_column("time_col", columns.time, frame)
+    return take_time(frame, columns.time_name, like)
 
 
 def _numbers(values: Data) -> np.ndarray:
@@ -243,22 +289,18 @@ def _numbers(values: Data) -> np.ndarray:
     dtypes = [values.dtype] if values.ndim == 1 else values.dtypes.unique()
     if all(dtype.kind in "fiub" for dtype in dtypes):
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
-    return values.to_numpy(dtype=object)
+    return values.astype(object).to_numpy()
 
 
 def _from_polars(data: Data) -> Data:
     """Convert a polars frame through numpy, which needs no pyarrow."""
-    if not type(data).__module__.startswith("polars."):
+    if not is_polars(data):
         return data
     if not hasattr(data, "to_numpy"):
         raise TypeError(f"The data are a polars {type(data).__name__}. Call .collect() on it.")
     if not hasattr(data, "get_columns"):
         return data.to_numpy()
-    return pd.DataFrame({column.name: _polars_column(column) for column in data.get_columns()})
-
-
-def _polars_column(column: Any) -> Data:
-    return split_time(column, "X")[1] if str(column.dtype).startswith("Date") else column.to_numpy()
+    return polars_to_pandas(data.get_columns())
 
 
 def _no_column(parameter: str, name: Hashable, frame: pd.DataFrame) -> ValueError:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time._frames import Time
+from .._time import Time
 from .._types import Data, FloatArray, IntArray
 
 
@@ -27,6 +27,7 @@ class Stacked:
     X: pd.DataFrame | None
     time: Time | None
     origin: IntArray | None = None  # the caller's position of each row; a batch does without
+    n_rows: int = 0  # that the caller gave, blank ones among them
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -57,7 +58,7 @@ class Stacked:
         Each part has the shape ``(*leading, rows)``.
         """
         assert self.origin is not None
-        result = np.full((*leading, len(self.origin)), np.nan)
+        result = np.full((*leading, self.n_rows), np.nan)
         for i, part in enumerate(parts):
             if part is not None:
                 result[..., self.origin[self.bounds[i] : self.bounds[i + 1]]] = part

@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from .._checks import to_float
-from .._time._frames import dates_alone, split_time
+from .._time import dates_alone, read_table
 from .._types import Data, FloatArray, IntArray
 from ..base import BaseForecaster
 from ..base._composite import frozen_parts, is_frozen_forecaster
@@ -74,7 +74,7 @@ def update(member: Member, piece: Piece) -> Member:
     estimator, since = copy.deepcopy(member[0]), member[1]
     X = piece.X
     if X is None and not isinstance(estimator, BaseForecaster):
-        X = dates_alone(piece.y, "y")
+        X = dates_alone(piece.y, "y", last_step(estimator)._fitted.layout.axis)
     forecaster, transformed = _reach((estimator, since), Piece(X, None))
     forecaster.update(transformed, piece.y)
     if _has_transformers(estimator):
@@ -125,13 +125,14 @@ def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[Base
         fitted = last_step(estimator)._fitted
         X = pd.DataFrame(index=fitted.index(fitted.length, steps))
     elif X is None:
-        X = dates_alone(y, "y")
+        X = dates_alone(y, "y", last_step(estimator)._fitted.layout.axis)
     if since is not None and y is not None and _is_undated_history(last_step(estimator), y):
         forecaster, transformed = transform_history(estimator, since, X)
     else:
         forecaster, transformed = transform_after(estimator, since, X)
-    if isinstance(transformed, np.ndarray) and (time := split_time(X, "X")[1]) is not None:
-        transformed = pd.DataFrame(transformed, index=time)
+    if isinstance(transformed, np.ndarray):
+        time = read_table(X, "X", forecaster._fitted.layout.axis).time
+        transformed = transformed if time is None else pd.DataFrame(transformed, index=time)
     return forecaster, transformed
 
 
@@ -146,5 +147,5 @@ def _is_undated_history(forecaster: BaseForecaster, y: Data) -> bool:
     history = forecaster._history
     if history.axis is not None or len(y) != len(history.y):
         return False
-    values = to_float(split_time(y, "y")[0], "y", allow_nan=True)
+    values = to_float(read_table(y, "y", use_index=False).values, "y", allow_nan=True)
     return np.array_equal(values.ravel(), history.y.ravel(), equal_nan=True)

@@ -8,8 +8,7 @@ from scipy import fft
 
 from .._checks import as_series
 from .._native import AVX2, _ar
-from .._time._axis import on_steps
-from .._time._frames import split_time
+from .._time import on_steps, read_table
 from .._types import BoolArray, Data, FloatArray
 from ..exceptions import EstimationError
 
@@ -50,8 +49,8 @@ class Centred:
 
 def read(y: Data) -> FloatArray:
     """Return the caller's series on consecutive steps, without leading and trailing NaN."""
-    data, time, _ = split_time(y, "y")
-    return trim(on_steps(as_series(data), time))
+    table = read_table(y, "y")
+    return trim(on_steps(as_series(table.values), table.dates))
 
 
 def trim(values: FloatArray) -> FloatArray:

@@ -1,6 +1,7 @@
 """Units, types, gaps, dates and cost, for what takes a series and is no forecaster."""
 
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -116,8 +117,20 @@ def test_dates_of_every_kind_place_the_rows(tool):
         pd.period_range("2000-01", periods=120, freq="M"),
         DAYS.date,
         DAYS.strftime("%Y-%m-%d"),
+        DAYS.strftime("%Y/%m/%d"),
+        pd.date_range("1960", periods=120, freq="MS").strftime("%YM%m"),
     ):
         assert_allclose(tool(pd.Series(Z[kept], index[kept])), expected, atol=1e-12)
+
+
+@each_dated_tool
+def test_a_stray_row_and_blank_rows_are_left_out(tool):
+    clean = pd.Series(Z, pd.bdate_range("2024-01-01", periods=120))
+    extra = pd.Series([1e3, np.nan, np.nan], pd.to_datetime(["2024-02-10", None, None]))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert_allclose(tool(pd.concat([clean, extra])), tool(clean), atol=1e-12)
+    assert all("left out: 2024-02-10" in str(warning.message) for warning in caught)
+    assert caught or tool is partition  # which returns its warnings
 
 
 @pytest.mark.parametrize("name", TOOLS)
@@ -141,9 +154,10 @@ def test_irregular_stamps_are_taken_by_position(name):
 
 
 @each_dated_tool
-def test_a_column_of_written_dates_is_told_the_remedy(tool):
+def test_a_second_column_of_written_dates_is_told_the_remedy(tool):
+    text = DAYS[:120].strftime("%Y-%m-%d")
     with pytest.raises(ValueError, match="to_datetime"):
-        tool(pd.DataFrame({"day": DAYS[:120].strftime("%Y-%m-%d"), "y": Z}))
+        tool(pd.DataFrame({"ordered": text, "sent": text, "y": Z}))
 
 
 @pytest.mark.parametrize(

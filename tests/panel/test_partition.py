@@ -123,9 +123,8 @@ MEANS = np.concatenate([ARIMA().fit(y).predict(2) for _, y in wide_frame().items
         (MONTHS.dt.strftime("%Y-%m").astype("category"), "2020-02-01"),
         (MONTHS.dt.date, "2020-02-01"),
         (MONTHS.dt.date.astype("date32[pyarrow]"), "2020-02-01"),
-        (QUARTERS, "2020-04-01"),
     ],
-    ids=["text", "objects", "categories", "date", "arrow", "quarters"],
+    ids=["text", "objects", "categories", "date", "arrow"],
 )
 def test_dask_needs_no_meta_for_times_as_text_or_objects(month, second, convert_string):
     result = on_dask(LONG.assign(month=month), convert_string, **NAMES)
@@ -144,10 +143,18 @@ def test_dask_needs_no_meta_for_times_that_are_not_named(place, target):
     assert_allclose(result["mean"], MEANS)
 
 
-def test_text_with_an_offset_comes_back_in_utc_and_says_so():
-    result = on_dask(LONG.assign(month=MONTHS.dt.strftime("%Y-%m-%dT12:00+09:00")), **NAMES)
-    assert result["month"][0] == pd.Timestamp("2020-01-01 03:00")
-    assert result["warning"].str.contains("UTC").tolist() == [True] * 8
+@pytest.mark.parametrize(
+    ("month", "expected"),
+    [
+        (MONTHS.dt.strftime("%Y-%m-%dT12:00+09:00"), pd.Timestamp("2020-01-01T12:00+09:00")),
+        (QUARTERS, pd.Period("2020Q1")),
+    ],
+    ids=["offsets", "quarters"],
+)
+def test_text_with_offsets_or_quarters_comes_back_in_kind(month, expected):
+    result = forecast_partition(LONG.assign(month=month), ARIMA(), 2, **NAMES)
+    assert result["month"][0] == expected
+    assert_allclose(result["mean"], MEANS)
 
 
 @pytest.mark.parametrize("gather", [True, False])

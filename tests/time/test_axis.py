@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_index_equal
 
 from sk_arma._saving import _decode, _encode
-from sk_arma._time._axis import infer_axis
+from sk_arma._time._inference import infer_axis
 from sk_arma.exceptions import TimeIndexWarning
 
 NAMED = ["250ms", "s", "15min", "h", "6h", "D", "3D", "B", "2B", "W-SUN", "2W-WED", "MS", "ME"]
@@ -134,11 +134,6 @@ def test_declared_holidays_are_not_steps():
     assert axis.locate(full[:1] - pd.Timedelta(days=30), 25)[0] < 0
 
 
-def test_one_saturday_makes_the_step_a_day():
-    dates = pd.bdate_range("2024-01-01", periods=40).union(pd.DatetimeIndex(["2024-01-20"]))
-    assert_array_equal(infer_axis(dates)[1], (dates - dates[0]).days)
-
-
 @pytest.mark.parametrize("freq", ["h", "D", "MS", "ME", "QS", "YE"])
 def test_two_dates_give_a_step(freq):
     assert_continues(pd.date_range("2021-01-01", periods=9, freq=freq), np.arange(2), 2)
@@ -180,7 +175,9 @@ def test_irregular_dates_are_taken_by_position(unit):
 
 @pytest.mark.parametrize("freq", ["W-MON", "MS", "ME", "QS", "YE"])
 def test_weeks_and_months_keep_their_step_however_sparse(freq):
-    assert_continues(pd.date_range("1950", periods=45, freq=freq), [0, 3, 4, 9, 16, 18, 30, 39], 40)
+    full = pd.date_range("1950", periods=45, freq=freq)
+    with pytest.warns(TimeIndexWarning, match="Most steps are absent: the dates fill 8 of 40"):
+        assert_continues(full, [0, 3, 4, 9, 16, 18, 30, 39], 40)
 
 
 DAYS = pd.date_range("2024-01-01", periods=20)
@@ -250,6 +247,40 @@ def test_a_saved_axis_holds_plain_values(freq):
     assert b"sk_arma" not in saved
     assert b"pandas" not in saved
     assert_same_dates(_decode(pickle.loads(saved)).index(9, 3), full[9:])
+
+
+@pytest.mark.parametrize("freq", ["BMS", "C", "SMS", "bh", "WOM-3FRI", *RARE[:5]], ids=str)
+def test_dates_before_the_start_are_counted_back(freq):
+    full = pd.date_range("2019-03-04", periods=90, freq=freq)
+    axis = infer_axis(full[60:])[0]
+    assert_array_equal(axis.locate(full, 30), np.arange(-60, 30))
+
+
+@pytest.mark.parametrize("freq", ["MS", "QS", "W", "B", "D", "SMS"])
+@pytest.mark.parametrize("zone", ["UTC", None])
+def test_a_frequency_is_checked_against_the_stamps(freq, zone):
+    """pandas 2 keeps the frequency through tz_convert."""
+    local = pd.date_range("2015-01-01", periods=60, freq=freq, tz="Asia/Tokyo")
+    axis = infer_axis(local[:48].tz_convert(zone))[0]
+    assert_same_dates(axis.index(48, 12), local[48:].tz_convert(zone))
+
+
+@pytest.mark.parametrize("library", ["zoneinfo", "pytz"])
+def test_a_zone_keeps_its_library(library):
+    module = pytest.importorskip(library)
+    zone = (module.ZoneInfo if library == "zoneinfo" else module.timezone)("Europe/Berlin")
+    full = pd.date_range("2035-01-01", periods=60, freq="MS").tz_localize(zone)
+    axis = _decode(pickle.loads(pickle.dumps(_encode(infer_axis(full[:24])[0]))))
+    assert type(axis.index(24, 36).tz).__module__.startswith(library)
+    assert_array_equal(axis.index(24, 36).asi8, full[24:].asi8)
+
+
+@pytest.mark.parametrize("freq", ["MS", "ME", "QS", "B", "W", "SMS"])
+@pytest.mark.parametrize("clock", ["10:00:00.5", "23:59:59.999999999"])
+def test_a_fraction_of_a_second_does_not_hide_the_step(freq, clock):
+    full = pd.date_range(f"2020-01-01 {clock}", periods=40, freq=freq)
+    assert_same_dates(infer_axis(full[:30])[0].index(30, 10), full[30:])
+    assert_continues(full, np.delete(np.arange(30), 7), 30)
 
 
 def test_a_rare_frequency_is_walked_only_once(monkeypatch):

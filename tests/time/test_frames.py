@@ -5,12 +5,17 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sk_arma._checks import to_float
-from sk_arma._time._frames import split_time
+from sk_arma._time import read_table
 
 DATES = pd.date_range("2024-03-30", periods=4)
 BERLIN = DATES.tz_localize("Europe/Berlin")
 PERIODS = DATES.to_period("D")
 VALUES = np.array([1.0, 2.0, 4.0, 8.0])
+
+
+def split_time(data, name):
+    table = read_table(data, name)
+    return table.values, table.time, table.names
 
 
 @pytest.mark.parametrize(
@@ -44,7 +49,6 @@ def test_an_index_of_dates_is_time(index, expected):
         None,
         [2001, 2002, 2003, 2004],
         ["2001", "2002", "2003", "2004"],
-        ["01/02/2024", "01/03/2024", "01/04/2024", "01/05/2024"],
         ["1234-56", "b", "c", "d"],
         pd.MultiIndex.from_arrays([DATES, DATES]),
     ],

@@ -1,0 +1,60 @@
+"""Move rows between the caller's order and consecutive steps of time."""
+
+import numpy as np
+
+from .._types import BoolArray, FloatArray, IntArray
+from ._axis import NOWHERE, TimeAxis, refuse_missing
+from ._inference import infer_axis
+from ._labels import Dates
+
+
+def blank_rows(dates: Dates, values: FloatArray) -> BoolArray | None:
+    """Tell which rows have neither a date nor a value, as a spreadsheet's last ones often do."""
+    if dates.unlabelled is None:
+        return None
+    blank = dates.unlabelled & np.isnan(values).all(axis=tuple(range(1, values.ndim)))
+    if dates.time is not None:
+        refuse_missing(dates.unlabelled & ~blank)
+    return blank if blank.any() else None
+
+
+def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntArray]:
+    """Return the axis of training rows, and each one's position: NOWHERE if blank or a stray."""
+    blank = blank_rows(dates, values)
+    if dates.time is None:
+        count = len(values) if blank is None else int((~blank).sum())
+        axis, found = None, np.arange(count)
+    else:
+        axis, found = infer_axis(dates.time if blank is None else dates.time[~blank])
+        axis.spelling = dates.spelling
+    if blank is None:
+        return axis, found
+    positions = np.full(len(values), NOWHERE)
+    positions[~blank] = found
+    return axis, positions
+
+
+def spread(values: FloatArray, positions: IntArray, fill: float = np.nan) -> FloatArray:
+    """Put rows at their distinct positions from 0, with `fill` in the steps between them."""
+    length = max(int(positions.max()) + 1, 0)
+    if length == len(values) and positions[0] == 0 and (positions[1:] > positions[:-1]).all():
+        return values
+    result, is_placed = np.full((length, *values.shape[1:]), fill), positions != NOWHERE
+    result[positions[is_placed]] = values[is_placed]
+    return result
+
+
+def gather(values: FloatArray, positions: IntArray) -> FloatArray:
+    """Undo `spread`: return the value at each row's position, and NaN for one at NOWHERE."""
+    if positions.min() != NOWHERE:
+        return values[positions]
+    result, is_placed = np.full((len(positions), *values.shape[1:]), np.nan), positions != NOWHERE
+    result[is_placed] = values[positions[is_placed]]
+    return result
+
+
+def on_steps(values: FloatArray, dates: Dates) -> FloatArray:
+    """Return rows on consecutive steps, oldest first, with NaN for each absent date."""
+    if (dates.time is None and dates.unlabelled is None) or not len(values):
+        return values
+    return spread(values, find_steps(dates, values)[1])
