@@ -54,7 +54,9 @@ def least_squares(
     upper = _from_products(z, order, backward, intercept)
     if upper is None:
         upper = _from_rows(z, order, backward, intercept)
-    lost = np.diag(upper)[:-1] ** 2 <= ROUNDING * (upper[:, :-1] ** 2).sum(axis=0)
+    # A lag that holds only the mean is rounding errors throughout, so its own size is no guide.
+    sizes = np.maximum((upper[:, :-1] ** 2).sum(axis=0), z @ z)
+    lost = np.diag(upper)[:-1] ** 2 <= ROUNDING * sizes
     rank = int(np.argmax(np.append(lost, True)))
     remaining = np.cumsum(upper[::-1, -1] ** 2)[::-1] / rows
     remaining[rank:] = remaining[rank]

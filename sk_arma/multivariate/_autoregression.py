@@ -4,12 +4,15 @@ import numpy as np
 
 from .._limits import MAX_STATES
 from .._types import FloatArray
+from ..stats._nested import skip_dependent
 from ._system import System, full_structure
 
 CRITERIA = ("aic", "bic", "hqic")
 
 # A prediction error with less variance than this, in series of unit variance, is rounding.
 EXACT = 1e-13
+# A column of such series adds nothing if earlier columns leave it less spread than this.
+DEPENDENT = 1e-11
 _LONGEST = 40
 _BLOCK_CELLS = 1_000_000
 
@@ -103,7 +106,7 @@ def lag_triangle(z: FloatArray, order: int) -> tuple[FloatArray, int]:
 def least_squares(z: FloatArray, order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Regress each row on a constant and `order` lags: coefficients, constant and residuals."""
     s, triangle = z.shape[1], lag_triangle(z, order)[0]
-    solution = np.linalg.lstsq(triangle[:, :-s], triangle[:, -s:], rcond=1e-11)[0]
+    solution = np.linalg.lstsq(triangle[:, :-s], triangle[:, -s:], rcond=DEPENDENT)[0]
     ar = solution[1:].reshape(order, s, s).transpose(0, 2, 1).astype(np.float64)
     return ar, solution[0], ar_residuals(ar, z)[order:] - solution[0]
 
@@ -111,12 +114,17 @@ def least_squares(z: FloatArray, order: int) -> tuple[FloatArray, FloatArray, Fl
 def least_squares_covariances(z: FloatArray, max_order: int) -> list[FloatArray]:
     """Return the residual covariance of each order from 0, all on the rows after `max_order`.
 
-    One QR factorisation gives them all. The list ends at the first singular one.
+    The list ends at the first singular one.
     """
-    s, (triangle, count) = z.shape[1], lag_triangle(z, max_order)
+    return nested_covariances(*lag_triangle(z, max_order), z.shape[1])
+
+
+def nested_covariances(triangle: FloatArray, count: int, s: int) -> list[FloatArray]:
+    """Return those covariances from `lag_triangle`. Lags that add nothing explain nothing."""
+    triangle, kept = skip_dependent(triangle, triangle.shape[1] - s, DEPENDENT * np.sqrt(count))
     covariances = []
-    for order in range(max_order + 1):
-        rest = triangle[1 + order * s :, -s:]
+    for rank in np.cumsum(kept)[::s]:  # of the constant, and then of each further lag too
+        rest = triangle[rank:, -s:]
         covariances.append(rest.T @ rest / count)
         if is_singular(covariances[-1]):
             break

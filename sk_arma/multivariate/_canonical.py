@@ -12,7 +12,8 @@ from scipy import special
 
 from .._saving import record
 from .._types import FloatArray
-from ._autoregression import lagged
+from ..stats._nested import skip_dependent
+from ._autoregression import DEPENDENT, lagged
 
 
 @record("hankel row test")
@@ -41,7 +42,11 @@ def canonical_search(
         for series in [i for i in range(s) if indices[i] > lead]:
             rows = [*basis, (series, lead)]
             future = np.column_stack([z[past_lags + h : n - lead + h, i] for i, h in rows])
-            tests.append(_test_last_row(past_basis, _orthonormal(future), series, lead, n))
+            future_basis = _orthonormal(future)
+            if len(rows) <= min(future_basis.shape[1], past_basis.shape[1]):
+                tests.append(_test_last_row(past_basis, future_basis, series, lead, n))
+            else:  # the ranks alone show that the least correlation is zero
+                tests.append(RowTest(series, lead, 0.0, 0.0, 0, 1.0))
             if tests[-1].pvalue > alpha:
                 indices[series] = lead
             else:
@@ -50,7 +55,11 @@ def canonical_search(
 
 
 def _orthonormal(columns: FloatArray) -> FloatArray:
-    return np.linalg.qr(columns - columns.mean(axis=0))[0]
+    """Return a basis of the centred columns, with no direction for one that adds nothing."""
+    centred = columns - columns.mean(axis=0)
+    basis, triangle = np.linalg.qr(centred)
+    kept = skip_dependent(triangle, centred.shape[1], DEPENDENT * np.sqrt(len(centred)))[1]
+    return basis if kept.all() else np.linalg.qr(centred[:, kept])[0]
 
 
 def _test_last_row(past: FloatArray, future: FloatArray, series: int, lead: int, n: int) -> RowTest:

@@ -12,7 +12,7 @@ from .._limits import MAX_SERIES
 from .._types import BoolArray, FloatArray
 from ..base import Training
 from ..exceptions import EstimationError
-from ._autoregression import EXACT, affordable_order, lag_triangle
+from ._autoregression import EXACT, affordable_order, lag_triangle, nested_covariances
 from ._gaps import fill_gaps
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
@@ -66,8 +66,7 @@ class Columns:
         lags = min(max(lags, 2), affordable_order(self.count, self.s, self.basis.shape[1]))
         triangle, count = lag_triangle(self.z, lags)
         if lags and count > 2 * triangle.shape[1]:
-            rest = triangle[-self.s :, -self.s :]
-            self.refuse_singular(rest.T @ rest / count)
+            self.refuse_singular(nested_covariances(triangle, count, self.s)[-1])
 
     def refuse_singular(self, sigma: FloatArray) -> None:
         """Refuse a covariance of innovations under which some series have no noise."""

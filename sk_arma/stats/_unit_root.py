@@ -12,6 +12,7 @@ from .._limits import MAX_AR_ORDER
 from .._types import BoolArray, Data, FloatArray
 from ..exceptions import EstimationError
 from . import _null_distributions as null
+from ._nested import skip_dependent
 from ._series import Centred, centre, check_length, lagged_products, read
 
 _TERMS = {"none": 0, "constant": 1, "linear": 2}
@@ -297,7 +298,9 @@ def _choose_lags(levels: FloatArray, terms: int, criterion: str, rounding: float
     while most and _usable(levels, most).sum() < max(count // 2, terms + most + 3):
         most -= 1
     triangle, n = _triangle(levels, most, terms)
-    squares = np.cumsum(triangle[:terms:-1, -1] ** 2)[::-1]
+    triangle, kept = skip_dependent(triangle, terms + 1 + most, _negligible(n, rounding))
+    ranks = np.cumsum(kept)[terms:]  # of the regressions with 0, 1, ... lagged differences
+    squares = np.cumsum(triangle[::-1, -1] ** 2)[::-1][ranks]
     penalty = (2.0 if criterion == "aic" else math.log(n)) * np.arange(most + 1)
     return int(np.argmin(n * np.log(np.maximum(squares, _negligible(n, rounding) ** 2)) + penalty))
 
