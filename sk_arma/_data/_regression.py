@@ -5,7 +5,7 @@ depends on the data's units. The *terms* of a model are always ``[mean, drift, *
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,10 @@ NO_DIFFERENCE.flags.writeable = False
 
 _ROUNDING = 4 * np.finfo(float).eps
 _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must leave unexplained
+
+# What a search sees of values of unit variance. It is far coarser than their rounding errors, and
+# finer than the optimiser's finite differences.
+_SEARCH_GRID = 2.0**-26
 
 
 def difference_polynomial(d: int, seasonal_d: int = 0, period: int = 0) -> FloatArray:
@@ -45,6 +49,8 @@ class Regression:
     to_terms: FloatArray  # (used, terms) each column of the basis as a combination of the terms
     estimates: FloatArray  # (terms,)
     used: BoolArray  # (terms,) which are estimated
+    is_rounded: bool = False  # by `for_search`
+    basis_sign: float = 1.0  # -1 if `for_search` negated the basis
 
     @property
     def is_degenerate(self) -> bool:
@@ -66,6 +72,21 @@ class Regression:
         if self.count < n_needed and not self.is_degenerate:
             raise _too_short(self.data.y, n_needed - self.count, what)
 
+    def for_search(self) -> "Regression":
+        """Return a regression whose likelihood is the same, to the last bit, in any units.
+
+        A change of units moves `z` in its last digit, and a search over orders can magnify that.
+        The likelihood is level where an MA root meets the unit circle, so a descent that starts
+        there goes where rounding sends it, and larger models start from its end. No tolerance
+        prevents that. So `z` is rounded, and the basis takes the sign of its first value.
+        """
+        if self.is_degenerate:
+            return self
+        z = _on_grid(self.z)
+        sign = math.copysign(1.0, z[np.argmax(np.abs(z) > 0)])
+        basis, to_terms = sign * _on_grid(self.basis), sign * self.to_terms
+        return replace(self, z=z, basis=basis, to_terms=to_terms, is_rounded=True, basis_sign=sign)
+
     def undifferenced(self) -> tuple[FloatArray, FloatArray]:
         """Return what `z` and the basis are the differences of."""
         if len(self.delta) == 1:
@@ -76,7 +97,7 @@ class Regression:
         if self.delta.sum() == 0:
             first = int(np.argmax(~np.isnan(errors)))
             errors, basis = errors - errors[first], basis - basis[first]
-        return errors, basis
+        return (_on_grid(errors), _on_grid(basis)) if self.is_rounded else (errors, basis)
 
 
 def regress(
@@ -132,6 +153,10 @@ def regress(
     z, basis = np.full(len(z), np.nan), np.zeros((len(z), len(rows)))
     z[seen], basis[seen] = residuals, rows.T
     return Regression(data, delta, z, scale, count, basis, to_terms, estimates, used)
+
+
+def _on_grid(values: FloatArray) -> FloatArray:
+    return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
 
 
 def _column(data: Training, term: int) -> FloatArray:

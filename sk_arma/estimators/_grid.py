@@ -1,11 +1,13 @@
 """Many orders fitted to one series, each started from its smaller neighbours."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterable
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
+from .._data._regression import Regression
 from ._likelihood import Candidate, Likelihood, Orders
 
 Fits = dict[Orders, Candidate | str]  # a string is the reason why there is no fit
@@ -38,6 +40,13 @@ def fit_grid(
             found = parallel(delayed(_fit_one)(likelihood, o, fits, n_starts) for o in level)
             fits.update(zip(level, found, strict=True))
     return fits
+
+
+def final_start(fit: Candidate, searched: Regression) -> Candidate:
+    """Return a fit to a regression `for_search` as a start for the original regression."""
+    *factors, correction = fit.parts
+    coefficients = np.concatenate((*factors, searched.basis_sign * correction))
+    return dataclasses.replace(fit, coefficients=coefficients)
 
 
 def _fit_one(likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int) -> Candidate | str:

@@ -12,6 +12,7 @@ from .._data._regression import regress
 from .._limits import MAX_DIFFERENCES
 from ..base import Delegating, Training
 from ..estimators._arima import ARIMA
+from ..estimators._grid import final_start
 from ..estimators._specification import check_boxcox
 from ._differences import search_differences, seasonal_differences
 from ._search import Search, Settings
@@ -111,11 +112,12 @@ class AutoARIMA(Delegating):
 
         best, *others = search.entries()
         chosen = search.arima(best, power)
-        model = chosen._fit(data, best.fit, polish=True)
+        regression = search.likelihoods[best.drift].regression
+        start = None if best.fit is None else final_start(best.fit, regression)
+        model = chosen._fit(data, start, polish=True)
         chosen._adopt(data, model)
         jacobian = 0.0
         if model.boxcox is not None:
-            regression = search.likelihoods[best.drift].regression
             jacobian = model.boxcox.log_jacobian(data.y, regression.z)
         self._candidates: list[tuple[Any, ...]] = [
             (

@@ -10,13 +10,13 @@ from sklearn.base import clone
 
 from .._data._boxcox import BoxCox
 from .._data._gaps import fill_gaps
-from .._data._regression import regress
+from .._data._regression import Regression, regress
 from .._types import FloatArray
 from ..base import Training
 from ..estimators._arima import ARIMA
 from ..estimators._burg import burg
 from ..estimators._direct_arma import HannanRissanenARMA, InnovationsARMA, MomentsARMA
-from ..estimators._grid import Fits, fit_grid
+from ..estimators._grid import Fits, final_start, fit_grid
 from ..estimators._least_squares import least_squares
 from ..estimators._likelihood import Candidate, Likelihood, Orders
 from ..estimators._specification import check_boxcox, check_specification
@@ -57,6 +57,10 @@ class Problem:
         z = fill_gaps(z - np.nanmean(z)) if self.regression.has_gaps else z
         return z - z.sum() / len(z)
 
+    @cached_property
+    def _searched(self) -> Regression:
+        return self.regression.for_search()
+
     def noiseless_order(self) -> int | None:
         """Return the order of an autoregression that the series obeys exactly, if there is one."""
         z, order = self.z, self.max_p
@@ -76,7 +80,7 @@ class Problem:
     def fit(self, orders: Iterable[Order], n_jobs: int | None = None) -> dict[Order, Any]:
         """Return each order's exact-likelihood `Candidate`, or the reason why it has none."""
         full = {order: self._with_season(order) for order in orders}
-        likelihood = Likelihood(self.regression, self._spec.period)
+        likelihood = Likelihood(self._searched, self._spec.period)
         self._fits = fit_grid(likelihood, full.values(), n_jobs, known=self._fits)
         return {order: self._fits[key] for order, key in full.items()}
 
@@ -89,7 +93,7 @@ class Problem:
         else:
             return clone(self._estimator).set_params(order=order)._fit_training(self.data)
         known = self._fits.get(self._with_season(order))
-        start = known if isinstance(known, Candidate) else None
+        start = final_start(known, self._searched) if isinstance(known, Candidate) else None
         return arima._adopt(self.data, arima._fit(self.data, start=start))
 
     def _with_season(self, order: Order) -> Orders:

@@ -92,7 +92,7 @@ class Search:
             if drift and any(other.regression.count < 3 for other in self.likelihoods.values()):
                 break
             try:
-                regression = regress(data, delta, not total, drift, quiet=True)
+                regression = regress(data, delta, not total, drift, quiet=True).for_search()
             except ValueError:
                 if not self.likelihoods:
                     raise
