@@ -10,14 +10,13 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import VAR, VARMA, EchelonVARMA, KroneckerIndexSelector
 from sk_arma.exceptions import BoundaryWarning, DegenerateSeriesWarning, RegressorWarning
 from sk_arma.multivariate._kalman import Filter
 
 from support import varma
-from support.sklearn_checks import FORECASTER_EXCEPTIONS
+from support.sklearn_checks import parametrize_forecaster_checks
 
 Y = varma.simulate(*varma.SYSTEMS[1, 1, 1], 200)
 FRAME = pd.DataFrame(Y, pd.date_range("2020-01-01", periods=200), ["a", "b", "c"])
@@ -39,10 +38,7 @@ def model(request):
 
 
 @pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
-@parametrize_with_checks(
-    [VAR(), VARMA(), EchelonVARMA(), KroneckerIndexSelector()],
-    expected_failed_checks=lambda _: FORECASTER_EXCEPTIONS,
-)
+@parametrize_forecaster_checks([VAR(), VARMA(), EchelonVARMA(), KroneckerIndexSelector()])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
