@@ -22,9 +22,11 @@ class BoxCox:
 
     @classmethod
     def around(cls, power: float, y: FloatArray) -> "BoxCox":
-        """Return the scale whose origin is the geometric mean of `y`."""
-        _check_positive(y)
-        return cls(power, math.exp(np.nanmean(np.log(y))))
+        """Return the scale whose origin is the geometric mean of the positive values of `y`."""
+        check_domain(y, power)
+        if not (y > 0).any():
+            return cls(power)
+        return cls(power, math.exp(np.nanmean(np.log(np.where(y > 0, y, np.nan)))))
 
     @property
     def offset(self) -> float:
@@ -32,7 +34,7 @@ class BoxCox:
         return float(special.boxcox(self.origin, self.power))
 
     def forward(self, y: FloatArray) -> FloatArray:
-        _check_positive(y)
+        check_domain(y, self.power)
         with np.errstate(over="ignore", invalid="ignore"):
             unit = np.float64(self.origin) ** self.power
             result = special.boxcox(y / self.origin, self.power) * unit
@@ -57,17 +59,24 @@ class BoxCox:
             return self.origin * np.exp(w)
 
     def log_slope(self, y: FloatArray) -> FloatArray:
-        """Return the logarithm of the map's derivative, which a density of `y` includes."""
-        return (self.power - 1) * np.log(y)
+        """Return the logarithm of the map's derivative, which a density of `y` includes.
+
+        At 0 the derivative is zero or infinite, and one such value would decide a likelihood. It
+        is given the slope at the origin, as if it were a typical value.
+        """
+        return (self.power - 1) * np.log(np.where(y == 0, self.origin, y))
 
     def log_jacobian(self, y: FloatArray, differenced: FloatArray) -> float:
         """Return what turns a log-likelihood of the `differenced` series into one of `y`."""
         return float(self.log_slope(y[len(y) - len(differenced) :][~np.isnan(differenced)]).sum())
 
 
-def _check_positive(y: FloatArray) -> None:
-    if (bad := y <= 0).any():
+def check_domain(y: FloatArray, power: float) -> None:
+    """Refuse negative values, and zeros too unless the power is positive."""
+    bad = y < 0 if power > 0 else y <= 0
+    if bad.any():
         raise ValueError(
             f"A Box-Cox or log scale needs positive values, but y holds {y[bad][0]:g} at "
-            f"{first_position(bad)}. Add a constant to y, or fit without that scale."
+            f"{first_position(bad)}. Add a constant to y, or fit without that scale. A given "
+            "power above 0, such as boxcox=0.5, allows zeros but nothing below them."
         )
