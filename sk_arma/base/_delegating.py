@@ -1,5 +1,6 @@
 """Forecasters that choose another, and then answer through it."""
 
+import copy
 from typing import Any, Self
 
 from .._data._inputs import Training
@@ -56,6 +57,14 @@ class Delegating(Forwarding):
         with self._all_or_nothing():
             self.estimator_ = self._choose(data)
         return self
+
+    def __copy__(self) -> Self:
+        """Give the copy a chosen model of its own, since `update` changes that in place."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        if self.__sklearn_is_fitted__():
+            twin.estimator_ = copy.copy(self.estimator_)
+        return twin
 
     def __sklearn_is_fitted__(self) -> bool:
         return "estimator_" in vars(self)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
@@ -41,6 +42,15 @@ class Ahead(NamedTuple):
 def is_fitted_attribute(name: str) -> bool:
     """Tell whether scikit-learn would take `name` for a result of `fit`."""
     return name.endswith("_") and not name.startswith("_")
+
+
+def _is_table_or_dates(value: Data) -> bool:
+    """Tell rows from steps. A bare list of numbers is neither, since ``[12]`` could mean both."""
+    if isinstance(value, np.ndarray) and not value.shape:
+        return False
+    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+        return len(value) > 0 and not is_count(value[0])
+    return bool(getattr(value, "shape", ()))
 
 
 class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
@@ -95,14 +105,15 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return (mean, self._finite(prediction.std, span)) if return_std else mean
 
     def forecast(
-        self, steps: int | None = None, X: Data = None, *, level: float = 0.95
+        self, steps: int | Data = None, X: Data = None, *, level: float = 0.95
     ) -> Forecast:
         """Forecast with standard errors and intervals.
 
         Parameters
         ----------
         steps : int, optional
-            How far to forecast. By default, one step for each row of `X`.
+            How far to forecast. By default, one step for each row of `X`. A table or dates in
+            this place are taken as `X`.
         X : array-like, optional
             Future regressors or dates, as in `predict`.
         level : float, default=0.95
@@ -156,7 +167,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def update(self, X: Data = None, y: Data = None) -> Self:
         """Take in new observations and keep the parameters, as ``update(y)`` or ``update(X, y)``.
 
-        The training span grows, and the cost depends on the new rows only.
+        The training span grows, and the cost depends on the new rows only. If the model was
+        fitted without noise and the new values contradict it, a `DegenerateSeriesWarning` says so.
 
         Returns
         -------
@@ -169,7 +181,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
 
     def sample(
         self,
-        steps: int | None = None,
+        steps: int | Data = None,
         X: Data = None,
         *,
         n_paths: int = 1,
@@ -283,8 +295,20 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             fitted.cache["likelihood"] = total, len(terms)
         return fitted.cache["likelihood"]
 
-    def _future(self, X: Data, steps: int | None = None) -> tuple[Rows, IntArray]:
+    def _target_facts(self, length: int | None = None) -> dict[str, Any]:
+        """Say for a summary which series was modelled, and the span of its first `length` steps."""
         fitted = self._fitted
+        names = [str(name) for name in fitted.layout.y_names or () if name is not None]
+        facts = {"Target": ", ".join(names) or "unnamed"}
+        if fitted.layout.axis is not None:
+            ends = fitted.index(0, 1).append(fitted.index((length or fitted.length) - 1, 1))
+            facts["Dates"] = " to ".join(ends.astype(str))
+        return facts
+
+    def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray]:
+        fitted = self._fitted
+        if X is None and _is_table_or_dates(steps):
+            X, steps = steps, None
         steps = check_steps(steps, X)
         rows = read_future(steps if X is None else X, fitted.layout, self._name)
         if steps is not None and steps != len(rows.y):

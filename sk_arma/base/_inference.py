@@ -34,6 +34,8 @@ class Inference(BaseForecaster):
     By default it is that of maximum likelihood. Other methods override `_covariance`.
     """
 
+    _objective = "ml"  # a fit by "css" or "uss" sets its own
+
     if TYPE_CHECKING:
 
         def _criterion(self, name: str) -> float: ...
@@ -127,7 +129,7 @@ class Inference(BaseForecaster):
         matrix, doubts, remarks = self._uncertainty(robust)
         loglik, count = self._likelihood()
         missing = int(np.isnan(self._history.y).sum())
-        facts: dict[str, Any] = {"Observations": len(self._history.y) - missing}
+        facts = self._target_facts() | {"Observations": len(self._history.y) - missing}
         if missing:
             facts["Missing"] = missing
         if count != facts["Observations"]:
@@ -149,9 +151,7 @@ class Inference(BaseForecaster):
 
     def _covariance(self, data: Training, robust: bool) -> Covariance:
         """Return the covariance of ``self._model.parameters``, which were estimated on `data`."""
-        method = getattr(self, "method", None)
-        objective = method if method in ("css", "uss") else "ml"
-        return likelihood_covariance(self._model, data, objective, robust)
+        return likelihood_covariance(self._model, data, self._objective, robust)
 
     def _coefficient_table(
         self, covariance: FloatArray, level: float, adjust: bool = True

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from .._checks import check_choice, check_int, warn
-from .._data._boxcox import BoxCox
+from .._data._boxcox import BoxCox, check_domain
 from .._data._regression import regress
 from .._limits import MAX_STARTS
 from .._types import FloatArray
@@ -49,7 +49,8 @@ class ARIMA(UnivariateForecaster):
         Exact likelihood, or conditional or unconditional least squares.
     boxcox : float or "auto", optional
         Model ``(y**boxcox - 1) / boxcox``, or at 0 the logarithm, and map forecasts back.
-        "auto" takes the power from 0 to 2 with the highest likelihood.
+        "auto" takes the power from 0 to 2 with the highest likelihood. The series must be
+        positive, but a given power above 0 allows zeros too.
     fixed : dict or sequence, optional
         Coefficients that are not estimated. Keys are "ar", "ma", "seasonal_ar", "seasonal_ma",
         "mean", "drift" and "coef", with None for each free value, or one lag or regressor:
@@ -144,6 +145,7 @@ class ARIMA(UnivariateForecaster):
             candidate, free_lags=free, boxcox=scale, other_parameters=int(estimated)
         )
         self.order_, self.seasonal_order_ = spec.order, spec.seasonal_order
+        self._objective = self.method
         if polish:
             return model
         if not candidate.converged:
@@ -167,7 +169,13 @@ class ARIMA(UnivariateForecaster):
         """Become fitted with a model that a search found for these parameters."""
         spec = check_specification(self.order, self.seasonal_order, self.trend)
         self.order_, self.seasonal_order_ = spec.order, spec.seasonal_order
+        self._objective = self.method
         return self._adopt(data, model)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self.__sklearn_is_fitted__() and "_objective" not in vars(self):  # format version 1
+            self._objective = self.method if self.method in ("css", "uss") else "ml"
 
     def _try(
         self,
@@ -212,6 +220,7 @@ class ARIMA(UnivariateForecaster):
 
     def _best_power(self, data: Training) -> float:
         """Maximise the profile likelihood. Negative powers would give unbounded intervals."""
+        check_domain(data.y, 0.0)  # the logarithm is among the candidates
         spec = check_specification(self.order, self.seasonal_order, self.trend)
         fixed = check_fixed(self.fixed, spec, data)
         last = self._try(data, spec, fixed, 1.0, None, self.n_starts, quiet=True)

@@ -182,6 +182,7 @@ class MemoryTypeAnalyzer(Delegating):
         """
         result, suggested = self._result, self.suggested_type_
         facts = {
+            **self._target_facts(self._length),
             "Observations": int((~np.isnan(self._history.y[: self._length])).sum()),
             "Memory type": result.memory_type,
             "Suggested type": suggested,

@@ -76,7 +76,8 @@ class VectorForecaster(VectorResults, Inference):
         level = check_probability(level, "level")
         matrix, doubts, remarks = self._uncertainty(robust)
         missing, names = np.isnan(self._history.y), series_names(self._history)
-        facts: dict[str, Any] = {"Series": len(names), "Observations": int((~missing).any(1).sum())}
+        facts = self._target_facts()
+        facts |= {"Series": len(names), "Observations": int((~missing).any(1).sum())}
         if missing.any():
             facts["Missing values"] = int(missing.sum())
         facts |= {"Method": DESCRIPTIONS[self._method], "Log-likelihood": self.loglik_}

@@ -221,7 +221,7 @@ FAILURES = [
     (lambda m: m.predict(FRAME[:0]), "empty"),
     (lambda m: m.predict(FRAME, return_std="yes"), "True or False"),
     (lambda m: m.forecast(), "Nothing to forecast"),
-    (lambda m: m.forecast(FRAME), "X="),
+    (lambda m: m.forecast([3]), "X="),
     (lambda m: m.forecast(0), "at least 1"),
     (lambda m: m.forecast(2.5), "integer"),
     (lambda m: m.forecast(10**9), "limit"),
