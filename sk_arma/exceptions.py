@@ -28,7 +28,7 @@ class ConvergenceWarning(ARMAWarning, _SklearnConvergenceWarning):
 
 
 class DegenerateSeriesWarning(ARMAWarning):
-    """The series holds no noise to model, so forecasts have zero spread."""
+    """The fit leaves no noise, so forecasts have no spread; or new values contradict that fit."""
 
 
 class PanelFailureWarning(ARMAWarning):

@@ -50,16 +50,17 @@ def test_lags_that_are_constant_earn_a_var_nothing(last):
     assert model.order_ == 0
 
 
-@pytest.mark.parametrize("first", [0, 2, 4])
-@pytest.mark.parametrize("last", range(34, 39))
-def test_lags_that_are_constant_earn_a_unit_root_test_nothing(first, last):
-    y, most = spikes(40, {first: 1, last: 5, 39: 20}), 10
-    steps, n = np.diff(y), 39 - most
-    table = np.column_stack([np.ones(n), y[most:-1], *(steps[most - k : -k] for k in range(1, 11))])
+@pytest.mark.parametrize("second", [1, 2, 3])
+@pytest.mark.parametrize("length", range(25, 31))
+def test_lags_that_are_constant_earn_a_unit_root_test_nothing(second, length):
+    y, most = spikes(length, {0: 56, second: 28, length - 1: 56}), 9
+    y = (y - y.mean()) / y.std()
+    steps, n = np.diff(y), length - 1 - most
+    table = np.column_stack([np.ones(n), y[most:-1], *(steps[most - k : -k] for k in range(1, 10))])
     squares = [
-        np.sum(least_squares_residuals(table[:, : 2 + p], steps[most:]) ** 2) for p in range(11)
+        np.sum(least_squares_residuals(table[:, : 2 + p], steps[most:]) ** 2) for p in range(10)
     ]
-    expected = np.argmin(n * np.log(squares) + 2 * np.arange(11))
+    expected = np.argmin(n * np.log(squares) + 2 * np.arange(10))
     assert _choose_lags(y, 1, "aic", 0.0) == expected
 
 

@@ -15,6 +15,7 @@ from .._types import BoolArray, FloatArray
 from ..exceptions import RegressorWarning
 from ..process._filter import Filter
 from ._inputs import Training
+from ._precision import WORST_SINGLE_ERROR, single_precision_error
 
 NO_DIFFERENCE = np.ones(1)
 NO_DIFFERENCE.flags.writeable = False
@@ -60,6 +61,11 @@ class Regression:
     @property
     def has_gaps(self) -> bool:
         return self.count < len(self.z)
+
+    @property
+    def spare(self) -> int:
+        """The degrees of freedom that the terms leave."""
+        return self.count - self.basis.shape[1]
 
     def terms(self, correction: FloatArray | None = None) -> FloatArray:
         """Return the terms' coefficients, given a further regression of `z` on the basis."""
@@ -188,7 +194,10 @@ def _orthogonalise(
     seen: BoolArray | None,
     count: int,
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """Run Gram-Schmidt over the wanted terms in their order, skipping those that add nothing."""
+    """Run Gram-Schmidt over the wanted terms in their order, skipping those that add nothing.
+
+    A term adds nothing if what is left of it could be the rounding errors of the columns.
+    """
     terms = wanted.nonzero()[0].tolist() if count else []
     used, to_terms = np.zeros(len(wanted), dtype=bool), np.zeros((len(terms), len(wanted)))
     if terms == [0] and len(delta) == 1:
@@ -196,9 +205,11 @@ def _orthogonalise(
         ones = np.ndarray((1, count), buffer=NO_DIFFERENCE, strides=(0, 0))  # takes no memory
         return ones, to_terms, used
     rows, rank = np.empty((len(terms), count)), 0
+    gain = float(np.abs(delta).sum())  # the most by which the differences magnify an error
+    sizes = np.zeros(len(wanted))
     for term in terms:
         raw = _column(data, term)
-        size = float(np.abs(raw).max()) or 1.0
+        size = sizes[term] = float(np.abs(raw).max()) or 1.0
         column = _difference(raw, delta, gaps) / size
         column = column if seen is None else column[seen]
         recipe = np.zeros(len(wanted))
@@ -208,10 +219,27 @@ def _orthogonalise(
             weights = rows[:rank] @ column / count
             column, recipe = column - weights @ rows[:rank], recipe - weights @ to_terms[:rank]
         left = math.sqrt(column @ column / count)
-        if left > _COLLINEAR * spread + _ROUNDING * np.abs(delta).sum():
-            rows[rank], to_terms[rank], used[term] = column / left, recipe / left, True
-            rank += 1
+        if left <= _COLLINEAR * spread + _ROUNDING * gain:
+            continue
+        if term >= 2 and _is_single_rounding(left / gain, data, recipe[2:], sizes[2:]):
+            continue
+        rows[rank], to_terms[rank], used[term] = column / left, recipe / left, True
+        rank += 1
     return rows[:rank], to_terms[:rank], used
+
+
+def _is_single_rounding(
+    left: float, data: Training, weights: FloatArray, sizes: FloatArray
+) -> bool:
+    """Tell whether float32 errors in X could give ``X @ weights`` a spread of `left`."""
+    weights = np.abs(weights)
+    if left > WORST_SINGLE_ERROR * (weights @ sizes):  # nearly always, and no value need be read
+        return False
+    observed = ~np.isnan(data.y)
+    errors = [
+        weights[j] * single_precision_error(data.X[observed, j]) for j in np.flatnonzero(weights)
+    ]
+    return left <= sum(errors)
 
 
 def _standardise(
@@ -248,6 +276,7 @@ def _report_aside(data: Training, columns: list[int]) -> None:
     names = [data.x_names[j] for j in columns] if data.x_names else columns
     warn(
         f"The columns {names} of X were set aside, with coefficient 0: in the training rows the "
-        "mean, the differences and the earlier columns determine them. Drop them to silence this.",
+        "mean, the differences and the earlier columns determine them, to the precision of their "
+        "values. Drop them to silence this.",
         RegressorWarning,
     )

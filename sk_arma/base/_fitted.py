@@ -14,6 +14,7 @@ from .._saving import record
 from .._time import NOWHERE, Dates, blank_rows, gather, sorting_order
 from .._types import FloatArray, IntArray
 from ..exceptions import TimeIndexWarning
+from ._exact import warn_refuted
 from ._model import Model, Prediction
 
 
@@ -158,9 +159,12 @@ class Fitted:
                     f"The date {rows.time[first]} is inside the training span. Pass "
                     "only later rows to update, or call fit to revise the past."
                 )
-            axis = axis.extended(rows.time.dropna(), self.length)
+            axis = axis.extended(rows.time, self.length)
         y, X = lay_out(rows.y, rows.X, self._offsets(positions))
-        self._state = self._filter(self.state, y, X)[1]
+        prediction, state = self._filter(self.state, y, X)
+        if prediction.is_refuted_by(y):
+            warn_refuted(y - prediction.mean, self.layout.y)
+        self._state = state
         self.layout = dataclasses.replace(self.layout, axis=axis)
         self._pieces.append((y, X))
         self.length += len(y)

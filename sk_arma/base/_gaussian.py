@@ -8,6 +8,7 @@ from scipy import special
 
 from .._data._boxcox import BoxCox
 from .._types import FloatArray
+from ._exact import is_refuting
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class GaussianPrediction:
     def errors(self, y: FloatArray) -> FloatArray:
         """Return the errors on the scale where they are Gaussian."""
         return (y if self.boxcox is None else self.boxcox.forward(y)) - self.centre
+
+    def is_refuted_by(self, y: FloatArray) -> bool:
+        scaled = y if self.boxcox is None else self.boxcox.forward(y)
+        return is_refuting(scaled, self.centre, self.spread)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         errors = self.errors(y)

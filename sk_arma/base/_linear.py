@@ -16,6 +16,7 @@ from .._types import BoolArray, FloatArray
 from ..exceptions import DegenerateSeriesWarning
 from ..process import _polynomials as poly
 from ..process._filter import Filter, FilterState
+from ._exact import is_coincidence, warn_coincidence
 from ._gaussian import GaussianPrediction
 
 
@@ -67,12 +68,12 @@ class LinearModel:
 
         `correction` is as in `Regression.terms`, and `others` are further fields.
         """
-        if regression.is_degenerate and not quiet:
-            warn_degenerate()
         terms = regression.terms(correction)
         if free_lags is None:
             seasonal = len(others.get("seasonal_ar", ())) + len(others.get("seasonal_ma", ()))
             free_lags = np.full(len(ar) + len(ma) + seasonal, not regression.is_degenerate)
+        if not quiet:
+            _warn_if_exact(regression, sigma2_of_z, int(np.count_nonzero(free_lags)))
         return cls(
             ar,
             ma,
@@ -175,6 +176,13 @@ def warn_degenerate() -> None:
         "No noise is left to model, so forecasts continue it with zero spread.",
         DegenerateSeriesWarning,
     )
+
+
+def _warn_if_exact(regression: Regression, sigma2_of_z: float, n_lags: int) -> None:
+    if regression.is_degenerate:
+        warn_degenerate()
+    elif n_lags and is_coincidence(sigma2_of_z, regression.spare - n_lags):
+        warn_coincidence(regression.count)
 
 
 def _multiply(plain: FloatArray, seasonal: FloatArray, period: int) -> FloatArray:

@@ -26,6 +26,9 @@ class Prediction(Protocol):
     def log_density(self, y: FloatArray) -> FloatArray:
         """Return one value a row, NaN where `y` is missing."""
 
+    def is_refuted_by(self, y: FloatArray) -> bool:
+        """Tell whether `y` misses a prediction that has next to no spread."""
+
 
 class Model(Protocol):
     """Fixed parameters. A model is immutable, and no method changes the state that it is given."""

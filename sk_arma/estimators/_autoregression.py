@@ -12,6 +12,7 @@ from .._limits import MAX_AR_ORDER
 from .._types import FloatArray
 from ..base import LinearModel, Training
 from ..base._boundary import reaches
+from ..base._exact import believable
 from ..exceptions import BoundaryWarning, EstimationError, UnstableModelWarning
 from ..process._polynomials import ar_polynomial, divide
 from ._ar_order import CRITERIA, ARPath, criterion_values, default_max_order
@@ -64,7 +65,7 @@ class _Autoregression(DirectForecaster):
         if regression.is_degenerate:
             self.order_, self._tried = highest, (np.zeros(1), regression.count)
             return LinearModel.from_regression(regression, np.zeros(highest), np.empty(0), 0.0)
-        spare = regression.count - regression.basis.shape[1]
+        spare = regression.spare
         if not automatic:
             needed = int(self._values_per_lag * highest) + 1 + regression.count - spare
             regression.require(needed, f"{self._name}(order={highest})")
@@ -77,6 +78,8 @@ class _Autoregression(DirectForecaster):
     def _choose(self, regression: Regression, variances: FloatArray, n: int) -> int:
         """Set `order_` from the variances that n rows of the completed series gave each order."""
         count = min(n, regression.count)  # filled values are no evidence
+        if isinstance(self.order, str):
+            variances = believable(variances, regression.spare)
         self._tried = variances * regression.scale**2, count
         self.order_ = len(variances) - 1
         if isinstance(self.order, str):

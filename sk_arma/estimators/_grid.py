@@ -8,6 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from .._data._regression import Regression
+from ..base._exact import COINCIDENCE, is_coincidence
 from ._likelihood import Candidate, Likelihood, Orders
 
 Fits = dict[Orders, Candidate | str]  # a string is the reason why there is no fit
@@ -60,4 +61,9 @@ def _fit_one(likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int) 
     given = np.array([fit.as_start(orders) for fit in neighbours]) if neighbours else None
     n_starts = n_starts if q + Q else min(n_starts, 1)
     fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
-    return "the likelihood cannot be computed" if fit is None else fit
+    if fit is None:
+        return "the likelihood cannot be computed"
+    regression = likelihood.regression
+    if regression.scale and is_coincidence(fit.variance, regression.spare - sum(orders)):
+        return COINCIDENCE
+    return fit

@@ -16,6 +16,7 @@ from .._saving import record
 from .._types import FloatArray
 from ..base._boundary import reaches
 from ..base._criteria import information_criterion
+from ..base._exact import is_coincidence
 from ..process import _polynomials as poly
 from ._arma_estimate import inverse_filter, lag_columns, stabilise
 from ._likelihood import TOLERANCE, Candidate, Likelihood
@@ -163,7 +164,8 @@ class _Search:
         if parent is not None:
             start = parent.as_start((*_orders(terms), 0, 0)) * free_lags(terms)
         candidate = _fit_terms(self.likelihood, terms, start, 1, _ROUGH)
-        if candidate is None:
+        spare = self.count - (self.n_others - 1) - len(terms)
+        if candidate is None or is_coincidence(candidate.variance, spare):
             return None
         loglik = self.evidence * candidate.loglik - self.count * math.log(self.scale)
         value = information_criterion(

@@ -6,16 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import check_int
+from .._checks import check_int, warn
+from .._data._precision import WORST_SINGLE_ERROR, single_precision_error
 from .._data._regression import Regression, regress
 from .._limits import MAX_SERIES
 from .._types import BoolArray, FloatArray
 from ..base import Training
-from ..exceptions import EstimationError
+from ..base._exact import is_coincidence
+from ..exceptions import DegenerateSeriesWarning, EstimationError
 from ._autoregression import EXACT, affordable_order, lag_triangle, nested_covariances
 from ._gaps import fill_gaps
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
+_INVOLVED = 1e-3  # the weight from which a series is named as a part of an exact relation
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +71,43 @@ class Columns:
         if lags and count > 2 * triangle.shape[1]:
             self.refuse_singular(nested_covariances(triangle, count, self.s)[-1])
 
+    def is_coincidence(self, sigma: FloatArray, coefficients: int) -> bool:
+        """Tell whether so many lag coefficients an equation fit exactly, but on too few rows."""
+        spare = self.count - self.basis.shape[1] - coefficients
+        return coefficients > 0 and is_coincidence(float(sigma.diagonal().min()), spare)
+
+    def first_coincidence(self, covariances: list[FloatArray]) -> int | None:
+        """Return the lowest order of autoregression that does so, given the errors of each."""
+        for order, sigma in enumerate(covariances):
+            if self.is_coincidence(sigma, order * self.s):
+                return order
+        return None
+
+    def warn_of_single_rounding(self) -> None:
+        """Warn of series that are constant or collinear but for the errors of float32."""
+        y = self.data.y
+        worst = WORST_SINGLE_ERROR * np.fmax.reduce(np.abs(y)) / self.scale
+        z = self.z[~np.isnan(self.z).any(axis=1)]
+        if self.s == 1 or len(z) <= self.basis.shape[1] + self.s:
+            return
+        variances, axes = np.linalg.eigh(z.T @ z / len(z))
+        left, weights = np.sqrt(max(variances[0], 0.0)), np.abs(axes[:, 0])
+        if left > weights @ worst:
+            return
+        if left <= (weights / self.scale) @ [single_precision_error(column) for column in y.T]:
+            warn(
+                "Constant or collinear, but for float32 rounding: "
+                f"{_name(self.data, np.flatnonzero(weights > _INVOLVED))}. The model fits those "
+                "rounding errors, so its coefficients mean little. Drop one such column.",
+                DegenerateSeriesWarning,
+            )
+
     def refuse_singular(self, sigma: FloatArray) -> None:
         """Refuse a covariance of innovations under which some series have no noise."""
         variances, axes = np.linalg.eigh(sigma)
         if not variances[0] < EXACT:
             return
-        involved = np.flatnonzero(np.abs(axes[:, variances < EXACT]).max(axis=1) > 1e-3)
+        involved = np.flatnonzero(np.abs(axes[:, variances < EXACT]).max(axis=1) > _INVOLVED)
         names = _name(self.data, involved)
         raise EstimationError(
             f"The past predicts {names} exactly, alone or in combination, as it does a noiseless "

@@ -11,6 +11,7 @@ from .._limits import MAX_CELLS
 from .._saving import record
 from .._types import FloatArray
 from ..base import Training
+from ..base._exact import is_refuting
 from ..base._gaussian import GaussianPrediction
 from ..exceptions import EstimationError
 from ._kalman import Filter, State
@@ -45,6 +46,9 @@ class VectorPrediction:
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         return GaussianPrediction(self.mean, self.std).interval(level)
+
+    def is_refuted_by(self, y: FloatArray) -> bool:
+        return is_refuting(y, self.mean, self.std)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         """Return the joint density of each row's observed cells."""

@@ -1,5 +1,6 @@
 """The fitted attributes and the analyses that every multivariate forecaster shares."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from .._limits import MAX_CELLS, MAX_HORIZON
 from .._types import FloatArray
 from ..base._boundary import ON_CIRCLE
 from ..base._criteria import information_criterion
+from ..base._exact import warn_coincidence
 from ..base._forecaster import BaseForecaster
 from ..base._linear import warn_degenerate
 from ..exceptions import BoundaryWarning, ConvergenceWarning, UnstableModelWarning
@@ -49,6 +51,9 @@ class VectorResults(BaseForecaster):
                 columns.refuse_exact_lags(max(structure.order))
             fit = estimate(columns.z, columns.basis, structure, method, columns.filled)
             columns.refuse_singular(fit.system.sigma)
+            columns.warn_of_single_rounding()
+            if columns.is_coincidence(fit.system.sigma, math.ceil(structure.size / columns.s)):
+                warn_coincidence(columns.count)
             for message, category in troubles(fit, method, columns.count):
                 warn(message, category)
         self._estimate, self._method, self._rows = fit, method, len(columns.data.y)

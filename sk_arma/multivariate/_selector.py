@@ -13,7 +13,7 @@ from .._limits import MAX_COEFFICIENTS, MAX_ORDER, MAX_STATES
 from .._types import FloatArray
 from ..base import Delegating, Training
 from ..exceptions import EstimationError
-from ._autoregression import CRITERIA, affordable_order, penalty
+from ._autoregression import CRITERIA, affordable_order, least_squares_covariances, penalty
 from ._canonical import RowTest, canonical_search
 from ._columns import Columns, read_columns, series_names
 from ._kronecker import Indices, hannan_search, rank_around
@@ -196,7 +196,11 @@ class KroneckerIndexSelector(Delegating):
         self, columns: Columns, long_order: int | None, criterion: str, alpha: float
     ) -> dict[Indices, float]:
         z, largest = columns.filled, self.max_index_
-        columns.refuse_exact_lags(largest)
+        doubted = columns.first_coincidence(least_squares_covariances(z, largest))
+        if doubted is None:
+            columns.refuse_exact_lags(largest)
+        else:
+            largest = self.max_index_ = doubted - 1
         self.long_ar_order_, errors = long_autoregression(z, largest + 1, long_order)
         weight = penalty(criterion, columns.count) / columns.count
         if self._tests is None:

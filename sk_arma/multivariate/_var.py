@@ -107,4 +107,5 @@ def _criteria(columns: Columns, longest: int, criterion: str, method: str) -> Fl
         covariances = [sigma for _, sigma in whittle(columns.filled, longest)]
     else:
         covariances, count = least_squares_covariances(columns.filled, longest), count - longest
+    covariances = covariances[: columns.first_coincidence(covariances)]
     return order_criteria(covariances, count, criterion) + 2 * np.log(columns.scale).sum()

@@ -13,6 +13,7 @@ from .._data._regression import regress
 from .._types import FloatArray
 from ..base import LinearModel, Training
 from ..base._delegating import Forwarding
+from ..base._exact import is_coincidence, warn_coincidence
 from ..base._linear import warn_degenerate
 from ..base._summary import Summary
 from ..estimators._arima import ARIMA
@@ -146,6 +147,10 @@ class AveragedARIMA(Forwarding):
             members = _members(first, None, 1.0)[:1]
         else:
             members = _weigh(data, first, power)
+            heaviest = max(members, key=lambda member: member.weight).model
+            spare = levels.spare - (len(heaviest.delta) - 1)
+            if not heaviest.sigma2 and is_coincidence(0.0, spare):  # 1, 2, 4, 8, 16 in logarithms
+                warn_coincidence(levels.count)
         order = sorted(range(len(members)), key=lambda i: -members[i].weight)
         self._lead, self._n_estimated = order.index(0), len(data.y)
         self._descriptions = [members[i].description for i in order]

@@ -9,6 +9,7 @@ from scipy import special
 from .._saving import record
 from .._types import FloatArray
 from ..base import LinearModel, Training
+from ..base._exact import is_refuting
 from ..base._gaussian import GaussianPrediction
 from ..base._linear import LinearState
 
@@ -53,6 +54,14 @@ class MixturePrediction:
         reach = -float(special.ndtri((1 - level) / 2))
         lower, upper = self._quantile(-reach), self._quantile(reach)
         return np.minimum(lower, self.mean), np.maximum(upper, self.mean)
+
+    def is_refuted_by(self, y: FloatArray) -> bool:
+        """Ask the heaviest member first, which settles it cheaply for any ordinary model."""
+        heaviest = self.parts[0]
+        in_scale = heaviest.boxcox is None or not (y <= 0).any()
+        if in_scale and not heaviest.is_refuted_by(y):
+            return False
+        return is_refuting(y, self.mean, self.std)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         terms = np.full(self._weights.shape, -np.inf)

@@ -13,6 +13,7 @@ from .._data._gaps import fill_gaps
 from .._data._regression import Regression, regress
 from .._types import FloatArray
 from ..base import Training
+from ..base._exact import COINCIDENCE, is_coincidence
 from ..estimators._arima import ARIMA
 from ..estimators._burg import burg
 from ..estimators._direct_arma import HannanRissanenARMA, InnovationsARMA, MomentsARMA
@@ -83,6 +84,11 @@ class Problem:
         likelihood = Likelihood(self._searched, self._spec.period)
         self._fits = fit_grid(likelihood, full.values(), n_jobs, known=self._fits)
         return {order: self._fits[key] for order, key in full.items()}
+
+    def fits_by_chance(self, order: Order) -> bool:
+        """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""
+        spare = self.regression.spare - sum(self._with_season(order))
+        return is_coincidence(0.0, spare) and self.fit([order])[order] == COINCIDENCE
 
     def finish(self, order: Order) -> Any:
         """Fit the estimator at `order`, starting from any fit that the ranking made there."""

@@ -8,6 +8,7 @@ import pandas as pd
 from .._checks import check_choice, check_int
 from .._limits import MAX_DIFFERENCES, MAX_ORDER
 from ..base import BaseForecaster, Delegating, Training
+from ..base._exact import COINCIDENCE, is_coincidence
 from ._by_likelihood import refine
 from ._problem import Problem
 from ._ranking import Order, Ranking, label, rank
@@ -120,6 +121,8 @@ class OrderSelector(Delegating):
         else:
             ranking, self._skipped = self._identify(problem), ""
             self._ranking = refine(problem, ranking, count) if count else ranking
+            if problem.fits_by_chance(self._ranking.best):
+                self._ranking = _decided(problem, (0, 0), COINCIDENCE)
         self.order_ = self._ranking.best
         return problem.finish(self.order_)
 
@@ -131,6 +134,8 @@ def _without_evidence(problem: Problem) -> tuple[Order, str] | None:
     if problem.is_too_short:
         return (0, 0), "the series is too short for any AR or MA term"
     if (p := problem.noiseless_order()) is not None:
+        if is_coincidence(0.0, problem.regression.spare - p):
+            return (0, 0), COINCIDENCE
         return (p, 0), f"the series follows an AR({p}) without noise"
     return None
 
