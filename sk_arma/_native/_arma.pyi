@@ -33,4 +33,5 @@ def kalman(
     diffuse: FloatArray,
     y: FloatArray,
     avx2: bool,
-) -> tuple[FloatArray, FloatArray, int]: ...
+    settled: bool = ...,
+) -> tuple[FloatArray, FloatArray, int, bool]: ...

@@ -50,6 +50,7 @@ cdef extern from "arma/arma.h" nogil:
         double *covariance
         double *diffuse
         int n_diffuse
+        int settled
 
     int sk_fit(const sk_problem *, const sk_starts *, double *, sk_sums *)
     int sk_likelihood(const sk_problem *, const double *, sk_sums *)
@@ -176,8 +177,12 @@ def stationary_covariance(const double[::1] ar not None, const double[::1] ma no
 
 def kalman(const double[::1] ar not None, const double[::1] shock not None,
            double[::1] mean not None, double[:, ::1] covariance not None,
-           double[:, ::1] diffuse not None, const double[::1] y not None, bint avx2):
-    """Filter `y`, moving the state on in place. Return (predictions, variances, diffuse rows left)."""
+           double[:, ::1] diffuse not None, const double[::1] y not None, bint avx2,
+           bint settled=False):
+    """Filter `y`, moving the state on in place.
+
+    Return (predictions, variances, diffuse rows left, whether the covariance has settled).
+    """
     cdef Py_ssize_t r = ar.shape[0], n = y.shape[0], first = 0, steps
     if r == 0 or shock.shape[0] != r or not (
         mean.shape[0] == covariance.shape[0] == covariance.shape[1] == diffuse.shape[1] == r + 1
@@ -185,6 +190,7 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         raise ValueError("The state does not match the polynomials.")
     cdef sk_state state
     state.r = r
+    state.settled = settled
     state.mean = &mean[0]
     state.covariance = &covariance[0, 0]
     state.n_diffuse = diffuse.shape[0]
@@ -199,4 +205,4 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         first += steps
         if interrupted():
             check(SK_INTERRUPTED)
-    return result[:n], result[n : 2 * n], state.n_diffuse
+    return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled)

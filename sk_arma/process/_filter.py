@@ -21,6 +21,7 @@ class FilterState(NamedTuple):
     mean: FloatArray  # (r + 1,)
     covariance: FloatArray  # (r + 1, r + 1), upper triangle
     diffuse: FloatArray  # (m, r + 1) directions that no observation has pinned down
+    settled: bool = False  # whether the covariance has stopped changing
 
 
 class Filter:
@@ -61,10 +62,11 @@ class Filter:
         Both are NaN where the values so far say nothing, as at the start of a differenced series.
         """
         mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
-        predictions, variances, left = _arma.kalman(
-            self._ar, self._shock, mean, covariance, diffuse, np.ascontiguousarray(u), AVX2
+        u = np.ascontiguousarray(u)
+        predictions, variances, left, settled = _arma.kalman(
+            self._ar, self._shock, mean, covariance, diffuse, u, AVX2, state.settled
         )
-        return predictions, variances, FilterState(mean, covariance, diffuse[:left].copy())
+        return predictions, variances, FilterState(mean, covariance, diffuse[:left].copy(), settled)
 
     def first_needed(self, y: FloatArray) -> int:
         """Return a position from which filtering ends in the same state as from the start."""

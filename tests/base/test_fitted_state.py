@@ -12,6 +12,7 @@ from sk_arma import ARIMA, VAR
 
 from support.catalogue import FORECASTERS
 from support.compatibility import DATES, PAIR, X, Y, fitted_attributes
+from support.oracles import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
 every_forecaster = pytest.mark.parametrize("cls", FORECASTERS)
@@ -91,3 +92,10 @@ def test_dates_in_place_of_steps_are_x(kind):
 def test_bare_numbers_are_not_a_table(steps):
     with pytest.raises(ValueError, match="steps must be an integer"):
         ARIMA().fit(Y).forecast(steps)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_updated_model_and_its_pickle_agree_to_the_last_bit(seed):
+    y = simulate([0.5], [0.4, 0.2], 150, seed).cumsum()
+    model = ARIMA((1, 1, 2)).fit(y[:140]).update(y[140:143]).update(y[143:])
+    assert_array_equal(pickle.loads(pickle.dumps(model)).predict(3), model.predict(3))

@@ -110,7 +110,7 @@ def test_the_filter_gives_the_conditional_moments(avx2):
     z = simulate(ar, ma, n)
     z[[0, 5, 6, 37, 38, 39]] = np.nan
     state = np.zeros(4), _arma.stationary_covariance(ar, ma, 3), np.empty((0, 4))
-    mean, variance, _ = _arma.kalman(np.r_[ar, 0], np.r_[1, ma], *state, z, avx2)
+    mean, variance, *_ = _arma.kalman(np.r_[ar, 0], np.r_[1, ma], *state, z, avx2)
     gamma = covariance_matrix(ar, ma, n)
     for t in range(n):
         past = np.flatnonzero(~np.isnan(z[:t]))

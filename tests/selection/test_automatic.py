@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA
@@ -183,7 +183,5 @@ def test_log_members_leave_at_a_value_that_is_not_positive(averaged):
     assert model.members_["boxcox"].isna().all()
     assert model.predict(1)[0] == pytest.approx(predicted[-1])
     assert_allclose(model.predict(3), model.weights_ @ [m.predict(3) for m in model.estimators_])
-    reopened = pickle.loads(pickle.dumps(model))  # it filters afresh, with other rounding errors
-    assert reopened.members_.equals(model.members_)
-    assert_allclose(reopened.predict(3), model.predict(3), rtol=1e-13)
+    assert_array_equal(pickle.loads(pickle.dumps(model)).predict(3), model.predict(3))
     assert np.isfinite(model.sample(3, n_paths=50, bootstrap=True, random_state=0)).all()

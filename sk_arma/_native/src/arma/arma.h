@@ -57,6 +57,7 @@ typedef struct {
     double *covariance; /* (r + 1, r + 1), upper triangle */
     double *diffuse;    /* (n_diffuse, r + 1) directions that no observation has pinned yet */
     int n_diffuse;
+    int settled; /* the covariance has stopped changing, until a value is missing */
 } sk_state;
 
 /* Write the stationary covariance, upper triangle, with rows `stride` apart. Returns a status. */

@@ -74,19 +74,22 @@ SK_INLINE int sk_kalman_body(const double *ar, const double *shock, sk_state *s,
                              ptrdiff_t n, double *mean, double *variance, double *work) {
     const int r = s->r;
     double *a = s->mean, *P = s->covariance, *effect = work;
-    int settled = 0, status = SK_OK;
+    /* A settled gain is taken from the settled covariance, so that a series gives the same bits
+     * in one piece as in several. */
+    int settled = s->settled, has_final_gain = 0, status = SK_OK;
     for (ptrdiff_t t = 0; t < n; t++) {
         const int seen = !isnan(y[t]);
         double *pivot = s->n_diffuse ? diffuse_pivot(s) : NULL;
         mean[t] = pivot ? NAN : a[0];
         variance[t] = pivot ? NAN : P[0];
         if (!seen) {
-            settled = 0;
+            settled = has_final_gain = 0;
             memcpy(effect, ar, (size_t)r * sizeof(double));
-        } else if (!settled) {
+        } else if (!has_final_gain) {
             const double *column = pivot ? pivot : P, scale = -1 / column[0];
             for (int i = 0; i < r; i++) effect[i] = column[i + 1] * scale;
             if (pivot) drop_diffuse(s, pivot);
+            has_final_gain = settled;
         }
         const double value = seen ? y[t] : a[0], surprise = value - a[0];
         for (int i = 0; i < r; i++) a[i] = a[i + 1] + ar[i] * value - effect[i] * surprise;
@@ -102,6 +105,7 @@ SK_INLINE int sk_kalman_body(const double *ar, const double *shock, sk_state *s,
             settled = seen && !pivot && !s->n_diffuse && change < 1e-15 * P[0];
         }
     }
+    s->settled = settled;
     return status;
 }
 
