@@ -20,7 +20,7 @@ from ._axis import (
 from ._calendars import DAY, Months
 from ._declared import declared_axis
 from ._proposals import commonest
-from ._steps import Reading, count_absent, exact_reading, loose_reading
+from ._steps import Reading, count_wasted, exact_reading, loose_reading
 
 _HOUR = 3_600
 _NIGHT = 4 * _HOUR  # a longer pause ends a session; a break for lunch is shorter
@@ -125,8 +125,8 @@ def _seems_swapped(time: Time) -> bool:
     time_of_day = given - given.astype("M8[D]")
     swapped = pd.DatetimeIndex(np.where(days <= 12, other_day + time_of_day, given))
     if _is_monotonic(swapped) and not _is_monotonic(time):
-        return count_absent(swapped) <= count_absent(time)
-    return days.max() <= 12 and count_absent(swapped) + len(time) / 2 < count_absent(time)
+        return count_wasted(swapped) <= count_wasted(time)
+    return days.max() <= 12 and count_wasted(swapped) + len(time) / 2 < count_wasted(time)
 
 
 def _is_monotonic(time: Time) -> bool:

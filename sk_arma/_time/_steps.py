@@ -67,11 +67,15 @@ def loose_reading(time: Time, exact: Reading | None) -> Reading | None:
     return best if _count_rivals(best) * _chance(best, exact) < _ACCIDENT else None
 
 
-def count_absent(time: Time) -> float:
-    """Return how many steps the distinct dates leave absent: infinity if they have no step."""
+def count_wasted(time: Time) -> float:
+    """Return how many steps the distinct dates leave absent, and how many of them are strays.
+
+    It is infinite if they have no step.
+    """
     distinct = time.dropna().unique().sort_values()
-    reading = exact_reading(distinct) if len(distinct) > 1 else None
-    return math.inf if reading is None else reading.n_absent
+    exact = exact_reading(distinct) if len(distinct) > 1 else None
+    reading = loose_reading(distinct, exact) or exact
+    return math.inf if reading is None else reading.n_absent + reading.n_strays
 
 
 def _read_periods(time: pd.PeriodIndex) -> Reading:

@@ -10,7 +10,7 @@ import pandas as pd
 from .._types import BoolArray
 from ._axis import Time, TimeAxis, show
 from ._spellings import Spelling, orders_of, parse, parse_iso, take_apart
-from ._steps import count_absent
+from ._steps import count_wasted
 
 ISO = "yyyy-mm-dd"  # the order of labels that pandas reads as they stand
 
@@ -108,7 +108,7 @@ def _choose(readings: list[Written], texts: list[str]) -> Written:
     """Take the reading that has a regular step or puts the rows in order, if only one does."""
     best = readings[0]
     if len(readings) > 1:
-        scores = [(count_absent(r.time), not _is_in_order(r.time)) for r in readings]
+        scores = [(count_wasted(r.time), not _is_in_order(r.time)) for r in readings]
         first, second = sorted(range(len(readings)), key=scores.__getitem__)[:2]
         best, rival = readings[first], readings[second]
         (absent, is_mixed), (rival_absent, rival_is_mixed) = scores[first], scores[second]

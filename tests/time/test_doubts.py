@@ -106,7 +106,9 @@ def test_dates_absent_by_chance_make_no_strays():
 def test_one_thin_hour_among_24_makes_no_strays():
     """03:00 is absent on six days of eight, and other hours here and there."""
     absent = [k for k in range(192) if (k % 24 == 3 and k < 144) or k % 5 == 4]
-    assert len(fit(on(pd.date_range("2024", periods=193, freq="h").delete(absent))).residuals_) == 193
+    assert (
+        len(fit(on(pd.date_range("2024", periods=193, freq="h").delete(absent))).residuals_) == 193
+    )
 
 
 @pytest.mark.parametrize("start", ["2019-10-30", "2020-10-30", "2019-08-31", "2021-01-29"])
