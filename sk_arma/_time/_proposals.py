@@ -60,6 +60,11 @@ def usual_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
         yield from _opening_hours(habitual[_is_habit(habitual // day % 7)], day)
 
 
+def has_rare_slots(ticks: IntArray, day: int) -> bool:
+    """Tell whether some time of day, or some weekday, is much rarer than the others."""
+    return not (_is_habit(ticks % day).all() and _is_habit(ticks // day % 7).all())
+
+
 def commonest(values: np.ndarray) -> int:
     """Return the most frequent integer, and of several the least."""
     distinct, counts = np.unique(values, return_counts=True)

@@ -11,13 +11,22 @@ import pandas as pd
 from .._types import IntArray
 from ._axis import NOWHERE, PER_SECOND, Time, TimeAxis, are_few
 from ._calendars import DAY, WORKDAYS, Calendar, Cycle, Months
-from ._proposals import commonest, even_calendar, usual_calendars, usual_step, wall_calendars
+from ._proposals import (
+    commonest,
+    even_calendar,
+    has_rare_slots,
+    usual_calendars,
+    usual_step,
+    wall_calendars,
+)
 
 _BEYOND_CHANCE = 6  # this many dates do not share a weekday or a day of the month by accident
 
 # Rows are called strays only if dates that were absent at random would so seldom leave the other
 # slots as empty as they are. One Saturday in three working weeks just passes.
 _ACCIDENT = 0.005
+_FEWEST_CLOSED = 3  # absent steps; fewer could never pass that test
+_HALVED = 0.25  # of the steps are absent if strays halve the step, even in the shortest series
 
 
 class Reading(NamedTuple):
@@ -58,7 +67,7 @@ def exact_reading(time: Time) -> Reading | None:
 
 def loose_reading(time: Time, exact: Reading | None) -> Reading | None:
     """Return a step that some dates are off, if it explains them far better than `exact` does."""
-    if len(time) < _BEYOND_CHANCE or (exact is not None and not _has_room(exact)):
+    if len(time) < _BEYOND_CHANCE or (exact is not None and not _has_room(exact, time)):
         return None
     readings = filter(None, (_place_most(axis, time) for axis in _usual_axes(time)))
     best = min(readings, key=lambda reading: _misfit(reading, time), default=None)
@@ -169,12 +178,20 @@ def _place_all(axis: TimeAxis, calendar: Calendar, ticks: IntArray) -> Reading |
     return Reading(placed, (numbers - first) // stride)
 
 
-def _has_room(exact: Reading) -> bool:
-    """Tell whether enough steps are absent for a stray to have caused them.
+def _has_room(exact: Reading, time: Time) -> bool:
+    """Tell cheaply whether strays could be why steps are absent.
 
-    The least that a stray can add is one slot to a day of 24 hours, and a few must be seen.
+    Either they halve the step, or they add a rare time of day or weekday.
     """
-    return exact.n_absent >= max(3, exact.length // 50)
+    if exact.n_absent >= _HALVED * exact.length:
+        return True
+    axis = exact.axis
+    if exact.n_absent < _FEWEST_CLOSED or isinstance(axis.calendar, Months):
+        return False
+    if axis.resolution is None:
+        return axis.unit == "D" and has_rare_slots(time.asi8, day=1)
+    wall = dataclasses.replace(axis, wall=axis.zone is not None)
+    return has_rare_slots(wall.ticks(time)[0], _day(axis))
 
 
 def _usual_axes(time: Time) -> Iterator[TimeAxis]:
