@@ -8,12 +8,12 @@ class Series:
         delta: FloatArray,
         gaps: bool,
         pilot: FloatArray,
-        period: int,
+        periods: tuple[int, ...],
         avx2: bool,
     ) -> None: ...
     def fit(
         self,
-        orders: tuple[int, int, int, int],
+        orders: tuple[int, ...],
         fixed: FloatArray,
         method: str,
         given: FloatArray | None,
@@ -21,7 +21,7 @@ class Series:
         tolerance: float,
     ) -> tuple[FloatArray, float, float, int, bool] | None: ...
     def sums(
-        self, orders: tuple[int, int, int, int], coefficients: FloatArray, method: str = ...
+        self, orders: tuple[int, ...], coefficients: FloatArray, method: str = ...
     ) -> tuple[float, float, int] | None: ...
 
 def stationary_covariance(ar: FloatArray, ma: FloatArray, r: int) -> FloatArray | None: ...

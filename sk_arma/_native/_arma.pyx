@@ -15,6 +15,10 @@ cdef extern from "arma/arma.h" nogil:
         SK_ML, SK_CSS, SK_USS
     enum:
         SK_OK, SK_ITERATION_LIMIT, SK_NO_VALID_START, SK_NO_MEMORY, SK_INTERRUPTED
+    enum:
+        SK_MAX_PERIODS, SK_MAX_FACTORS
+    enum:
+        SK_AR, SK_MA, SK_FIRST_SEASONAL
 
     ctypedef struct sk_problem:
         const double *y
@@ -24,8 +28,9 @@ cdef extern from "arma/arma.h" nogil:
         int gaps
         const double *delta
         int n_delta
-        int order[4]
-        int period
+        int n_factors
+        int order[SK_MAX_FACTORS]
+        int spacing[SK_MAX_FACTORS]
         const double *fixed
         int method
         int avx2
@@ -59,6 +64,8 @@ cdef extern from "arma/arma.h" nogil:
                   double *, double *, double *)
 
 cdef dict METHODS = {"ml": SK_ML, "css": SK_CSS, "uss": SK_USS}
+
+# Of any one factor. Far beyond a real season, yet the lags of all factors add up within a C int.
 cdef int LONGEST_LAG = 1 << 20
 
 
@@ -76,10 +83,14 @@ cdef int check(int status) except -1:
 
 
 cdef class Series:
-    """A series, its regressors and its season, ready to be fitted at any orders.
+    """A series, its regressors and its seasonal periods, ready to be fitted at any orders.
 
     With `gaps`, `y` and `X` come undifferenced and `delta` is the differencing polynomial.
     `pilot` is the differenced series without gaps, from which starts are made.
+
+    The `orders` of a fit are ``(p, q, P1, Q1, P2, Q2, ...)``, with a pair for each of `periods`.
+    Its coefficients are those factors', in that order, and then the regressors'. A period of 0
+    stands for no season, and takes only the orders (0, 0).
     """
 
     cdef const double[::1] y, delta, pilot
@@ -88,11 +99,21 @@ cdef class Series:
 
     def __cinit__(self, const double[::1] y not None, const double[:, ::1] X not None,
                   const double[::1] delta not None, bint gaps, const double[::1] pilot not None,
-                  int period, bint avx2):
+                  tuple periods not None, bint avx2):
         if y.shape[0] == 0 or pilot.shape[0] == 0 or X.shape[0] != y.shape[0]:
             raise ValueError("y and pilot must hold values, and X a row for each of y's.")
-        if not (0 < delta.shape[0] < LONGEST_LAG and 0 <= period < LONGEST_LAG):
-            raise ValueError("delta or period is out of range.")
+        if not 0 < delta.shape[0] < LONGEST_LAG:
+            raise ValueError("delta is out of range.")
+        if len(periods) > SK_MAX_PERIODS:
+            raise ValueError(f"There can be at most {SK_MAX_PERIODS} periods; got {len(periods)}.")
+        cdef int period, f = SK_FIRST_SEASONAL
+        self.problem.spacing[SK_AR] = self.problem.spacing[SK_MA] = 1
+        for period in periods:
+            if not 0 <= period < LONGEST_LAG:
+                raise ValueError(f"Each period must be from 0 to {LONGEST_LAG - 1}; got {period}.")
+            self.problem.spacing[f + SK_AR] = self.problem.spacing[f + SK_MA] = period
+            f += 2
+        self.problem.n_factors = f
         self.y, self.X, self.delta, self.pilot = y, X, delta, pilot
         self.problem.y = &y[0]
         self.problem.x = &X[0, 0] if X.shape[1] else &y[0]
@@ -101,21 +122,28 @@ cdef class Series:
         self.problem.gaps = gaps
         self.problem.delta = &delta[0]
         self.problem.n_delta = delta.shape[0] - 1 if gaps else 0
-        self.problem.period = period
         self.problem.avx2 = avx2
         self.problem.interrupted = interrupted
 
     cdef int pose(self, sk_problem *problem, orders, method, Py_ssize_t size) except -1:
+        """Fill in `problem` for these orders, and check that it has `size` coefficients."""
         problem[0] = self.problem
-        problem.order[0], problem.order[1], problem.order[2], problem.order[3] = orders
         problem.method = METHODS[method]
-        cdef int f
-        for f in range(4):
-            if not 0 <= problem.order[f] <= SK_MAX_ORDER:
+        cdef tuple given = tuple(orders)
+        if len(given) != problem.n_factors:
+            raise ValueError(
+                f"There must be {problem.n_factors} orders, p and q and a pair for each period; "
+                f"got {len(given)}."
+            )
+        cdef int f, order
+        for f in range(problem.n_factors):
+            order = given[f]
+            if not 0 <= order <= SK_MAX_ORDER:
                 raise ValueError(f"Each order must be from 0 to {SK_MAX_ORDER}.")
-            if f >= 2 and problem.order[f] and not 0 < problem.order[f] * problem.period < LONGEST_LAG:
+            if order and not 0 < order * problem.spacing[f] < LONGEST_LAG:
                 raise ValueError("Seasonal orders need a period in range.")
-            size -= problem.order[f]
+            problem.order[f] = order
+            size -= order
         if size != problem.k:
             raise ValueError("There must be one coefficient for each lag and each regressor.")
         return 0

@@ -87,7 +87,7 @@ class Likelihood:
 
     def _series(self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray) -> Any:
         basis = np.ascontiguousarray(basis)
-        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, self.period, AVX2)
+        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, (self.period,), AVX2)
 
     def length_needed(self, orders: Orders) -> int:
         """Return how many differenced values these orders need."""

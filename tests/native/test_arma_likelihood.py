@@ -18,7 +18,7 @@ from support.oracles import covariance_matrix, dense_loglik, random_ar, simulate
 def series(y, avx2, X=None, period=0, delta=(1.0,)):
     X = np.empty((len(y), 0)) if X is None else X
     gaps = bool(np.isnan(y).any())
-    return _arma.Series(y, X, np.array(delta), gaps, np.nan_to_num(y), period, avx2)
+    return _arma.Series(y, X, np.array(delta), gaps, np.nan_to_num(y), (period,), avx2)
 
 
 def loglik(squares, log_det, count):

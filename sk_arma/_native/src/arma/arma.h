@@ -2,6 +2,13 @@
  *
  * Signs: y[t] = ar[0] y[t-1] + ... + e[t] + ma[0] e[t-1] + ...
  * Variances are in units of the variance of e.
+ *
+ * With seasonal periods s1, s2, ... the model of the regression's errors z is
+ *
+ *     phi(B) Phi1(B^s1) Phi2(B^s2) ... z[t] = theta(B) Theta1(B^s1) Theta2(B^s2) ... e[t].
+ *
+ * Each of those polynomials is a factor. The periods may come in any order, divide one another
+ * or be equal.
  */
 #ifndef SK_ARMA_H
 #define SK_ARMA_H
@@ -10,9 +17,15 @@
 
 enum { SK_ML, SK_CSS, SK_USS };
 enum { SK_OK, SK_ITERATION_LIMIT, SK_NO_VALID_START, SK_NO_MEMORY, SK_INTERRUPTED, SK_IMPRECISE };
-enum { SK_AR, SK_MA, SK_SEASONAL_AR, SK_SEASONAL_MA, SK_FACTORS };
 
-/* A coefficient vector is the four factors in the order above, then the k regressors'. */
+/* A bound lets a problem be a plain value that needs no allocation. Data by the minute have four
+ * periods (hour, day, week and year), and this is twice that. */
+enum { SK_MAX_PERIODS = 8, SK_MAX_FACTORS = 2 + 2 * SK_MAX_PERIODS };
+
+/* Factors are numbered in pairs, AR then MA: phi, theta, Phi1, Theta1, Phi2, Theta2, ... */
+enum { SK_AR, SK_MA, SK_FIRST_SEASONAL };
+
+/* A coefficient vector is the factors' in that order, then the k regressors'. */
 typedef struct {
     const double *y; /* (n), scaled to about unit variance */
     const double *x; /* (n, k) */
@@ -21,8 +34,9 @@ typedef struct {
     int gaps;            /* y holds NaN, so it comes undifferenced, with `delta` */
     const double *delta; /* (n_delta + 1) differencing polynomial, from its leading 1 */
     int n_delta;
-    int order[SK_FACTORS];
-    int period;
+    int n_factors;               /* 2, and 2 more for each period */
+    int order[SK_MAX_FACTORS];   /* (n_factors) how many coefficients each has */
+    int spacing[SK_MAX_FACTORS]; /* (n_factors) steps between its lags: 1, or its period */
     const double *fixed; /* a coefficient vector: NaN where free */
     int method;
     int avx2;

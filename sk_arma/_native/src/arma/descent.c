@@ -11,7 +11,7 @@ int sk_descent_begin(objective *o, descent *d) {
     return sk_evaluate(o->problem->avx2, o, &d->at, 1);
 }
 
-static int is_regressor(const objective *o, int j) { return o->free[j] >= o->offset[SK_FACTORS]; }
+static int is_regressor(const objective *o, int j) { return o->free[j] >= o->n_arma; }
 
 /* Solve (curvature + damping) step = -gradient by L D L'. Returns 0 if that is not definite. */
 static int solve(const objective *o, const descent *d, descent_work *w) {
@@ -50,7 +50,7 @@ static double place_trial(const objective *o, const descent *d, descent_work *w)
     for (int j = 0; j < n; j++) {
         double x = d->at.x[j] + w->step[j] * (LONGEST_STEP / longest);
         if (!is_regressor(o, j) && fabs(x) > LARGEST_ATANH && fabs(x) > fabs(d->at.x[j]))
-            for (int f = 0; f < SK_FACTORS; f++)
+            for (int f = 0; f < o->problem->n_factors; f++)
                 if (o->by_partials[f] && o->free[j] >= o->offset[f] && o->free[j] < o->offset[f + 1])
                     x = d->at.x[j];
         w->trial.x[j] = x;

@@ -45,7 +45,7 @@ static double *allocate(search *s) {
 static int reflect(const objective *o, double *coefficients, double radius) {
     double partials[SK_MAX_ORDER];
     int changed = 0;
-    for (int f = SK_MA; f < SK_FACTORS; f += 2) {
+    for (int f = SK_MA; f < o->problem->n_factors; f += 2) {
         double *factor = coefficients + o->offset[f];
         int free = o->problem->method == SK_ML;
         for (int i = o->offset[f]; i < o->offset[f + 1]; i++) free &= isnan(o->problem->fixed[i]) != 0;
@@ -66,7 +66,7 @@ static int is_repeat(const search *s, const descent *d) {
     const int n = s->o.n_coefficients;
     for (int i = 0; i < s->n_optima; i++) {
         int near = d->at.value > s->values[i] - ROUGH_TOLERANCE;
-        for (int j = 0; j < s->o.offset[SK_FACTORS] && near; j++)
+        for (int j = 0; j < s->o.n_arma && near; j++)
             near = fabs(s->coefficients[j] - s->optima[i * n + j]) < SAME_OPTIMUM;
         if (near) return 1;
     }

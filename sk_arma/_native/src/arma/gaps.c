@@ -37,7 +37,7 @@ ptrdiff_t sk_general_lane(const objective *o, group *g, int lane) {
     g->filter.squares[lane] = g->filter.log_det[lane] = NAN;
     if (sk_stationary_covariance(ar, p, shock + 1, o->q, state.covariance, r + 1)) return 0;
 
-    const lanes *beta = g->coefficients + o->offset[SK_FACTORS];
+    const lanes *beta = g->coefficients + o->n_arma;
     for (ptrdiff_t t = 0; t < m->n; t++) {
         errors[t] = m->y[t];
         for (int j = 0; j < m->k; j++) errors[t] -= m->x[t * m->k + j] * beta[j][lane];

@@ -9,10 +9,11 @@
 /* Set each lane's coefficients, and return the finite-difference step. */
 SK_INLINE double spread(objective *o, const double *x) {
     lanes *base = o->groups[0].coefficients;
+    const int n_factors = o->problem->n_factors;
     double inflation = 1;
     for (int i = 0; i < o->n_coefficients; i++) base[i] = splat(o->problem->fixed[i]);
     for (int j = 0; j < o->n_free; j++) base[o->free[j]] = splat(x[j]);
-    for (int f = 0; f < SK_FACTORS; f++)
+    for (int f = 0; f < n_factors; f++)
         for (int i = o->offset[f]; i < o->offset[f + 1] && o->by_partials[f]; i++) {
             const double partial = tanh(base[i][0]);
             base[i] = splat(partial);
@@ -26,8 +27,8 @@ SK_INLINE double spread(objective *o, const double *x) {
     for (int j = 0, f = 0; j < o->n_free; j++) {
         const int i = o->free[j], lane = (j + 1) % LANES;
         lanes *c = o->groups[(j + 1) / LANES].coefficients + i;
-        while (f < SK_FACTORS && i >= o->offset[f + 1]) f++;
-        const int by_partials = f < SK_FACTORS && o->by_partials[f];
+        while (f < n_factors && i >= o->offset[f + 1]) f++;
+        const int by_partials = f < n_factors && o->by_partials[f];
         (*c)[lane] += by_partials ? step * (1 - (*c)[lane] * (*c)[lane]) : step;
     }
     return step;
@@ -43,24 +44,33 @@ SK_INLINE void lanes_from_partials(lanes *a, int n, int sign) {
     for (int j = 0; j < n && sign < 0; j++) a[j] = -a[j];
 }
 
-/* Multiply a factor by its seasonal partner; out[j] is the coefficient of lag j. */
-SK_INLINE void expand(const objective *o, const lanes *coefficients, int factor, lanes *out) {
+/* Multiply out the factors of one side, SK_AR or SK_MA. out is (degree + 1), where the degree is
+ * o->p or o->q, and out[j] is the coefficient of lag j, signed as the factors' are. A lag that no
+ * product of terms reaches is exactly zero, which lets the filter skip it. */
+SK_INLINE void expand(const objective *o, const lanes *coefficients, int side, lanes *out) {
     const sk_problem *m = o->problem;
-    const int n = m->order[factor], n_seasonal = m->order[factor + 2];
-    const lanes *plain = coefficients + o->offset[factor];
-    const lanes *seasonal = coefficients + o->offset[factor + 2];
-    const lanes cross = splat(-factor_sign(factor));
+    const lanes *plain = coefficients + o->offset[side];
+    const lanes cross = splat(-factor_sign(side)); /* (1 - a B)(1 - b B) = 1 - ... - (-a b) B^2 */
+    const int full_degree = side == SK_AR ? o->p : o->q;
+    int degree = m->order[side]; /* of the product so far */
     out[0] = splat(1);
-    for (int i = 1; i <= n + m->period * n_seasonal; i++) out[i] = i <= n ? plain[i - 1] : splat(0);
-    for (int j = 0; j < n_seasonal; j++) {
-        lanes *season = out + (j + 1) * m->period;
-        season[0] += seasonal[j];
-        for (int i = 0; i < n; i++) season[i + 1] += cross * seasonal[j] * plain[i];
+    for (int i = 1; i <= full_degree; i++) out[i] = i <= degree ? plain[i - 1] : splat(0);
+    for (int f = SK_FIRST_SEASONAL + side; degree < full_degree; f += 2) {
+        const lanes *seasonal = coefficients + o->offset[f];
+        const int order = m->order[f], period = m->spacing[f];
+        /* In place, from the highest lag down, so that each term is read before any is added to
+         * it. Terms are added, not stored, because several can fall on one lag. */
+        for (int i = degree; i >= 1; i--) {
+            const lanes term = cross * out[i];
+            for (int j = 0; j < order; j++) out[i + (j + 1) * period] += seasonal[j] * term;
+        }
+        for (int j = 0; j < order; j++) out[(j + 1) * period] += seasonal[j];
+        degree += order * period;
     }
 }
 
 SK_INLINE void build_polynomials(const objective *o, group *g) {
-    for (int f = 0; f < SK_FACTORS; f++)
+    for (int f = 0; f < o->problem->n_factors; f++)
         if (o->by_partials[f])
             lanes_from_partials(g->coefficients + o->offset[f], o->problem->order[f], factor_sign(f));
     expand(o, g->coefficients, SK_AR, g->filter.ar);
@@ -72,7 +82,7 @@ SK_INLINE void build_polynomials(const objective *o, group *g) {
 SK_INLINE void load_block(const objective *o, group *g, ptrdiff_t first, int steps) {
     const sk_problem *m = o->problem;
     const schur *f = &g->filter;
-    const lanes *beta = g->coefficients + o->offset[SK_FACTORS];
+    const lanes *beta = g->coefficients + o->n_arma;
     const double *y = m->y + first, *x = m->x + first * m->k;
     lanes *z = g->errors + f->p, *u = g->white, *pending = o->scratch;
     for (int j = 0; j < f->p; j++) g->errors[j] = first ? g->errors[BLOCK + j] : splat(0);

@@ -18,10 +18,14 @@ typedef struct {
 
 typedef struct {
     const sk_problem *problem;
-    int n_coefficients, n_free, n_groups, p, q;
-    int offset[SK_FACTORS + 1];
-    int by_partials[SK_FACTORS]; /* the factor's parameters are atanh of its partials */
-    int *free;                   /* (n_free) the coefficient that each parameter stands for */
+    int n_arma;         /* coefficients of all the factors */
+    int n_coefficients; /* those and the regressors' */
+    int n_free;         /* those that are not fixed: the parameters */
+    int n_groups;       /* enough for n_free + 1 lanes */
+    int p, q;           /* degrees of the products of the AR factors, and of the MA factors */
+    int offset[SK_MAX_FACTORS + 1];  /* factor f has coefficients offset[f] to offset[f + 1] - 1 */
+    int by_partials[SK_MAX_FACTORS]; /* the factor's parameters are atanh of its partials */
+    int *free;                       /* (n_free) the coefficient that each parameter stands for */
     group *groups;
     lanes *scratch, *gram;
     double *general; /* workspace of the general filter */
@@ -41,7 +45,10 @@ typedef struct {
 int sk_objective_open(objective *o, const sk_problem *problem, int raw);
 void sk_objective_close(objective *o);
 
-SK_INLINE int factor_sign(int factor) { return factor == SK_AR || factor == SK_SEASONAL_AR ? 1 : -1; }
+SK_INLINE int is_ar(int factor) { return !(factor & 1); }
+
+/* A factor with coefficients c is the polynomial 1 - sign (c[0] B + c[1] B^2 + ...). */
+SK_INLINE int factor_sign(int factor) { return is_ar(factor) ? 1 : -1; }
 
 /* Factors given by partials are first shrunk into the stationary region. */
 void sk_to_parameters(const objective *o, const double *coefficients, double *x);

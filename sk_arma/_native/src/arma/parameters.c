@@ -7,15 +7,16 @@
 
 static void choose_parameters(objective *o, int raw) {
     const sk_problem *m = o->problem;
-    for (int f = 0; f < SK_FACTORS; f++) {
+    for (int f = 0; f < m->n_factors; f++) {
         o->offset[f + 1] = o->offset[f] + m->order[f];
         /* The exact likelihood is the same for an MA factor and its reflection, so that factor
          * can be left free. Sums of squares are not. */
-        o->by_partials[f] = !raw && (factor_sign(f) > 0 || m->method != SK_ML);
+        o->by_partials[f] = !raw && (is_ar(f) || m->method != SK_ML);
         for (int i = o->offset[f]; i < o->offset[f + 1]; i++)
             if (!isnan(m->fixed[i])) o->by_partials[f] = 0;
     }
-    o->n_coefficients = o->offset[SK_FACTORS] + m->k;
+    o->n_arma = o->offset[m->n_factors];
+    o->n_coefficients = o->n_arma + m->k;
     for (int i = 0; i < o->n_coefficients && !raw; i++) o->n_free += isnan(m->fixed[i]) != 0;
     o->n_groups = o->n_free / LANES + 1;
 }
@@ -54,8 +55,10 @@ static size_t lay_out(objective *o, char *base) {
 
 int sk_objective_open(objective *o, const sk_problem *m, int raw) {
     *o = (objective){.problem = m};
-    o->p = m->order[SK_AR] + m->period * m->order[SK_SEASONAL_AR];
-    o->q = m->order[SK_MA] + m->period * m->order[SK_SEASONAL_MA];
+    for (int f = 0; f < m->n_factors; f += 2) {
+        o->p += m->order[f + SK_AR] * m->spacing[f + SK_AR];
+        o->q += m->order[f + SK_MA] * m->spacing[f + SK_MA];
+    }
     choose_parameters(o, raw);
     o->memory = calloc(lay_out(o, NULL) + 32, 1);
     if (!o->memory) return SK_NO_MEMORY;
@@ -78,7 +81,7 @@ static int first_parameter(const objective *o, int factor) {
 
 void sk_to_parameters(const objective *o, const double *coefficients, double *x) {
     for (int j = 0; j < o->n_free; j++) x[j] = coefficients[o->free[j]];
-    for (int f = 0; f < SK_FACTORS; f++) {
+    for (int f = 0; f < o->problem->n_factors; f++) {
         const int n = o->problem->order[f];
         if (!n || !o->by_partials[f]) continue;
         double *factor = x + first_parameter(o, f), partials[SK_MAX_ORDER];
@@ -91,7 +94,7 @@ void sk_to_parameters(const objective *o, const double *coefficients, double *x)
 void sk_to_coefficients(const objective *o, const double *x, double *coefficients) {
     memcpy(coefficients, o->problem->fixed, (size_t)o->n_coefficients * sizeof(double));
     for (int j = 0; j < o->n_free; j++) coefficients[o->free[j]] = x[j];
-    for (int f = 0; f < SK_FACTORS; f++) {
+    for (int f = 0; f < o->problem->n_factors; f++) {
         if (!o->by_partials[f]) continue;
         for (int i = o->offset[f]; i < o->offset[f + 1]; i++) coefficients[i] = tanh(coefficients[i]);
         sk_from_partials(coefficients + o->offset[f], o->problem->order[f], factor_sign(f));

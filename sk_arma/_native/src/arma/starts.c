@@ -34,12 +34,14 @@ static void whiten(double *restrict forward, double *restrict backward, int n, i
 }
 
 int sk_pilot_open(pilot *s, const objective *o, const sk_starts *starts) {
-    const size_t k = (size_t)o->offset[SK_FACTORS];
+    const size_t k = (size_t)o->n_arma;
     const int *order = o->problem->order;
     s->n = starts->n_pilot < LONGEST_PILOT ? (int)starts->n_pilot : LONGEST_PILOT;
     s->series = starts->pilot;
-    s->shocks = malloc((2 * ((size_t)s->n + o->n_coefficients) + (k + 1) * (k + 1)) * sizeof(double));
-    if (!s->shocks) return SK_NO_MEMORY;
+    const size_t n_doubles = 2 * ((size_t)s->n + o->n_coefficients) + (k + 1) * (k + 1);
+    s->columns = malloc((k + 1) * sizeof(lagged) + n_doubles * sizeof(double));
+    if (!s->columns) return SK_NO_MEMORY;
+    s->shocks = (double *)(s->columns + k + 1);
     s->trials = s->shocks + s->n;
     s->work = s->trials + 2 * (size_t)o->n_coefficients;
     memcpy(s->shocks, s->series, (size_t)s->n * sizeof(double));
@@ -51,30 +53,55 @@ int sk_pilot_open(pilot *s, const objective *o, const sk_starts *starts) {
     return SK_OK;
 }
 
-void sk_pilot_close(pilot *s) { free(s->shocks); }
+void sk_pilot_close(pilot *s) { free(s->columns); }
+
+static int has_column(const lagged *columns, int k, lagged wanted) {
+    for (int i = 0; i < k; i++)
+        if (columns[i].source == wanted.source && columns[i].lag == wanted.lag) return 1;
+    return 0;
+}
+
+/* List a column for each free coefficient that the pilot can estimate, and return their number.
+ * The last `spare` plain AR and MA lags get none. */
+static int choose_columns(const pilot *s, const objective *o, int spare) {
+    const sk_problem *m = o->problem;
+    int k = 0, n_plain = 0;
+    for (int f = 0; f < m->n_factors; f++) {
+        const int seasonal = f >= SK_FIRST_SEASONAL, order = m->order[f] - (seasonal ? 0 : spare);
+        const double *source = is_ar(f) ? s->series : s->shocks;
+        for (int j = 0; j < order; j++) {
+            const lagged column = {source, (j + 1) * m->spacing[f], o->offset[f] + j};
+            /* A lag costs as many rows as it is long, and at least half must be left. */
+            if (2 * column.lag > s->n || !isnan(m->fixed[column.target])) continue;
+            /* A lag that two periods share goes to the first. An even split would start two
+             * factors of one period alike, and no gradient could then tell them apart. */
+            if (seasonal && has_column(s->columns + n_plain, k - n_plain, column)) continue;
+            s->columns[k++] = column;
+        }
+        if (!seasonal) n_plain = k;
+    }
+    return k;
+}
 
 /* Hannan and Rissanen's regression on lags of the series and of its shocks, with the seasonal
  * lags added rather than multiplied. The last `spare` plain AR and MA lags are left at zero. */
 static void regress(const pilot *s, const objective *o, int spare, double *coefficients) {
     const sk_problem *m = o->problem;
-    const double *source[4 * SK_MAX_ORDER + 1];
-    int lag[4 * SK_MAX_ORDER + 1], target[4 * SK_MAX_ORDER], k = 0, first = 0;
-    for (int f = 0; f < SK_FACTORS; f++)
-        for (int j = 0; j < m->order[f] - (f < SK_SEASONAL_AR ? spare : 0); j++) {
-            lag[k] = (j + 1) * (f < SK_SEASONAL_AR ? 1 : m->period);
-            if (2 * lag[k] > s->n || !isnan(m->fixed[o->offset[f] + j])) continue;
-            if (lag[k] > first) first = lag[k];
-            source[k] = factor_sign(f) > 0 ? s->series : s->shocks;
-            target[k++] = o->offset[f] + j;
-        }
-    source[k] = s->series, lag[k] = 0;
+    const int k = choose_columns(s, o, spare);
+    lagged *columns = s->columns;
+    int first = 0; /* the first time at which every lag has a value */
+    for (int i = 0; i < k; i++)
+        if (columns[i].lag > first) first = columns[i].lag;
+    columns[k] = (lagged){.source = s->series, .lag = 0};
 
     double *A = s->work; /* (k, k + 1) the normal equations, with a slight ridge */
     for (int i = 0; i < k; i++) {
+        const double *left = columns[i].source + first - columns[i].lag;
         for (int j = i; j <= k; j++)
-            A[i * (k + 1) + j] = dot(source[i] + first - lag[i], source[j] + first - lag[j], s->n - first);
+            A[i * (k + 1) + j] = dot(left, columns[j].source + first - columns[j].lag, s->n - first);
         A[i * (k + 1) + i] = A[i * (k + 1) + i] * (1 + 1e-7) + 1e-12;
     }
+    /* Gaussian elimination on the upper triangle, then back substitution. */
     for (int i = 0; i < k; i++)
         for (int j = i + 1; j < k; j++) {
             const double ratio = A[i * (k + 1) + j] / A[i * (k + 1) + i];
@@ -82,11 +109,13 @@ static void regress(const pilot *s, const objective *o, int spare, double *coeff
         }
     for (int i = k - 1; i >= 0; i--) {
         double sum = A[i * (k + 1) + k];
-        for (int j = i + 1; j < k; j++) sum -= A[i * (k + 1) + j] * coefficients[target[j]];
-        coefficients[target[i]] = sum / A[i * (k + 1) + i];
+        for (int j = i + 1; j < k; j++) sum -= A[i * (k + 1) + j] * coefficients[columns[j].target];
+        coefficients[columns[i].target] = sum / A[i * (k + 1) + i];
     }
-    for (int f = 0; f < SK_FACTORS; f++)
-        sk_shrink(coefficients + o->offset[f], m->order[f], factor_sign(f), factor_sign(f) > 0 ? 0.999 : 0.97);
+    for (int f = 0; f < m->n_factors; f++) {
+        const double radius = is_ar(f) ? 0.999 : 0.97;
+        sk_shrink(coefficients + o->offset[f], m->order[f], factor_sign(f), radius);
+    }
 }
 
 /* A uniform number in (-1, 1), by SplitMix64. */
@@ -99,7 +128,7 @@ static double draw(uint64_t *state) {
 
 static void random_factors(const objective *o, int index, double *coefficients) {
     uint64_t state = (uint64_t)index << 32;
-    for (int f = 0; f < SK_FACTORS; f++) {
+    for (int f = 0; f < o->problem->n_factors; f++) {
         for (int i = o->offset[f]; i < o->offset[f + 1]; i++) coefficients[i] = 0.95 * draw(&state);
         sk_from_partials(coefficients + o->offset[f], o->problem->order[f], factor_sign(f));
     }
@@ -145,24 +174,34 @@ static void complex_pair(const pilot *s, const objective *o, double ar_radius, d
     }
 }
 
-/* A seasonal pattern that changes slowly: AR and MA seasonal roots that nearly cancel. */
-static void seasonal_pair(const pilot *s, const objective *o, double *coefficients) {
+/* A seasonal pattern that changes slowly: AR and MA roots that nearly cancel, in the period whose
+ * first factor is `pair`. The other periods keep the regression's estimates. */
+static void seasonal_pair(const pilot *s, const objective *o, int pair, double *coefficients) {
     regress(s, o, 0, coefficients);
-    for (int i = o->offset[SK_SEASONAL_AR]; i < o->offset[SK_FACTORS]; i++) coefficients[i] = 0;
-    coefficients[o->offset[SK_SEASONAL_AR]] = 0.97;
-    coefficients[o->offset[SK_SEASONAL_MA]] = -0.85;
+    for (int i = o->offset[pair]; i < o->offset[pair + 2]; i++) coefficients[i] = 0;
+    coefficients[o->offset[pair + SK_AR]] = 0.97;
+    coefficients[o->offset[pair + SK_MA]] = -0.85;
 }
 
 void sk_generate_start(const pilot *s, const objective *o, int index, double *coefficients) {
     const int *order = o->problem->order, p = order[SK_AR], q = order[SK_MA];
-    const int seasonal = order[SK_SEASONAL_AR] && order[SK_SEASONAL_MA];
-    int left = index; /* counts down over the kinds of start that these orders have room for */
+    int mixed[SK_MAX_PERIODS], n_mixed = 0; /* the first factor of each period that has both */
+    for (int f = SK_FIRST_SEASONAL; f < o->problem->n_factors; f += 2)
+        if (order[f + SK_AR] && order[f + SK_MA]) mixed[n_mixed++] = f;
+
+    /* Where each kind of start begins in the sequence. A kind takes no place in it unless the
+     * orders have room for its roots. */
+    const int notches = 1;
+    const int seasons = notches + (q ? 2 : 0);
+    const int cycles = seasons + n_mixed;
+    const int zeros = cycles + (p > 1 && q > 1 ? 2 : 0);
+
     memset(coefficients, 0, (size_t)o->n_coefficients * sizeof(double));
-    if (!left--) regress(s, o, 0, coefficients);
-    else if (q && !left--) real_notch(s, o, 1, coefficients);
-    else if (q && !left--) real_notch(s, o, -1, coefficients);
-    else if (seasonal && !left--) seasonal_pair(s, o, coefficients);
-    else if (p > 1 && q > 1 && !left--) complex_pair(s, o, 0.85, 0.97, coefficients);
-    else if (p > 1 && q > 1 && !left--) complex_pair(s, o, 0.97, 0.9, coefficients);
-    else if (left) random_factors(o, index, coefficients);
+    if (index < notches) regress(s, o, 0, coefficients);
+    else if (index < seasons) real_notch(s, o, index == notches ? 1 : -1, coefficients);
+    else if (index < cycles) seasonal_pair(s, o, mixed[index - seasons], coefficients);
+    else if (index > zeros) random_factors(o, index, coefficients);
+    else if (index == zeros) return;
+    else if (index == cycles) complex_pair(s, o, 0.85, 0.97, coefficients);
+    else complex_pair(s, o, 0.97, 0.9, coefficients);
 }
