@@ -141,7 +141,7 @@ class _Surface:
         z, basis = (self.y, self.basis) if gaps else (regression.z, regression.basis)
         no_starts = np.zeros(1)
         self.series = _arma.Series(
-            z, np.ascontiguousarray(basis), model.delta, gaps, no_starts, model.period, AVX2
+            z, np.ascontiguousarray(basis), model.delta, gaps, no_starts, (model.period,), AVX2
         )
 
     def objective(self, step: FloatArray) -> float:
@@ -150,7 +150,7 @@ class _Surface:
             return np.nan
         point = self.centre.copy()
         point[self.free] += step
-        sums = self.series.sums(self.orders, point, self.method)  # type: ignore[arg-type]
+        sums = self.series.sums(self.orders, point, self.method)
         if sums is None or not sums[0] > 0:
             return np.nan
         squares, log_det, count = sums

@@ -16,7 +16,7 @@ class Deviance:
     """Minus twice the log-likelihood, up to a constant; infinite where it cannot be computed."""
 
     def __init__(self, z: FloatArray) -> None:
-        self._series = _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, 0, AVX2)
+        self._series = _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (0,), AVX2)
         self._penalty = math.log(len(z))
         self._least: dict[Order, float] = {}
 
