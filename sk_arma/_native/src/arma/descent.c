@@ -1,9 +1,29 @@
 #include "descent.h"
 
+/* Damping is in units of the number of values, which is about the information on one ARMA
+ * parameter. A start is rough, so its first steps are held back a little. */
 #define FIRST_DAMPING 0.05
+/* Successes take the damping towards zero. A failure lifts it at once to where it has an effect. */
+#define DAMPING_AFTER_REJECTION 1e-2
+#define DAMPING_AFTER_SECANT_REJECTION 1e-3
+#define DAMPING_AFTER_POOR_STEP 1e-4
+/* With this much, steps are lost in rounding, so the descent ends. */
+#define LARGEST_DAMPING 1e12
+/* A regressor has no natural unit, and is damped by a share of its own curvature. The floor keeps
+ * the system definite where that is zero. */
+#define REGRESSOR_SHARE 0.1
+#define REGRESSOR_FLOOR 1e-6
+
+/* A step's gain as a share of what the quadratic model promised. A good one earns less damping and
+ * a poor one more. After a wild one, the gradient says nothing of the curvature here. */
+#define GOOD_STEP 0.6
+#define POOR_STEP 0.2
+#define WILD_STEP (-10)
+
 #define SECANT_GAIN 0.5  /* a gain in log-likelihood below this ends the Gauss-Newton phase */
-#define LONGEST_STEP 0.5 /* in any ARMA parameter */
-#define LARGEST_ATANH 10  /* keeps a partial autocorrelation 4e-9 from the boundary */
+#define LONGEST_STEP 0.5 /* in any ARMA parameter, so as not to leap over an optimum */
+#define LARGEST_ATANH 10 /* keeps a partial autocorrelation 4e-9 from the boundary */
+#define POWELL_SHARE 0.2 /* the least share of the curvature along a step that an update leaves */
 
 int sk_descent_begin(objective *o, descent *d) {
     d->damping = FIRST_DAMPING;
@@ -13,13 +33,21 @@ int sk_descent_begin(objective *o, descent *d) {
 
 static int is_regressor(const objective *o, int j) { return o->free[j] >= o->n_arma; }
 
+/* Whether parameter j is the atanh of a partial autocorrelation. */
+static int is_partial(const objective *o, int j) {
+    for (int f = 0; f < o->problem->n_factors; f++)
+        if (o->free[j] < o->offset[f + 1]) return o->by_partials[f];
+    return 0;
+}
+
 /* Solve (curvature + damping) step = -gradient by L D L'. Returns 0 if that is not definite. */
 static int solve(const objective *o, const descent *d, descent_work *w) {
     const int n = o->n_free;
     const double *B = d->at.curvature;
     double *L = w->factor, *inverse = w->vector, *scaled = inverse + n, *step = w->step;
     for (int i = 0; i < n; i++) {
-        const double unit = is_regressor(o, i) ? 0.1 * B[i * n + i] + 1e-6 : (double)d->at.sums.count;
+        const double unit = is_regressor(o, i) ? REGRESSOR_SHARE * B[i * n + i] + REGRESSOR_FLOOR
+                                               : (double)d->at.sums.count;
         double pivot = B[i * n + i] + d->damping * unit, right = -d->at.gradient[i];
         for (int j = 0; j < i; j++) {
             double sum = B[i * n + j];
@@ -49,10 +77,7 @@ static double place_trial(const objective *o, const descent *d, descent_work *w)
         if (!is_regressor(o, j) && fabs(w->step[j]) > longest) longest = fabs(w->step[j]);
     for (int j = 0; j < n; j++) {
         double x = d->at.x[j] + w->step[j] * (LONGEST_STEP / longest);
-        if (!is_regressor(o, j) && fabs(x) > LARGEST_ATANH && fabs(x) > fabs(d->at.x[j]))
-            for (int f = 0; f < o->problem->n_factors; f++)
-                if (o->by_partials[f] && o->free[j] >= o->offset[f] && o->free[j] < o->offset[f + 1])
-                    x = d->at.x[j];
+        if (fabs(x) > LARGEST_ATANH && fabs(x) > fabs(d->at.x[j]) && is_partial(o, j)) x = d->at.x[j];
         w->trial.x[j] = x;
         w->step[j] = x - d->at.x[j];
     }
@@ -74,10 +99,10 @@ static void update_curvature(int n, double *B, const descent *d, descent_work *w
         s_seen += w->step[i] * seen[i];
     }
     if (!(s_expected > 0)) return;
-    if (s_seen < 0.2 * s_expected) {
-        const double weight = 0.8 * s_expected / (s_expected - s_seen);
+    if (s_seen < POWELL_SHARE * s_expected) {
+        const double weight = (1 - POWELL_SHARE) * s_expected / (s_expected - s_seen);
         for (int i = 0; i < n; i++) seen[i] = weight * seen[i] + (1 - weight) * expected[i];
-        s_seen = 0.2 * s_expected;
+        s_seen = POWELL_SHARE * s_expected;
     }
     for (int i = 0; i < n; i++) {
         const double add = seen[i] / s_seen, remove = expected[i] / s_expected;
@@ -93,20 +118,21 @@ static void swap(double **a, double **b) {
 int sk_descent_step(objective *o, descent *d, descent_work *w, double tolerance) {
     const int solved = solve(o, d, w);
     const double promised = solved ? place_trial(o, d, w) : -1;
-    if ((promised >= 0 && promised < tolerance) || d->damping > 1e12 || o->interrupted) {
+    if ((promised >= 0 && promised < tolerance) || d->damping > LARGEST_DAMPING || o->interrupted) {
         d->finished = 1;
         return 0;
     }
     const int valid = promised > 0 && sk_evaluate(o->problem->avx2, o, &w->trial, !d->secant);
     const double gain = valid ? d->at.value - w->trial.value : -1;
-    if (valid && d->secant && gain > -10 * promised)
+    if (valid && d->secant && gain > WILD_STEP * promised)
         update_curvature(o->n_free, d->at.curvature, d, w);
     if (!(gain > 0)) {
-        d->damping = fmax(4 * d->damping, d->secant ? 1e-3 : 1e-2);
+        const double least = d->secant ? DAMPING_AFTER_SECANT_REJECTION : DAMPING_AFTER_REJECTION;
+        d->damping = fmax(4 * d->damping, least);
         return 0;
     }
-    if (gain > 0.6 * promised) d->damping *= 0.25;
-    else if (gain < 0.2 * promised) d->damping = fmax(2 * d->damping, 1e-4);
+    if (gain > GOOD_STEP * promised) d->damping *= 0.25;
+    else if (gain < POOR_STEP * promised) d->damping = fmax(2 * d->damping, DAMPING_AFTER_POOR_STEP);
     d->at.value = w->trial.value;
     d->at.sums = w->trial.sums;
     swap(&d->at.x, &w->trial.x);

@@ -5,20 +5,32 @@
 #include "polynomial.h"
 #include "starts.h"
 
+/* A gain in log-likelihood too small to change which of two optima is the better. */
 #define ROUGH_TOLERANCE 1e-3
-#define SAME_OPTIMUM 0.15 /* largest difference between coefficients */
+/* A descent this near a known optimum in every coefficient, and no better, is taken to end there. */
+#define SAME_OPTIMUM 0.15
+/* MA roots are reflected beyond these reciprocal radii: during a descent, and at its end. Optima
+ * often lie on the circle, and each reflection restarts the descent, so there is some slack. */
 #define STRAY_RADIUS 1.1
-#define PATIENCE 50 /* a descent ends when this many steps like its last would not catch the best */
+#define FINAL_RADIUS 1.01
+/* A descent is given up if PATIENCE steps like its last would still leave it more than
+ * CLOSE_BEHIND from the best log-likelihood. */
+#define PATIENCE 50
+#define CLOSE_BEHIND 1
+/* Limits that end a crawl along a ridge. Only one descent is polished, so it may take longer. */
 #define ROUGH_STEPS 100
 #define POLISHING_STEPS 500
+/* Optima kept for comparison. Forgetting further ones costs only time. */
 #define REMEMBERED 16
+/* With no valid start among so many, the fixed coefficients probably allow no stationary model. */
+#define STARTS_BEFORE_FAILURE 50
 
 typedef struct {
     objective o;
     descent current, best;
     descent_work work;
-    double *coefficients;
-    double *optima; /* (REMEMBERED, n_coefficients) where earlier starts ended */
+    double *coefficients; /* (n_coefficients) where the current descent is */
+    double *optima;       /* (REMEMBERED, n_coefficients) where earlier starts ended */
     double values[REMEMBERED];
     int n_optima;
 } search;
@@ -28,6 +40,7 @@ static double *place_point(point *at, double *memory, size_t n) {
     return memory + n * (n + 2);
 }
 
+/* One block for three points and a step's workspace, the coefficients and the optima. */
 static double *allocate(search *s) {
     const size_t n = (size_t)s->o.n_free, all = (size_t)s->o.n_coefficients;
     double *memory = malloc((4 * n * (n + 3) + (REMEMBERED + 1) * all + 1) * sizeof(double));
@@ -82,10 +95,10 @@ static void explore(search *s) {
         const double before = d->at.value;
         const int moved = sk_descent_step(&s->o, d, &s->work, ROUGH_TOLERANCE);
         const double behind = d->at.value - s->best.at.value;
-        if (moved && behind > 1 + PATIENCE * (before - d->at.value)) return;
+        if (moved && behind > CLOSE_BEHIND + PATIENCE * (before - d->at.value)) return;
         if (moved) sk_to_coefficients(&s->o, d->at.x, s->coefficients);
         /* Outside the circle a descent can stall, or run off to infinite coefficients. */
-        if (reflect(&s->o, s->coefficients, d->finished ? 1.01 : STRAY_RADIUS) &&
+        if (reflect(&s->o, s->coefficients, d->finished ? FINAL_RADIUS : STRAY_RADIUS) &&
             !begin_at_coefficients(s, d))
             return;
         if (moved && is_repeat(s, d)) return;
@@ -101,6 +114,7 @@ static void explore(search *s) {
     }
 }
 
+/* Take the best descent on to `tolerance`, and write its invertible form. Returns a status. */
 static int polish(search *s, double tolerance, double *coefficients, sk_sums *sums) {
     descent *d = &s->best;
     d->finished = 0;
@@ -115,6 +129,7 @@ static int polish(search *s, double tolerance, double *coefficients, sk_sums *su
         else if (status) return status;
     }
     if (d->finished) return SK_OK;
+    /* Out of steps. That still counts as converged if little is left to gain. */
     sk_descent_step(&s->o, d, &s->work, ROUGH_TOLERANCE);
     return d->finished ? SK_OK : SK_ITERATION_LIMIT;
 }
@@ -129,7 +144,8 @@ static int run(search *s, const sk_starts *starts, double *coefficients, sk_sums
         explore(s);
     }
     for (int i = 0; !s->o.interrupted; i++) { /* a few more, if none so far was valid */
-        if (i >= starts->n_generated && (s->best.at.value < INFINITY || i >= 50)) break;
+        const int found = s->best.at.value < INFINITY;
+        if (i >= starts->n_generated && (found || i >= STARTS_BEFORE_FAILURE)) break;
         sk_generate_start(&series, &s->o, i, s->coefficients);
         explore(s);
     }

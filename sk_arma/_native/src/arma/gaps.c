@@ -1,11 +1,14 @@
 /* The likelihood of a series with gaps: one lane at a time, through the general filter. */
 #include "objective.h"
 
+/* The differences count as AR lags, because a series with gaps cannot be differenced. */
 static int state_size(const objective *o) {
     const int ar = o->p + o->problem->n_delta;
     return ar > o->q ? ar : o->q + 1;
 }
 
+/* In rows of r + 1 doubles: three polynomials, two of work, the state's mean, its covariance and
+ * its diffuse directions. Then the errors, their predictions and their variances, (n) each. */
 size_t sk_general_size(const objective *o) {
     const size_t length = (size_t)state_size(o) + 1;
     return length * (length + (size_t)o->problem->n_delta + 6) + 3 * (size_t)o->problem->n;
@@ -27,6 +30,8 @@ ptrdiff_t sk_general_lane(const objective *o, group *g, int lane) {
 
     for (int j = 0; j < p; j++) ar[j] = g->filter.ar[j + 1][lane];
     for (int j = 0; j <= o->q; j++) shock[j] = g->filter.ma[j][lane];
+    /* full_ar is the AR polynomial times the differences. Each value that the differences need
+     * from before the series is unknown, which makes one direction of the state diffuse. */
     for (int j = 0; j <= p; j++) {
         const double term = j ? -ar[j - 1] : 1;
         for (int i = 0; i <= m->n_delta && term != 0; i++) {
@@ -52,7 +57,8 @@ ptrdiff_t sk_general_lane(const objective *o, group *g, int lane) {
         const double white = (errors[t] - mean[t]) / sqrt(variance[t]);
         g->white[t][lane] = white;
         squares += white * white;
-        if ((determinant *= variance[t]) > 1e100) log_det += log(determinant), determinant = 1;
+        determinant *= variance[t];
+        if (determinant > LARGEST_PRODUCT) log_det += log(determinant), determinant = 1;
     }
     g->filter.squares[lane] = squares;
     g->filter.log_det[lane] = log_det + log(determinant);

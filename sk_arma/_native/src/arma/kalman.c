@@ -8,6 +8,11 @@
 #include "arma.h"
 #include "schur.h"
 
+/* A diffuse direction whose weight on y[t] is below this share of its size has only rounding there. */
+#define NEGLIGIBLE_SHARE 1e-10
+/* The covariance is frozen once a step changes it, relatively, by a few units in the last place. */
+#define SETTLED_SHARE 1e-15
+
 int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, double *covariance,
                              int stride) {
     schur f = {.p = p, .q = q, .width = p - 1 > q ? p - 1 : q};
@@ -42,7 +47,7 @@ SK_INLINE double *diffuse_pivot(const sk_state *s) {
         double *row = s->diffuse + (size_t)d * (s->r + 1), size = 0;
         if (row[0] == 0) continue;
         for (int i = 0; i < s->r; i++) size += fabs(row[i]);
-        if (fabs(row[0]) < 1e-10 * size) row[0] = 0; /* a rounding error */
+        if (fabs(row[0]) < NEGLIGIBLE_SHARE * size) row[0] = 0;
         else if (!pivot || fabs(row[0]) > fabs(pivot[0])) pivot = row;
     }
     return pivot;
@@ -99,10 +104,9 @@ SK_INLINE int sk_kalman_body(const double *ar, const double *shock, sk_state *s,
         }
         if (!settled) {
             const double change = advance_covariance(s, effect, shock, work + r + 1);
-            /* No prediction beats the shock's own variance. */
-            if (!(P[0] > 0.999)) status = SK_IMPRECISE;
+            if (!(P[0] > SMALLEST_VARIANCE)) status = SK_IMPRECISE;
             if (P[0] < 1) P[0] = 1;
-            settled = seen && !pivot && !s->n_diffuse && change < 1e-15 * P[0];
+            settled = seen && !pivot && !s->n_diffuse && change < SETTLED_SHARE * P[0];
         }
     }
     s->settled = settled;

@@ -6,11 +6,18 @@
  */
 #include "objective.h"
 
+/* A forward difference is most accurate with a step near the root of the rounding error. */
+#define SMALLEST_STEP 4e-8
+/* Beyond this a difference would measure the curvature as much as the slope. */
+#define LARGEST_STEP 1e-3
+/* Asking about Ctrl-C takes the GIL, so it waits for a few milliseconds of multiplications. */
+#define WORK_BETWEEN_POLLS 1e7
+
 /* Set each lane's coefficients, and return the finite-difference step. */
 SK_INLINE double spread(objective *o, const double *x) {
     lanes *base = o->groups[0].coefficients;
     const int n_factors = o->problem->n_factors;
-    double inflation = 1;
+    double inflation = 1; /* the product of the factors' own variances, as autoregressions */
     for (int i = 0; i < o->n_coefficients; i++) base[i] = splat(o->problem->fixed[i]);
     for (int j = 0; j < o->n_free; j++) base[o->free[j]] = splat(x[j]);
     for (int f = 0; f < n_factors; f++)
@@ -23,17 +30,19 @@ SK_INLINE double spread(objective *o, const double *x) {
         memcpy(o->groups[g].coefficients, base, (size_t)o->n_coefficients * sizeof(lanes));
 
     /* Rounding errors grow with the process variance, so the step must too. */
-    const double step = fmin(4e-8 * sqrt(inflation), 1e-3);
+    const double step = fmin(SMALLEST_STEP * sqrt(inflation), LARGEST_STEP);
     for (int j = 0, f = 0; j < o->n_free; j++) {
         const int i = o->free[j], lane = (j + 1) % LANES;
         lanes *c = o->groups[(j + 1) / LANES].coefficients + i;
         while (f < n_factors && i >= o->offset[f + 1]) f++;
         const int by_partials = f < n_factors && o->by_partials[f];
+        /* The slope of tanh carries a step in the parameter over to the partial. */
         (*c)[lane] += by_partials ? step * (1 - (*c)[lane] * (*c)[lane]) : step;
     }
     return step;
 }
 
+/* Levinson's recursion from n partial autocorrelations to a factor's coefficients, in place. */
 SK_INLINE void lanes_from_partials(lanes *a, int n, int sign) {
     for (int m = 1; m < n; m++)
         for (int i = 0, j = m - 1; i <= j; i++, j--) {
@@ -69,6 +78,7 @@ SK_INLINE void expand(const objective *o, const lanes *coefficients, int side, l
     }
 }
 
+/* Turn a group's partials into coefficients, and those into the filter's two polynomials. */
 SK_INLINE void build_polynomials(const objective *o, group *g) {
     for (int f = 0; f < o->problem->n_factors; f++)
         if (o->by_partials[f])
@@ -138,6 +148,7 @@ SK_INLINE void accumulate(objective *o, ptrdiff_t steps) {
         }
 }
 
+/* Set every lane's sums. Returns the number of innovations, which is not positive on failure. */
 SK_INLINE ptrdiff_t filter_complete(objective *o, int with_curvature) {
     const sk_problem *m = o->problem;
     for (int g = 0; g < o->n_groups; g++) {
@@ -158,6 +169,7 @@ SK_INLINE ptrdiff_t filter_complete(objective *o, int with_curvature) {
     return m->method == SK_CSS ? m->n - o->p : m->n;
 }
 
+/* The same for a series with gaps. The point itself goes last, so that the count is its own. */
 SK_INLINE ptrdiff_t filter_with_gaps(objective *o, int with_curvature) {
     ptrdiff_t count = 0;
     for (int j = o->n_free; j >= 0; j--) count = sk_general_lane(o, o->groups + j / LANES, j % LANES);
@@ -171,6 +183,7 @@ SK_INLINE double log_det_change(const objective *o, int j) {
     return (o->problem->method == SK_ML) * (moved - o->groups[0].filter.log_det[0]);
 }
 
+/* The curvature J'J, where J holds the slopes of the innovations times their mean deviation. */
 SK_INLINE void gauss_newton(const objective *o, point *at, double step) {
     const int n = o->n_free, stride = o->n_groups * LANES;
     const double *gram = (const double *)o->gram, count = (double)at->sums.count;
@@ -186,7 +199,7 @@ SK_INLINE void gauss_newton(const objective *o, point *at, double step) {
 
 SK_INLINE int sk_evaluate_body(objective *o, point *at, int with_curvature) {
     const sk_problem *m = o->problem;
-    if ((o->unpolled_work += o->work) > 1e7) {
+    if ((o->unpolled_work += o->work) > WORK_BETWEEN_POLLS) {
         o->unpolled_work = 0;
         o->interrupted = o->interrupted || m->interrupted();
     }

@@ -11,7 +11,7 @@
  * parameter by a small step. */
 typedef struct {
     schur filter;
-    lanes *coefficients;
+    lanes *coefficients; /* (n_coefficients) */
     lanes *errors; /* (p + BLOCK) the series less its regression, after p earlier values */
     lanes *white;  /* (BLOCK + width + 1) innovations; (n) for a series with gaps */
 } group;
@@ -26,10 +26,12 @@ typedef struct {
     int offset[SK_MAX_FACTORS + 1];  /* factor f has coefficients offset[f] to offset[f + 1] - 1 */
     int by_partials[SK_MAX_FACTORS]; /* the factor's parameters are atanh of its partials */
     int *free;                       /* (n_free) the coefficient that each parameter stands for */
-    group *groups;
-    lanes *scratch, *gram;
-    double *general; /* workspace of the general filter */
-    double work, unpolled_work;
+    group *groups;                   /* (n_groups) */
+    lanes *scratch;                  /* (schur_scratch_size) */
+    lanes *gram;          /* (n_groups LANES, n_groups) cross-products of the lanes' innovations */
+    double *general;      /* (sk_general_size) workspace of the general filter */
+    double work;          /* roughly, the multiplications in one evaluation */
+    double unpolled_work; /* those done since Ctrl-C was last asked about */
     int interrupted;
     void *memory;
 } objective;

@@ -5,6 +5,11 @@
 #include "objective.h"
 #include "polynomial.h"
 
+/* Bytes to which each array is aligned, so that no load of lanes straddles two cache lines. */
+#define ALIGNMENT sizeof(lanes)
+
+/* Count the coefficients, and decide which factors are kept stationary by their partials. A factor
+ * with a fixed coefficient cannot be, since each coefficient depends on several partials. */
 static void choose_parameters(objective *o, int raw) {
     const sk_problem *m = o->problem;
     for (int f = 0; f < m->n_factors; f++) {
@@ -24,10 +29,12 @@ static void choose_parameters(objective *o, int raw) {
 /* Hands out aligned pieces of one allocation; with a null base it only measures. */
 static void *take(char *base, size_t *used, size_t bytes) {
     void *piece = base ? base + *used : NULL;
-    *used += (bytes + 31) / 32 * 32;
+    *used += (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return piece;
 }
 
+/* Place the arrays from `base` on, and return their size in bytes. The filter sees only the two
+ * products, so its arrays depend on their degrees and not on how the periods combine. */
 static size_t lay_out(objective *o, char *base) {
     const sk_problem *m = o->problem;
     const int p = o->p, q = o->q, width = p - 1 > q ? p - 1 : q;
@@ -60,11 +67,12 @@ int sk_objective_open(objective *o, const sk_problem *m, int raw) {
         o->q += m->order[f + SK_MA] * m->spacing[f + SK_MA];
     }
     choose_parameters(o, raw);
-    o->memory = calloc(lay_out(o, NULL) + 32, 1);
+    o->memory = calloc(lay_out(o, NULL) + ALIGNMENT, 1);
     if (!o->memory) return SK_NO_MEMORY;
-    lay_out(o, (char *)o->memory + (32 - (uintptr_t)o->memory % 32));
+    lay_out(o, (char *)o->memory + (ALIGNMENT - (uintptr_t)o->memory % ALIGNMENT));
     for (int i = 0, j = 0; j < o->n_free; i++)
         if (isnan(m->fixed[i])) o->free[j++] = i;
+    /* A step costs about the state's size, or its square with gaps, and a few operations more. */
     const double r = o->p + o->q + m->n_delta + 4;
     o->work = (double)m->n * o->n_groups * ((m->gaps ? r * r : r) + m->k);
     return SK_OK;

@@ -3,6 +3,14 @@
 #include <complex.h>
 #include <math.h>
 
+/* Roots are pulled in a little at a time, to keep a start near its estimate. One that is still
+ * outside after all the rounds, which divide it by 170, is no estimate at all. */
+#define SHRINKAGE 0.95
+#define SHRINKING_ROUNDS 100
+/* Aberth's iteration ends when the roots move by 1e-12. Repeated roots may never get there. */
+#define SETTLED_SQUARED_MOVE 1e-24
+#define ABERTH_ROUNDS 200
+
 int sk_partials(const double *a, int n, int sign, double radius, double *partials) {
     double power = sign;
     for (int j = 0; j < n; j++) partials[j] = a[j] * (power /= radius);
@@ -32,8 +40,8 @@ void sk_from_partials(double *a, int n, int sign) {
 void sk_shrink(double *a, int n, int sign, double radius) {
     double partials[SK_MAX_ORDER];
     for (int round = 0; !sk_partials(a, n, sign, radius, partials); round++) {
-        double power = round < 100; /* after that, as with NaN, start from zeros */
-        for (int j = 0; j < n; j++) a[j] = power ? a[j] * (power *= 0.95) : 0;
+        double power = round < SHRINKING_ROUNDS; /* after that, as with NaN, start from zeros */
+        for (int j = 0; j < n; j++) a[j] = power ? a[j] * (power *= SHRINKAGE) : 0;
     }
 }
 
@@ -41,8 +49,9 @@ static double norm(double complex z) { return creal(z) * creal(z) + cimag(z) * c
 
 /* Roots of z^n + c[0] z^(n-1) + ... + c[n-1], by Aberth's iteration. */
 static void find_roots(const double *c, int n, double complex *roots) {
+    /* Guesses on a circle, turned off the real axis, since the iteration would keep a symmetry. */
     for (int i = 0; i < n; i++) roots[i] = 0.9 * cexp(I * (0.7 + 6.283185307179586 * i / n));
-    for (int round = 0; round < 200; round++) {
+    for (int round = 0; round < ABERTH_ROUNDS; round++) {
         double moved = 0;
         for (int i = 0; i < n; i++) {
             double complex value = 1, slope = 0, repulsion = 0;
@@ -58,7 +67,7 @@ static void find_roots(const double *c, int n, double complex *roots) {
             roots[i] -= step;
             moved += norm(step);
         }
-        if (moved < 1e-24) break;
+        if (moved < SETTLED_SQUARED_MOVE) break;
     }
 }
 

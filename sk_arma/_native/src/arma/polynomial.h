@@ -3,6 +3,7 @@
 #ifndef SK_POLYNOMIAL_H
 #define SK_POLYNOMIAL_H
 
+/* Of one factor, so that work on it fits on the stack. The product of factors has no such bound. */
 #define SK_MAX_ORDER 128
 
 /* Write the partial autocorrelations, having divided the reciprocal roots by `radius`.

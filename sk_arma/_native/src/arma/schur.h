@@ -13,8 +13,17 @@
 
 /* The recursion subtracts numbers as large as the process variance to reach ones near 1. */
 #define LARGEST_VARIANCE 1e13
+/* The gain is frozen once a step would change the covariance by about a rounding error. */
 #define SETTLED_CHANGE 1e-14
+/* Up to this MA order, the gains and the pending terms fit in the 16 vector registers. */
 #define REGISTER_ORDER 4
+/* Variances are multiplied, to save logarithms, until their product passes this. */
+#define LARGEST_PRODUCT 1e100
+/* Steps between checks of that product and of the gain. So many variances, each below
+ * LARGEST_VARIANCE, cannot take the product to overflow. */
+#define STEPS_BETWEEN_CHECKS 8
+/* No prediction beats the shock's own variance of 1. This allows for rounding. */
+#define SMALLEST_VARIANCE 0.999
 
 typedef struct {
     int p, q, width; /* width = max(p - 1, q) */
@@ -138,7 +147,7 @@ SK_INLINE void schur_transient(schur *f, int width, lanes *u, int steps) {
         }
         L[width] = splat(0);
     }
-    if (!(lanes_sum(determinant) < 1e100)) {
+    if (!(lanes_sum(determinant) < LARGEST_PRODUCT)) {
         for (int l = 0; l < LANES; l++) f->log_det[l] += log(determinant[l]);
         determinant = splat(1);
     }
@@ -196,7 +205,7 @@ SK_INLINE void schur_advance(schur *f, lanes *u, int steps, ptrdiff_t first, ptr
     int t = 0;
     while (t < steps && !f->settled) {
         const ptrdiff_t early = f->p - (first + t);
-        int run = steps - t < 8 ? steps - t : 8;
+        int run = steps - t < STEPS_BETWEEN_CHECKS ? steps - t : STEPS_BETWEEN_CHECKS;
         if (early > 0 && early < run) run = (int)early;
         if (early > 0) schur_transient(f, f->width, u + t, run);
         else if (f->q == 1) schur_transient(f, 1, u + t, run);
@@ -216,7 +225,7 @@ SK_INLINE void schur_advance(schur *f, lanes *u, int steps, ptrdiff_t first, ptr
 /* A variance below 1 can only come from lost precision, so such a lane is marked invalid. */
 SK_INLINE void schur_finish(schur *f) {
     for (int l = 0; l < LANES; l++)
-        f->log_det[l] += f->F[l] > 0.999 ? log(f->determinant[l]) : NAN;
+        f->log_det[l] += f->F[l] > SMALLEST_VARIANCE ? log(f->determinant[l]) : NAN;
 }
 
 #endif

@@ -5,8 +5,31 @@
 
 #include "polynomial.h"
 
+/* A start need only be rough, so its cost stops growing with the series here. */
 #define LONGEST_PILOT 4096
+/* The long autoregression has this many lags for each root of n, and p + q more: its order must
+ * grow with n for its residuals to approach the shocks. It gets at least three values a lag. */
+#define LONG_AR_GROWTH 0.8
+#define VALUES_PER_LAG 3
+/* Added to the normal equations, which are singular if columns coincide or are zero. */
+#define RELATIVE_RIDGE 1e-7
+#define ABSOLUTE_RIDGE 1e-12
+/* Random partial autocorrelations stay within this, since tanh is flat near the boundary. */
+#define LARGEST_RANDOM_PARTIAL 0.95
+/* Tried for a pair of complex roots. Their spacing, 0.2, is about the width of the notch. */
 #define FREQUENCIES 16
+
+/* Moduli of reciprocal roots. Where an AR and an MA root nearly cancel, the spectrum has a notch
+ * if the MA root is the nearer to the unit circle, and a peak if the AR root is. */
+typedef struct {
+    double ar, ma;
+} radii;
+
+static const radii REAL_NOTCH = {0.8, 0.98}, COMPLEX_NOTCH = {0.85, 0.97};
+static const radii COMPLEX_PEAK = {0.97, 0.9}, SEASONAL_PEAK = {0.97, 0.85};
+/* The regression's estimates are shrunk to these. An AR factor need only be stationary. An MA
+ * factor keeps further off, as the likelihood has no slope across the circle. */
+static const radii LARGEST_ESTIMATE = {0.999, 0.97};
 
 static double dot(const double *a, const double *b, int n) {
     double sums[8] = {0}, total = 0; /* independent sums, which the compiler can vectorise */
@@ -47,8 +70,9 @@ int sk_pilot_open(pilot *s, const objective *o, const sk_starts *starts) {
     memcpy(s->shocks, s->series, (size_t)s->n * sizeof(double));
     memcpy(s->work, s->series, (size_t)s->n * sizeof(double));
     if (starts->n_generated && o->q) {
-        const int wanted = (int)(0.8 * sqrt(s->n)) + order[SK_AR] + order[SK_MA];
-        whiten(s->shocks, s->work, s->n, wanted < s->n / 3 ? wanted : s->n / 3);
+        const int wanted = (int)(LONG_AR_GROWTH * sqrt(s->n)) + order[SK_AR] + order[SK_MA];
+        const int most = s->n / VALUES_PER_LAG;
+        whiten(s->shocks, s->work, s->n, wanted < most ? wanted : most);
     }
     return SK_OK;
 }
@@ -99,7 +123,7 @@ static void regress(const pilot *s, const objective *o, int spare, double *coeff
         const double *left = columns[i].source + first - columns[i].lag;
         for (int j = i; j <= k; j++)
             A[i * (k + 1) + j] = dot(left, columns[j].source + first - columns[j].lag, s->n - first);
-        A[i * (k + 1) + i] = A[i * (k + 1) + i] * (1 + 1e-7) + 1e-12;
+        A[i * (k + 1) + i] = A[i * (k + 1) + i] * (1 + RELATIVE_RIDGE) + ABSOLUTE_RIDGE;
     }
     /* Gaussian elimination on the upper triangle, then back substitution. */
     for (int i = 0; i < k; i++)
@@ -113,7 +137,7 @@ static void regress(const pilot *s, const objective *o, int spare, double *coeff
         coefficients[columns[i].target] = sum / A[i * (k + 1) + i];
     }
     for (int f = 0; f < m->n_factors; f++) {
-        const double radius = is_ar(f) ? 0.999 : 0.97;
+        const double radius = is_ar(f) ? LARGEST_ESTIMATE.ar : LARGEST_ESTIMATE.ma;
         sk_shrink(coefficients + o->offset[f], m->order[f], factor_sign(f), radius);
     }
 }
@@ -126,10 +150,12 @@ static double draw(uint64_t *state) {
     return (double)((z ^ (z >> 31)) >> 11) / 4503599627370496.0 - 1;
 }
 
+/* Draw every factor by its partial autocorrelations, so that it is stationary or invertible. */
 static void random_factors(const objective *o, int index, double *coefficients) {
     uint64_t state = (uint64_t)index << 32;
     for (int f = 0; f < o->problem->n_factors; f++) {
-        for (int i = o->offset[f]; i < o->offset[f + 1]; i++) coefficients[i] = 0.95 * draw(&state);
+        for (int i = o->offset[f]; i < o->offset[f + 1]; i++)
+            coefficients[i] = LARGEST_RANDOM_PARTIAL * draw(&state);
         sk_from_partials(coefficients + o->offset[f], o->problem->order[f], factor_sign(f));
     }
 }
@@ -146,15 +172,14 @@ static void multiply(const objective *o, int factor, double a, double b, double 
  * a notch or a peak in the spectrum. This start puts a notch at frequency 0, or at pi. */
 static void real_notch(const pilot *s, const objective *o, double side, double *coefficients) {
     regress(s, o, 1, coefficients);
-    multiply(o, SK_AR, -0.8 * side, 0, coefficients);
-    multiply(o, SK_MA, -0.98 * side, 0, coefficients);
+    multiply(o, SK_AR, -REAL_NOTCH.ar * side, 0, coefficients);
+    multiply(o, SK_MA, -REAL_NOTCH.ma * side, 0, coefficients);
 }
 
 static int never(void) { return 0; }
 
 /* The same with complex roots, at the likeliest of a few frequencies. */
-static void complex_pair(const pilot *s, const objective *o, double ar_radius, double ma_radius,
-                         double *coefficients) {
+static void complex_pair(const pilot *s, const objective *o, radii radius, double *coefficients) {
     const size_t size = (size_t)o->n_coefficients * sizeof(double);
     double *smaller = s->trials, *trial = smaller + o->n_coefficients, best = INFINITY;
     sk_problem head = *o->problem;
@@ -166,8 +191,8 @@ static void complex_pair(const pilot *s, const objective *o, double ar_radius, d
         const double cosine = cos((i + 0.5) * 3.141592653589793 / FREQUENCIES);
         sk_sums sums;
         memcpy(trial, smaller, size);
-        multiply(o, SK_AR, -2 * ar_radius * cosine, ar_radius * ar_radius, trial);
-        multiply(o, SK_MA, -2 * ma_radius * cosine, ma_radius * ma_radius, trial);
+        multiply(o, SK_AR, -2 * radius.ar * cosine, radius.ar * radius.ar, trial);
+        multiply(o, SK_MA, -2 * radius.ma * cosine, radius.ma * radius.ma, trial);
         if (sk_likelihood(&head, trial, &sums)) continue;
         const double value = (double)sums.count * log(sums.squares) + sums.log_det;
         if (value < best) best = value, memcpy(coefficients, trial, size);
@@ -179,8 +204,8 @@ static void complex_pair(const pilot *s, const objective *o, double ar_radius, d
 static void seasonal_pair(const pilot *s, const objective *o, int pair, double *coefficients) {
     regress(s, o, 0, coefficients);
     for (int i = o->offset[pair]; i < o->offset[pair + 2]; i++) coefficients[i] = 0;
-    coefficients[o->offset[pair + SK_AR]] = 0.97;
-    coefficients[o->offset[pair + SK_MA]] = -0.85;
+    coefficients[o->offset[pair + SK_AR]] = SEASONAL_PEAK.ar;
+    coefficients[o->offset[pair + SK_MA]] = -SEASONAL_PEAK.ma;
 }
 
 void sk_generate_start(const pilot *s, const objective *o, int index, double *coefficients) {
@@ -200,8 +225,7 @@ void sk_generate_start(const pilot *s, const objective *o, int index, double *co
     if (index < notches) regress(s, o, 0, coefficients);
     else if (index < seasons) real_notch(s, o, index == notches ? 1 : -1, coefficients);
     else if (index < cycles) seasonal_pair(s, o, mixed[index - seasons], coefficients);
+    else if (index < zeros)
+        complex_pair(s, o, index == cycles ? COMPLEX_NOTCH : COMPLEX_PEAK, coefficients);
     else if (index > zeros) random_factors(o, index, coefficients);
-    else if (index == zeros) return;
-    else if (index == cycles) complex_pair(s, o, 0.85, 0.97, coefficients);
-    else complex_pair(s, o, 0.97, 0.9, coefficients);
 }
