@@ -9,12 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import check_choice, check_int, check_probability, first_position, to_float
-from ._data._inputs import read_training
-from ._limits import MAX_HORIZON, MAX_PERIOD
+from ._data import read_training
 from ._time import read_table
-from ._types import Data, FloatArray
-from .base._composite import reach_forecaster, unwrap
+from ._utils import (
+    MAX_HORIZON,
+    MAX_PERIOD,
+    Data,
+    FloatArray,
+    check_choice,
+    check_int,
+    check_probability,
+    first_position,
+    to_float,
+)
+from .base import reach_forecaster, unwrap
 
 __all__ = ["interval_coverage", "interval_score", "make_forecast_scorer", "mase", "smape"]
 

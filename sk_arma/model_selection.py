@@ -9,8 +9,6 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._checks import check_cells, check_int, check_jobs, check_probability, to_float, warn
-from ._limits import MAX_HORIZON
 from ._time import (
     NOWHERE,
     Time,
@@ -21,9 +19,20 @@ from ._time import (
     read_table,
     with_dates,
 )
-from ._types import Data, FloatArray, IntArray
-from .base import BaseForecaster
-from .base._composite import (
+from ._utils import (
+    MAX_HORIZON,
+    Data,
+    FloatArray,
+    IntArray,
+    check_cells,
+    check_int,
+    check_jobs,
+    check_probability,
+    to_float,
+    warn,
+)
+from .base import (
+    BaseForecaster,
     clone_apart,
     frozen_parts,
     is_frozen_forecaster,
@@ -31,7 +40,7 @@ from .base._composite import (
     reach_forecaster,
 )
 from .exceptions import ARMAWarning
-from .features._one_step import OneStepFeatures
+from .features import OneStepFeatures
 
 __all__ = ["backtest"]
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sk_arma import VAR, AutoARIMA, AveragedARIMA, KroneckerIndexSelector, LeastSquaresAR
-from sk_arma.stats._nested import skip_dependent
+from sk_arma._numerics._nested import skip_dependent
 from sk_arma.stats._unit_root import _choose_lags
 
 from support.oracles import simulate

@@ -1,1 +1,34 @@
-"""Input checks, gaps, regressors, differencing and Box-Cox."""
+"""From what users pass to a standardised series: checks, scales, differences and regression."""
+
+from ._boxcox import BoxCox, check_domain
+from ._inputs import (
+    Rows,
+    Training,
+    check_steps,
+    is_count,
+    lay_out,
+    read_future,
+    read_observed,
+    read_training,
+)
+from ._precision import WORST_SINGLE_ERROR, single_precision_error
+from ._regression import NO_DIFFERENCE, Regression, difference_polynomial, regress
+
+__all__ = [
+    "NO_DIFFERENCE",
+    "WORST_SINGLE_ERROR",
+    "BoxCox",
+    "Regression",
+    "Rows",
+    "Training",
+    "check_domain",
+    "check_steps",
+    "difference_polynomial",
+    "is_count",
+    "lay_out",
+    "read_future",
+    "read_observed",
+    "read_training",
+    "regress",
+    "single_precision_error",
+]

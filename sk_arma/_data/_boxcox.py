@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._checks import first_position
-from .._limits import MAX_MAGNITUDE
-from .._saving import record
-from .._types import FloatArray
+from .._utils import MAX_MAGNITUDE, FloatArray, first_position, record
 
 
 @record("box-cox")

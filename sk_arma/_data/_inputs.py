@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.exceptions import DataConversionWarning
 
-from .._checks import check_int, check_observed, first_position, to_float, warn
-from .._limits import MAX_HORIZON
-from .._saving import record
 from .._time import (
     NOWHERE,
     Dates,
@@ -22,7 +19,19 @@ from .._time import (
     read_table,
     spread,
 )
-from .._types import BoolArray, Data, FloatArray, IntArray
+from .._utils import (
+    MAX_HORIZON,
+    BoolArray,
+    Data,
+    FloatArray,
+    IntArray,
+    check_int,
+    check_observed,
+    first_position,
+    record,
+    to_float,
+    warn,
+)
 
 Labels = tuple[Any, ...] | None
 

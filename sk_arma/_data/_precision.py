@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._types import FloatArray
+from .._utils import FloatArray
 
 _SINGLE = np.finfo(np.float32)
 _EXACT_INTEGERS = 2.0**24  # float32 holds every whole number up to here

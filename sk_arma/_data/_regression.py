@@ -9,11 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import warn
-from .._limits import MAX_MAGNITUDE
-from .._types import BoolArray, FloatArray
+from .._numerics import Filter
+from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, warn
 from ..exceptions import RegressorWarning
-from ..process._filter import Filter
 from ._inputs import Training
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
 

@@ -6,6 +6,7 @@
 import os
 
 try:
+    from . import _ar, _arma, _loess, _varma
     from ._cpu import has_avx2
 except ImportError as error:
     raise ImportError(
@@ -15,3 +16,5 @@ except ImportError as error:
     ) from error
 
 AVX2: bool = has_avx2() and os.environ.get("SK_ARMA_PORTABLE", "0") in ("", "0")
+
+__all__ = ["AVX2", "_ar", "_arma", "_loess", "_varma"]

@@ -1,4 +1,4 @@
-from .._types import FloatArray
+from .._utils import FloatArray
 
 def kalman(
     avx2: bool,

@@ -4,7 +4,7 @@
 are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`.
 """
 
-from ._axis import NOWHERE, Time, TimeAxis, show, sorting_order
+from ._axis import NOWHERE, Time, TimeAxis, sorting_order
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._frames import (
     Table,
@@ -19,6 +19,7 @@ from ._frames import (
 )
 from ._labels import Dates, Like, read_labels, seem_time
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
+from ._series import read_series, trim
 from ._spellings import Spelling
 
 __all__ = [
@@ -44,11 +45,12 @@ __all__ = [
     "polars_to_pandas",
     "read_beside",
     "read_labels",
+    "read_series",
     "read_table",
     "seem_dates",
     "seem_time",
-    "show",
     "sorting_order",
     "spread",
+    "trim",
     "with_dates",
 ]

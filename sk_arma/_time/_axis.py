@@ -11,10 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
-from .._limits import MAX_ABSENT
-from .._saving import record
-from .._types import BoolArray, IntArray
+from .._utils import MAX_ABSENT, BoolArray, IntArray, record, warn
 from ..exceptions import TimeIndexWarning
 from ._calendars import Calendar, frequency_name
 from ._spellings import Spelling

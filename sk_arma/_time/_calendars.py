@@ -13,9 +13,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._limits import MAX_ABSENT
-from .._saving import record
-from .._types import IntArray
+from .._utils import MAX_ABSENT, IntArray, record
 
 DAY = 86_400
 MONTH_END = 31

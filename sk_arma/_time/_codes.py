@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._types import IntArray
+from .._utils import IntArray
 from ._axis import Time
 from ._spellings import YEARS
 

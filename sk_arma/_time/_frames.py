@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import frame_to_numpy, warn
-from .._types import Data
+from .._utils import Data, frame_to_numpy, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import Time
 from ._labels import DATE_OBJECTS, Dates, Like, holds_written_dates, read_labels, stored_dates

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
-from .._types import IntArray
+from .._utils import IntArray, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import (
     NOWHERE,

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
-from .._types import BoolArray
+from .._utils import BoolArray, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import Time, TimeAxis, show
 from ._codes import seem_dates

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import BoolArray, FloatArray, IntArray
+from .._utils import BoolArray, FloatArray, IntArray
 from ._axis import NOWHERE, TimeAxis, refuse_missing
 from ._inference import infer_axis
 from ._labels import Dates

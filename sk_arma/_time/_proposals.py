@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._types import IntArray
+from .._utils import IntArray
 from ._calendars import DAY, MONDAY_TO_FRIDAY, MONTH_END, WORKDAYS, Calendar, Cycle, Months
 
 _SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._saving import record
+from .._utils import record
 
 YEARS = range(1600, 2200)  # a number is taken for a year, on no other evidence, only in this range
 

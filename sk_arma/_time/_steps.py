@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import IntArray
+from .._utils import IntArray
 from ._axis import NOWHERE, PER_SECOND, Time, TimeAxis, are_few
 from ._calendars import DAY, WORKDAYS, Calendar, Cycle, Months
 from ._proposals import (

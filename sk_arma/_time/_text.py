@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import BoolArray
+from .._utils import BoolArray
 from ._axis import Time, TimeAxis, show
 from ._spellings import Spelling, orders_of, parse, parse_iso, take_apart
 from ._steps import count_wasted

@@ -1,21 +1,33 @@
 """The verbs of every forecaster, written once. Nothing here is public except `Forecast`."""
 
-from .._data._inputs import Training
-from ._delegating import Delegating
+from ._composite import (
+    clone_apart,
+    frozen_parts,
+    is_frozen_forecaster,
+    parts,
+    reach_forecaster,
+    unwrap,
+)
+from ._delegating import Delegating, Forwarding
+from ._fitted import Fitted
 from ._forecast import Forecast
 from ._forecaster import Ahead, BaseForecaster
-from ._linear import LinearModel
-from ._model import Model, Prediction
 from ._univariate import UnivariateForecaster
+from ._with_inference import Inference
 
 __all__ = [
     "Ahead",
     "BaseForecaster",
     "Delegating",
+    "Fitted",
     "Forecast",
-    "LinearModel",
-    "Model",
-    "Prediction",
-    "Training",
+    "Forwarding",
+    "Inference",
     "UnivariateForecaster",
+    "clone_apart",
+    "frozen_parts",
+    "is_frozen_forecaster",
+    "parts",
+    "reach_forecaster",
+    "unwrap",
 ]

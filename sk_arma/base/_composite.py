@@ -9,7 +9,7 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from .._types import Data
+from .._utils import Data
 from ._forecaster import BaseForecaster
 
 

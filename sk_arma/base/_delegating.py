@@ -3,7 +3,7 @@
 import copy
 from typing import Any, Self
 
-from .._data._inputs import Training
+from .._data import Training
 from ._fitted import Fitted
 from ._forecaster import BaseForecaster, is_fitted_attribute
 

@@ -6,16 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._blas import one_core
-from .._checks import warn
-from .._data._inputs import Rows, Training, lay_out
-from .._limits import MAX_HORIZON
-from .._saving import record
+from .._data import Rows, Training, lay_out
 from .._time import NOWHERE, Dates, blank_rows, gather, sorting_order
-from .._types import FloatArray, IntArray
+from .._utils import MAX_HORIZON, FloatArray, IntArray, one_core, record, warn
 from ..exceptions import TimeIndexWarning
-from ._exact import warn_refuted
-from ._model import Model, Prediction
+from .models import Model, Prediction, warn_refuted
 
 
 class Span(NamedTuple):

@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._saving import Saved
-from .._types import FloatArray
+from .._utils import FloatArray, Saved
 
 _COLUMNS = ("mean", "std", "lower", "upper")
 

@@ -9,25 +9,26 @@ import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
-from .._blas import ONE_BLAS_THREAD, one_core
-from .._checks import check_flag, check_int, check_probability, check_seed
-from .._data._inputs import (
-    Rows,
-    Training,
-    check_steps,
-    is_count,
-    read_future,
-    read_observed,
-    read_training,
-)
-from .._limits import MAX_CELLS
-from .._saving import Saved
+from .._data import Rows, Training, check_steps, is_count, read_future, read_observed, read_training
 from .._time import NOWHERE
-from .._types import Data, FloatArray, IntArray, Seed
+from .._utils import (
+    MAX_CELLS,
+    ONE_BLAS_THREAD,
+    Data,
+    FloatArray,
+    IntArray,
+    Saved,
+    Seed,
+    check_flag,
+    check_int,
+    check_probability,
+    check_seed,
+    one_core,
+)
 from ._fitted import Fitted, Span
 from ._forecast import Forecast
-from ._model import Model, Prediction
 from ._scoring import one_step_r2
+from .models import Model, Prediction
 
 
 class Ahead(NamedTuple):

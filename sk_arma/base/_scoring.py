@@ -3,8 +3,7 @@
 import numpy as np
 from sklearn.metrics import r2_score
 
-from .._checks import to_float
-from .._types import Data, FloatArray
+from .._utils import Data, FloatArray, to_float
 
 
 def one_step_r2(actual: FloatArray, predicted: FloatArray, sample_weight: Data) -> float:

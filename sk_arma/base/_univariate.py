@@ -1,10 +1,10 @@
 """The fitted attributes of a forecaster whose model is a `LinearModel`."""
 
-from .._types import FloatArray
+from .._numerics import information_criterion
+from .._utils import FloatArray
 from ..process import ARMAProcess
-from ._criteria import information_criterion
 from ._forecaster import BaseForecaster
-from ._inference import Inference
+from ._with_inference import Inference
 
 
 class UnivariateForecaster(Inference, BaseForecaster):

@@ -11,19 +11,27 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._batches import run_batches
-from .._blas import ONE_BLAS_THREAD
-from .._checks import check_cells, check_choice, check_int, check_jobs, warn
-from .._limits import MAX_AR_ORDER, MAX_LAG, MAX_ORDER
-from .._recording import record_warnings
-from .._saving import Saved, record
-from .._types import Data, FloatArray
-from ..estimators._horizon import prediction_variance_horizon
-from ..estimators._memory_type import MEMORY_TYPES, analyse_memory
+from .._numerics import check_fs
+from .._utils import (
+    MAX_AR_ORDER,
+    MAX_LAG,
+    MAX_ORDER,
+    ONE_BLAS_THREAD,
+    Data,
+    FloatArray,
+    Saved,
+    check_cells,
+    check_choice,
+    check_int,
+    check_jobs,
+    record,
+    record_warnings,
+    run_batches,
+    warn,
+)
+from ..estimators.long_memory import MEMORY_TYPES, analyse_memory, prediction_variance_horizon
 from ..exceptions import PanelFailureWarning
-from ..process._frequencies import check_fs
-from ..selection._criterion_selector import InformationCriterionSelector
-from ..selection._selector import OrderSelector
+from ..selection.selectors import InformationCriterionSelector, OrderSelector
 from ._columns import input_names
 from ._descriptors import Fits, cepstrum, complete, fit_burg, fit_likelihood, peak_frequency
 from ._rows import Samples, read_samples

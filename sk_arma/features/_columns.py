@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._checks import to_float
-from .._types import Data, FloatArray
+from .._utils import Data, FloatArray, to_float
 
 
 def as_table(values: Data, is_labelled: bool) -> FloatArray:

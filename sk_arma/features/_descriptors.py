@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._data._gaps import fill_gaps
-from .._data._inputs import Training
-from .._data._regression import regress
+from .._data import Training, regress
 from .._native import AVX2, _ar
-from .._types import FloatArray
-from ..estimators._likelihood import Likelihood
-from ..process import _polynomials as poly
+from .._numerics import polynomials as poly
+from .._utils import FloatArray
+from ..estimators.arima import Likelihood
+from ..estimators.methods import fill_gaps
 
 _CANDIDATES = 4  # peaks on the grid that are refined, since a narrow one may fall between points
 _ZOOMS = 4

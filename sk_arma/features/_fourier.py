@@ -12,9 +12,6 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._checks import as_series, check_cells, check_int, warn
-from .._limits import MAX_PERIOD
-from .._saving import Saved, record
 from .._time import (
     NOWHERE,
     Dates,
@@ -26,7 +23,18 @@ from .._time import (
     gather,
     read_table,
 )
-from .._types import BoolArray, Data, FloatArray
+from .._utils import (
+    MAX_PERIOD,
+    BoolArray,
+    Data,
+    FloatArray,
+    Saved,
+    as_series,
+    check_cells,
+    check_int,
+    record,
+    warn,
+)
 from ..exceptions import TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
 from ._recognition import compare_columns, digest, fingerprint_columns

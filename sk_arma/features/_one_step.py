@@ -8,15 +8,20 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._blas import ONE_BLAS_THREAD
-from .._checks import check_cells, check_int, check_jobs
-from .._data._inputs import Rows, Training
-from .._limits import MAX_AR_ORDER
-from .._saving import Saved
+from .._data import Rows, Training
 from .._time import NOWHERE, Dates, blank_rows, find_steps, read_table, spread
-from .._types import Data, FloatArray
+from .._utils import (
+    MAX_AR_ORDER,
+    ONE_BLAS_THREAD,
+    Data,
+    FloatArray,
+    Saved,
+    check_cells,
+    check_int,
+    check_jobs,
+)
 from ..base import BaseForecaster
-from ..estimators._autoregression import BurgAR
+from ..estimators.direct import BurgAR
 from ._columns import as_table, check_columns, input_names
 
 

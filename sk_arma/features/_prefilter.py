@@ -10,16 +10,27 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._checks import check_choice, check_int, check_real, first_position, warn
-from .._data._inputs import Rows, Training
-from .._data._regression import difference_polynomial, regress
-from .._limits import MAX_DIFFERENCES, MAX_LAG, MAX_MAGNITUDE, MAX_ORDER, MAX_PERIOD
-from .._saving import Saved
+from .._data import Rows, Training, difference_polynomial, regress
 from .._time import NOWHERE, Dates, find_steps, gather, read_table, spread
-from .._types import Data, FloatArray, IntArray
-from ..base._fitted import Fitted
-from ..estimators._direct import complete
-from ..estimators._near_unit import near_unit_factor
+from .._utils import (
+    MAX_DIFFERENCES,
+    MAX_LAG,
+    MAX_MAGNITUDE,
+    MAX_ORDER,
+    MAX_PERIOD,
+    Data,
+    FloatArray,
+    IntArray,
+    Saved,
+    check_choice,
+    check_int,
+    check_real,
+    first_position,
+    warn,
+)
+from ..base import Fitted
+from ..estimators.direct import complete
+from ..estimators.methods import near_unit_factor
 from ..exceptions import ARMAWarning, TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
 from ._recognition import find_rows

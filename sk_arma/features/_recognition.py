@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._types import FloatArray, IntArray
+from .._utils import FloatArray, IntArray
 
 # A match moves rows into the past without a word, so chance must all but never produce one.
 _LOG_CHANCE = np.log(1e-6)

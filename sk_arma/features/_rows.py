@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import to_float
-from .._limits import MAX_MAGNITUDE
 from .._time import is_polars, on_steps, read_labels, read_table
-from .._types import Data, FloatArray
+from .._utils import MAX_MAGNITUDE, Data, FloatArray, to_float
 from ._columns import as_table
 
 

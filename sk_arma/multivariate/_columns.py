@@ -6,16 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import check_int, warn
-from .._data._precision import WORST_SINGLE_ERROR, single_precision_error
-from .._data._regression import Regression, regress
-from .._limits import MAX_SERIES
-from .._types import BoolArray, FloatArray
-from ..base import Training
-from ..base._exact import is_coincidence
+from .._data import WORST_SINGLE_ERROR, Regression, Training, regress, single_precision_error
+from .._utils import MAX_SERIES, BoolArray, FloatArray, check_int, warn
+from ..base.models import is_coincidence
 from ..exceptions import DegenerateSeriesWarning, EstimationError
-from ._autoregression import EXACT, affordable_order, lag_triangle, nested_covariances
-from ._gaps import fill_gaps
+from .methods import EXACT, affordable_order, fill_gaps, lag_triangle, nested_covariances
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
 _INVOLVED = 1e-3  # the weight from which a series is named as a part of an exact relation

@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_flag, check_int, check_probability
-from .._limits import MAX_CELLS, MAX_INFERRED
-from .._types import FloatArray
-from ..base._inference import Inference
-from ..base._summary import Summary
+from .._utils import MAX_CELLS, MAX_INFERRED, FloatArray, check_flag, check_int, check_probability
+from ..base import Inference
+from ..base.inference import Summary
 from ._columns import series_names
-from ._methods import DESCRIPTIONS
 from ._results import VectorResults, troubles
 from ._uncertainty import REPLICATES, covariance, has_closed_form, replicates
+from .methods import DESCRIPTIONS
 
 _ALARM = 0.01  # the p-value below which the portmanteau test earns a note
 

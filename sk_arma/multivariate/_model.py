@@ -6,16 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import check_int
-from .._limits import MAX_CELLS
-from .._saving import record
-from .._types import FloatArray
-from ..base import Training
-from ..base._exact import is_refuting
-from ..base._gaussian import GaussianPrediction
+from .._data import Training
+from .._utils import MAX_CELLS, FloatArray, check_int, record
+from ..base.models import GaussianPrediction, is_refuting
 from ..exceptions import EstimationError
-from ._kalman import Filter, State
-from ._system import System
+from .methods import Filter, State, System
 
 # Any start serves an unstable autoregression, since p complete rows then fix its state.
 _VAGUE = 1e4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._types import FloatArray
+from .._utils import FloatArray
 
 
 class Portmanteau(NamedTuple):

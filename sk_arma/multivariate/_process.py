@@ -4,12 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_int, check_seed, to_float
-from .._limits import MAX_CELLS, MAX_HORIZON, MAX_STATES
-from .._saving import Saved
-from .._types import Data, FloatArray, Seed
-from ._kalman import Filter
-from ._system import System, full_structure, recurse
+from .._utils import (
+    MAX_CELLS,
+    MAX_HORIZON,
+    MAX_STATES,
+    Data,
+    FloatArray,
+    Saved,
+    Seed,
+    check_int,
+    check_seed,
+    to_float,
+)
+from .methods import Filter, System, full_structure, recurse
 
 
 class VARMAProcess(Saved):

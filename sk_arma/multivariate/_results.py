@@ -6,22 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import check_flag, check_int, warn
-from .._limits import MAX_CELLS, MAX_HORIZON
-from .._types import FloatArray
-from ..base._boundary import ON_CIRCLE
-from ..base._criteria import information_criterion
-from ..base._exact import warn_coincidence
-from ..base._forecaster import BaseForecaster
-from ..base._linear import warn_degenerate
+from .._numerics import information_criterion
+from .._utils import MAX_CELLS, MAX_HORIZON, FloatArray, check_flag, check_int, warn
+from ..base import BaseForecaster
+from ..base.models import ON_CIRCLE, warn_coincidence, warn_degenerate
 from ..exceptions import BoundaryWarning, ConvergenceWarning, UnstableModelWarning
 from ._columns import Columns, read_columns
-from ._likelihood import Estimate
-from ._methods import estimate
 from ._model import VectorModel
 from ._portmanteau import Portmanteau, portmanteau
 from ._process import VARMAProcess, responses
-from ._system import Structure, System
+from .methods import Estimate, Structure, System, estimate
 
 # The exact likelihood holds even an explosive series' root off the circle, so a root that decays
 # by less than this share over the whole sample counts as on it.

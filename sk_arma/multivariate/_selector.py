@@ -8,20 +8,35 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from .._checks import check_choice, check_int, check_probability
-from .._limits import MAX_COEFFICIENTS, MAX_ORDER, MAX_STATES
-from .._types import FloatArray
-from ..base import Delegating, Training
+from .._data import Training
+from .._utils import (
+    MAX_COEFFICIENTS,
+    MAX_ORDER,
+    MAX_STATES,
+    FloatArray,
+    check_choice,
+    check_int,
+    check_probability,
+)
+from ..base import Delegating
 from ..exceptions import EstimationError
-from ._autoregression import CRITERIA, affordable_order, least_squares_covariances, penalty
-from ._canonical import RowTest, canonical_search
 from ._columns import Columns, read_columns, series_names
-from ._kronecker import Indices, hannan_search, rank_around
-from ._methods import estimate
 from ._portmanteau import Portmanteau
-from ._regression import long_autoregression
-from ._system import echelon_structure
 from ._varma import EchelonVARMA
+from .methods import (
+    CRITERIA,
+    Indices,
+    RowTest,
+    affordable_order,
+    canonical_search,
+    echelon_structure,
+    estimate,
+    hannan_search,
+    least_squares_covariances,
+    long_autoregression,
+    penalty,
+    rank_around,
+)
 
 _SHOWN = 5
 

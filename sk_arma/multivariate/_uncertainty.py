@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from .._types import FloatArray
-from ._autoregression import lagged
+from .._utils import FloatArray
 from ._columns import Columns
-from ._kalman import Filter
-from ._likelihood import Estimate, Objective, maximise
-from ._methods import estimate
-from ._regression import STABLE, residuals
-from ._system import stabilise
+from .methods import (
+    STABLE,
+    Estimate,
+    Filter,
+    Objective,
+    estimate,
+    lagged,
+    maximise,
+    residuals,
+    stabilise,
+)
 
 REPLICATES = 300
 _STEP = 1e-4  # of a finite difference, in standard errors

@@ -2,22 +2,20 @@
 
 import numpy as np
 
-from .._checks import check_choice, check_int
-from .._limits import MAX_STATES
-from .._types import FloatArray
-from ..base import Training
-from ._autoregression import (
+from .._data import Training
+from .._utils import MAX_STATES, FloatArray, check_choice, check_int
+from ._columns import Columns, read_columns
+from ._forecaster import VectorForecaster
+from ._model import VectorModel
+from .methods import (
     CRITERIA,
     affordable_order,
     default_max_order,
+    full_structure,
     least_squares_covariances,
     order_criteria,
     whittle,
 )
-from ._columns import Columns, read_columns
-from ._forecaster import VectorForecaster
-from ._model import VectorModel
-from ._system import full_structure
 
 
 class VAR(VectorForecaster):

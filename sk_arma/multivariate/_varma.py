@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import check_choice, check_int
-from .._limits import MAX_COEFFICIENTS, MAX_ORDER, MAX_STATES
-from .._types import FloatArray
-from ..base import Training
+from .._data import Training
+from .._utils import MAX_COEFFICIENTS, MAX_ORDER, MAX_STATES, FloatArray, check_choice, check_int
 from ._columns import read_columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
-from ._system import Structure, echelon_structure, full_structure
+from .methods import Structure, echelon_structure, full_structure
 
 
 class Echelon(NamedTuple):

@@ -9,10 +9,18 @@ import pandas as pd
 from sklearn.base import BaseEstimator, MetaEstimatorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._checks import check_cells, check_flag, check_int, check_probability, check_seed
-from .._data._inputs import check_steps, is_count
-from .._saving import Saved
-from .._types import Data, FloatArray, Seed
+from .._data import check_steps, is_count
+from .._utils import (
+    Data,
+    FloatArray,
+    Saved,
+    Seed,
+    check_cells,
+    check_flag,
+    check_int,
+    check_probability,
+    check_seed,
+)
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._packing import Estimators, unpack

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Data
+from .._utils import Data
 
 # Microseconds reach from the year 1 to 9999, and Parquet stores them as they are.
 PLAIN_DATES = np.dtype("M8[us]")

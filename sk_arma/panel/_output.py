@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._time import encode
-from .._types import IntArray
+from .._utils import IntArray
 from ._reading import Columns
 from ._verbs import Path
 

@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_cells, check_int, check_probability, warn
-from .._limits import MAX_HORIZON
-from .._recording import record_warnings
 from .._time import read_table
-from .._types import Data
+from .._utils import (
+    MAX_HORIZON,
+    Data,
+    check_cells,
+    check_int,
+    check_probability,
+    record_warnings,
+    warn,
+)
 from ..exceptions import TimeIndexWarning
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, VALUES, long_frame

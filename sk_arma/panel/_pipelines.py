@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._time import read_table
-from .._types import Data
-from ..base import BaseForecaster
-from ..base._composite import reach_forecaster
+from .._utils import Data
+from ..base import BaseForecaster, reach_forecaster
 
 Since: TypeAlias = pd.DataFrame | None  # the rows of X given to `update`, dated in the index
 

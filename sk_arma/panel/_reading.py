@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
 from .._time import Time, is_polars, polars_to_pandas, read_labels, seem_time
-from .._types import BoolArray, Data, IntArray
+from .._utils import BoolArray, Data, IntArray, warn
 from ..exceptions import TimeIndexWarning
 from ._tables import Listed, Stacked
 from ._time_column import Clock, has_field, take_field, take_time

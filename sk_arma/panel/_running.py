@@ -8,10 +8,15 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._batches import count_workers, run_batches
-from .._blas import ONE_BLAS_THREAD
-from .._checks import import_extra, warn
-from .._recording import Caught, record_warnings
+from .._utils import (
+    ONE_BLAS_THREAD,
+    Caught,
+    count_workers,
+    import_extra,
+    record_warnings,
+    run_batches,
+    warn,
+)
 from ..exceptions import PanelFailureWarning
 from ._packing import pack, unpack
 from ._tables import Listed, Piece, Stacked

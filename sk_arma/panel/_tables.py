@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._time import Time
-from .._types import Data, FloatArray, IntArray
+from .._utils import Data, FloatArray, IntArray
 
 
 class Piece(NamedTuple):

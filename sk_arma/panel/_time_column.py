@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import warn
 from .._time import COUNTS, Spelling, Time, decode, find_code, find_time, read_labels, seem_dates
+from .._utils import warn
 from ..exceptions import TimeIndexWarning
 
 DATES = "dates"

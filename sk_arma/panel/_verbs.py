@@ -8,11 +8,9 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._checks import to_float
 from .._time import dates_alone, read_table
-from .._types import Data, FloatArray, IntArray
-from ..base import BaseForecaster
-from ..base._composite import frozen_parts, is_frozen_forecaster
+from .._utils import Data, FloatArray, IntArray, to_float
+from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster
 from ._pipelines import Since, remember, transform_after, transform_history
 from ._tables import Piece
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._types import Data
+from .._utils import Data
 from ..model_selection import backtest
 from ._display import BAND, Axes, Display, label_time, plottable
 

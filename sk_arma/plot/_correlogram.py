@@ -5,10 +5,9 @@ from typing import Any, Self
 import numpy as np
 
 from .. import stats
-from .._limits import MAX_LAG
-from .._types import Data
+from .._time import read_series
+from .._utils import MAX_LAG, Data
 from ..process import ARMAProcess
-from ..stats._series import read
 from ._display import BAND, REFERENCE, Axes, Display
 from ._sources import linear_model, modelled_series
 
@@ -61,7 +60,7 @@ class CorrelogramDisplay(Display):
         -------
         CorrelogramDisplay
         """
-        return cls._compute(read(y), nlags, level, None).plot(ax=ax)
+        return cls._compute(read_series(y), nlags, level, None).plot(ax=ax)
 
     @classmethod
     def from_estimator(
@@ -83,7 +82,7 @@ class CorrelogramDisplay(Display):
         model = linear_model(estimator)
         process = ARMAProcess(model.full_ar, model.full_ma)
         shown = process if process.is_stationary else None
-        values = read(modelled_series(estimator))
+        values = read_series(modelled_series(estimator))
         if nlags is None and model.period:
             usual = int(10 * np.log10(len(values)))
             nlags = min(max(usual, 2 * model.period + 1), len(values) // 2, MAX_LAG)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._checks import import_extra
+from .._utils import import_extra
 
 Axes: TypeAlias = Any  # matplotlib is optional, so its types cannot be named
 

@@ -6,10 +6,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._checks import check_int, check_probability
-from .._data._inputs import read_training
-from .._types import Data, FloatArray
-from ..base._composite import reach_forecaster
+from .._data import read_training
+from .._utils import Data, FloatArray, check_int, check_probability
+from ..base import reach_forecaster
 from ._display import BAND, Axes, Display, label_time, plottable
 from ._sources import column
 

@@ -5,9 +5,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from .._checks import check_probability
-from .._types import FloatArray
-from ..selection._g_matrix_selector import GMatrixOrderSelector
+from .._utils import FloatArray, check_probability
+from ..selection.selectors import GMatrixOrderSelector
 from ._display import BAND, LIMIT, Axes, Display
 from ._order_tables import reach_selector
 

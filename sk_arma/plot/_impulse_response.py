@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import FloatArray
-from ..multivariate._columns import series_names
+from .._utils import FloatArray
+from ..multivariate import series_names
 from ._display import BAND, REFERENCE, Axes, Display
 
 

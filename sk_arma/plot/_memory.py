@@ -6,13 +6,15 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._checks import check_choice, check_int
-from .._limits import MAX_HORIZON
-from .._types import Data, FloatArray
-from ..base._composite import reach_forecaster
-from ..estimators._horizon import HORIZON_LEVEL, horizon, prediction_variance_horizon
-from ..estimators._memory import MemoryTypeAnalyzer
-from ..estimators._memory_type import best_two_orders
+from .._utils import MAX_HORIZON, Data, FloatArray, check_choice, check_int
+from ..base import reach_forecaster
+from ..estimators.long_memory import (
+    HORIZON_LEVEL,
+    MemoryTypeAnalyzer,
+    best_two_orders,
+    horizon,
+    prediction_variance_horizon,
+)
 from ..process import ARMAProcess
 from ._display import LIMIT, Axes, Display
 from ._sources import linear_model

@@ -4,12 +4,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import FloatArray
-from ..base._composite import reach_forecaster
-from ..selection._gpac_selector import GPACSelector
-from ..selection._pattern_selectors import LEVEL, PatternSelector
-from ..selection._patterns import MARGIN
-from ..selection._selector import OrderSelector
+from .._utils import FloatArray
+from ..base import reach_forecaster
+from ..selection.selectors import LEVEL, GPACSelector, OrderSelector, PatternSelector
+from ..selection.tables import GPAC_MARGIN
 from ._display import Axes, Display
 
 Cell = tuple[int, int]  # row, column
@@ -71,8 +69,8 @@ class GPACDisplay(Display):
         ax, (p, q) = self._axes(ax, _figure_size(self.gpac)), self.order
         _draw_grid(ax, self.gpac, (np.clip(self.gpac, -1, 1) + 1) / 2, "RdBu", 2)
         if p:
-            _outline(ax, {(q + k, p - 1) for k in range(MARGIN + 1)})
-            _outline(ax, {(q, p + k) for k in range(MARGIN)}, linestyle=":")
+            _outline(ax, {(q + k, p - 1) for k in range(GPAC_MARGIN + 1)})
+            _outline(ax, {(q, p + k) for k in range(GPAC_MARGIN)}, linestyle=":")
         columns = np.arange(self.gpac.shape[1])
         ax.set_xticks(columns, columns + 1)
         after = f" after a prefilter of degree {self.degree}" if self.degree else ""

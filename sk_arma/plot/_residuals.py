@@ -7,10 +7,9 @@ import pandas as pd
 from scipy import special
 
 from .. import stats
-from .._checks import check_int
-from .._limits import MAX_LAG
-from ..base import LinearModel
-from ..base._composite import reach_forecaster
+from .._utils import MAX_LAG, check_int
+from ..base import reach_forecaster
+from ..base.models import LinearModel
 from ..exceptions import EstimationError
 from ._correlogram import draw_correlogram
 from ._display import LIMIT, REFERENCE, Axes, Display, label_time, plottable

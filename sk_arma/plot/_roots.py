@@ -4,8 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._numerics import ar_polynomial, ma_polynomial, reciprocal_roots
 from ..process import ARMAProcess
-from ..process._polynomials import ar_polynomial, ma_polynomial, reciprocal_roots
 from ._display import REFERENCE, Axes, Display
 from ._sources import linear_model
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import FloatArray
-from ..base import BaseForecaster, LinearModel
-from ..base._composite import reach_forecaster
+from .._utils import FloatArray
+from ..base import BaseForecaster, reach_forecaster
+from ..base.models import LinearModel
 
 
 def column(forecaster: BaseForecaster, series: Any) -> tuple[tuple[Any, ...], str]:

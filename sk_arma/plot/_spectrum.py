@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 
 from .. import stats
-from .._types import Data, FloatArray
+from .._numerics import check_fs
+from .._time import read_series
+from .._utils import Data, FloatArray
 from ..process import ARMAProcess
-from ..process._frequencies import check_fs
-from ..stats._series import read
 from ._display import LIMIT, Axes, Display
 from ._sources import linear_model, modelled_series
 
@@ -69,7 +69,7 @@ class SpectrumDisplay(Display):
         -------
         SpectrumDisplay
         """
-        values = read(y)
+        values = read_series(y)
         densities = {
             "Autoregression": stats.ar_spectrum(values, order, fs=fs),
             "Parzen window": stats.parzen_spectrum(values, truncation, fs=fs),

@@ -7,13 +7,21 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import signal
 
-from .._checks import check_int, check_real, check_seed, to_float
-from .._limits import MAX_CELLS, MAX_HORIZON, MAX_LAG
-from .._saving import Saved
-from .._types import Data, FloatArray, Seed
-from . import _polynomials as poly
-from ._factors import factor_table
-from ._frequencies import check_frequencies, response
+from .._numerics import check_frequencies, factor_table, response
+from .._numerics import polynomials as poly
+from .._utils import (
+    MAX_CELLS,
+    MAX_HORIZON,
+    MAX_LAG,
+    Data,
+    FloatArray,
+    Saved,
+    Seed,
+    check_int,
+    check_real,
+    check_seed,
+    to_float,
+)
 
 
 class ARMAProcess(Saved):

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_int, check_real
-from .._limits import MAX_ORDER
-from .._types import Data, FloatArray
-from ._series import centre, check_length, read
+from .._time import read_series
+from .._utils import MAX_ORDER, Data, FloatArray, check_int, check_real
+from ._series import centre, check_length
 from ._spectra import as_process, is_model
 
 _SINGULAR = 1e-13
@@ -116,7 +115,7 @@ def glasbey(y: Data, max_p: int = 5, max_q: int = 3) -> pd.DataFrame:
 
 
 def _correlations(y: Data, nlags: int) -> tuple[FloatArray, FloatArray]:
-    series = centre(read(y))
+    series = centre(read_series(y))
     check_length(series.count, nlags + 1, "these values of max_p and max_q")
     return series.correlations(nlags), series.pairs(nlags) + np.arange(nlags + 1)
 

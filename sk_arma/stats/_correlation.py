@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._checks import check_choice, check_int, check_probability
-from .._limits import MAX_LAG
 from .._native import _ar
-from .._types import Data, FloatArray, IntArray
-from ._series import Centred, centre, check_length, read
+from .._time import read_series
+from .._utils import MAX_LAG, Data, FloatArray, IntArray, check_choice, check_int, check_probability
+from ._series import Centred, centre, check_length
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +85,7 @@ def acf(
     array([1.   , 0.832, 0.61 , 0.458])
     """
     check_choice(band, "band", ("bartlett", "white"))
-    series = centre(read(y))
+    series = centre(read_series(y))
     nlags = _check_nlags(nlags, series, None)
     values, pairs = series.correlations(nlags), series.pairs(nlags)
     variance = 1 / (pairs + np.arange(nlags + 1))
@@ -129,7 +128,7 @@ def pacf(y: Data, nlags: int | None = None, *, level: float = 0.95) -> Correlogr
     >>> pacf(load_lake_huron(), 3).values.round(3)
     array([ 1.   ,  0.832, -0.267,  0.131])
     """
-    series = centre(read(y))
+    series = centre(read_series(y))
     values, counts = partials(series, _check_nlags(nlags, series, MAX_LAG))
     return Correlogram(values, _band(1 / np.maximum(counts, 1), counts, level))
 

@@ -3,13 +3,20 @@
 import math
 from collections.abc import Callable
 
-from .._checks import check_choice, check_int, check_probability
-from .._limits import MAX_DIFFERENCES, MAX_PERIOD
-from .._types import Data, FloatArray
+from .._time import read_series, trim
+from .._utils import (
+    MAX_DIFFERENCES,
+    MAX_PERIOD,
+    Data,
+    FloatArray,
+    check_choice,
+    check_int,
+    check_probability,
+)
 from ..exceptions import EstimationError
 from ._null_distributions import kpss_pvalue
 from ._seasonality import strength
-from ._series import Centred, centre, read, trim
+from ._series import Centred, centre
 from ._unit_root import kpss_statistic, run_adf, run_phillips_perron
 
 
@@ -59,7 +66,7 @@ def ndiffs(y: Data, *, test: str = "kpss", alpha: float = 0.05, max_d: int = 2) 
         statistic = kpss_statistic(series, int(3 * math.sqrt(series.count) / 13), "constant")
         return kpss_pvalue(statistic, "constant") < alpha
 
-    return _count(read(y), 1, max_d, has_unit_root)
+    return _count(read_series(y), 1, max_d, has_unit_root)
 
 
 def nsdiffs(y: Data, period: int, *, threshold: float = 0.64, max_d: int = 1) -> int:
@@ -95,7 +102,7 @@ def nsdiffs(y: Data, period: int, *, threshold: float = 0.64, max_d: int = 1) ->
     threshold = check_probability(threshold, "threshold")
     max_d = check_int(max_d, "max_d", high=MAX_DIFFERENCES)
     most = max_d if period > 1 else 0
-    return _count(read(y), period, most, lambda series: strength(series, period) > threshold)
+    return _count(read_series(y), period, most, lambda series: strength(series, period) > threshold)
 
 
 def _count(values: FloatArray, lag: int, most: int, is_needed: Callable[[Centred], bool]) -> int:

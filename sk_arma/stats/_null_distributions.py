@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import optimize, special
 
-from .._types import FloatArray
+from .._utils import FloatArray
 
 LEVELS = (0.01, 0.05, 0.1)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from .._checks import check_int
-from .._types import Data
+from .._time import read_series
+from .._utils import Data, check_int
 from ..exceptions import EstimationError
-from ._series import centre, check_length, lagged_products, read
+from ._series import centre, check_length, lagged_products
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def box_pierce(y: Data, lags: int | None = None, fitted: int = 0) -> Portmanteau
 
 def _portmanteau(y: Data, lags: int | None, fitted: int, small_sample: bool) -> PortmanteauResult:
     fitted = check_int(fitted, "fitted")
-    series = centre(read(y))
+    series = centre(read_series(y))
     n = series.count
     if lags is None:
         lags = max(min(max(min(10, n // 5), fitted + 3), n - 1), fitted + 1)

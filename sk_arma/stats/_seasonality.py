@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from .._checks import check_int
-from .._limits import MAX_PERIOD
 from .._native import _loess
-from .._types import Data, FloatArray
+from .._time import read_series
+from .._utils import MAX_PERIOD, Data, FloatArray, check_int
 from ..exceptions import EstimationError
-from ._series import Centred, centre, check_length, read
+from ._series import Centred, centre, check_length
 from ._unit_root import detrend
 
 _SEASONAL_WINDOW = 11
@@ -48,7 +47,7 @@ def seasonal_strength(y: Data, period: int) -> float:
     0.94
     """
     period = check_int(period, "period", low=2, high=MAX_PERIOD)
-    values = read(y)
+    values = read_series(y)
     count = len(values) - np.count_nonzero(np.isnan(values))
     check_length(int(count), 2 * period + 1, f"period={period}")
     try:

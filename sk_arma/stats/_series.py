@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from .._checks import as_series
 from .._native import AVX2, _ar
-from .._time import on_steps, read_table
-from .._types import BoolArray, Data, FloatArray
+from .._utils import BoolArray, FloatArray
 from ..exceptions import EstimationError
 
 _EPSILON = 8 * np.finfo(float).eps
@@ -45,20 +43,6 @@ class Centred:
         pairs = self.pairs(nlags)
         covariances = np.where(pairs > 0, sums, 0.0) / (pairs + np.arange(nlags + 1))
         return np.clip(covariances / covariances[0], -1.0, 1.0)
-
-
-def read(y: Data) -> FloatArray:
-    """Return the caller's series on consecutive steps, without leading and trailing NaN."""
-    table = read_table(y, "y")
-    return trim(on_steps(as_series(table.values), table.dates))
-
-
-def trim(values: FloatArray) -> FloatArray:
-    """Drop leading and trailing NaN."""
-    if len(values) and math.isnan(values[0] + values[-1]):
-        seen = np.flatnonzero(~np.isnan(values))
-        return values[seen[0] : seen[-1] + 1] if len(seen) else values[:0]
-    return values
 
 
 def centre(values: FloatArray, rounding: float = 0.0) -> Centred:

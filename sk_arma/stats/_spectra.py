@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._checks import check_int
-from .._limits import MAX_AR_ORDER
 from .._native import _ar
-from .._types import Data, FloatArray
+from .._numerics import check_frequencies, check_fs, response
+from .._time import read_series
+from .._utils import MAX_AR_ORDER, Data, FloatArray, check_int
 from ..exceptions import EstimationError
 from ..process import ARMAProcess
-from ..process._frequencies import check_frequencies, check_fs, response
 from ._correlation import default_nlags, partials
-from ._series import centre, check_length, read
+from ._series import centre, check_length
 
 
 class Spectrum(NamedTuple):
@@ -58,7 +57,7 @@ def periodogram(y: Data, fs: float = 1.0) -> Spectrum:
     >>> round(1 / float(frequencies[density.argmax()]))
     11
     """
-    fs, values = check_fs(fs), read(y)
+    fs, values = check_fs(fs), read_series(y)
     frequencies = np.arange(len(values) // 2 + 1) / len(values) * fs
     try:
         series = centre(values)
@@ -108,7 +107,7 @@ def parzen_spectrum(
     >>> round(1 / float(frequencies[density.argmax()]))
     11
     """
-    grid, series = check_frequencies(frequencies, fs), centre(read(y))
+    grid, series = check_frequencies(frequencies, fs), centre(read_series(y))
     if truncation is None:
         truncation = min(int(2 * math.sqrt(series.count)), series.count)
     truncation = check_int(truncation, "truncation", low=1)
@@ -155,7 +154,7 @@ def ar_spectrum(
     >>> round(1 / float(frequencies[density.argmax()]))
     10
     """
-    grid, series = check_frequencies(frequencies, fs), centre(read(y))
+    grid, series = check_frequencies(frequencies, fs), centre(read_series(y))
     if order is not None:
         order = check_int(order, "order", high=MAX_AR_ORDER)
         check_length(series.count, order + 1, f"order={order}")

@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft, linalg, stats
 
-from .._checks import check_int
-from .._limits import MAX_CELLS, MAX_HORIZON
-from .._types import Data, FloatArray
+from .._numerics import ar_polynomial, autocovariances, check_frequencies
+from .._time import read_series, trim
+from .._utils import MAX_CELLS, MAX_HORIZON, Data, FloatArray, check_int
 from ..process import ARMAProcess
-from ..process._frequencies import check_frequencies
-from ..process._polynomials import ar_polynomial, autocovariances
-from ._series import Centred, centre, check_length, read, trim
+from ._series import Centred, centre, check_length
 from ._spectra import as_process, fourier_sum, is_model
 
 
@@ -87,7 +85,7 @@ def spectral_distribution(
     if is_model(source):
         correlations = _all_correlations(as_process(source))
     else:
-        series = centre(read(source))
+        series = centre(read_series(source))
         correlations = series.correlations(len(series.z) - 1)
     return SpectralDistribution(grid, _distribution(correlations, grid / fs))
 
@@ -128,7 +126,7 @@ def spectral_fit_test(y: Data, process: Any = None) -> SpectralFitResult:
     True
     """
     process = ARMAProcess() if process is None else as_process(process)
-    series = centre(read(y))
+    series = centre(read_series(y))
     grid = check_frequencies(None, 1.0)
     raw = _distribution(series.correlations(len(series.z) - 1), grid)
     distance = np.abs(raw - _distribution(_all_correlations(process), grid)).max()

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
-from .._checks import check_choice, check_int
-from .._limits import MAX_AR_ORDER
-from .._types import BoolArray, Data, FloatArray
+from .._numerics import skip_dependent
+from .._time import read_series
+from .._utils import MAX_AR_ORDER, BoolArray, Data, FloatArray, check_choice, check_int
 from ..exceptions import EstimationError
 from . import _null_distributions as null
-from ._nested import skip_dependent
-from ._series import Centred, centre, check_length, lagged_products, read
+from ._series import Centred, centre, check_length, lagged_products
 
 _TERMS = {"none": 0, "constant": 1, "linear": 2}
 _BLOCK = 16_384  # rows of a regression held at once
@@ -84,7 +83,7 @@ def adf(y: Data, lags: int | str = "aic", *, trend: str = "constant") -> UnitRoo
         check_choice(lags, "lags, if no integer,", ("aic", "bic"))
     else:
         lags = check_int(lags, "lags", high=MAX_AR_ORDER)
-    return run_adf(centre(read(y)), lags, trend)
+    return run_adf(centre(read_series(y)), lags, trend)
 
 
 def phillips_perron(
@@ -124,7 +123,7 @@ def phillips_perron(
     """
     check_choice(trend, "trend", _TERMS)
     check_choice(statistic, "statistic", ("tau", "alpha"))
-    return run_phillips_perron(centre(read(y)), lags, trend, statistic)
+    return run_phillips_perron(centre(read_series(y)), lags, trend, statistic)
 
 
 def kpss(y: Data, lags: int | None = None, *, trend: str = "constant") -> UnitRootResult:
@@ -161,7 +160,7 @@ def kpss(y: Data, lags: int | None = None, *, trend: str = "constant") -> UnitRo
     (0.965, 0.003)
     """
     check_choice(trend, "trend", ("constant", "linear"))
-    series = centre(read(y))
+    series = centre(read_series(y))
     lags = _check_bandwidth(lags, series.count)
     statistic = kpss_statistic(series, lags, trend)
     critical = dict(zip(null.LEVELS, null.kpss_critical(trend), strict=True))

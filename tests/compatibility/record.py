@@ -8,7 +8,7 @@ from pathlib import Path
 
 def main(what):
     sys.path.insert(0, str(Path(__file__).parents[1]))
-    from sk_arma._saving import FORMAT_VERSION
+    from sk_arma._utils._saving import FORMAT_VERSION
 
     from support.compatibility import FOLDER, answers, fitted_attributes, fitted_objects, public_api
 

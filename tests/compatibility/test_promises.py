@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import BaseEstimator, clone
 
 import sk_arma
-from sk_arma._saving import FORMAT_VERSION
+from sk_arma._utils._saving import FORMAT_VERSION
 
 from support.compatibility import FOLDER, answers, fitted_attributes, fitted_objects, public_api
 

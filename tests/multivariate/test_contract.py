@@ -13,7 +13,7 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 
 from sk_arma import VAR, VARMA, EchelonVARMA, KroneckerIndexSelector
 from sk_arma.exceptions import BoundaryWarning, DegenerateSeriesWarning, RegressorWarning
-from sk_arma.multivariate._kalman import Filter
+from sk_arma.multivariate.methods._kalman import Filter
 
 from support import varma
 from support.sklearn_checks import parametrize_forecaster_checks

@@ -9,8 +9,8 @@ from statsmodels.tsa.api import VAR as TheirVAR
 from sk_arma import VAR
 from sk_arma.datasets import load_macro
 from sk_arma.exceptions import UnstableModelWarning
-from sk_arma.multivariate import _autoregression
 from sk_arma.multivariate._portmanteau import portmanteau
+from sk_arma.multivariate.methods import _autoregression
 
 from support import varma
 

@@ -17,7 +17,7 @@ from pandas.testing import assert_frame_equal
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from sk_arma import ARIMA, ARMAFeatures, PanelForecaster
-from sk_arma._recording import record_warnings
+from sk_arma._utils._recording import record_warnings
 from sk_arma.panel import forecast_partition
 
 from support.panels import long_frame, wide_frame

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_index_equal
 
-from sk_arma._saving import _decode, _encode
 from sk_arma._time._inference import infer_axis
+from sk_arma._utils._saving import _decode, _encode
 from sk_arma.exceptions import TimeIndexWarning
 
 NAMED = ["250ms", "s", "15min", "h", "6h", "D", "3D", "B", "2B", "W-SUN", "2W-WED", "MS", "ME"]

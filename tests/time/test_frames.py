@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 from numpy.testing import assert_array_equal
 
-from sk_arma._checks import to_float
 from sk_arma._time import read_table
+from sk_arma._utils._checks import to_float
 
 DATES = pd.date_range("2024-03-30", periods=4)
 BERLIN = DATES.tz_localize("Europe/Berlin")

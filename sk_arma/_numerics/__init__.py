@@ -1,0 +1,37 @@
+"""Array functions that several layers need: lags, polynomials, the filter and the criteria."""
+
+from . import _polynomials as polynomials
+from ._criteria import CRITERIA, information_criterion
+from ._factors import factor_table
+from ._filter import Filter, FilterState
+from ._frequencies import check_frequencies, check_fs, response
+from ._nested import skip_dependent
+from ._polynomials import (
+    ar_polynomial,
+    autocovariances,
+    divide,
+    ma_polynomial,
+    psi_weights,
+    reciprocal_roots,
+    spectral_factor,
+)
+
+__all__ = [
+    "CRITERIA",
+    "Filter",
+    "FilterState",
+    "ar_polynomial",
+    "autocovariances",
+    "check_frequencies",
+    "check_fs",
+    "divide",
+    "factor_table",
+    "information_criterion",
+    "ma_polynomial",
+    "polynomials",
+    "psi_weights",
+    "reciprocal_roots",
+    "response",
+    "skip_dependent",
+    "spectral_factor",
+]

@@ -1,0 +1,107 @@
+"""The Kalman filter of an ARIMA process, with missing values and an exactly diffuse start."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from .._native import AVX2, _arma
+from .._utils import FloatArray
+from . import _polynomials as poly
+
+_WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
+_ROUNDING = 4e-15
+_FORGOTTEN = 1e-17  # the weight of the past below which a filter may start afresh
+
+
+class FilterState(NamedTuple):
+    """What is known before the next value. Variances are in units of the noise variance."""
+
+    mean: FloatArray  # (r + 1,)
+    covariance: FloatArray  # (r + 1, r + 1), upper triangle
+    diffuse: FloatArray  # (m, r + 1) directions that no observation has pinned down
+    settled: bool = False  # whether the covariance has stopped changing
+
+
+class Filter:
+    """Filters ``delta(B) u[t]``, an ARMA process, from ``u``.
+
+    An AR part that is not stationary has no distribution to start from, so it joins `delta`. So
+    does one too near the unit circle for float64.
+    """
+
+    def __init__(self, ar: FloatArray, ma: FloatArray, delta: FloatArray) -> None:
+        self._stationary_ar, self._ma = ar, ma
+        self.polynomial = np.convolve(poly.ar_polynomial(ar), delta)
+        self.size = max(len(self.polynomial) - 1, len(ma) + 1)
+        self._ar, self._shock = np.zeros(self.size), np.zeros(self.size)
+        self._ar[: len(self.polynomial) - 1] = -self.polynomial[1:]
+        self._shock[0], self._shock[1 : len(ma) + 1] = 1.0, ma
+
+    def start(self) -> FilterState:
+        """Return the state before the first value."""
+        ar = self._stationary_ar
+        covariance = _arma.stationary_covariance(ar, self._ma, self.size)
+        if covariance is None:
+            ar = ar[:0]
+            covariance = _arma.stationary_covariance(ar, self._ma, self.size)
+        if covariance is None:
+            raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
+        if covariance[0, 0] > _WIDE:
+            _make_definite(covariance[:-1, :-1])
+        pattern = poly.ar_polynomial(ar)
+        diffuse = np.zeros((len(self.polynomial) - len(pattern), self.size + 1))
+        for lag, row in enumerate(diffuse):
+            row[lag : lag + len(pattern)] = pattern
+        return FilterState(np.zeros(self.size + 1), covariance, diffuse)
+
+    def run(self, state: FilterState, u: FloatArray) -> tuple[FloatArray, FloatArray, FilterState]:
+        """Return each value's prediction and its variance, and the state after the last.
+
+        Both are NaN where the values so far say nothing, as at the start of a differenced series.
+        """
+        mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
+        u = np.ascontiguousarray(u)
+        predictions, variances, left, settled = _arma.kalman(
+            self._ar, self._shock, mean, covariance, diffuse, u, AVX2, state.settled
+        )
+        return predictions, variances, FilterState(mean, covariance, diffuse[:left].copy(), settled)
+
+    def first_needed(self, y: FloatArray) -> int:
+        """Return a position from which filtering ends in the same state as from the start."""
+        if len(y) < 4096 + 8 * self.size:
+            return 0
+        needed = 2 * self.size
+        if self._ma.any():
+            radius = float(np.abs(poly.reciprocal_roots(poly.ma_polynomial(self._ma))[0]))
+            if radius > 0.9999:
+                return 0
+            needed += math.ceil(2 * math.log(_FORGOTTEN) / math.log(radius))
+        first = len(y) - needed
+        while first > 0 and (gaps := np.isnan(y[first : first + needed])).any():
+            first += int(gaps.argmax()) - needed
+        return max(first, 0)
+
+    def deviations(
+        self, state: FilterState, shocks: FloatArray, sigma: float, rng: np.random.Generator
+    ) -> FloatArray:
+        """Return how far future paths lie from the forecast, given their shocks (paths, steps)."""
+        drive = signal.lfilter(self._shock[: len(self._ma) + 1], (1.0,), shocks, axis=1)
+        reach = min(self.size, shocks.shape[1])
+        # The state holds the next shock, and whatever the data left unknown of earlier ones.
+        unknown = state.covariance[:reach, :reach] - np.outer(
+            self._shock[:reach], self._shock[:reach]
+        )
+        if np.diagonal(unknown).max() > 1e-12:
+            values, vectors = np.linalg.eigh(unknown, UPLO="U")
+            root = vectors * np.sqrt(np.maximum(values, 0))
+            drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
+        return signal.lfilter((1.0,), self.polynomial, drive, axis=1)
+
+
+def _make_definite(upper: FloatArray) -> None:
+    """Lift the eigenvalues above the rounding errors, which the filter would otherwise amplify."""
+    values, vectors = np.linalg.eigh(upper, UPLO="U")
+    lift = np.maximum(_ROUNDING * values[-1] - values, 0.0)
+    upper += np.triu((vectors * lift) @ vectors.T)

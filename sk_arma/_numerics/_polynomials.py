@@ -1,0 +1,207 @@
+"""Algebra of lag polynomials, on plain coefficient arrays.
+
+``ar`` and ``ma`` are the coefficients of
+``y[t] = ar[0]*y[t-1] + ... + e[t] + ma[0]*e[t-1] + ...``. A ``polynomial`` holds ascending
+powers of the backshift operator B, starting with 1.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import linalg, signal
+
+from .._utils import FloatArray
+from ..exceptions import EstimationError
+
+_ON_CIRCLE = 1e-12  # a root this close to the unit circle is its own reflection
+_NEWTON_STEPS = 100
+
+
+def ar_polynomial(ar: ArrayLike) -> FloatArray:
+    """Return ``[1, -ar]``."""
+    return np.concatenate(((1.0,), 0.0 - np.asarray(ar, dtype=np.float64)))
+
+
+def ma_polynomial(ma: ArrayLike) -> FloatArray:
+    """Return ``[1, ma]``."""
+    return np.concatenate(((1.0,), np.asarray(ma, dtype=np.float64)))
+
+
+def divide(numerator: FloatArray, polynomial: FloatArray, n: int) -> FloatArray:
+    """Return the first n terms of the power series of ``numerator / polynomial``."""
+    series = np.zeros(n)
+    series[: len(numerator)] = numerator[:n]
+    if min(len(polynomial), n) <= 1:
+        return series
+    return signal.lfilter((1.0,), polynomial[:n], series)
+
+
+def psi_weights(ar: ArrayLike, ma: ArrayLike, n: int) -> FloatArray:
+    """Return n weights of the infinite moving average, from ``psi[0] = 1``."""
+    return divide(ma_polynomial(ma), ar_polynomial(ar), n)
+
+
+def autocovariances(ar: ArrayLike, ma: ArrayLike, n: int) -> FloatArray:
+    """Return the autocovariances at lags 0 to n-1, for noise of unit variance."""
+    if n == 0:
+        return np.empty(0)
+    theta = ma_polynomial(ma)
+    q = len(theta) - 1
+    pure = _ar_autocovariances(np.asarray(ar, dtype=np.float64), n + q)
+    if q == 0:
+        return pure
+    two_sided = np.concatenate((pure[q:0:-1], pure))
+    return np.convolve(two_sided, np.correlate(theta, theta, "full"), "valid")
+
+
+def is_stationary(ar: ArrayLike) -> bool:
+    """Tell whether every root of ``[1, -ar]`` lies strictly outside the unit circle."""
+    return all(abs(fit[-1]) < 1 for fit in _step_down(np.asarray(ar, dtype=np.float64)))
+
+
+def to_partials(ar: ArrayLike) -> FloatArray:
+    """Return the partial autocorrelations at lags 1 to p of a stationary autoregression."""
+    fits = _step_down(np.asarray(ar, dtype=np.float64))
+    return np.array([_last_partial(fit) for fit in fits][::-1], dtype=np.float64)
+
+
+def from_partials(partials: ArrayLike) -> FloatArray:
+    """Return the AR coefficients that have these partial autocorrelations."""
+    ar = np.array(partials, dtype=np.float64)
+    for k in range(1, len(ar)):
+        if ar[k]:
+            ar[:k] -= ar[k] * ar[k - 1 :: -1]
+    return ar
+
+
+def partial_autocorrelations(rho: FloatArray) -> FloatArray:
+    """Return the PACF from lag 0, by Levinson's recursion. Zeros follow a perfect prediction."""
+    partials, ar = np.zeros(len(rho)), np.zeros(len(rho))
+    partials[0], unexplained = 1.0, 1.0
+    for k in range(1, len(rho)):
+        partial = (rho[k] - ar[1:k] @ rho[k - 1 : 0 : -1]) / unexplained
+        partials[k] = ar[k] = partial = min(max(partial, -1.0), 1.0)
+        ar[1:k] -= partial * ar[k - 1 : 0 : -1]
+        unexplained *= 1 - partial * partial
+        if unexplained < 1e-15:
+            break
+    return partials
+
+
+def reciprocal_roots(polynomial: ArrayLike) -> NDArray[np.complex128]:
+    """Return each r of the factors ``1 - r B``, largest modulus first.
+
+    A stable polynomial has them all inside the unit circle. Trailing zeros give no root.
+    """
+    compact, stride = _compress(np.asarray(polynomial, dtype=np.float64))
+    roots = np.roots(compact).astype(np.complex128)
+    if stride > 1:
+        turns = np.exp(2j * np.pi * np.arange(stride) / stride)
+        roots = np.outer(roots ** (1 / stride), turns).ravel()
+        roots.imag[np.abs(roots.imag) < 1e-14 * np.abs(roots)] = 0.0
+    return roots[np.argsort(-np.abs(roots), kind="stable")]
+
+
+def reflect_roots(polynomial: ArrayLike) -> tuple[FloatArray, float]:
+    """Reflect the unstable roots in the unit circle, keeping the polynomial's length.
+
+    Also returns the factor, at least 1, with ``|old|² = factor * |new|²`` on the circle. So
+    an MA part keeps its autocovariances when the noise variance is multiplied by it, and an
+    AR part its spectrum when the variance is divided. Roots on the circle stay there.
+    """
+    result = np.array(polynomial, dtype=np.float64)
+    compact, stride = _compress(result)
+    if is_stationary(-compact[1:]):
+        return result, 1.0
+    roots = np.roots(compact)
+    outside = roots[np.abs(roots) > 1 + _ON_CIRCLE]
+    if not len(outside):
+        return result, 1.0
+    # All-pass factors are applied on the circle: multiplying out hundreds of roots is unstable.
+    size = len(compact)
+    z = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+    values = np.fft.rfft(compact)
+    for root in outside:
+        values *= (1 - z / np.conj(root)) / (1 - z * root)
+    stable = np.fft.irfft(values, size)
+    result[: size * stride : stride] = stable / stable[0]
+    return result, float(np.prod(np.abs(outside) ** 2))
+
+
+def spectral_factor(autocovariances: ArrayLike) -> tuple[FloatArray, float]:
+    """Return the invertible ``(ma, sigma2)`` that has these autocovariances at lags 0 to q.
+
+    This is the Cramér-Wold factorisation, by the Newton iteration of Tunnicliffe Wilson
+    (1969), which converges whenever a solution exists.
+    """
+    gamma = np.asarray(autocovariances, dtype=np.float64)
+    q = len(gamma) - 1
+    if gamma[0] > 0 and np.isfinite(gamma).all():
+        rho = gamma / gamma[0]
+        lowest = 2 * np.fft.rfft(rho, 16 * (q + 1)).real.min() - 1
+        if lowest > -1e-10 and (factor := _wilson(rho)) is not None:
+            return factor[1:] / factor[0], float(gamma[0] * factor[0] ** 2)
+    raise EstimationError(
+        f"No moving average of order {q} has these autocovariances: the spectrum that they "
+        "imply is not positive. Try another order, or a likelihood method."
+    )
+
+
+def _wilson(rho: FloatArray) -> FloatArray | None:
+    factor, zeros = np.zeros(len(rho)), np.zeros(len(rho))
+    factor[0] = 1.0
+    for _ in range(_NEWTON_STEPS):
+        excess = np.correlate(factor, factor, "full")[len(rho) - 1 :] - rho
+        if np.abs(excess).max() < 1e-13:
+            return factor
+        jacobian = linalg.hankel(factor) + np.triu(linalg.toeplitz(zeros, factor), 1)
+        jacobian.flat[:: len(rho) + 1] += factor[0]
+        try:
+            factor = factor - np.linalg.solve(jacobian, excess)
+        except np.linalg.LinAlgError:
+            break
+        if not np.abs(factor).max() < 1e6:
+            break
+    return None
+
+
+def _compress(polynomial: FloatArray) -> tuple[FloatArray, int]:
+    """Write a polynomial in the highest possible power of B, without trailing zeros."""
+    lags = np.flatnonzero(polynomial)
+    stride = max(int(np.gcd.reduce(lags)), 1)
+    return polynomial[: lags[-1] + 1 : stride], stride
+
+
+def _step_down(ar: FloatArray) -> Iterator[FloatArray]:
+    """Yield the best predictors of orders p down to 1. Stop once one ends outside (-1, 1)."""
+    while len(ar):
+        yield ar
+        partial = float(ar[-1])
+        ar = (ar[:-1] + partial * ar[-2::-1]) / (1 - partial * partial) if partial else ar[:-1]
+
+
+def _last_partial(fit: FloatArray) -> float:
+    if not abs(fit[-1]) < 1:
+        raise EstimationError(
+            "The AR part is not stationary: it has a root on or inside the unit circle, so the "
+            "process has no variance, correlations or spectrum. Difference the series, or "
+            "remove that factor."
+        )
+    return float(fit[-1])
+
+
+def _ar_autocovariances(ar: FloatArray, n: int) -> FloatArray:
+    p = len(ar)
+    fits, unexplained = [], 1.0
+    for fit in _step_down(ar):
+        unexplained *= 1 - _last_partial(fit) ** 2
+        fits.append(fit)
+    gamma = np.zeros(max(n, p + 1))
+    gamma[0] = 1 / unexplained
+    for k, fit in enumerate(reversed(fits), 1):
+        gamma[k] = fit @ gamma[k - 1 :: -1]
+    if p and n > p + 1:
+        polynomial = ar_polynomial(ar)
+        return divide(np.convolve(polynomial, gamma[:p])[:p], polynomial, n)
+    return gamma[:n]

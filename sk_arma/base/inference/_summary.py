@@ -1,0 +1,107 @@
+"""A report that reads well as text and in a notebook."""
+
+import html
+import numbers
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._utils import Saved
+
+_WIDTH = 88
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary(Saved):
+    """What ``summary()`` returns. Print it, show it in a notebook, or read its parts.
+
+    Attributes
+    ----------
+    title : str
+        The model, in one line.
+    facts : dict
+        Single values by name, such as ``"AIC"``. Numbers are kept unrounded.
+    tables : dict of DataFrame
+        Tables by caption, such as ``"Coefficients"``.
+    notes : sequence of str
+        What the reader should know before trusting the numbers.
+
+    Examples
+    --------
+    >>> from sk_arma import ARMAProcess, BurgAR
+    >>> y = ARMAProcess(ar=[0.6]).simulate(200, random_state=0)
+    >>> report = BurgAR(order=1).fit(y).summary()
+    >>> report.facts["Observations"], list(report.tables["Coefficients"].index)
+    (200, ['ar.L1', 'mean'])
+    """
+
+    title: str
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        blocks = [f"{self.title}\n{'=' * min(len(self.title), _WIDTH)}"]
+        if self.facts:
+            width = max(map(len, self.facts)) + 2
+            lines = [name.ljust(width) + _format(value) for name, value in self.facts.items()]
+            blocks[0] += "".join(f"\n{_wrap(line, width)}" for line in lines)
+        for caption, table in self._formatted_tables():
+            body = table.to_string(index=_is_labelled(table), col_space=9)
+            blocks.append(f"{caption}\n{'-' * len(caption)}\n{body}")
+        if self.notes:
+            blocks.append("\n".join(["Notes\n-----", *(_wrap(f"- {n}", 2) for n in self.notes)]))
+        return "\n\n".join(blocks)
+
+    def _repr_html_(self) -> str:
+        parts = [f"<h4>{html.escape(self.title)}</h4>"]
+        if self.facts:
+            cell = '<{0} style="text-align: left">{1}</{0}>'.format
+            rows = (
+                f"<tr>{cell('th', html.escape(name))}{cell('td', html.escape(_format(value)))}</tr>"
+                for name, value in self.facts.items()
+            )
+            parts.append(f"<table>{''.join(rows)}</table>")
+        for caption, table in self._formatted_tables():
+            parts.append(f"<p><strong>{html.escape(caption)}</strong></p>")
+            parts.append(table.to_html(index=_is_labelled(table), border=0))
+        if self.notes:
+            parts.append(f"<ul>{''.join(f'<li>{html.escape(n)}</li>' for n in self.notes)}</ul>")
+        return f"<div>{''.join(parts)}</div>"
+
+    def _formatted_tables(self) -> list[tuple[str, pd.DataFrame]]:
+        return [
+            (caption, table.astype(object).map(_format))
+            for caption, table in self.tables.items()
+            if not table.empty
+        ]
+
+
+def _is_labelled(table: pd.DataFrame) -> bool:
+    return not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
+
+
+def _wrap(line: str, indent: int) -> str:
+    return textwrap.fill(line, _WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False)
+
+
+def _format(value: Any) -> str:
+    """Show at least four significant digits, whatever the units. A dash is an absent value."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Integral):
+        return f"{int(value):,}"
+    if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
+        return "-"
+    if not isinstance(value, numbers.Real):
+        return str(value)
+    size = abs(float(value))
+    if size == 0:
+        return "0"
+    if 0.1 <= size < 1e10:
+        return f"{value:.4f}" if size < 100 else f"{value:,.2f}"
+    return f"{value:#.4g}" if size >= 1e-3 else f"{value:.3e}"

@@ -1,0 +1,69 @@
+"""Many orders fitted to one series, each started from its smaller neighbours."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+
+from ..._data import Regression
+from ...base.models import COINCIDENCE, is_coincidence
+from ._likelihood import Candidate, Likelihood, Orders
+
+Fits = dict[Orders, Candidate | str]  # a string is the reason why there is no fit
+
+_TOLERANCE = 1e-4  # enough to rank by; the winner is polished afterwards
+
+
+def fit_grid(
+    likelihood: Likelihood,
+    orders: Iterable[Orders],
+    n_jobs: int | None = None,
+    *,
+    n_starts: int = 3,
+    known: Fits | None = None,
+) -> Fits:
+    """Fit every order, and return those fits together with the `known` ones.
+
+    An order starts from each fit with one term fewer, so that it is never worse than those. The
+    orders of one total size depend only on smaller ones, so they may run in threads.
+    """
+    fits: Fits = dict(known or {})
+    pending = sorted((order for order in orders if order not in fits), key=sum)
+    levels = [list(level) for _, level in itertools.groupby(pending, key=sum)]
+    if n_jobs is None or effective_n_jobs(n_jobs) == 1:
+        for order in pending:
+            fits[order] = _fit_one(likelihood, order, fits, n_starts)
+        return fits
+    with Parallel(n_jobs=n_jobs, require="sharedmem") as parallel:
+        for level in levels:
+            found = parallel(delayed(_fit_one)(likelihood, o, fits, n_starts) for o in level)
+            fits.update(zip(level, found, strict=True))
+    return fits
+
+
+def final_start(fit: Candidate, searched: Regression) -> Candidate:
+    """Return a fit to a regression `for_search` as a start for the original regression."""
+    *factors, correction = fit.parts
+    coefficients = np.concatenate((*factors, searched.basis_sign * correction))
+    return dataclasses.replace(fit, coefficients=coefficients)
+
+
+def _fit_one(likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int) -> Candidate | str:
+    needed, count = likelihood.length_needed(orders), likelihood.regression.count
+    if count < needed:
+        return f"too short: needs {needed} values after differencing, and has {count}"
+    p, q, P, Q = orders
+    smaller = (p - 1, q, P, Q), (p, q - 1, P, Q), (p, q, P - 1, Q), (p, q, P, Q - 1)
+    neighbours = [fit for order in smaller if isinstance(fit := fits.get(order), Candidate)]
+    neighbours.sort(key=lambda fit: -fit.loglik)
+    given = np.array([fit.as_start(orders) for fit in neighbours]) if neighbours else None
+    n_starts = n_starts if q + Q else min(n_starts, 1)
+    fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
+    if fit is None:
+        return "the likelihood cannot be computed"
+    regression = likelihood.regression
+    if regression.scale and is_coincidence(fit.variance, regression.spare - sum(orders)):
+        return COINCIDENCE
+    return fit

@@ -1,0 +1,187 @@
+"""Maximum likelihood for one prepared series, at any orders."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._data import Regression
+from ..._native import AVX2, _arma
+from ..._numerics import information_criterion
+from ..._utils import FloatArray
+from ...base.models import LinearModel, default_starts
+from ..methods import fill_gaps
+
+Orders = tuple[int, int, int, int]  # p, q, P, Q
+
+TOLERANCE = 1e-9  # the gain in log-likelihood at which a fit stops
+_ROUNDING = 1e-12  # for each value: what finite differences cannot resolve in a long series
+
+# With gaps each step of the filter costs the square of the state's size. Above this much work
+# the starts are tried on the filled series, and only the best on the real one.
+_GAP_WORK = 20_000
+
+_HEAD, _SCOUTS = 500, 6  # the values, and the starts, that scout a long series
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One fit. Its coefficients are the four factors', then the correction of the regression."""
+
+    orders: Orders
+    coefficients: FloatArray
+    loglik: float  # in the data's units, with the variance concentrated out
+    variance: float  # of the noise of `Regression.z`
+    count: int
+    n_parameters: int
+    converged: bool
+
+    def criterion(self, name: str) -> float:
+        return information_criterion(name, self.loglik, self.n_parameters, self.count)
+
+    @property
+    def parts(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+        """``ar, ma, seasonal_ar, seasonal_ma, correction``."""
+        p, q, P, Q = self.orders
+        c, n = self.coefficients, p + q
+        return c[:p], c[p:n], c[n : n + P], c[n + P : n + P + Q], c[n + P + Q :]
+
+    def as_start(self, orders: Orders) -> FloatArray:
+        """Return these coefficients, cut or padded with zeros, as a start for other orders."""
+        values = self.coefficients.tolist()
+        start: list[float] = []
+        for old, new in zip(self.orders, orders, strict=True):
+            start += values[: min(old, new)] + [0.0] * (new - old)
+            values = values[old:]
+        return np.array(start + values)
+
+
+class Likelihood:
+    """The likelihood of a regression's errors. It may be used from several threads.
+
+    With `for_ranking`, the gaps of a long seasonal series are filled rather than filtered. That
+    is close enough to rank orders by, and up to hundreds of times faster.
+    """
+
+    def __init__(
+        self, regression: Regression, period: int = 0, *, for_ranking: bool = False
+    ) -> None:
+        self.regression, self.period = regression, period
+        self.n_terms = regression.basis.shape[1]
+        if regression.is_degenerate:
+            return
+        z, basis, delta = regression.z, regression.basis, regression.delta
+        self._pilot = pilot = fill_gaps(z) if regression.has_gaps else z
+        self._filled = None
+        if regression.has_gaps:
+            first = int(np.argmax(~np.isnan(z)))
+            self._filled = self._series(pilot, basis[first : first + len(pilot)], False, pilot)
+            only_at_ends = len(pilot) == regression.count and len(delta) == 1
+            if only_at_ends or (for_ranking and len(z) * period**2 > 4 * _GAP_WORK):
+                self._exact, self._filled = self._filled, None
+                return
+            z, basis = regression.undifferenced()
+        self._exact = self._series(z, basis, regression.has_gaps, pilot)
+
+    def _series(self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray) -> Any:
+        basis = np.ascontiguousarray(basis)
+        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, (self.period,), AVX2)
+
+    def length_needed(self, orders: Orders) -> int:
+        """Return how many differenced values these orders need."""
+        return length_needed(orders, self.period, sum(orders), self.n_terms)
+
+    def fit(
+        self,
+        orders: Orders,
+        *,
+        given: FloatArray | None = None,
+        n_starts: int | None = None,
+        method: str = "ml",
+        fixed: FloatArray | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> Candidate | None:
+        """Return the best fit from the `given` starts (rows) and `n_starts` generated ones.
+
+        `fixed` holds the known values of the four factors, and NaN for the others. Returns None
+        if the likelihood cannot be computed at any start.
+        """
+        n_lags, regression = sum(orders), self.regression
+        pinned = np.full(n_lags + self.n_terms, np.nan)
+        n_parameters = len(pinned) + 1
+        if fixed is not None:
+            pinned[:n_lags] = fixed
+            n_parameters = int(np.isnan(pinned).sum()) + 1
+        if regression.is_degenerate:
+            zeros = np.nan_to_num(pinned)
+            return Candidate(orders, zeros, math.inf, 0.0, regression.count, n_parameters, True)
+        if n_starts is None:
+            n_starts = default_starts(orders, regression.count)
+            if n_starts > 1 and (scouted := self._scout(orders, pinned, method)) is not None:
+                given, n_starts = scouted if given is None else np.vstack((given, scouted)), 1
+        if self._filled is not None and n_starts > 1 and self._gap_work(orders) > _GAP_WORK:
+            rough = self._filled.fit(orders, pinned, method, given, n_starts, 1e-3)
+            if rough is not None:
+                given = rough[0][None] if given is None else np.vstack((given, rough[0]))
+                n_starts = int(self._gap_work(orders) < 100 * _GAP_WORK)
+        tolerance = max(tolerance, _ROUNDING * regression.count)
+        result = self._exact.fit(orders, pinned, method, given, n_starts, tolerance)
+        if result is None:
+            return None
+        coefficients, squares, log_det, count, converged = result
+        variance = squares / count
+        if count > regression.count:  # the filled values are no evidence
+            log_det, count = log_det * regression.count / count, regression.count
+        deviance = count * (math.log(2 * math.pi * variance) + 1 + 2 * math.log(regression.scale))
+        loglik = -0.5 * (deviance + log_det)
+        return Candidate(orders, coefficients, loglik, variance, count, n_parameters, converged)
+
+    def model(self, candidate: Candidate, **others: Any) -> LinearModel:
+        """Return a candidate in the data's units. `others` go to `LinearModel.from_regression`."""
+        ar, ma, seasonal_ar, seasonal_ma, correction = candidate.parts
+        return LinearModel.from_regression(
+            self.regression,
+            ar,
+            ma,
+            candidate.variance,
+            correction=correction,
+            seasonal_ar=seasonal_ar,
+            seasonal_ma=seasonal_ma,
+            period=self.period,
+            **others,
+        )
+
+    def level_volume(self, candidate: Candidate) -> float:
+        """Return what integrating over the level of the differenced series adds to `loglik`."""
+        ones = np.ones(candidate.count)
+        lags = candidate.coefficients[: sum(candidate.orders)]
+        sums = self._series(ones, np.empty((len(ones), 0)), False, ones).sums(
+            candidate.orders, lags
+        )
+        if sums is None:
+            return -math.inf
+        variance = candidate.variance / sums[0]
+        return 0.5 * math.log(2 * math.pi * variance) + math.log(self.regression.scale)
+
+    def _scout(self, orders: Orders, pinned: FloatArray, method: str) -> FloatArray | None:
+        """Return the best of several starts on the head of a long series, as one start for all."""
+        length, n_lags = max(_HEAD, 10 * self.period), sum(orders)
+        if len(self._pilot) < 4 * length:
+            return None
+        head = self._pilot[:length]
+        series = self._series(head, np.empty((length, 0)), False, head)
+        found = series.fit(orders, pinned[:n_lags], method, None, _SCOUTS, 1e-3)
+        return None if found is None else np.append(found[0], np.zeros(self.n_terms))[None]
+
+    def _gap_work(self, orders: Orders) -> int:
+        p, q, P, Q = orders
+        size = max(p + P * self.period + len(self.regression.delta), q + Q * self.period + 1)
+        return len(self.regression.z) * size * size
+
+
+def length_needed(orders: Orders, period: int, n_free: int, n_terms: int) -> int:
+    """Return how many differenced values it takes to estimate `n_free` lags and the terms."""
+    p, q, P, Q = orders
+    longest = max(p + P * period, q + Q * period) if P + Q and n_free else 0
+    return n_free + max(n_terms, longest) + 1

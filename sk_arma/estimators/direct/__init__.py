@@ -1,0 +1,17 @@
+"""The AR and ARMA estimators that need no optimiser. Each wraps one of `methods`."""
+
+from ._arma import DurbinMA, HannanRissanenARMA, InnovationsARMA, MomentsARMA
+from ._autoregression import BurgAR, LeastSquaresAR, ModifiedCovarianceAR, YuleWalkerAR
+from ._base import complete
+
+__all__ = [
+    "BurgAR",
+    "DurbinMA",
+    "HannanRissanenARMA",
+    "InnovationsARMA",
+    "LeastSquaresAR",
+    "ModifiedCovarianceAR",
+    "MomentsARMA",
+    "YuleWalkerAR",
+    "complete",
+]

@@ -1,0 +1,38 @@
+"""What the estimators that need no optimiser have in common."""
+
+from ..._data import Regression, Training
+from ..._utils import FloatArray
+from ...base import UnivariateForecaster
+from ...base.inference import Covariance, regress_errors
+from ..methods import fill_gaps, leaks
+from ._covariance import direct_covariance
+
+
+class DirectForecaster(UnivariateForecaster):
+    """Removes the mean and regressors by least squares, then fits what is left."""
+
+    # A key of `INSTRUMENTS`. A fit by an inefficient method sets its own.
+    _instruments = "efficient"
+
+    def _covariance(self, data: Training, robust: bool) -> Covariance:
+        return direct_covariance(self._model, data, self._instruments, robust)
+
+    def _is_efficient(self) -> bool:
+        return self._instruments == "efficient"
+
+    def _leakage_notes(self, better: str) -> list[str]:
+        """Tell the reader of a fit to the sample autocovariances if they bias it."""
+        model = self._model
+        if not (order := len(model.ar) + len(model.ma)) or not model.sigma2:
+            return []
+        if not leaks(complete(regress_errors(model, self._history)), order):
+            return []
+        return [
+            "The spectrum spans a wide range, so the sample autocovariances bias these estimates, "
+            f"and the intervals do not allow for that. {better} has less bias."
+        ]
+
+
+def complete(regression: Regression) -> FloatArray:
+    """Return the regression's residuals with any gaps filled."""
+    return fill_gaps(regression.z) if regression.has_gaps else regression.z

@@ -1,0 +1,195 @@
+"""The covariance of the direct estimates, most of which are not those of maximum likelihood.
+
+In large samples each method is an instrumental-variable estimate: it makes the innovations
+uncorrelated with p + q filtered copies of their own past. An *instruments* function returns the
+weights of those filters at lags 1, 2, ..., one column each. The efficient choice is the
+innovations' own derivatives. Any other keeps only the information in its span.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, signal
+
+from ..._data import Regression, Training
+from ..._numerics import polynomials as poly
+from ..._utils import FloatArray
+from ...base.inference import (
+    Covariance,
+    check_size,
+    deleted_errors,
+    in_parameters,
+    invert,
+    regress_errors,
+)
+from ...base.models import LinearModel
+from ..methods import (
+    NOTICEABLE,
+    conditional_residuals,
+    fill_gaps,
+    inverse_filter,
+    lag_columns,
+    lagged_products,
+    solve,
+)
+
+Instruments = Callable[[FloatArray, FloatArray, int], FloatArray]
+
+_NEGLIGIBLE = 1e-7
+_LONGEST = 20_000
+
+
+def _efficient(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
+    by_ar, by_ma = poly.psi_weights(ar, (), length + 1), poly.psi_weights(-ma, (), length + 1)
+    return np.hstack((lag_columns(by_ar, len(ar)), lag_columns(by_ma, len(ma))))[1:]
+
+
+def _first_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
+    """The first p + q psi weights of a long model err only through the same lags of the noise."""
+    return np.eye(length, len(ar) + len(ma))
+
+
+def _bartlett(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
+    """The weights whose products give Bartlett's covariance of the first autocorrelations."""
+    j, k = np.arange(1, length + 1)[:, None], np.arange(1, len(ar) + len(ma) + 1)
+    gamma = poly.autocovariances(ar, ma, length + len(k) + 1)
+    rho = gamma / gamma[0]
+    return rho[j + k] + rho[np.abs(j - k)] - 2 * rho[j] * rho[k]
+
+
+def _estimated_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
+    """The regressors of Hannan and Rissanen, plus what the long fit's errors add through the MA."""
+    psi, impulse = poly.psi_weights(ar, ma, length + 1), np.eye(1, length + 1)[0]
+    regressors = np.hstack((lag_columns(psi, len(ar)), lag_columns(impulse, len(ma))))[1:]
+    return signal.lfilter(poly.ma_polynomial(ma), (1.0,), regressors[::-1], axis=0)[::-1]
+
+
+INSTRUMENTS: dict[str, Instruments] = {
+    "efficient": _efficient,
+    "first lags": _first_lags,
+    "autocorrelations": _bartlett,
+    "estimated lags": _estimated_lags,
+}
+
+
+def direct_covariance(model: LinearModel, data: Training, kind: str, robust: bool) -> Covariance:
+    """Return the covariance of lags estimated with instruments of this kind, and of OLS terms."""
+    regression, ar, ma = regress_errors(model, data), model.ar, model.ma
+    # With an intercept of its own, a fit's mean is not quite the regression's.
+    z = fill_gaps(regression.z) + regression.estimates[0] / regression.scale
+    errors = conditional_residuals(z, ar, ma)
+    if not len(ar) + len(ma):
+        lags = Covariance(np.empty((0, 0)), np.empty(0, dtype=bool))
+    elif robust:
+        lags = _sandwich(z, errors, ar, ma, kind)
+    else:
+        lags = _plain(z, ar, ma, kind, model.sigma2 / regression.scale**2)
+    terms = _of_terms(model, regression, errors if robust else None)
+    widening, notes = np.ones(len(ar) + len(ma)), []
+    if regression.count < len(z):
+        widening[: len(ar)] = _widening(regression.z, len(z), 2)
+        widening[len(ar) :] = _widening(regression.z, len(z), 3)
+        notes.append("The gaps were filled for the fit, and the errors allow for that roughly.")
+    if _regression_spoils(model, regression, errors):
+        notes.append(
+            "With errors this correlated, ordinary least squares estimates the regressors poorly. "
+            "That biases the lag coefficients, and the intervals do not allow for it. ARIMA "
+            "estimates both jointly."
+        )
+    result = Covariance(
+        linalg.block_diag(np.outer(widening, widening) * lags.matrix, terms.matrix),
+        np.concatenate((lags.undetermined, terms.undetermined)),
+        tuple(notes),
+    )
+    return in_parameters(result, model, regression)
+
+
+def _plain(z: FloatArray, ar: FloatArray, ma: FloatArray, kind: str, sigma2: float) -> Covariance:
+    """Return the covariance that the fitted process implies."""
+    n, p = len(z), len(ar)
+    if kind != "efficient" or len(ma):
+        length = _reach(ar, ma)
+        kept = np.linalg.qr(INSTRUMENTS[kind](ar, ma, length))[0].T @ _efficient(ar, ma, length)
+        return invert(n * kept.T @ kept, n)
+    if not poly.is_stationary(ar):  # there is no process, but there is still a regression
+        inverse, undetermined, _ = invert(lagged_products(z, p)[1:, 1:], n)
+        return Covariance(sigma2 * inverse, undetermined)
+    # Gohberg and Semencul's inverse of the autocovariance matrix.
+    polynomial, zeros = poly.ar_polynomial(ar), np.zeros(p)
+    head, tail = linalg.toeplitz(polynomial[:p], zeros), linalg.toeplitz(polynomial[:0:-1], zeros)
+    return Covariance((head @ head.T - tail @ tail.T) / n, np.zeros(p, dtype=bool))
+
+
+def _sandwich(
+    z: FloatArray, errors: FloatArray, ar: FloatArray, ma: FloatArray, kind: str
+) -> Covariance:
+    """Return the covariance that the observed fourth moments imply."""
+    p, q, sigma = len(ar), len(ma), math.sqrt(np.mean(errors**2))
+    check_size(len(z), p + q)
+    design = inverse_filter(np.hstack((lag_columns(z, p)[p:], lag_columns(errors, q))), ma)
+    if kind != "efficient":
+        weights = np.linalg.qr(INSTRUMENTS[kind](ar, ma, _reach(ar, ma)))[0]
+        earlier = np.append(0.0, errors[:-1])[:, None]
+        instruments = signal.fftconvolve(earlier, weights[: len(errors)], axes=0)[: len(errors)]
+        design = instruments @ np.linalg.lstsq(instruments, design, rcond=None)[0]
+    if not sigma:
+        return Covariance(np.zeros((p + q, p + q)), np.zeros(p + q, dtype=bool))
+    design = design / sigma
+    inverse, undetermined, _ = invert(design.T @ design, len(errors))
+    scores = design * deleted_errors(errors / sigma, design, inverse)[:, None]
+    return Covariance(inverse @ (scores.T @ scores) @ inverse, undetermined)
+
+
+def _of_terms(model: LinearModel, regression: Regression, errors: FloatArray | None) -> Covariance:
+    """Return the covariance of least squares under ARMA errors; with `errors`, the sandwich."""
+    weights, k = regression.basis / regression.count, regression.basis.shape[1]
+    if not poly.is_stationary(model.ar):
+        return Covariance(np.zeros((k, k)), np.ones(k, dtype=bool))
+    gamma = poly.autocovariances(model.ar, model.ma, len(weights))
+    sigma2 = model.sigma2 / regression.scale**2
+    matrix = weights.T @ linalg.matmul_toeplitz(gamma, weights, check_finite=False)
+    if errors is None:
+        return Covariance(sigma2 * matrix, np.zeros(k, dtype=bool))
+    # Each innovation moves the estimates through all the later rows. Give those that were
+    # observed their own variance, and leave the common one to those before the start.
+    first = int(np.argmax(~np.isnan(regression.z))) + len(model.ar)
+    rows, sigma = slice(first, first + len(errors)), math.sqrt(sigma2)
+    ratio = poly.ma_polynomial(model.ma), poly.ar_polynomial(model.ar)
+    effects = signal.lfilter(*ratio, weights[::-1], axis=0)[::-1][rows]
+    basis = regression.basis[rows]
+    squares = deleted_errors(errors / sigma, basis, np.eye(k) / regression.count) ** 2
+    matrix += effects.T @ (effects * (squares[:, None] - 1))
+    return Covariance(sigma2 * matrix, np.zeros(k, dtype=bool))
+
+
+def _regression_spoils(model: LinearModel, regression: Regression, errors: FloatArray) -> bool:
+    """Tell whether better regression coefficients would remove a noticeable share of the noise."""
+    if not (regression.used[2:].any() and errors.any()):
+        return False
+    first, n = int(np.argmax(~np.isnan(regression.z))), len(errors)
+    basis = regression.basis[first : first + n + len(model.ar)]
+    design = np.column_stack([conditional_residuals(x, model.ar, model.ma) for x in basis.T])
+    share = errors @ design @ solve(design, errors) / (errors @ errors)
+    return bool(share > NOTICEABLE / math.sqrt(n) + 3 * basis.shape[1] / n)  # beyond chance too
+
+
+def _widening(z: FloatArray, n: int, run: int) -> float:
+    """Return about how much gaps widen the error of a lag coefficient from n values.
+
+    Information is taken to come from runs of observed neighbours: pairs for an AR coefficient,
+    triples for an MA one. When a share F of it is lost, random fills add F / (1 + F) to the
+    variance, as they do in any stochastic EM algorithm.
+    """
+    whole = np.convolve(np.isnan(z), np.ones(run), "valid") == 0
+    kept = max(int(whole.sum()), 1) / (n - run + 1)
+    return math.sqrt((1 + (1 - kept) / (2 - kept)) / kept)
+
+
+def _reach(ar: FloatArray, ma: FloatArray) -> int:
+    """Return the lag beyond which the weights of both inverse polynomials are negligible."""
+    roots = map(poly.reciprocal_roots, (poly.ar_polynomial(ar), poly.ma_polynomial(ma)))
+    radius = np.clip(np.abs(np.concatenate(list(roots))).max(initial=0.0), 0.1, 1 - 1e-9)
+    return min(math.ceil(math.log(_NEGLIGIBLE) / math.log(radius)), _LONGEST) + 2 * (
+        len(ar) + len(ma)
+    )

@@ -1,0 +1,238 @@
+"""Choose the lags of an ARMA model one step at a time, by exact likelihood."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from ..._data import Regression, Training, regress
+from ..._numerics import information_criterion
+from ..._numerics import polynomials as poly
+from ..._utils import FloatArray, record
+from ...base.models import is_coincidence, reaches
+from ..arima import TOLERANCE, Candidate, Likelihood
+from ..methods import fill_gaps, inverse_filter, lag_columns, stabilise
+
+_ROUGH = 1e-3  # in log-likelihood, while models are only being compared
+_PROPOSALS = 2  # lags of each part that are fitted at a step
+_SCORED = 20_000  # the latest values, which suffice to propose lags
+_INVERTIBLE = 1.001  # an MA root on the circle is only found to about this accuracy
+_EXACT = 1e-12  # a smaller share of the variance is the optimiser's error, not noise
+
+
+class Term(NamedTuple):
+    part: str  # "ar" or "ma"
+    lag: int
+
+    def __str__(self) -> str:
+        return f"{self.part}.L{self.lag}"
+
+
+Terms = frozenset[Term]
+
+
+@record("subset step")
+@dataclass(frozen=True)
+class Step:
+    """One model of the sequence, and the change that led to it."""
+
+    change: str
+    ar_lags: tuple[int, ...]
+    ma_lags: tuple[int, ...]
+    ar: FloatArray  # one coefficient for each of `ar_lags`
+    ma: FloatArray
+    variance: float  # of the noise, over that of the series
+    score: float
+
+    @property
+    def terms(self) -> Terms:
+        lags = {"ar": self.ar_lags, "ma": self.ma_lags}
+        return frozenset(Term(part, lag) for part in lags for lag in lags[part])
+
+
+class _Trial(NamedTuple):
+    terms: Terms
+    candidate: Candidate
+    score: float
+
+
+def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> list[Step]:
+    """Return the sequence of models, from white noise to the best.
+
+    Each step adds or drops the lag that lowers the score most. When none does, one lag is
+    exchanged for another, and failing that a few common models are tried whole. The score is the
+    criterion plus `_naming_cost`.
+    """
+    if regression.is_degenerate:
+        return [Step("start", (), (), np.empty(0), np.empty(0), 0.0, -math.inf)]
+    z = fill_gaps(regression.z)
+    search = _Search(z, max_p, max_q, criterion, regression)
+    current = search.fit(frozenset(), None)
+    assert current is not None
+    steps = [_describe("start", current)]
+    while current.candidate.variance > _EXACT:
+        proposed = search.propose(current)
+        best = (
+            search.improve(current, search.neighbours(current.terms, proposed))
+            or search.improve(current, search.exchanges(current.terms, proposed[:2]))
+            or search.improve(current, search.leaps(current.terms))
+        )
+        if best is None:
+            break
+        changes = [f"add {term}" for term in sorted(best.terms - current.terms)]
+        changes += [f"drop {term}" for term in sorted(current.terms - best.terms)]
+        steps.append(_describe(", ".join(changes), current := best))
+    return steps
+
+
+def refit(likelihood: Likelihood, step: Step) -> Candidate | None:
+    """Fit a step's lags jointly with the mean and regressors, treating any gaps exactly."""
+    free = free_lags(step.terms)
+    start = np.zeros(len(free) + likelihood.n_terms)
+    start[np.flatnonzero(free)] = np.concatenate((step.ar, step.ma))
+    return _fit_terms(likelihood, step.terms, start, 0, TOLERANCE)
+
+
+def _fit_terms(
+    likelihood: Likelihood, terms: Terms, start: FloatArray, n_starts: int, tolerance: float
+) -> Candidate | None:
+    """Fit with every other lag held at zero. Return None unless the result is invertible."""
+    fixed = np.where(free_lags(terms), np.nan, 0.0)
+    p, q = _orders(terms)
+    for _ in range(2):
+        candidate = likelihood.fit(
+            (p, q, 0, 0), given=start[None], n_starts=n_starts, fixed=fixed, tolerance=tolerance
+        )
+        if candidate is None or not reaches(candidate.parts[1].tolist(), -1, _INVERTIBLE):
+            return candidate
+        # Reflecting the roots would fill in the absent lags, so start again from inside.
+        start, n_starts = candidate.coefficients.copy(), 0
+        radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.parts[1]))[0])
+        start[p : p + q] *= (0.98 / radius**2) ** np.arange(1, q + 1)
+    return None
+
+
+def _naming_cost(terms: Terms) -> float:
+    """Charge ``2 log(2 lag)`` a term, or some of the many distant lags would enter by chance.
+
+    A lag that follows a seasonal one beside lag 1 is no such discovery. It is their product.
+    """
+    implied = {Term(part, lag + 1) for part, lag in terms if lag > 2 and Term(part, 1) in terms}
+    return 2 * math.fsum(math.log(2 * term.lag) for term in terms - implied)
+
+
+def _orders(terms: Terms) -> tuple[int, int]:
+    """Return the longest AR lag and the longest MA lag."""
+    return max(_lags(terms, "ar"), default=0), max(_lags(terms, "ma"), default=0)
+
+
+def free_lags(terms: Terms) -> np.ndarray:
+    """Return the mask of `terms` among all lags up to the longest, AR first."""
+    p, q = _orders(terms)
+    free = np.zeros(p + q, dtype=bool)
+    free[[lag - 1 + p * (part == "ma") for part, lag in terms]] = True
+    return free
+
+
+class _Search:
+    """Fits each set of terms once, to the series with its gaps filled and its mean removed."""
+
+    def __init__(
+        self, z: FloatArray, max_p: int, max_q: int, criterion: str, source: Regression
+    ) -> None:
+        self.z, self.limits, self.criterion = z, {"ar": max_p, "ma": max_q}, criterion
+        self.likelihood = Likelihood(regress(Training(z, np.empty((len(z), 0))), mean=False))
+        self.evidence = source.count / len(z)  # filled values are no evidence for a lag
+        self.count, self.scale = source.count, source.scale
+        self.n_others = int(source.used.sum()) + 1
+        self.max_terms = max((source.count - self.n_others) // 4, 0)
+        self.seen: set[Terms] = set()
+
+    def fit(self, terms: Terms, parent: Candidate | None) -> _Trial | None:
+        if terms in self.seen:  # it lost then, and the score has only fallen since
+            return None
+        self.seen.add(terms)
+        start = np.empty(0)
+        if parent is not None:
+            start = parent.as_start((*_orders(terms), 0, 0)) * free_lags(terms)
+        candidate = _fit_terms(self.likelihood, terms, start, 1, _ROUGH)
+        spare = self.count - (self.n_others - 1) - len(terms)
+        if candidate is None or is_coincidence(candidate.variance, spare):
+            return None
+        loglik = self.evidence * candidate.loglik - self.count * math.log(self.scale)
+        value = information_criterion(
+            self.criterion, loglik, len(terms) + self.n_others, self.count
+        )
+        return _Trial(terms, candidate, value + _naming_cost(terms))
+
+    def improve(self, current: _Trial, options: Iterator[Terms]) -> _Trial | None:
+        trials = (self.fit(terms, current.candidate) for terms in options)
+        best = min(filter(None, trials), key=lambda trial: trial.score, default=current)
+        return best if best.score < current.score - 2 * _ROUGH else None
+
+    def leaps(self, terms: Terms) -> Iterator[Terms]:
+        """Yield models that single changes reach badly: small full ones, and seasonal products."""
+        options = [
+            {Term("ar", i + 1) for i in range(p)} | {Term("ma", j + 1) for j in range(q)}
+            for p, q in itertools.product(range(4), range(3))
+        ]
+        for (_, lag), part in itertools.product(sorted(terms), self.limits):
+            product = {Term(part, 1), Term(part, lag), Term(part, lag + 1)}
+            options += [product, product | terms] if lag > 2 else []
+        for option in options:
+            if len(option) <= self.max_terms and all(t.lag <= self.limits[t.part] for t in option):
+                yield frozenset(option)
+
+    def neighbours(self, terms: Terms, proposed: list[Term]) -> Iterator[Terms]:
+        """Yield the models with one proposed term more, or with one term fewer."""
+        if len(terms) < self.max_terms:
+            yield from (terms | {term} for term in proposed)
+        yield from (terms - {old} for old in sorted(terms))
+
+    def exchanges(self, terms: Terms, proposed: list[Term]) -> Iterator[Terms]:
+        """Yield the models in which a term gives way to a proposed one, or changes its part."""
+        for old in sorted(terms):
+            twin = Term("ma" if old.part == "ar" else "ar", old.lag)
+            for new in (twin, *proposed):
+                if new not in terms and new.lag <= self.limits[new.part]:
+                    yield terms - {old} | {new}
+
+    def propose(self, current: _Trial) -> list[Term]:
+        """Return the absent lags with the highest score statistics, AR and MA in turn."""
+        ar, ma = current.candidate.parts[:2]
+        z, ma = self.z[-_SCORED:], -stabilise(-ma)
+        errors = inverse_filter(np.convolve(z, poly.ar_polynomial(ar))[: len(z)], ma)
+        slopes = {
+            part: lag_columns(inverse_filter(values, ma), self.limits[part])
+            for part, values in (("ar", z), ("ma", errors))
+            if self.limits[part]
+        }
+        present = [slopes[part][:, lag - 1] for part, lag in sorted(current.terms)]
+        basis = linalg.orth(np.column_stack(present)) if present else np.empty((len(z), 0))
+        errors = errors - basis @ (errors @ basis)
+        ranked: list[tuple[int, Term]] = []
+        for part, columns in slopes.items():
+            sizes = np.einsum("ij,ij->j", columns, columns)
+            left = np.maximum(sizes - ((basis.T @ columns) ** 2).sum(axis=0), 1e-9 * sizes + 1e-300)
+            gain = (errors @ columns) ** 2 / left / max(errors @ errors / len(z), 1e-300)
+            lags = np.argsort(2 * np.log(np.arange(1, len(gain) + 1)) - gain, kind="stable") + 1
+            absent = [
+                term for lag in lags.tolist() if (term := Term(part, lag)) not in current.terms
+            ]
+            # A score statistic is local, and misses what the lowest absent lag would gain.
+            ranked += enumerate([*absent[:_PROPOSALS], *sorted(absent)[:1]])
+        return [term for _, term in sorted(ranked)]
+
+
+def _lags(terms: Terms, part: str) -> tuple[int, ...]:
+    return tuple(sorted(term.lag for term in terms if term.part == part))
+
+
+def _describe(change: str, trial: _Trial) -> Step:
+    ar_lags, ma_lags = _lags(trial.terms, "ar"), _lags(trial.terms, "ma")
+    ar, ma = np.split(trial.candidate.coefficients[free_lags(trial.terms)], [len(ar_lags)])
+    return Step(change, ar_lags, ma_lags, ar, ma, trial.candidate.variance, trial.score)

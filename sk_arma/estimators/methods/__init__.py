@@ -1,0 +1,52 @@
+"""Array functions that estimate a model of given order, one method a file."""
+
+from ._ar_path import CRITERIA, ROUNDING, ARPath, criterion_values, default_max_order
+from ._arma_estimate import (
+    ARMAEstimate,
+    conditional_residuals,
+    inverse_filter,
+    lag_columns,
+    solve,
+    stabilise,
+)
+from ._burg import burg
+from ._durbin import METHODS, durbin
+from ._gaps import fill_gaps
+from ._hannan_rissanen import CORRECTIONS, gauss_newton_step, hannan_rissanen
+from ._innovations import innovations
+from ._least_squares import lagged_products, least_squares
+from ._long_ar import NOTICEABLE, default_long_order, leaks
+from ._moments import moments
+from ._near_unit import near_unit_factor
+from ._yule_walker import sample_autocovariances, yule_walker
+
+__all__ = [
+    "CORRECTIONS",
+    "CRITERIA",
+    "METHODS",
+    "NOTICEABLE",
+    "ROUNDING",
+    "ARMAEstimate",
+    "ARPath",
+    "burg",
+    "conditional_residuals",
+    "criterion_values",
+    "default_long_order",
+    "default_max_order",
+    "durbin",
+    "fill_gaps",
+    "gauss_newton_step",
+    "hannan_rissanen",
+    "innovations",
+    "inverse_filter",
+    "lag_columns",
+    "lagged_products",
+    "leaks",
+    "least_squares",
+    "moments",
+    "near_unit_factor",
+    "sample_autocovariances",
+    "solve",
+    "stabilise",
+    "yule_walker",
+]

@@ -1,0 +1,59 @@
+"""Array functions on several standardised series, one method a file."""
+
+from ._autoregression import (
+    CRITERIA,
+    EXACT,
+    affordable_order,
+    default_max_order,
+    lag_triangle,
+    lagged,
+    least_squares_covariances,
+    nested_covariances,
+    order_criteria,
+    penalty,
+    whittle,
+)
+from ._canonical import RowTest, canonical_search
+from ._estimate import DESCRIPTIONS, estimate
+from ._gaps import fill_gaps
+from ._kalman import Filter, State
+from ._kronecker import Indices, hannan_search, rank_around
+from ._likelihood import Estimate, Objective, maximise
+from ._regression import STABLE, long_autoregression, residuals
+from ._system import Structure, System, echelon_structure, full_structure, recurse, stabilise
+
+__all__ = [
+    "CRITERIA",
+    "DESCRIPTIONS",
+    "EXACT",
+    "STABLE",
+    "Estimate",
+    "Filter",
+    "Indices",
+    "Objective",
+    "RowTest",
+    "State",
+    "Structure",
+    "System",
+    "affordable_order",
+    "canonical_search",
+    "default_max_order",
+    "echelon_structure",
+    "estimate",
+    "fill_gaps",
+    "full_structure",
+    "hannan_search",
+    "lag_triangle",
+    "lagged",
+    "least_squares_covariances",
+    "long_autoregression",
+    "maximise",
+    "nested_covariances",
+    "order_criteria",
+    "penalty",
+    "rank_around",
+    "recurse",
+    "residuals",
+    "stabilise",
+    "whittle",
+]

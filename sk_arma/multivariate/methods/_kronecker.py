@@ -1,0 +1,123 @@
+"""Stages II and III of Hannan (1984): the Kronecker indices, from regressions alone."""
+
+import itertools
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ..._utils import FloatArray
+from ._likelihood import Estimate, improve
+from ._regression import STABLE, LagRegression, log_det, residuals, settle
+from ._system import System, echelon_structure, stabilise
+
+Indices = tuple[int, ...]
+
+_EXCHANGED = 3  # this many of the best rises are paired with as many of the best falls
+_REPEATS = 4
+_SCORING_STEPS = 5
+
+
+class Scores:
+    """The criterion of each set of indices that has been asked for, on common rows.
+
+    `errors` estimate the innovations. Those of stage I are noisy, and need the bias adjustment.
+    """
+
+    def __init__(
+        self, z: FloatArray, errors: FloatArray, max_index: int, weight: float, *, adjust: bool
+    ) -> None:
+        self._z, self._max_index, self._weight, self._adjust = z, max_index, weight, adjust
+        self._regression = LagRegression(z, errors, max_index)
+        self._systems: dict[Indices, System] = {}
+        self.values: dict[Indices, float] = {}
+
+    def __call__(self, indices: Indices) -> float:
+        """Return ``log det sigma``, plus the weight for each free coefficient."""
+        if indices not in self.values:
+            system = self._regression.estimate(echelon_structure(indices))
+            if self._adjust:
+                system = settle(system, self._z, self._max_index)
+            self._systems[indices] = system
+            self.values[indices] = log_det(system) + self._weight * system.structure.size
+        return self.values[indices]
+
+    def search(self, *known: Indices) -> Indices:
+        """Take the best of the equal indices and the `known` ones, and descend from it."""
+        equal = [(p,) * self._z.shape[1] for p in range(self._max_index + 1)]
+        return descend(self, min([*known, *equal], key=self), self._max_index)
+
+    def repeated(self, indices: Indices) -> "Scores":
+        """Return scores from the residuals of that model, after a few steps up its likelihood."""
+        self(indices)
+        z, (n, s) = self._z, self._z.shape
+        start = Estimate(settle(self._systems[indices], z, self._max_index), np.empty((0, s)))
+        system = stabilise(improve(z, np.empty((n, 0)), start, _SCORING_STEPS).system, STABLE)
+        return Scores(z, residuals(system, z), self._max_index, self._weight, adjust=False)
+
+
+def hannan_search(
+    z: FloatArray, errors: FloatArray, max_index: int, weight: float
+) -> dict[Indices, float]:
+    """Return the candidates with their criteria, best first. `errors` are those of stage I.
+
+    Each search is repeated with its winner's own residuals, until no new winner appears. The
+    residuals of too small a model hide what it lacks, so a second chain of searches starts
+    without the bias adjustment, which errs on the large side.
+    """
+    repeats: dict[Indices, Scores] = {}
+    for adjust in (True, False):
+        scores = Scores(z, errors, max_index, weight, adjust=adjust)
+        best = scores.search()
+        for _ in range(_REPEATS):
+            if best in repeats:
+                break
+            scores = repeats[best] = scores.repeated(best)
+            best = scores.search(best)
+    return _merged(repeats.values())
+
+
+def rank_around(
+    z: FloatArray, errors: FloatArray, max_index: int, weight: float, indices: Indices
+) -> dict[Indices, float]:
+    """Return indices that another method chose, then their neighbours from the best."""
+    first = Scores(z, errors, max_index, weight, adjust=True)
+    passes = first, first.repeated(indices)
+    for scores, step in itertools.product(passes, (1, -1)):
+        scores(indices)
+        _moves(scores, indices, step, max_index)
+    values = _merged(passes)
+    return {indices: values[indices]} | values
+
+
+def _merged(passes: Iterable[Scores]) -> dict[Indices, float]:
+    """Give each candidate its best criterion, and sort by that."""
+    result: dict[Indices, float] = {}
+    for value, key in sorted((v, key) for scores in passes for key, v in scores.values.items()):
+        result.setdefault(key, value)
+    return result
+
+
+def descend(score: Callable[[Indices], float], indices: Indices, max_index: int) -> Indices:
+    """Change one index by one, or move one unit between two, for as long as that helps."""
+    while True:
+        rises, falls = (_moves(score, indices, step, max_index) for step in (1, -1))
+        single = [_moved(indices, i, 1) for i in rises] + [_moved(indices, i, -1) for i in falls]
+        best = min([indices, *single], key=score)
+        if best == indices:
+            pairs = [(i, j) for i in rises[:_EXCHANGED] for j in falls[:_EXCHANGED]]
+            best = min([best, *(_moved(_moved(best, i, 1), j, -1) for i, j in pairs)], key=score)
+        if best == indices:
+            return indices
+        indices = best
+
+
+def _moves(
+    score: Callable[[Indices], float], indices: Indices, step: int, max_index: int
+) -> list[int]:
+    """Return the series whose index can take this step, the most promising first."""
+    allowed = [i for i, index in enumerate(indices) if 0 <= index + step <= max_index]
+    return sorted(allowed, key=lambda i: score(_moved(indices, i, step)))
+
+
+def _moved(indices: Indices, i: int, step: int) -> Indices:
+    return (*indices[:i], indices[i] + step, *indices[i + 1 :])

@@ -1,0 +1,6 @@
+"""The estimators that choose a whole ARIMA model, and the search that they share."""
+
+from ._auto import AutoARIMA
+from ._averaged import AveragedARIMA
+
+__all__ = ["AutoARIMA", "AveragedARIMA"]

@@ -1,0 +1,146 @@
+"""What every order selector shares."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._data import Training
+from ..._utils import MAX_DIFFERENCES, MAX_ORDER, check_choice, check_int
+from ...base import BaseForecaster, Delegating
+from ...base.models import COINCIDENCE, is_coincidence
+from ..tables import Order, Ranking, label, rank
+from ._by_likelihood import refine
+from ._prepared_series import Problem
+
+_PARAMETERS = """max_p : int, default=5
+    The highest AR order tried. A short series lowers it to a quarter of its length.
+max_q : int, default=3
+    The highest MA order tried, capped in the same way.
+d : int, default=0
+    How often to difference first.
+refine : int, default=0
+    How many of the leading orders to fit by exact likelihood and rank again by BIC.
+estimator : forecaster, optional
+    What to fit at the chosen order; by default `ARIMA`. An `ARIMA` keeps its other settings,
+    and its seasonal differences, trend and Box-Cox scale apply before ranking too.
+    `HannanRissanenARMA`, `InnovationsARMA` and `MomentsARMA` need ``d=0``."""
+
+_ATTRIBUTES = """order_ : tuple
+    The chosen ``(p, q)``.
+estimator_ : forecaster
+    The fit at that order. Its verbs and fitted attributes read as the selector's own."""
+
+_STATISTIC = r"""Orders are ranked by a quarter of that misfit, plus :math:`(p + q) \log n`, plus
+three quarters of a joint chi-squared test of the equations that the zeros stand for."""
+
+_SHARED = {"{parameters}": _PARAMETERS, "{attributes}": _ATTRIBUTES, "{statistic}": _STATISTIC}
+
+
+def documented(cls: Any) -> Any:
+    """Fill the shared passages into a selector's docstring."""
+    doc = cls.__doc__ or ""
+    for name, text in _SHARED.items():
+        indent = doc.partition(name)[0].rpartition("\n")[2]
+        doc = doc.replace(name, text.replace("\n", "\n" + indent))
+    cls.__doc__ = doc
+    return cls
+
+
+class OrderSelector(Delegating):
+    """A subclass supplies `_identify`, which ranks the orders and stores the method's tables."""
+
+    def __init__(
+        self,
+        max_p: int = 5,
+        max_q: int = 3,
+        *,
+        d: int = 0,
+        refine: int = 0,
+        estimator: Any = None,
+    ) -> None:
+        self.max_p = max_p
+        self.max_q = max_q
+        self.d = d
+        self.refine = refine
+        self.estimator = estimator
+
+    def _check_method(self) -> None:
+        """Refuse bad values of the method's own parameters."""
+
+    def _identify(self, problem: Problem) -> Ranking:
+        raise NotImplementedError
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Return the method's tables with their labels, the main one first."""
+        return {}
+
+    @property
+    def ranking_(self) -> pd.DataFrame:
+        """Every order, best first: ``p``, ``q``, ``statistic`` and ``reason``.
+
+        The statistic rises down the table. The reason is empty unless the order was rejected, or
+        placed by a check. `refine` adds a column ``bic``, and sorts the rows that have one by it.
+        """
+        self._chosen  # noqa: B018
+        return self._ranking.to_frame()
+
+    def table(self, name: str | None = None) -> pd.DataFrame:
+        """Return one of the method's tables, labelled and rounded for reading.
+
+        Parameters
+        ----------
+        name : str, optional
+            One of those that the class lists under Notes, or ``"statistic"`` for the values by
+            which orders are ranked. By default, the method's main table.
+
+        Returns
+        -------
+        DataFrame
+        """
+        self._require_tables()
+        tables = {**self._tables(), "statistic": label(self._ranking.statistic)}
+        check_choice(name, "name", (*tables, None))
+        return tables[name or next(iter(tables))].round(4)
+
+    def _require_tables(self) -> None:
+        self._chosen  # noqa: B018
+        if self._skipped:
+            raise ValueError(f"{self._name} has no tables, because {self._skipped}.")
+
+    def _choose(self, data: Training) -> BaseForecaster:
+        max_p = check_int(self.max_p, "max_p", high=MAX_ORDER)
+        max_q = check_int(self.max_q, "max_q", high=MAX_ORDER)
+        d = check_int(self.d, "d", high=MAX_DIFFERENCES)
+        count = check_int(self.refine, "refine")
+        self._check_method()
+        problem = Problem(data, self.estimator, d, max_p, max_q)
+        if plain := _without_evidence(problem):
+            order, self._skipped = plain
+            self._ranking = _decided(problem, order, self._skipped)
+        else:
+            ranking, self._skipped = self._identify(problem), ""
+            self._ranking = refine(problem, ranking, count) if count else ranking
+            if problem.fits_by_chance(self._ranking.best):
+                self._ranking = _decided(problem, (0, 0), COINCIDENCE)
+        self.order_ = self._ranking.best
+        return problem.finish(self.order_)
+
+
+def _without_evidence(problem: Problem) -> tuple[Order, str] | None:
+    """Return the order, and the reason, for a series on which no statistic means anything."""
+    if problem.regression.is_degenerate:
+        return (0, 0), "the differences, mean and regressors explain the series exactly"
+    if problem.is_too_short:
+        return (0, 0), "the series is too short for any AR or MA term"
+    if (p := problem.noiseless_order()) is not None:
+        if is_coincidence(0.0, problem.regression.spare - p):
+            return (0, 0), COINCIDENCE
+        return (p, 0), f"the series follows an AR({p}) without noise"
+    return None
+
+
+def _decided(problem: Problem, order: Order, reason: str) -> Ranking:
+    statistic = np.full((problem.max_p + 1, problem.max_q + 1), np.inf)
+    statistic[order] = 0.0
+    return rank(statistic, dict.fromkeys(np.ndindex(statistic.shape), reason))

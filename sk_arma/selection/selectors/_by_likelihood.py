@@ -1,0 +1,64 @@
+"""Rank orders by a criterion of the exact likelihood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._utils import FloatArray
+from ...base.models import irregularity
+from ...estimators.arima import Candidate
+from ..tables import Order, Ranking, rank
+from ._prepared_series import Problem
+
+_STRONG = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong evidence
+
+
+def rank_grid(problem: Problem, criterion: str, screen: bool, n_jobs: int | None) -> Ranking:
+    """Fit every order, and rank by `criterion`. Orders without a fit go last, with the reason."""
+    shape = problem.asked[0] + 1, problem.asked[1] + 1
+    fits = problem.fit(np.ndindex(problem.max_p + 1, problem.max_q + 1), n_jobs)
+    too_short = "too short: each of p and q may be a quarter of the degrees of freedom"
+    reasons = {(p, q): fits.get((p, q), too_short) for p, q in np.ndindex(shape)}
+    reasons = {order: reason for order, reason in reasons.items() if isinstance(reason, str)}
+    fits = {order: fit for order, fit in fits.items() if order not in reasons}
+    values, loglik = _criteria(problem, fits, criterion, shape), np.full(shape, np.nan)
+    for order, fit in fits.items():
+        loglik[order] = fit.loglik + problem.log_jacobian
+    statistic = values.copy()
+    for order, reason in _suspects(values, fits) if screen and criterion == "bic" else ():
+        statistic[order] += _STRONG
+        reasons[order] = reason
+    return rank(statistic, reasons).with_column(criterion, values).with_column("loglik", loglik)
+
+
+def refine(problem: Problem, ranking: Ranking, count: int) -> Ranking:
+    """Sort the first `count` orders by BIC."""
+    leaders = [o for o in ranking.leaders(count) if ranking.statistic[o] < np.inf]
+    fits = {o: fit for o, fit in problem.fit(leaders).items() if isinstance(fit, Candidate)}
+    bic = _criteria(problem, fits, "bic", ranking.statistic.shape)
+    return ranking.with_column("bic", bic).sort_leaders({order: bic[order] for order in fits})
+
+
+def _criteria(
+    problem: Problem, fits: dict[Order, Candidate], criterion: str, shape: tuple[int, ...]
+) -> FloatArray:
+    values = np.full(shape, np.nan)
+    for order, fit in fits.items():
+        values[order] = fit.criterion(criterion) - 2 * problem.log_jacobian
+    return values
+
+
+def _suspects(bic: FloatArray, fits: dict[Order, Candidate]) -> Iterator[tuple[Order, str]]:
+    """Yield the leaders whose lead on a nested model is slight and comes from irregular roots.
+
+    BIC supposes that a needless term gains a chi-squared on one degree of freedom. Roots that
+    cancel or lie on the circle can sit at any frequency, and gain the largest of many.
+    """
+    for order in sorted(fits, key=bic.__getitem__):
+        p, q = order
+        nested = [o for o in fits if o != order and o[0] <= p and o[1] <= q]
+        rival = min(nested, key=bic.__getitem__, default=None)
+        close = rival is not None and bic[rival] < bic[order] + _STRONG
+        if not (close and (fault := irregularity(*fits[order].parts[:2]))):
+            return
+        yield order, f"{_STRONG:g} is added to BIC: {fault}, and the nested {rival} is close"

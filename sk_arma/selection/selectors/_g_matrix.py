@@ -1,0 +1,172 @@
+"""Orders from the covariance matrix of forecasts."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._utils import (
+    MAX_AR_ORDER,
+    MAX_ORDER,
+    FloatArray,
+    check_choice,
+    check_flag,
+    check_probability,
+)
+from ...process import ARMAProcess
+from ..tables import (
+    G_ESTIMATES,
+    Ranking,
+    best_memory,
+    g_matrix,
+    label,
+    rank_by_bic,
+    rank_sequentially,
+)
+from ._base import OrderSelector, documented
+from ._long_order import ar_order, check_long_order, economical_order, require_length
+from ._prepared_series import Problem
+
+
+@documented
+class GMatrixOrderSelector(OrderSelector):
+    r"""Choose ARMA orders from G, the covariance matrix of the forecasts made at one origin.
+
+    The forecasts of an ARMA(p, q) obey its AR recursion beyond lead q, which makes G singular.
+    With the weights :math:`\psi` of a long autoregression, the misfit of an order is
+
+    .. math::
+
+        d(p, q) = N \min_\phi \sum_{j > q}
+        (\psi_j - \phi_1 \psi_{j-1} - \dots - \phi_p \psi_{j-p})^2 .
+
+    Parameters
+    ----------
+    {parameters}
+    estimate : {"burg", "yule-walker", "direct", "spectral", "regression"}, default="burg"
+        How G is estimated: from a long autoregression by either of the first two methods, from
+        the sample autocovariances, from a Parzen window spectrum, or by least squares of the
+        future on the past. Burg's is the most accurate near the unit circle.
+    rule : {"bic", "sequential"}, default="bic"
+        "bic" minimises :math:`N \log(1 + d(p, q) / N) + (p + q) \log N`. "sequential" takes equal
+        orders, up to the smaller of `max_p` and `max_q`, at the last significant `delta_`. Its
+        statistic is the largest later delta, or the test's limit if that is more.
+    inverse : bool, default=False
+        Whether to analyse the inverse process, which shows strong MA terms more clearly.
+    long_ar_order : int, optional
+        The memory M. By default 1, 3 or 5 more than the order that BIC gives an autoregression,
+        whichever has the best preliminary model by BIC. For the sequential rule, twice the AIC
+        order. At most 100 for the spectral estimate.
+    alpha : float, default=0.01
+        The level of the sequential rule's tests.
+
+    Attributes
+    ----------
+    {attributes}
+    long_ar_order_ : int
+        The memory used.
+    prediction_variances_ : ndarray
+        The diagonal of G: the variance of the forecast at leads 1, 2, ...
+    d_ : ndarray
+        ``d(k, k)`` for k from 0.
+    delta_ : ndarray
+        ``delta_[k-1]`` is ``d_[k-1] - d_[k]``. Beyond the true order, and up to M / 2, it is
+        chi-squared on 2 degrees of freedom.
+    partial_correlations_ : ndarray
+        ``sqrt(delta_ / (d_[:-1] + N))``, which cuts off at the true order.
+    d_array_ : ndarray
+        ``d(p, q)`` in row p and column q.
+
+    Notes
+    -----
+    `table` offers ``"d_array"`` and ``"equal_orders"``.
+
+    References
+    ----------
+    Tunnicliffe Wilson and Piccolo (1983), A unified approach to ARMA model identification and
+    preliminary estimation. MRC Technical Summary Report 2592.
+
+    Examples
+    --------
+    >>> from sk_arma import ARMAProcess, GMatrixOrderSelector
+    >>> y = ARMAProcess(ar=[1.3, -0.7], ma=[0.7]).simulate(500, random_state=0)
+    >>> GMatrixOrderSelector().fit(y).order_
+    (2, 1)
+    """
+
+    def __init__(
+        self,
+        max_p: int = 5,
+        max_q: int = 3,
+        *,
+        d: int = 0,
+        refine: int = 0,
+        estimator: Any = None,
+        estimate: str = "burg",
+        rule: str = "bic",
+        inverse: bool = False,
+        long_ar_order: int | None = None,
+        alpha: float = 0.01,
+    ) -> None:
+        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        self.estimate = estimate
+        self.rule = rule
+        self.inverse = inverse
+        self.long_ar_order = long_ar_order
+        self.alpha = alpha
+
+    @property
+    def preliminary_(self) -> ARMAProcess:
+        """The method's own estimates at the chosen order, stationary and invertible."""
+        if not self.__sklearn_is_fitted__() or self._skipped:
+            return self._chosen.process_
+        analysis = self._analysis
+        inflation = 1 + analysis.d_array[self.order_] / analysis.n
+        return ARMAProcess(*analysis.preliminary(self.order_), analysis.sigma2 * inflation)
+
+    def _check_method(self) -> None:
+        check_choice(self.estimate, "estimate", G_ESTIMATES)
+        check_choice(self.rule, "rule", ("bic", "sequential"))
+        check_flag(self.inverse, "inverse")
+        check_probability(self.alpha, "alpha")
+        check_long_order(
+            self.long_ar_order, MAX_ORDER if self.estimate == "spectral" else MAX_AR_ORDER
+        )
+
+    def _identify(self, problem: Problem) -> Ranking:
+        z, limits = problem.z, (problem.max_p, problem.max_q)
+        analyses = {
+            memory: g_matrix(z, *limits, memory, self.estimate, bool(self.inverse))
+            for memory in self._memories(z)
+        }
+        self.long_ar_order_ = memory = best_memory(z, analyses)
+        found = analyses[memory]
+        found = dataclasses.replace(found, sigma2=found.sigma2 * problem.regression.scale**2)
+        self._analysis = found
+        self.prediction_variances_ = found.prediction_variances
+        self.d_, self.delta_, self.d_array_ = found.d, found.delta, found.d_array
+        self.partial_correlations_ = found.partial_correlations
+        if self.rule == "bic":
+            return rank_by_bic(found)
+        return rank_sequentially(found, memory, self.alpha)
+
+    def _memories(self, z: FloatArray) -> list[int]:
+        if self.long_ar_order is not None:
+            values_a_lag = 3 if self.estimate == "regression" else 2
+            return [require_length(z, int(self.long_ar_order), values_a_lag)]
+        if self.rule == "sequential":
+            return [min(max(2 * ar_order(z, "aic"), 2), len(z) // 3)]
+        usual = economical_order(z)
+        return [m for m in (usual, usual - 2, usual + 2) if 1 <= m <= len(z) // 3]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        equal = {
+            "d": self.d_,
+            "delta": np.append(np.nan, self.delta_),
+            "partial_correlation": np.append(np.nan, self.partial_correlations_),
+        }
+        return {
+            "d_array": label(self.d_array_),
+            "equal_orders": pd.DataFrame(equal).rename_axis(index="order"),
+        }

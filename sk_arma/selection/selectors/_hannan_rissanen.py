@@ -1,0 +1,106 @@
+"""Orders from regressions on estimated innovations."""
+
+import math
+from typing import Any
+
+from ..._utils import check_choice
+from ..tables import Ranking, later_stages, rank, second_stage, sizes, young_criterion
+from ._base import OrderSelector, documented
+from ._long_order import check_long_order, economical_order, innovations, require_length
+from ._prepared_series import Problem
+
+
+@documented
+class HannanRissanenSelector(OrderSelector):
+    r"""Choose ARMA orders by regressing the series on its past and on estimated innovations.
+
+    A long autoregression supplies the innovations :math:`\hat e`. Each order is then fitted by
+    least squares,
+
+    .. math::
+
+        y_t = \phi_1 y_{t-1} + \dots + \phi_p y_{t-p}
+        + \theta_1 \hat e_{t-1} + \dots + \theta_q \hat e_{t-q} + e_t ,
+
+    and scored by :math:`n \log \hat\sigma^2` plus a penalty on p + q. Nothing is optimised.
+
+    Parameters
+    ----------
+    {parameters}
+    criterion : {"bic", "hqic", "aic", "young"}, default="bic"
+        The penalty. "young" is instead the log of the trace of the coefficients' covariance,
+        which grows when an order is too high; it ignores `correction`.
+    correction : {"gauss-newton", "repeat", None}, default="gauss-newton"
+        None scores each regression by its residual variance, which favours high orders. "repeat"
+        regresses again on the innovations of the best model, and scores each estimate by its own
+        exact innovations. "gauss-newton" then takes one such step for the six leading orders.
+    long_ar_order : int, optional
+        The order of the long autoregression, fitted by Burg's method. By default, three more than
+        BIC gives it, and for Young's criterion at least ``max_p + max_q + 2``.
+
+    Attributes
+    ----------
+    {attributes}
+    long_ar_order_ : int
+        The order used.
+    criteria_ : ndarray
+        The criterion in row p and column q, for the series scaled to unit variance.
+
+    References
+    ----------
+    Hannan (1984), Multivariable ARMA systems and practicable calculations. Qüestiió 8(1). Young's
+    criterion follows section 5 of Tunnicliffe Wilson and Piccolo (1983).
+
+    Examples
+    --------
+    >>> from sk_arma import ARMAProcess, HannanRissanenSelector
+    >>> y = ARMAProcess(ar=[0.4, -0.6], ma=[1.0, 0.6]).simulate(500, random_state=0)
+    >>> HannanRissanenSelector().fit(y).order_
+    (2, 2)
+    """
+
+    def __init__(
+        self,
+        max_p: int = 5,
+        max_q: int = 3,
+        *,
+        d: int = 0,
+        refine: int = 0,
+        estimator: Any = None,
+        criterion: str = "bic",
+        correction: str | None = "gauss-newton",
+        long_ar_order: int | None = None,
+    ) -> None:
+        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        self.criterion = criterion
+        self.correction = correction
+        self.long_ar_order = long_ar_order
+
+    def _check_method(self) -> None:
+        check_choice(self.criterion, "criterion", ("bic", "hqic", "aic", "young"))
+        check_choice(self.correction, "correction", ("gauss-newton", "repeat", None))
+        check_long_order(self.long_ar_order)
+
+    def _identify(self, problem: Problem) -> Ranking:
+        z, n, limits = problem.z, len(problem.z), (problem.max_p, problem.max_q)
+        self.long_ar_order_ = self._memory(problem)
+        shocks = innovations(z, self.long_ar_order_)
+        if self.criterion == "young":
+            self.criteria_ = young_criterion(z, shocks, *limits)
+            return rank(self.criteria_)
+        penalties = {"bic": math.log(n), "hqic": 2 * math.log(math.log(n)), "aic": 2.0}
+        penalty = penalties[self.criterion]
+        if self.correction is None:
+            misfit = second_stage(z, shocks, *limits)
+        else:
+            misfit = later_stages(z, shocks, *limits, penalty, self.correction == "gauss-newton")
+        self.criteria_ = misfit + penalty * sizes(misfit)
+        return rank(self.criteria_)
+
+    def _memory(self, problem: Problem) -> int:
+        z = problem.z
+        if self.long_ar_order is not None:
+            return require_length(z, int(self.long_ar_order))
+        # An order that could copy the long model would have no misfit, and so no trace.
+        least = problem.max_p + problem.max_q + 2 if self.criterion == "young" else 1
+        return max(economical_order(z), min(least, len(z) // 2))

@@ -1,0 +1,45 @@
+"""Array functions that compute a table of evidence on the orders, one method a file."""
+
+from ._canonical import past_and_future, scan
+from ._corner import corner
+from ._correlations import autocorrelations
+from ._esacf import esacf
+from ._g_matrix import best_memory, g_matrix, rank_by_bic, rank_sequentially
+from ._gpac import GPAC_ESTIMATES, GPAC_MARGIN, Verdict, check_patterns, gpac, w_statistic
+from ._hankel import hankel_misfit
+from ._hannan_rissanen import later_stages, second_stage, young_criterion
+from ._patterns import MARGIN, PatternTable, table_shape
+from ._prediction_covariance import G_ESTIMATES
+from ._ranking import Order, Ranking, label, penalise, rank, sizes
+
+__all__ = [
+    "GPAC_ESTIMATES",
+    "GPAC_MARGIN",
+    "G_ESTIMATES",
+    "MARGIN",
+    "Order",
+    "PatternTable",
+    "Ranking",
+    "Verdict",
+    "autocorrelations",
+    "best_memory",
+    "check_patterns",
+    "corner",
+    "esacf",
+    "g_matrix",
+    "gpac",
+    "hankel_misfit",
+    "label",
+    "later_stages",
+    "past_and_future",
+    "penalise",
+    "rank",
+    "rank_by_bic",
+    "rank_sequentially",
+    "scan",
+    "second_stage",
+    "sizes",
+    "table_shape",
+    "w_statistic",
+    "young_criterion",
+]
