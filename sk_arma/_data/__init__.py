@@ -1,6 +1,6 @@
 """From what users pass to a standardised series: checks, scales, differences and regression."""
 
-from ._boxcox import BoxCox, check_domain
+from ._boxcox import BoxCox, check_domain, on_scale
 from ._inputs import (
     Rows,
     Training,
@@ -13,19 +13,25 @@ from ._inputs import (
 )
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
 from ._regression import NO_DIFFERENCE, Regression, difference_polynomial, regress
+from ._terms import DRIFT, MEAN, Term, Terms
 
 __all__ = [
+    "DRIFT",
+    "MEAN",
     "NO_DIFFERENCE",
     "WORST_SINGLE_ERROR",
     "BoxCox",
     "Regression",
     "Rows",
+    "Term",
+    "Terms",
     "Training",
     "check_domain",
     "check_steps",
     "difference_polynomial",
     "is_count",
     "lay_out",
+    "on_scale",
     "read_future",
     "read_observed",
     "read_training",

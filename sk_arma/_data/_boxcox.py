@@ -1,12 +1,13 @@
 """The Box-Cox scale, measured from a typical value so that no units lose precision."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from .._utils import MAX_MAGNITUDE, FloatArray, first_position, record
+from ._inputs import Training
 
 
 @record("box-cox")
@@ -66,6 +67,19 @@ class BoxCox:
     def log_jacobian(self, y: FloatArray, differenced: FloatArray) -> float:
         """Return what turns a log-likelihood of the `differenced` series into one of `y`."""
         return float(self.log_slope(y[len(y) - len(differenced) :][~np.isnan(differenced)]).sum())
+
+
+def on_scale(
+    data: Training, power: float | None, *, free_level: bool = True
+) -> tuple[Training, BoxCox | None]:
+    """Return the series on the scale of a power, and that scale. None leaves it as it is.
+
+    Without a `free_level`, no mean or difference would absorb another origin than the usual one.
+    """
+    if power is None:
+        return data, None
+    scale = BoxCox.around(power, data.y) if free_level else BoxCox(power)
+    return replace(data, y=scale.forward(data.y)), scale
 
 
 def check_domain(y: FloatArray, power: float) -> None:

@@ -32,6 +32,7 @@ from .._utils import (
     to_float,
     warn,
 )
+from ._terms import Term, Terms
 
 Labels = tuple[Any, ...] | None
 
@@ -51,6 +52,11 @@ class Training:
     y_names: Labels = None
     axis: TimeAxis | None = None
     flat: bool = False  # a multivariate forecaster was given a 1-D series, and answers in kind
+    owned: tuple[Term, ...] = ()  # further terms, that a model is to own
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.X.shape[1], self.owned)
 
 
 class Rows(NamedTuple):

@@ -1,10 +1,11 @@
 """Differences, a mean, a drift and regressors, removed by least squares.
 
 What is left has unit variance and the columns are orthogonal, so that no method further on
-depends on the data's units. The *terms* of a model are always ``[mean, drift, *coef]``.
+depends on the data's units. `Terms` says which place each term has in a vector of effects.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +15,12 @@ from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, warn
 from ..exceptions import RegressorWarning
 from ._inputs import Training
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
+from ._terms import DRIFT, MEAN
 
 NO_DIFFERENCE = np.ones(1)
 NO_DIFFERENCE.flags.writeable = False
 
+_SAFE_TO_SQUARE = 1e100  # a sum of squares of such values, or of their rounding errors, fits
 _ROUNDING = 4 * np.finfo(float).eps
 _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must leave unexplained
 
@@ -26,11 +29,12 @@ _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must le
 _SEARCH_GRID = 2.0**-26
 
 
-def difference_polynomial(d: int, seasonal_d: int = 0, period: int = 0) -> FloatArray:
-    """Return the coefficients of ``(1 - B)^d (1 - B^period)^seasonal_d``."""
-    delta = np.zeros(1 + d + seasonal_d * period)
+def difference_polynomial(d: int, seasonal: Sequence[tuple[int, int]] = ()) -> FloatArray:
+    """Return the coefficients of ``(1 - B)^d``, times ``(1 - B^s)^D`` for each pair (D, s)."""
+    lags = [1] * d + [period for count, period in seasonal for _ in range(count)]
+    delta = np.zeros(1 + sum(lags))
     delta[0] = 1.0
-    for lag in (1,) * d + (period,) * seasonal_d:
+    for lag in lags:
         delta[lag:] = delta[lag:] - delta[:-lag]
     return delta
 
@@ -65,7 +69,7 @@ class Regression:
         """The degrees of freedom that the terms leave."""
         return self.count - self.basis.shape[1]
 
-    def terms(self, correction: FloatArray | None = None) -> FloatArray:
+    def effects(self, correction: FloatArray | None = None) -> FloatArray:
         """Return the terms' coefficients, given a further regression of `z` on the basis."""
         if correction is None:
             return self.estimates
@@ -95,7 +99,8 @@ class Regression:
         """Return what `z` and the basis are the differences of."""
         if len(self.delta) == 1:
             return self.z, self.basis
-        columns = np.column_stack([_column(self.data, j) for j in range(len(self.used))])
+        terms = self.data.terms
+        columns = np.column_stack([terms.column(j, self.data.X) for j in range(len(terms))])
         errors = (self.data.y - columns @ self.estimates) / self.scale
         basis = columns @ self.to_terms.T
         if self.delta.sum() == 0:
@@ -121,12 +126,12 @@ def regress(
     error asks for enough to leave the `needed` residuals of the whole model.
     """
     delta = NO_DIFFERENCE if delta is None else delta
-    y, n_terms = data.y, 2 + data.X.shape[1]
-    estimates, wanted = np.zeros(n_terms), np.ones(n_terms, dtype=bool)
-    wanted[0], wanted[1] = mean, drift
+    y, terms = data.y, data.terms
+    estimates, wanted = np.zeros(len(terms)), np.ones(len(terms), dtype=bool)
+    wanted[MEAN], wanted[DRIFT] = mean, drift
     if fixed is not None:
         for j in np.flatnonzero(wanted & ~np.isnan(fixed)).tolist():
-            y = y - fixed[j] * _column(data, j)
+            y = y - fixed[j] * terms.column(j, data.X)
             estimates[j], wanted[j] = fixed[j], False
 
     gaps = np.isnan(y) if math.isnan(y.sum()) else None
@@ -138,12 +143,12 @@ def regress(
     if count <= len(rows):
         lost = max(len(delta) - 1 - int((~np.isnan(y)).sum()), 0)
         raise _too_short(y, lost + max(int(wanted.sum()) + 1, needed) - count, "this model")
-    if not quiet and n_terms > 2 and (aside := np.flatnonzero((wanted & ~used)[2:])).size:
-        _report_aside(data, aside.tolist())
+    if terms.n_regressors and not quiet:
+        _report_aside(data, np.flatnonzero((wanted & ~used)[terms.of_regressors]).tolist())
 
-    if len(rows) == 1 and used[0] and len(delta) == 1:
-        estimates[0] = residuals.sum() / count
-        residuals = residuals - estimates[0]
+    if len(rows) == 1 and used[MEAN] and len(delta) == 1:
+        estimates[MEAN] = residuals.sum() / count
+        residuals = residuals - estimates[MEAN]
     elif len(rows):
         for _ in range(2):  # the second pass removes the rounding errors of the first
             weights = rows @ residuals / count
@@ -161,12 +166,6 @@ def regress(
 
 def _on_grid(values: FloatArray) -> FloatArray:
     return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
-
-
-def _column(data: Training, term: int) -> FloatArray:
-    if term >= 2:
-        return data.X[:, term - 2]
-    return np.arange(1.0, len(data.y) + 1) if term else np.ones(len(data.y))
 
 
 def _difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) -> FloatArray:
@@ -198,28 +197,30 @@ def _orthogonalise(
     """
     terms = wanted.nonzero()[0].tolist() if count else []
     used, to_terms = np.zeros(len(wanted), dtype=bool), np.zeros((len(terms), len(wanted)))
-    if terms == [0] and len(delta) == 1:
-        used[0], to_terms[0, 0] = True, 1.0
+    if terms == [MEAN] and len(delta) == 1:
+        used[MEAN], to_terms[0, MEAN] = True, 1.0
         ones = np.ndarray((1, count), buffer=NO_DIFFERENCE, strides=(0, 0))  # takes no memory
         return ones, to_terms, used
     rows, rank = np.empty((len(terms), count)), 0
     gain = float(np.abs(delta).sum())  # the most by which the differences magnify an error
-    sizes = np.zeros(len(wanted))
+    sizes, layout = np.zeros(len(wanted)), data.terms
+    of_x = layout.of_regressors
     for term in terms:
-        raw = _column(data, term)
+        raw = layout.column(term, data.X)
         size = sizes[term] = float(np.abs(raw).max()) or 1.0
         column = _difference(raw, delta, gaps) / size
         column = column if seen is None else column[seen]
         recipe = np.zeros(len(wanted))
         recipe[term] = 1 / size
-        spread = float(column.std()) if used[0] else math.sqrt(column @ column / count)
+        spread = float(column.std()) if used[MEAN] else math.sqrt(column @ column / count)
         for _ in range(2 if rank else 0):
             weights = rows[:rank] @ column / count
             column, recipe = column - weights @ rows[:rank], recipe - weights @ to_terms[:rank]
         left = math.sqrt(column @ column / count)
         if left <= _COLLINEAR * spread + _ROUNDING * gain:
             continue
-        if term >= 2 and _is_single_rounding(left / gain, data, recipe[2:], sizes[2:]):
+        is_given = of_x.start <= term < of_x.stop
+        if is_given and _is_single_rounding(left / gain, data, recipe[of_x], sizes[of_x]):
             continue
         rows[rank], to_terms[rank], used[term] = column / left, recipe / left, True
         rank += 1
@@ -246,10 +247,11 @@ def _standardise(
     """Scale the residuals in place, and return their scale: 0 if they are rounding errors."""
     size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
     if data.X.shape[1]:
-        size = max(size, (np.abs(data.X).max(axis=0) * np.abs(estimates[2:])).max())
+        coef = estimates[data.terms.of_regressors]
+        size = max(size, (np.abs(data.X).max(axis=0) * np.abs(coef)).max())
     if 0 < size < 1 / MAX_MAGNITUDE:
         raise ValueError(f"All of y is below the limit of {1 / MAX_MAGNITUDE:g}. Rescale it.")
-    if not 1e-100 < size < 1e100:
+    if not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
         relative = residuals / (size or 1.0)
         scale = size * math.sqrt(relative @ relative / len(residuals))
     else:
@@ -271,6 +273,8 @@ def _too_short(y: FloatArray, lacking: int, what: str) -> ValueError:
 
 
 def _report_aside(data: Training, columns: list[int]) -> None:
+    if not columns:
+        return
     names = [data.x_names[j] for j in columns] if data.x_names else columns
     warn(
         f"The columns {names} of X were set aside, with coefficient 0: in the training rows the "

@@ -2,8 +2,8 @@
 
 A pickle never names a module below `sk_arma`, so private code is free to move. Private
 dataclasses are written as dictionaries under a permanent tag, and pandas tables as arrays.
-A change to the fields of any saved object raises `FORMAT_VERSION` and adds a migration to
-`Saved.__setstate__`.
+A change to the fields of any saved object raises `FORMAT_VERSION` and adds a step to
+`_migrations.py`.
 """
 
 import dataclasses
@@ -14,9 +14,10 @@ from typing import Any, SupportsIndex, TypeVar
 import numpy as np
 import pandas as pd
 
-FORMAT_VERSION = 1
+from ._migrations import TAG, migrate
 
-_TAG = "__record__"
+FORMAT_VERSION = 2
+
 _CLASSES: dict[str, type] = {}
 _TAGS: dict[type, str] = {}
 
@@ -57,22 +58,25 @@ class Saved:
         return {"format_version": FORMAT_VERSION, "attributes": _encode(vars(self))}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        version = state.get("format_version")
-        if version != FORMAT_VERSION:
+        version = state.get("format_version", 0)
+        if version not in range(1, FORMAT_VERSION + 1):
             raise ValueError(
                 f"This {type(self).__name__} was saved in format version {version}, and this "
-                f"release reads version {FORMAT_VERSION}. Upgrade sk_arma."
+                f"release reads versions up to {FORMAT_VERSION}. Upgrade sk_arma."
             )
-        vars(self).update(_decode(state["attributes"]))
+        classes = {
+            cls.__name__ for cls in type(self).__mro__ if cls.__module__.startswith("sk_arma")
+        }
+        vars(self).update(_decode(migrate(state["attributes"], version, classes)))
 
 
 def _encode(value: Any) -> Any:
     kind = type(value)
     if kind in _TAGS:
         if not dataclasses.is_dataclass(kind):
-            return {_TAG: _TAGS[kind], **_encode(value.saved_fields())}
+            return {TAG: _TAGS[kind], **_encode(value.saved_fields())}
         names = [field.name for field in dataclasses.fields(value) if field.init]
-        return {_TAG: _TAGS[kind], **{name: _encode(getattr(value, name)) for name in names}}
+        return {TAG: _TAGS[kind], **{name: _encode(getattr(value, name)) for name in names}}
     if kind is dict:
         return {key: _encode(item) for key, item in value.items()}
     if kind in (list, tuple):
@@ -80,14 +84,14 @@ def _encode(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         data = [_encode_column(value.iloc[:, j]) for j in range(value.shape[1])]
         labels = {"index": _encode(value.index), "columns": _encode(value.columns)}
-        return {_TAG: "frame", "data": data, **labels}
+        return {TAG: "frame", "data": data, **labels}
     if isinstance(value, pd.Series):
         labels = {"index": _encode(value.index), "name": value.name}
-        return {_TAG: "series", "data": _encode_column(value), **labels}
+        return {TAG: "series", "data": _encode_column(value), **labels}
     if isinstance(value, pd.RangeIndex):
-        return {_TAG: "range", "data": (value.start, value.stop, value.step), "name": value.name}
+        return {TAG: "range", "data": (value.start, value.stop, value.step), "name": value.name}
     if isinstance(value, pd.Index) and not isinstance(value, pd.MultiIndex):
-        return {_TAG: "index", "data": _encode_column(value), "name": value.name}
+        return {TAG: "index", "data": _encode_column(value), "name": value.name}
     return value
 
 
@@ -107,7 +111,7 @@ def _decode(value: Any) -> Any:
     if kind is not dict:
         return value
     fields = {key: _decode(item) for key, item in value.items()}
-    match fields.pop(_TAG, None):
+    match fields.pop(TAG, None):
         case None:
             return fields
         case "frame":

@@ -131,7 +131,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
         lower, upper = (self._pick(end, span) for end in prediction.interval(level))
         index = fitted.index(fitted.length, len(mean)) if rows.time is None else rows.time
-        if (covariance := prediction.covariance) is None:
+        covariance = prediction.covariance
+        if covariance is None:
             return Forecast(mean, std, lower, upper, index, level)
         names = fitted.layout.y_names
         return Forecast(mean, std, lower, upper, index, level, span.pick(covariance), names)
@@ -279,7 +280,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return NotFittedError(f"This {self._name} is not fitted yet. Call fit first.")
 
     @property
-    def _model(self) -> Any:
+    def _model(self) -> Model:
         return self._fitted.model
 
     @property

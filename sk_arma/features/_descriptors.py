@@ -61,9 +61,9 @@ def fit_likelihood(series: FloatArray | list[FloatArray], burg: Fits, q: int) ->
     variance, share = np.full((2, count), np.nan)
     for i in np.flatnonzero(~np.isnan(burg.variance)):
         regression = regress(Training(series[i], np.empty((len(series[i]), 0))))
-        fit = None if regression.is_degenerate else Likelihood(regression).fit((p, q, 0, 0))
+        fit = None if regression.is_degenerate else Likelihood(regression).fit((p, q))
         if fit is not None:
-            ar[i], ma[i] = fit.parts[:2]
+            ar[i], ma[i] = fit.ar, fit.ma
             variance[i] = fit.variance * regression.scale**2
             is_stationary = poly.is_stationary(ar[i])  # rounding may put a root on the circle
             share[i] = 1 / poly.autocovariances(ar[i], ma[i], 1)[0] if is_stationary else 0.0

@@ -212,7 +212,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
 
     def _transform(self, X: Data, is_training: bool) -> FloatArray:
         check_is_fitted(self)
-        given = read_table(X, "X", self._axis or getattr(self, "_spelling", None))
+        given = read_table(X, "X", self._axis or self._spelling)
         (time, blank), values, labels = _known_dates(given), given.values, given.names
         if blank is not None:
             values = values[~blank]
@@ -266,10 +266,9 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
                     TimeIndexWarning,
                 )
             return True
-        fingerprints = getattr(self, "_fingerprints", [])  # format version 1 has none
-        if len(fingerprints) != table.shape[1]:
+        if len(self._fingerprints) != table.shape[1]:
             return False
-        likeness = compare_columns(table, fingerprints)
+        likeness = compare_columns(table, self._fingerprints)
         if likeness == "shuffled":
             warn(
                 "X holds the values of the training table in another order, so it is taken for "

@@ -241,7 +241,7 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         if self.kind == "difference":
             lag = check_int(self.period, "The period of a difference", low=1, high=MAX_PERIOD)
             check_int(lag * repeats, "period times repeats", high=MAX_LAG)
-            return difference_polynomial(0, repeats, lag)
+            return difference_polynomial(0, [(repeats, lag)])
         period = check_real(self.period, "The period of a quasi-difference", low=2)
         factor = np.array([1.0, round(-2 * math.cos(2 * math.pi / period), 15), 1.0])
         return functools.reduce(np.convolve, [factor] * repeats, np.ones(1))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._data import WORST_SINGLE_ERROR, Regression, Training, regress, single_precision_error
+from .._data import DRIFT, WORST_SINGLE_ERROR, Regression, Training, regress, single_precision_error
 from .._utils import MAX_SERIES, BoolArray, FloatArray, check_int, warn
 from ..base.models import is_coincidence
 from ..exceptions import DegenerateSeriesWarning, EstimationError
@@ -138,10 +138,10 @@ def read_columns(data: Training, *, quiet: bool = False) -> Columns:
         span,
         np.column_stack([fit.z[span] for fit in fits]),
         np.array([fit.scale for fit in fits]),
-        np.delete(np.column_stack([fit.estimates for fit in fits]), 1, axis=0),
-        np.delete(shared.used, 1),
+        np.delete(np.column_stack([fit.estimates for fit in fits]), DRIFT, axis=0),
+        np.delete(shared.used, DRIFT),
         basis,
-        np.delete(shared.to_terms, 1, axis=1),
+        np.delete(shared.to_terms, DRIFT, axis=1),
     )
     columns.require(0, 0, "any model")
     if s > 1 and not columns.is_degenerate:

@@ -39,6 +39,9 @@ class VectorPrediction:
         with np.errstate(over="ignore"):
             return self.spread * np.outer(self.scale, self.scale)
 
+    def quantile(self, probability: float) -> FloatArray:
+        return GaussianPrediction(self.mean, self.std).quantile(probability)
+
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         return GaussianPrediction(self.mean, self.std).interval(level)
 

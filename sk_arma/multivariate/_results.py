@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -34,6 +34,10 @@ class VectorResults(BaseForecaster):
     """A subclass chooses a structure in `_fit`, and hands it to `_estimate_model`."""
 
     _multivariate = True
+
+    @property
+    def _model(self) -> VectorModel:
+        return cast(VectorModel, self._fitted.model)
 
     def _estimate_model(self, columns: Columns, structure: Structure, method: str) -> VectorModel:
         if columns.is_degenerate:

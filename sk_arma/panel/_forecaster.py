@@ -319,11 +319,6 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             state["attributes"]["_models"] = {k: unpack(m) for k, m in self._models.items()}
         return state
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if self.__sklearn_is_fitted__() and "_since" not in vars(self):
-            self._since, self._spelling = {}, None  # format version 1 kept neither
-
     def __sklearn_is_fitted__(self) -> bool:
         return "_models" in vars(self)
 

@@ -83,9 +83,9 @@ class CorrelogramDisplay(Display):
         process = ARMAProcess(model.full_ar, model.full_ma)
         shown = process if process.is_stationary else None
         values = read_series(modelled_series(estimator))
-        if nlags is None and model.period:
+        if nlags is None and model.longest_period:
             usual = int(10 * np.log10(len(values)))
-            nlags = min(max(usual, 2 * model.period + 1), len(values) // 2, MAX_LAG)
+            nlags = min(max(usual, 2 * model.longest_period + 1), len(values) // 2, MAX_LAG)
         return cls._compute(values, nlags, level, shown).plot(ax=ax)
 
     @classmethod

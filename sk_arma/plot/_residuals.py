@@ -81,8 +81,8 @@ class ResidualDisplay(Display):
         fitted, model = forecaster._fitted, forecaster._model
         if isinstance(model, LinearModel):
             require_noise(model.sigma2)
-            values, period = model.standardised_residuals(fitted.data), model.period
-            estimated = int(model.free[: -2 - len(model.coef)].sum())
+            values, period = model.standardised_residuals(fitted.data), model.longest_period
+            estimated = int(model.free[: model.n_lags].sum())
         else:
             spread, period, estimated = fitted.in_sample.std[pick], 0, 0
             require_noise(np.nanmax(spread, initial=0.0))

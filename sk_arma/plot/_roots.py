@@ -58,11 +58,11 @@ class RootsDisplay(Display):
             ar, ma = _roots(ar_polynomial(estimator.ar)), _roots(ma_polynomial(estimator.ma))
             return cls(ar=ar, ma=ma, differences=np.empty(0, complex)).plot(ax=ax)
         model = linear_model(estimator)
-        seasonal_ar = _roots(ar_polynomial(model.seasonal_ar), model.period)
-        seasonal_ma = _roots(ma_polynomial(model.seasonal_ma), model.period)
+        of_ar = [_roots(ar_polynomial(f.coefficients), f.spacing) for f in model.factors[::2]]
+        of_ma = [_roots(ma_polynomial(f.coefficients), f.spacing) for f in model.factors[1::2]]
         return cls(
-            ar=np.append(_roots(ar_polynomial(model.ar)), seasonal_ar),
-            ma=np.append(_roots(ma_polynomial(model.ma)), seasonal_ma),
+            ar=np.concatenate(of_ar),
+            ma=np.concatenate(of_ma),
             differences=_difference_roots(model.delta),
         ).plot(ax=ax)
 

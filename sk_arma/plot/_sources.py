@@ -45,8 +45,7 @@ def modelled_series(estimator: Any) -> FloatArray:
     """Return what the ARMA part describes: the series after Box-Cox, regression and differences."""
     model, data = linear_model(estimator), reach_forecaster(estimator, None)[0]._history
     require_noise(model.sigma2)
-    values = data.y if model.boxcox is None else model.boxcox.forward(data.y)
-    errors = values - model._level(0, data.X)
+    errors = model.errors(data.y, data.X)
     d = len(model.delta) - 1
     differences = errors[d:].copy()
     for lag in np.flatnonzero(model.delta)[1:]:

@@ -18,6 +18,18 @@ pytestmark = pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning"
 every_forecaster = pytest.mark.parametrize("cls", FORECASTERS)
 
 
+def version_1(arima):
+    """Return the attributes of a plain ARIMA as format version 1 wrote them."""
+    attributes = arima.__getstate__()["attributes"]
+    del attributes["_objective"]
+    model, nothing = attributes["_record"]["model"], np.empty(0)
+    mean, drift = model.pop("effects")
+    del model["terms"], model["seasons"]
+    model.update(mean=mean, drift=drift, coef=nothing)
+    model.update(period=0, seasonal_ar=nothing, seasonal_ma=nothing)
+    return attributes
+
+
 def results(model):
     """Return, as text, everything that can be read from a fitted model without arguments."""
     found = {name: getattr(model, name) for name in fitted_attributes(model)}
@@ -49,9 +61,9 @@ def test_parameters_set_after_a_fit_change_none_of_its_results(cls):
 @pytest.mark.parametrize("method", ["ml", "css", "uss"])
 def test_a_model_saved_without_its_objective_keeps_its_errors(method):
     model = ARIMA((1, 1), method=method).fit(Y)
-    expected = model.std_errors()
-    del model._objective  # as in format version 1
-    opened = pickle.loads(pickle.dumps(model))
+    expected, state = model.std_errors(), {"format_version": 1, "attributes": version_1(model)}
+    opened = ARIMA.__new__(ARIMA)
+    opened.__setstate__(state)
     opened.set_params(method="css" if method == "ml" else "ml")
     assert_array_equal(opened.std_errors(), expected)
 

@@ -1,7 +1,6 @@
 """Array functions for the covariance and the intervals of estimates, and the summary."""
 
 from ._covariance import (
-    FACTORS,
     Covariance,
     check_size,
     deleted_errors,
@@ -19,7 +18,6 @@ from ._intervals import (
 from ._summary import Summary
 
 __all__ = [
-    "FACTORS",
     "Covariance",
     "Summary",
     "check_size",

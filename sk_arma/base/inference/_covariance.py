@@ -6,7 +6,7 @@ The work is done on the standardised scale of a `Regression`, so no step depends
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -17,10 +17,10 @@ from ..._numerics import Filter
 from ..._utils import MAX_CELLS, MAX_ORDER, BoolArray, FloatArray, check_int
 from ..models import LinearModel, reaches
 
-FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
-_SLOPE_STEP = 1e-6
+_SLOPE_STEP = 1e-6  # near the cube root of the rounding error, as suits a central difference
 _CURVATURE_STEP = 0.02  # in standard errors
-_LONGEST_STEP = 1e-3
+_LONGEST_STEP = 1e-3  # in a coefficient, so as not to cross the unit circle
+_DECIDING = 0.9  # the leverage at which a row all but decides its own fit
 _FLAT = 1e-6  # a smaller curvature for each observation is lost in the differences' own error
 _SINGULAR = 1e-9  # a smaller information for each observation counts as none
 
@@ -35,15 +35,14 @@ class Covariance(NamedTuple):
 
 def regress_errors(model: LinearModel, data: Training) -> Regression:
     """Regress the model's errors on its free terms."""
-    y = data.y if model.boxcox is None else model.boxcox.forward(data.y)
-    errors = dataclasses.replace(data, y=y - model._level(0, data.X))
-    fixed = np.where(model.free[-2 - len(model.coef) :], np.nan, 0.0)
+    errors = dataclasses.replace(data, y=model.errors(data.y, data.X), owned=model.terms.owned)
+    fixed = np.where(model.free[model.n_lags :], np.nan, 0.0)
     return regress(errors, model.delta, mean=True, drift=True, fixed=fixed, quiet=True)
 
 
 def in_parameters(covariance: Covariance, model: LinearModel, regression: Regression) -> Covariance:
     """Turn a covariance of the coordinates into one of `model.parameters`."""
-    lags = np.diag(model.free[: -len(regression.used)].astype(float))
+    lags = np.diag(model.free[: model.n_lags].astype(float))
     change = linalg.block_diag(lags[lags.any(axis=1)], regression.scale * regression.to_terms)
     undetermined = change[covariance.undetermined].any(axis=0)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -67,7 +66,7 @@ def deleted_errors(errors: FloatArray, design: FloatArray, inverse: FloatArray) 
     dummy, says nothing of its variance and is given the common one.
     """
     leverage = np.einsum("ij,ij->i", design @ inverse, design)
-    return np.where(leverage < 0.9, errors / (1 - np.minimum(leverage, 0.9)), 1.0)
+    return np.where(leverage < _DECIDING, errors / (1 - np.minimum(leverage, _DECIDING)), 1.0)
 
 
 def check_size(count: int, n_parameters: int) -> None:
@@ -119,8 +118,7 @@ class _Surface:
 
     def __init__(self, model: LinearModel, regression: Regression, method: str) -> None:
         self.model, self.method = model, method
-        self.orders = tuple(len(getattr(model, name)) for name in FACTORS)
-        self.n_lags = sum(self.orders)
+        self.orders, self.n_lags = model.orders, model.n_lags
         self.y, self.basis = regression.undifferenced()
         used = regression.used
         self.correction = (
@@ -137,7 +135,7 @@ class _Surface:
         z, basis = (self.y, self.basis) if gaps else (regression.z, regression.basis)
         no_starts = np.zeros(1)
         self.series = _arma.Series(
-            z, np.ascontiguousarray(basis), model.delta, gaps, no_starts, (model.period,), AVX2
+            z, np.ascontiguousarray(basis), model.delta, gaps, no_starts, model.periods, AVX2
         )
 
     def objective(self, step: FloatArray) -> float:
@@ -176,13 +174,10 @@ class _Surface:
     def _sides(self, lags: FloatArray) -> list[bool]:
         """Tell whether each AR factor has a root on or inside the unit circle."""
         factors = np.split(lags, np.cumsum(self.orders))
-        return [reaches(factors[k].tolist(), 1, 1.0) for k in (0, 2)]
+        return [reaches(ar.tolist(), 1, 1.0) for ar in factors[:-1:2]]
 
     def _filter(self, lags: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
-        parts: dict[str, Any] = dict(
-            zip(FACTORS, np.split(lags, np.cumsum(self.orders)), strict=False)
-        )
-        model = dataclasses.replace(self.model, **parts)
+        model = self.model.with_lags(lags)
         kalman = Filter(model.full_ar, model.full_ma, model.delta)
         predictions, variances, _ = kalman.run(kalman.start(), y)
         return y - predictions, variances

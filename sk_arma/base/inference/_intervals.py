@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import fft, special
 
+from ..._data import DRIFT, MEAN
 from ..._utils import FloatArray
 from ..models import LinearModel
-from ._covariance import FACTORS
 
-_SIGNS = (-1, 1, -1, 1)  # of the coefficients of `FACTORS` in their polynomials
-_FREQUENCIES = 1024
+_FREQUENCIES = 1024  # enough to resolve a spectral peak from a root of 0.99
 _PER_SEASON = 64  # frequencies between one seasonal peak and the next
 _FEWEST = 3.0  # degrees of freedom; with fewer, the expansion that gives them has broken down
 _NORMAL = 1e12  # so many make Student's distribution the normal one
@@ -55,12 +54,12 @@ def likelihood_skew(model: LinearModel, covariance: FloatArray) -> FloatArray:
     variance rises by ``t**2 <u, u> (1 - 2 t <u, v> / <u, u>)``. That ratio is the skew. In an
     autoregression v is zero. `covariance` is that of all `model.parameters`.
     """
-    skew, factors = np.zeros(len(covariance)), [getattr(model, name) for name in FACTORS]
-    ends = np.cumsum([len(factor) for factor in factors])
+    skew, factors = np.zeros(len(covariance)), model.factors
+    ends = np.cumsum(model.orders)
     lags = covariance[: ends[-1], : ends[-1]]
-    if not (len(model.ma) + len(model.seasonal_ma) and np.isfinite(lags).all()):
+    if not (any(model.orders[1::2]) and np.isfinite(lags).all()):
         return skew
-    size = fft.next_fast_len(max(_FREQUENCIES, _PER_SEASON * model.period, 8 * len(lags)))
+    size = fft.next_fast_len(max(_FREQUENCIES, _PER_SEASON * model.longest_period, 8 * len(lags)))
 
     def response(coefficients: FloatArray, step: int) -> np.ndarray:
         """Evaluate between the Fourier frequencies, and so never at a root of 1."""
@@ -69,11 +68,14 @@ def likelihood_skew(model: LinearModel, covariance: FloatArray) -> FloatArray:
         return fft.fft(spread)
 
     parts = [
-        (slice(end - len(factor), end), sign, step, 1 + sign * response(factor, step))
-        for factor, end, sign, step in zip(
-            factors, ends, _SIGNS, (1, 1, model.period, model.period), strict=True
+        (
+            slice(end - order, end),
+            f.sign,
+            f.spacing,
+            1 + f.sign * response(f.coefficients, f.spacing),
         )
-        if len(factor)
+        for f, order, end in zip(factors, model.orders, ends, strict=True)
+        if order
     ]
     for j in np.flatnonzero(np.diag(lags) > 0):
         move = lags[j] / np.sqrt(lags[j, j])
@@ -90,12 +92,11 @@ def level_degrees_of_freedom(model: LinearModel, covariance: FloatArray) -> Floa
     The errors of the mean and the drift are proportional to ma(1) / ar(1), which a persistent
     series determines poorly. The other errors are taken as known.
     """
-    df, factors = np.full(len(covariance), _NORMAL), [getattr(model, name) for name in FACTORS]
-    sizes = [len(factor) for factor in factors]
-    at_one = [1 + sign * factor.sum() for sign, factor in zip(_SIGNS, factors, strict=True)]
-    m = sum(sizes)
+    df, factors = np.full(len(covariance), _NORMAL), model.factors
+    sizes, m = model.orders, model.n_lags
+    at_one = [1 + factor.sign * factor.coefficients.sum() for factor in factors]
     if np.isfinite(covariance[:m, :m]).all():
         slopes = np.repeat(1 / np.maximum(np.abs(at_one), 1e-12), sizes)  # of the ratio's log
         variance = max(float(slopes @ covariance[:m, :m] @ slopes), 1 / _NORMAL)
-        df[m : m + 2] = max(0.5 / variance, _FEWEST)
+        df[[m + MEAN, m + DRIFT]] = max(0.5 / variance, _FEWEST)
     return df

@@ -9,28 +9,39 @@ from ._exact import (
     warn_coincidence,
     warn_refuted,
 )
+from ._factors import Factor, Orders, Season, lag_names, list_factors, longest_lags, unpack_lags
 from ._gaussian import GaussianPrediction
 from ._linear import LinearModel, warn_degenerate
 from ._mixture import Mixture
 from ._protocols import Model, Prediction
+from ._rejections import Cause, Rejection
 from ._starts import default_starts
 
 __all__ = [
     "COINCIDENCE",
     "ON_CIRCLE",
+    "Cause",
+    "Factor",
     "GaussianPrediction",
     "LinearModel",
     "Mixture",
     "Model",
+    "Orders",
     "Prediction",
+    "Rejection",
+    "Season",
     "believable",
     "boundary_notes",
     "default_starts",
     "irregularity",
     "is_coincidence",
     "is_refuting",
+    "lag_names",
+    "list_factors",
+    "longest_lags",
     "reaches",
     "undoes_difference",
+    "unpack_lags",
     "warn_coincidence",
     "warn_degenerate",
     "warn_refuted",

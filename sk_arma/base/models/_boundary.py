@@ -6,16 +6,20 @@ import numpy as np
 
 from ..._numerics import ar_polynomial, ma_polynomial, reciprocal_roots
 from ..._utils import FloatArray
+from ._factors import Factor
+from ._rejections import Cause
 
-ON_CIRCLE = 0.9999
-_NEAR_CIRCLE = 0.99
-_CANCELLING = 0.2  # the distance between reciprocal roots
-_ADVICE = (
-    ("AR", "the series looks non-stationary; difference it, or model its trend or cycle"),
-    ("MA", "the series may be over-differenced, or the model may have too many terms"),
-    ("seasonal AR", "the seasonal pattern barely changes; take a seasonal difference"),
-    ("seasonal MA", "the series may be seasonally over-differenced, as a fixed pattern would be"),
-)
+ON_CIRCLE = 0.9999  # an optimiser that heads for the unit circle stops about here
+_NEAR_CIRCLE = 0.99  # and a search's rough fit about here
+_CANCELLING = 0.2  # reciprocal roots so near each other leave only a narrow notch in the spectrum
+_UNIT_ROOT_ERROR = 7  # over n: in simulation, 95% of estimates lie so near a true unit MA root
+_LEAST_UNIT_ROOT = 0.95  # a short series says too little for a smaller root to be news
+_ADVICE = {
+    "ar": "the series looks non-stationary; difference it, or model its trend or cycle",
+    "ma": "the series may be over-differenced, or the model may have too many terms",
+    "seasonal_ar": "the seasonal pattern barely changes; take a seasonal difference",
+    "seasonal_ma": "the series may be seasonally over-differenced, as a fixed pattern would be",
+}
 
 
 def reaches(coefficients: Sequence[float], sign: int, radius: float) -> bool:
@@ -36,30 +40,27 @@ def reaches(coefficients: Sequence[float], sign: int, radius: float) -> bool:
 
 
 def undoes_difference(ma: FloatArray, count: int) -> bool:
-    """Tell whether an MA root is within sampling error of 1.
-
-    There the error shrinks as 1/n: in simulation 95% of estimates lie within 7/n of a true unit
-    root. A short series says too little for that to be news, so the root must also pass 0.95.
-    """
-    radius = max(1 - 7 / count, 0.95)
+    """Tell whether an MA root is within sampling error of 1, where that error shrinks as 1/n."""
+    radius = max(1 - _UNIT_ROOT_ERROR / count, _LEAST_UNIT_ROOT)
     return sum(value / radius**lag for lag, value in enumerate(ma.tolist(), 1)) <= -1
 
 
-def irregularity(ar: FloatArray, ma: FloatArray, *, cancelling: bool = True) -> str:
-    """Name what makes a fit's likelihood overstate its worth, or return an empty string."""
+def irregularity(ar: FloatArray, ma: FloatArray, *, cancelling: bool = True) -> Cause | None:
+    """Return what makes a fit's likelihood overstate its worth, if anything does."""
     if reaches(ma.tolist(), -1, _NEAR_CIRCLE):
-        return "an MA root is on the unit circle"
+        return Cause.MA_ON_CIRCLE
     if cancelling and len(ar) and len(ma):
         roots = reciprocal_roots(ar_polynomial(ar)), reciprocal_roots(ma_polynomial(ma))
         if (np.abs(np.subtract.outer(*roots)) < _CANCELLING).any():
-            return "an AR and an MA root nearly cancel"
-    return ""
+            return Cause.CANCELLING
+    return None
 
 
-def boundary_notes(factors: Sequence[FloatArray], radius: float = ON_CIRCLE) -> list[str]:
-    """Describe each of ``ar, ma, seasonal_ar, seasonal_ma`` that has a root on the circle."""
-    return [
-        f"The {name} part has a root on the unit circle: {advice}."
-        for (name, advice), factor, sign in zip(_ADVICE, factors, (1, -1, 1, -1), strict=False)
-        if len(factor) and reaches(factor.tolist(), sign, radius)
-    ]
+def boundary_notes(factors: Sequence[Factor], radius: float = ON_CIRCLE) -> list[str]:
+    """Describe each of the factors that has a root on the circle."""
+    notes = []
+    for factor in factors:
+        if len(factor.coefficients) and reaches(factor.coefficients.tolist(), -factor.sign, radius):
+            part = "seasonal " * (factor.spacing > 1) + ("AR" if factor.is_ar else "MA")
+            notes.append(f"The {part} part has a root on the unit circle: {_ADVICE[factor.name]}.")
+    return notes

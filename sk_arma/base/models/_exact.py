@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._utils import FloatArray, warn
 from ...exceptions import DegenerateSeriesWarning
+from ._rejections import Cause
 
 # A fit that leaves less than this share of the variance is exact. An optimiser on its way to a
 # root on the unit circle stops short of zero, and so does a fit to a series with filled gaps.
@@ -17,7 +18,7 @@ _CONVINCING = 10
 _REFUTING = 1e4
 _ROUNDING = 1e-12  # of a prediction, as a share of the largest value
 
-COINCIDENCE = "an exact fit to so few values may be a coincidence"
+COINCIDENCE = Cause.COINCIDENCE.value
 
 
 def is_coincidence(share: float, spare: int) -> bool:

@@ -28,18 +28,21 @@ class GaussianPrediction:
     def std(self) -> FloatArray:
         if self.boxcox is None:
             return self.spread
-        lower, upper = self.quantile(-1.0), self.quantile(1.0)
+        lower, upper = self.at_deviations(-1.0), self.at_deviations(1.0)
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(upper), self.mean - lower, (upper - lower) / 2)
 
-    def quantile(self, deviations: float | FloatArray) -> FloatArray:
+    def at_deviations(self, deviations: float | FloatArray) -> FloatArray:
         """Return the value that lies so many standard deviations from the centre."""
         value = self.centre + deviations * self.spread
         return value if self.boxcox is None else self.boxcox.inverse(value)
 
+    def quantile(self, probability: float) -> FloatArray:
+        return self.at_deviations(float(special.ndtri(probability)))
+
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         reach = -float(special.ndtri((1 - level) / 2))
-        return self.quantile(-reach), self.quantile(reach)
+        return self.at_deviations(-reach), self.at_deviations(reach)
 
     def errors(self, y: FloatArray) -> FloatArray:
         """Return the errors on the scale where they are Gaussian."""

@@ -1,18 +1,18 @@
 """The model behind every univariate forecaster: a regression with ARIMA errors."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._data import BoxCox, Regression, Training
+from ..._data import DRIFT, MEAN, BoxCox, Regression, Terms, Training
 from ..._numerics import Filter, FilterState
-from ..._numerics import polynomials as poly
 from ..._utils import BoolArray, FloatArray, record, warn
 from ...exceptions import DegenerateSeriesWarning
 from ._exact import is_coincidence, warn_coincidence
+from ._factors import Factor, Orders, Season, list_factors, multiply_out, unpack_lags
 from ._gaussian import GaussianPrediction
 
 
@@ -21,14 +21,10 @@ class LinearState(NamedTuple):
     position: int  # the number of rows before the next
 
 
-def _nothing() -> FloatArray:
-    return np.empty(0)
-
-
 @record("linear model")
 @dataclass(frozen=True)
 class LinearModel:
-    """``y[t] = mean + drift*(t + 1) + X[t] @ coef + u[t]``, where ``delta(B) u`` is ARMA.
+    """``y[t] = terms[t] @ effects + u[t]``, where ``delta(B) u`` is a seasonal ARMA process.
 
     With `boxcox`, that holds on its scale. `free` marks the estimated values of `parameters`.
     """
@@ -37,13 +33,10 @@ class LinearModel:
     ma: FloatArray
     sigma2: float
     free: BoolArray
-    mean: float = 0.0
-    drift: float = 0.0
-    coef: FloatArray = field(default_factory=_nothing)
-    seasonal_ar: FloatArray = field(default_factory=_nothing)
-    seasonal_ma: FloatArray = field(default_factory=_nothing)
-    period: int = 0
-    delta: FloatArray = field(default_factory=lambda: np.ones(1))
+    terms: Terms
+    effects: FloatArray
+    delta: FloatArray
+    seasons: tuple[Season, ...] = ()
     boxcox: BoxCox | None = None
     other_parameters: int = 0  # estimated, but not among `parameters`: a Box-Cox power, say
 
@@ -55,6 +48,7 @@ class LinearModel:
         ma: FloatArray,
         sigma2_of_z: float,
         *,
+        seasons: tuple[Season, ...] = (),
         correction: FloatArray | None = None,
         free_lags: BoolArray | None = None,
         quiet: bool = False,
@@ -62,11 +56,10 @@ class LinearModel:
     ) -> "LinearModel":
         """Return the model, in the data's units, whose errors follow an ARMA fit of `regression.z`.
 
-        `correction` is as in `Regression.terms`, and `others` are further fields.
+        `correction` is as in `Regression.effects`, and `others` are further fields.
         """
-        terms = regression.terms(correction)
         if free_lags is None:
-            seasonal = len(others.get("seasonal_ar", ())) + len(others.get("seasonal_ma", ()))
+            seasonal = sum(len(season.ar) + len(season.ma) for season in seasons)
             free_lags = np.full(len(ar) + len(ma) + seasonal, not regression.is_degenerate)
         if not quiet:
             _warn_if_exact(regression, sigma2_of_z, int(np.count_nonzero(free_lags)))
@@ -75,18 +68,52 @@ class LinearModel:
             ma,
             float(sigma2_of_z) * regression.scale**2,
             np.concatenate((free_lags, regression.used)),
-            float(terms[0]),
-            float(terms[1]),
-            terms[2:],
-            delta=regression.delta,
+            regression.data.terms,
+            regression.effects(correction),
+            regression.delta,
+            seasons,
             **others,
         )
 
     @property
+    def mean(self) -> float:
+        return float(self.effects[MEAN])
+
+    @property
+    def drift(self) -> float:
+        return float(self.effects[DRIFT])
+
+    @property
+    def coef(self) -> FloatArray:
+        """The effects of the caller's regressors."""
+        return self.effects[self.terms.of_regressors]
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list_factors(self.ar, self.ma, self.seasons)
+
+    @property
+    def orders(self) -> Orders:
+        return tuple(len(factor.coefficients) for factor in self.factors)
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        return tuple(season.period for season in self.seasons)
+
+    @property
+    def longest_period(self) -> int:
+        """0 if there is no season."""
+        return max(self.periods, default=0)
+
+    @property
+    def n_lags(self) -> int:
+        """How many of `parameters` belong to the factors."""
+        return len(self.free) - len(self.effects)
+
+    @property
     def parameters(self) -> FloatArray:
-        """``[*ar, *ma, *seasonal_ar, *seasonal_ma, mean, drift, *coef]``."""
-        lags = self.ar, self.ma, self.seasonal_ar, self.seasonal_ma
-        return np.concatenate((*lags, (self.mean, self.drift), self.coef))
+        """The coefficients of the `factors`, and then the `effects`."""
+        return np.concatenate((*(factor.coefficients for factor in self.factors), self.effects))
 
     @property
     def n_parameters(self) -> int:
@@ -102,16 +129,31 @@ class LinearModel:
 
     @cached_property
     def full_ar(self) -> FloatArray:
-        """The AR coefficients with the seasonal factor multiplied in, but not `delta`."""
-        return 0.0 - _multiply(-self.ar, -self.seasonal_ar, self.period)
+        """The AR coefficients with the seasonal factors multiplied in, but not `delta`."""
+        return 0.0 - multiply_out(-self.ar, [(-s.ar, s.period) for s in self.seasons])
 
     @cached_property
     def full_ma(self) -> FloatArray:
-        return _multiply(self.ma, self.seasonal_ma, self.period)
+        return multiply_out(self.ma, [(s.ma, s.period) for s in self.seasons])
 
     @cached_property
     def _filter(self) -> Filter:
         return Filter(self.full_ar, self.full_ma, self.delta)
+
+    def with_mean(self, mean: float) -> "LinearModel":
+        effects = self.effects.copy()
+        effects[MEAN] = mean
+        return replace(self, effects=effects)
+
+    def with_lags(self, lags: FloatArray) -> "LinearModel":
+        """Return the model with other coefficients in its factors."""
+        ar, ma, seasons = unpack_lags(lags, self.orders, self.periods)
+        return replace(self, ar=ar, ma=ma, seasons=seasons)
+
+    def errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
+        """Return `u` in the training rows."""
+        scaled = y if self.boxcox is None else self.boxcox.forward(y)
+        return scaled - self.terms.level(self.effects, 0, X)
 
     def start(self) -> LinearState:
         return LinearState(self._filter.start(), 0)
@@ -119,11 +161,11 @@ class LinearModel:
     def filter(
         self, state: LinearState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
     ) -> tuple[GaussianPrediction, LinearState]:
-        level = self._level(state.position, X)
+        level = self.terms.level(self.effects, state.position, X)
         errors = (y if self.boxcox is None else self.boxcox.forward(y)) - level
         centre, variance, after = self._filter.run(state.errors, errors)
         if X_asked is not None:
-            level = self._level(state.position, X_asked)
+            level = self.terms.level(self.effects, state.position, X_asked)
         with np.errstate(over="ignore", invalid="ignore"):
             spread = math.sqrt(self.sigma2) * np.sqrt(variance)
         prediction = GaussianPrediction(centre + level, spread, self.boxcox)
@@ -158,12 +200,6 @@ class LinearModel:
         errors = prediction.errors(data.y)
         return errors / prediction.spread if self.sigma2 else 0.0 * errors
 
-    def _level(self, position: int, X: FloatArray) -> FloatArray | float:
-        level: Any = self.mean
-        if self.drift:
-            level = level + self.drift * np.arange(position + 1.0, position + len(X) + 1)
-        return level + X @ self.coef if len(self.coef) else level
-
 
 def warn_degenerate() -> None:
     """Say that a series holds no noise."""
@@ -179,11 +215,3 @@ def _warn_if_exact(regression: Regression, sigma2_of_z: float, n_lags: int) -> N
         warn_degenerate()
     elif n_lags and is_coincidence(sigma2_of_z, regression.spare - n_lags):
         warn_coincidence(regression.count)
-
-
-def _multiply(plain: FloatArray, seasonal: FloatArray, period: int) -> FloatArray:
-    if not len(seasonal):
-        return np.ascontiguousarray(plain, dtype=np.float64)
-    spaced = np.zeros(len(seasonal) * period)
-    spaced[period - 1 :: period] = seasonal
-    return np.convolve(poly.ma_polynomial(plain), poly.ma_polynomial(spaced))[1:]

@@ -49,10 +49,13 @@ class MixturePrediction:
             spread = np.array([part.std for part in self.parts])
             return np.sqrt(self._average(spread**2 + (self._means - self.mean) ** 2))
 
+    def quantile(self, probability: float) -> FloatArray:
+        return self._at_deviations(float(special.ndtri(probability)))
+
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         """Return the mixture's central interval, stretched if need be to hold the mean."""
         reach = -float(special.ndtri((1 - level) / 2))
-        lower, upper = self._quantile(-reach), self._quantile(reach)
+        lower, upper = self._at_deviations(-reach), self._at_deviations(reach)
         return np.minimum(lower, self.mean), np.maximum(upper, self.mean)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
@@ -72,9 +75,9 @@ class MixturePrediction:
             density = np.logaddexp.reduce(terms + np.log(self._weights), axis=0)
         return np.where(np.isnan(y), np.nan, density)
 
-    def _quantile(self, deviations: float) -> FloatArray:
+    def _at_deviations(self, deviations: float) -> FloatArray:
         """Solve by the Illinois method, on the probit scale where the problem is nearly linear."""
-        own = np.array([part.quantile(deviations) for part in self.parts])
+        own = np.array([part.at_deviations(deviations) for part in self.parts])
         low: FloatArray = np.fmin.reduce(own)
         high: FloatArray = np.fmax.reduce(own)
         if len(own) == 1:

@@ -21,6 +21,9 @@ class Prediction(Protocol):
     def covariance(self) -> FloatArray | None:
         """(n, s, s) for several series."""
 
+    def quantile(self, probability: float) -> FloatArray:
+        """Return the value that each row falls below with that probability."""
+
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]: ...
 
     def log_density(self, y: FloatArray) -> FloatArray:

@@ -1,9 +1,16 @@
 """How widely to search a likelihood. ARIMA and a VARMA of one series must agree on it."""
 
+from ._factors import Orders
 
-def default_starts(orders: tuple[int, int, int, int], count: int) -> int:
+_SHORT = 150  # values, beyond which the likelihood seldom has rival peaks
+
+
+def default_starts(orders: Orders, count: int) -> int:
     """Return how many starts to try. Rival optima need roots that can cancel, and few values."""
-    p, q, P, Q = orders
-    if (p and q) or (P and Q):
-        return (8 if count <= 150 else 3) + bool(P and Q)
-    return 4 if q > 1 else 3 if q or Q or P else 1
+    p, q = orders[:2]
+    mixed_seasons = sum(bool(P and Q) for P, Q in zip(orders[2::2], orders[3::2], strict=True))
+    if (p and q) or mixed_seasons:  # each such season has a start of its own
+        return (8 if count <= _SHORT else 3) + mixed_seasons
+    if q > 1:
+        return 4
+    return 3 if q or any(orders[2:]) else 1

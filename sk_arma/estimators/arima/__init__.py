@@ -1,9 +1,10 @@
 """The `ARIMA` estimator, and the exact likelihood through which searches try its orders."""
 
-from ._arima import ARIMA
+from ._arima import ARIMA, fitted_arima, make_arima
+from ._estimation import best_power
 from ._grid import Fits, final_start, fit_grid
-from ._likelihood import TOLERANCE, Candidate, Likelihood, Orders
-from ._specification import check_boxcox, check_specification
+from ._likelihood import TOLERANCE, Candidate, Likelihood
+from ._specification import Specification, check_boxcox, check_specification
 
 __all__ = [
     "ARIMA",
@@ -11,9 +12,12 @@ __all__ = [
     "Candidate",
     "Fits",
     "Likelihood",
-    "Orders",
+    "Specification",
+    "best_power",
     "check_boxcox",
     "check_specification",
     "final_start",
     "fit_grid",
+    "fitted_arima",
+    "make_arima",
 ]

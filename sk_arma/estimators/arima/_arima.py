@@ -1,24 +1,18 @@
 """Seasonal ARIMA by exact maximum likelihood."""
 
 import dataclasses
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
-from scipy import optimize
 
-from ..._data import BoxCox, Training, check_domain, regress
+from ..._data import Training
 from ..._utils import MAX_STARTS, FloatArray, check_choice, check_int, warn
 from ...base import UnivariateForecaster
 from ...base.models import LinearModel, boundary_notes, undoes_difference
-from ...exceptions import BoundaryWarning, ConvergenceWarning, EstimationError
-from ._likelihood import Candidate, Likelihood, length_needed
+from ...exceptions import BoundaryWarning, ConvergenceWarning
+from ._estimation import Options, best_power, estimate
+from ._likelihood import Candidate
 from ._specification import Specification, check_boxcox, check_fixed, check_specification
-
-
-class _Trial(NamedTuple):
-    likelihood: Likelihood
-    candidate: Candidate
-    scale: BoxCox | None
 
 
 class ARIMA(UnivariateForecaster):
@@ -101,12 +95,12 @@ class ARIMA(UnivariateForecaster):
     @property
     def seasonal_ar_(self) -> FloatArray:
         """The seasonal AR coefficients."""
-        return self._model.seasonal_ar.copy()
+        return np.concatenate([np.empty(0), *(season.ar for season in self._model.seasons)])
 
     @property
     def seasonal_ma_(self) -> FloatArray:
         """The seasonal MA coefficients."""
-        return self._model.seasonal_ma.copy()
+        return np.concatenate([np.empty(0), *(season.ma for season in self._model.seasons)])
 
     @property
     def drift_(self) -> float:
@@ -122,115 +116,83 @@ class ARIMA(UnivariateForecaster):
     def _fit(
         self, data: Training, start: Candidate | None = None, *, polish: bool = False
     ) -> LinearModel:
-        """Fit, trying first `start`: a fit to the same data, differences and trend.
-
-        With `polish`, a search has vetted that start, so no other is tried and it gets no advice.
-        """
-        spec = check_specification(self.order, self.seasonal_order, self.trend)
-        check_choice(self.method, "method", ("ml", "css", "uss"))
-        fixed = check_fixed(self.fixed, spec, data)
+        spec = self._settle_specification()
+        options = Options(
+            check_choice(self.method, "method", ("ml", "css", "uss")),
+            check_fixed(self.fixed, spec, data),
+            self.n_starts,
+        )
         if self.n_starts is not None:
             check_int(self.n_starts, "n_starts", low=1, high=MAX_STARTS)
         power = check_boxcox(self.boxcox)
-        if estimated := power == "auto":
-            power = self._best_power(data)
-        n_starts = 0 if polish else self.n_starts
-        likelihood, candidate, scale = self._try(data, spec, fixed, power, start, n_starts)
-
-        free = None if fixed is None else np.isnan(fixed[: sum(spec.orders)])
-        model = likelihood.model(
-            candidate, free_lags=free, boxcox=scale, other_parameters=int(estimated)
-        )
-        self.order_, self.seasonal_order_ = spec.order, spec.seasonal_order
-        self._objective = self.method
+        is_estimated = power == "auto"
+        if is_estimated:
+            power = best_power(data, spec, options)
         if polish:
-            return model
-        if not candidate.converged:
-            warn(
-                f"{spec} reached the iteration limit while its likelihood was still rising. "
-                "Its terms may nearly cancel; try lower orders.",
-                ConvergenceWarning,
-            )
-        elif free is None or free.any():
-            if notes := boundary_notes(candidate.parts):
-                warn(f"{spec}: {' '.join(notes)}", BoundaryWarning)
-            elif spec.d and undoes_difference(model.ma, candidate.count):
-                warn(
-                    f"{spec}: An MA root is too near 1 to tell from it, so the series may be "
-                    "over-differenced. Try one difference fewer.",
-                    BoundaryWarning,
-                )
+            options = dataclasses.replace(options, n_starts=0)
+        likelihood, candidate, scale = estimate(data, spec, options, power, start)
+        free = None if options.fixed is None else np.isnan(options.fixed[: sum(spec.orders)])
+        model = likelihood.model(
+            candidate, free_lags=free, boxcox=scale, other_parameters=int(is_estimated)
+        )
+        if not polish:
+            _advise(spec, candidate, model, has_free_lags=free is None or bool(free.any()))
         return model
 
-    def _take(self, data: Training, model: LinearModel) -> Self:
-        """Become fitted with a model that a search found for these parameters."""
+    def _settle_specification(self) -> Specification:
+        """Check the orders, and store what results will need of the parameters."""
         spec = check_specification(self.order, self.seasonal_order, self.trend)
-        self.order_, self.seasonal_order_ = spec.order, spec.seasonal_order
+        self.order_, (self.seasonal_order_,) = spec.order, spec.seasonal_orders
         self._objective = self.method
-        return self._adopt(data, model)
+        return spec
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if self.__sklearn_is_fitted__() and "_objective" not in vars(self):  # format version 1
-            self._objective = self.method if self.method in ("css", "uss") else "ml"
 
-    def _try(
-        self,
-        data: Training,
-        spec: Specification,
-        fixed: FloatArray | None,
-        power: float | None,
-        start: Candidate | None,
-        n_starts: int | None,
-        quiet: bool = False,
-    ) -> _Trial:
-        n_lags, scale = sum(spec.orders), None
-        lags, terms = (None, None) if fixed is None else (fixed[:n_lags], fixed[n_lags:])
-        if power is not None:
-            free_level = spec.d + spec.seasonal_d or (
-                spec.mean and (terms is None or np.isnan(terms[0]))
-            )
-            scale = BoxCox.around(power, data.y) if free_level else BoxCox(power)
-            data = dataclasses.replace(data, y=scale.forward(data.y))
-        n_free = n_lags if lags is None else int(np.isnan(lags).sum())
-        spent = spec.orders[0] + spec.orders[2] * spec.period if self.method == "css" else 0
-        needed = spent + length_needed(spec.orders, spec.period, n_free, spec.mean + spec.drift)
-        regression = regress(
-            data, spec.delta, spec.mean, spec.drift, fixed=terms, quiet=quiet, needed=needed
+def make_arima(spec: Specification, boxcox: float | None) -> ARIMA:
+    """Return the unfitted estimator of a specification."""
+    (seasonal_order,) = spec.seasonal_orders
+    return ARIMA(spec.order, seasonal_order, trend=spec.trend, boxcox=boxcox)
+
+
+def fitted_arima(
+    estimator: ARIMA,
+    data: Training,
+    found: Candidate | LinearModel | None,
+    *,
+    polish: bool = False,
+    n_estimated: int | None = None,
+) -> ARIMA:
+    """Fit `estimator` from what a search has `found`. This is all that searches need of `ARIMA`.
+
+    A candidate, which must have the same differences and terms, is its first start. With `polish`
+    the search has vetted that start, so no other is tried and the fit gets no advice. A finished
+    model is taken as it is, as having been estimated on the first `n_estimated` steps.
+    """
+    if isinstance(found, LinearModel):
+        estimator._settle_specification()
+        estimator._adopt(data, found)
+    else:
+        estimator._adopt(data, estimator._fit(data, found, polish=polish))
+    estimator._n_estimated = n_estimated or len(data.y)
+    return estimator
+
+
+def _advise(
+    spec: Specification, candidate: Candidate, model: LinearModel, has_free_lags: bool
+) -> None:
+    """Warn of a fit that did not converge, or whose roots say that its differences are wrong."""
+    if not candidate.converged:
+        warn(
+            f"{spec} reached the iteration limit while its likelihood was still rising. "
+            "Its terms may nearly cancel; try lower orders.",
+            ConvergenceWarning,
         )
-        likelihood = Likelihood(regression, spec.period)
-        needed = spent + length_needed(spec.orders, spec.period, n_free, likelihood.n_terms)
-        if regression.count < needed:
-            regression.require(needed, str(spec))
-        given = None if start is None else start.as_start(spec.orders)[None]
-        if given is not None and given.shape[1] != n_lags + likelihood.n_terms:
-            given = None
-        candidate = likelihood.fit(
-            spec.orders, given=given, n_starts=n_starts, method=self.method, fixed=lags
-        )
-        if candidate is None:
-            raise EstimationError(
-                f"{spec} has no stationary start at which its likelihood can be computed. If AR "
-                "coefficients are fixed, free some or make them stationary; else lower the orders."
+    elif has_free_lags:
+        notes = boundary_notes(model.factors)
+        if notes:
+            warn(f"{spec}: {' '.join(notes)}", BoundaryWarning)
+        elif spec.d and undoes_difference(model.ma, candidate.count):
+            warn(
+                f"{spec}: An MA root is too near 1 to tell from it, so the series may be "
+                "over-differenced. Try one difference fewer.",
+                BoundaryWarning,
             )
-        return _Trial(likelihood, candidate, scale)
-
-    def _best_power(self, data: Training) -> float:
-        """Maximise the profile likelihood. Negative powers would give unbounded intervals."""
-        check_domain(data.y, 0.0)  # the logarithm is among the candidates
-        spec = check_specification(self.order, self.seasonal_order, self.trend)
-        fixed = check_fixed(self.fixed, spec, data)
-        last = self._try(data, spec, fixed, 1.0, None, self.n_starts, quiet=True)
-        if last.likelihood.regression.is_degenerate:
-            return 1.0
-
-        def deviance(power: float) -> float:
-            nonlocal last
-            last = self._try(data, spec, fixed, power, last.candidate, self.n_starts, quiet=True)
-            assert last.scale is not None
-            jacobian = last.scale.log_jacobian(data.y, last.likelihood.regression.z)
-            share = last.candidate.count / last.likelihood.regression.count  # "css" drops some
-            return max(-last.candidate.loglik - share * jacobian, -1e100)
-
-        best = optimize.minimize_scalar(deviance, bounds=(0, 2), options={"xatol": 1e-4})
-        return 0.0 if deviance(0.0) <= best.fun else round(float(best.x), 3)

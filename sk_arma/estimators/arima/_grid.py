@@ -8,10 +8,10 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from ..._data import Regression
-from ...base.models import COINCIDENCE, is_coincidence
-from ._likelihood import Candidate, Likelihood, Orders
+from ...base.models import Cause, Orders, Rejection, is_coincidence
+from ._likelihood import Candidate, Likelihood
 
-Fits = dict[Orders, Candidate | str]  # a string is the reason why there is no fit
+Fits = dict[Orders, Candidate | Rejection]
 
 _TOLERANCE = 1e-4  # enough to rank by; the winner is polished afterwards
 
@@ -45,25 +45,25 @@ def fit_grid(
 
 def final_start(fit: Candidate, searched: Regression) -> Candidate:
     """Return a fit to a regression `for_search` as a start for the original regression."""
-    *factors, correction = fit.parts
-    coefficients = np.concatenate((*factors, searched.basis_sign * correction))
+    coefficients = np.concatenate((fit.lags, searched.basis_sign * fit.correction))
     return dataclasses.replace(fit, coefficients=coefficients)
 
 
-def _fit_one(likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int) -> Candidate | str:
+def _fit_one(
+    likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int
+) -> Candidate | Rejection:
     needed, count = likelihood.length_needed(orders), likelihood.regression.count
     if count < needed:
-        return f"too short: needs {needed} values after differencing, and has {count}"
-    p, q, P, Q = orders
-    smaller = (p - 1, q, P, Q), (p, q - 1, P, Q), (p, q, P - 1, Q), (p, q, P, Q - 1)
-    neighbours = [fit for order in smaller if isinstance(fit := fits.get(order), Candidate)]
+        return Rejection(Cause.TOO_SHORT, (needed, count))
+    smaller = [fits.get((*orders[:f], n - 1, *orders[f + 1 :])) for f, n in enumerate(orders) if n]
+    neighbours = [fit for fit in smaller if isinstance(fit, Candidate)]
     neighbours.sort(key=lambda fit: -fit.loglik)
     given = np.array([fit.as_start(orders) for fit in neighbours]) if neighbours else None
-    n_starts = n_starts if q + Q else min(n_starts, 1)
+    n_starts = n_starts if any(orders[1::2]) else min(n_starts, 1)  # an AR has one peak
     fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
     if fit is None:
-        return "the likelihood cannot be computed"
+        return Rejection(Cause.NO_LIKELIHOOD)
     regression = likelihood.regression
     if regression.scale and is_coincidence(fit.variance, regression.spare - sum(orders)):
-        return COINCIDENCE
+        return Rejection(Cause.COINCIDENCE)
     return fit

@@ -10,10 +10,8 @@ from ..._data import Regression
 from ..._native import AVX2, _arma
 from ..._numerics import information_criterion
 from ..._utils import FloatArray
-from ...base.models import LinearModel, default_starts
+from ...base.models import LinearModel, Orders, default_starts, longest_lags, unpack_lags
 from ..methods import fill_gaps
-
-Orders = tuple[int, int, int, int]  # p, q, P, Q
 
 TOLERANCE = 1e-9  # the gain in log-likelihood at which a fit stops
 _ROUNDING = 1e-12  # for each value: what finite differences cannot resolve in a long series
@@ -22,12 +20,17 @@ _ROUNDING = 1e-12  # for each value: what finite differences cannot resolve in a
 # the starts are tried on the filled series, and only the best on the real one.
 _GAP_WORK = 20_000
 
-_HEAD, _SCOUTS = 500, 6  # the values, and the starts, that scout a long series
+_HEAVY_GAP_WORK = 100 * _GAP_WORK  # so much that the best of those starts must do alone
+_ROUGH = 1e-3  # a tolerance that is enough for a start
+
+# The starts for a long series are scouted on its head: so many values, or ten seasons, if that is
+# at most a quarter of it.
+_HEAD, _HEAD_SEASONS, _SCOUTS = 500, 10, 6
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One fit. Its coefficients are the four factors', then the correction of the regression."""
+    """One fit. Its coefficients are the factors', then the correction of the regression."""
 
     orders: Orders
     coefficients: FloatArray
@@ -41,11 +44,21 @@ class Candidate:
         return information_criterion(name, self.loglik, self.n_parameters, self.count)
 
     @property
-    def parts(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
-        """``ar, ma, seasonal_ar, seasonal_ma, correction``."""
-        p, q, P, Q = self.orders
-        c, n = self.coefficients, p + q
-        return c[:p], c[p:n], c[n : n + P], c[n + P : n + P + Q], c[n + P + Q :]
+    def ar(self) -> FloatArray:
+        return self.coefficients[: self.orders[0]]
+
+    @property
+    def ma(self) -> FloatArray:
+        return self.coefficients[self.orders[0] : self.orders[0] + self.orders[1]]
+
+    @property
+    def lags(self) -> FloatArray:
+        """The coefficients of all the factors."""
+        return self.coefficients[: sum(self.orders)]
+
+    @property
+    def correction(self) -> FloatArray:
+        return self.coefficients[sum(self.orders) :]
 
     def as_start(self, orders: Orders) -> FloatArray:
         """Return these coefficients, cut or padded with zeros, as a start for other orders."""
@@ -65,9 +78,9 @@ class Likelihood:
     """
 
     def __init__(
-        self, regression: Regression, period: int = 0, *, for_ranking: bool = False
+        self, regression: Regression, periods: tuple[int, ...] = (), *, for_ranking: bool = False
     ) -> None:
-        self.regression, self.period = regression, period
+        self.regression, self.periods = regression, periods
         self.n_terms = regression.basis.shape[1]
         if regression.is_degenerate:
             return
@@ -78,19 +91,21 @@ class Likelihood:
             first = int(np.argmax(~np.isnan(z)))
             self._filled = self._series(pilot, basis[first : first + len(pilot)], False, pilot)
             only_at_ends = len(pilot) == regression.count and len(delta) == 1
-            if only_at_ends or (for_ranking and len(z) * period**2 > 4 * _GAP_WORK):
+            if only_at_ends or (for_ranking and len(z) * sum(periods) ** 2 > 4 * _GAP_WORK):
                 self._exact, self._filled = self._filled, None
                 return
             z, basis = regression.undifferenced()
         self._exact = self._series(z, basis, regression.has_gaps, pilot)
 
-    def _series(self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray) -> Any:
+    def _series(
+        self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray
+    ) -> _arma.Series:
         basis = np.ascontiguousarray(basis)
-        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, (self.period,), AVX2)
+        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, self.periods, AVX2)
 
     def length_needed(self, orders: Orders) -> int:
         """Return how many differenced values these orders need."""
-        return length_needed(orders, self.period, sum(orders), self.n_terms)
+        return length_needed(orders, self.periods, sum(orders), self.n_terms)
 
     def fit(
         self,
@@ -104,7 +119,7 @@ class Likelihood:
     ) -> Candidate | None:
         """Return the best fit from the `given` starts (rows) and `n_starts` generated ones.
 
-        `fixed` holds the known values of the four factors, and NaN for the others. Returns None
+        `fixed` holds the known values of the factors, and NaN for the others. Returns None
         if the likelihood cannot be computed at any start.
         """
         n_lags, regression = sum(orders), self.regression
@@ -118,13 +133,14 @@ class Likelihood:
             return Candidate(orders, zeros, math.inf, 0.0, regression.count, n_parameters, True)
         if n_starts is None:
             n_starts = default_starts(orders, regression.count)
-            if n_starts > 1 and (scouted := self._scout(orders, pinned, method)) is not None:
+            scouted = self._scout(orders, pinned, method) if n_starts > 1 else None
+            if scouted is not None:
                 given, n_starts = scouted if given is None else np.vstack((given, scouted)), 1
         if self._filled is not None and n_starts > 1 and self._gap_work(orders) > _GAP_WORK:
-            rough = self._filled.fit(orders, pinned, method, given, n_starts, 1e-3)
+            rough = self._filled.fit(orders, pinned, method, given, n_starts, _ROUGH)
             if rough is not None:
                 given = rough[0][None] if given is None else np.vstack((given, rough[0]))
-                n_starts = int(self._gap_work(orders) < 100 * _GAP_WORK)
+                n_starts = int(self._gap_work(orders) < _HEAVY_GAP_WORK)
         tolerance = max(tolerance, _ROUNDING * regression.count)
         result = self._exact.fit(orders, pinned, method, given, n_starts, tolerance)
         if result is None:
@@ -139,26 +155,22 @@ class Likelihood:
 
     def model(self, candidate: Candidate, **others: Any) -> LinearModel:
         """Return a candidate in the data's units. `others` go to `LinearModel.from_regression`."""
-        ar, ma, seasonal_ar, seasonal_ma, correction = candidate.parts
+        ar, ma, seasons = unpack_lags(candidate.lags, candidate.orders, self.periods)
         return LinearModel.from_regression(
             self.regression,
             ar,
             ma,
             candidate.variance,
-            correction=correction,
-            seasonal_ar=seasonal_ar,
-            seasonal_ma=seasonal_ma,
-            period=self.period,
+            seasons=seasons,
+            correction=candidate.correction,
             **others,
         )
 
     def level_volume(self, candidate: Candidate) -> float:
         """Return what integrating over the level of the differenced series adds to `loglik`."""
         ones = np.ones(candidate.count)
-        lags = candidate.coefficients[: sum(candidate.orders)]
-        sums = self._series(ones, np.empty((len(ones), 0)), False, ones).sums(
-            candidate.orders, lags
-        )
+        series = self._series(ones, np.empty((len(ones), 0)), False, ones)
+        sums = series.sums(candidate.orders, candidate.lags)
         if sums is None:
             return -math.inf
         variance = candidate.variance / sums[0]
@@ -166,22 +178,21 @@ class Likelihood:
 
     def _scout(self, orders: Orders, pinned: FloatArray, method: str) -> FloatArray | None:
         """Return the best of several starts on the head of a long series, as one start for all."""
-        length, n_lags = max(_HEAD, 10 * self.period), sum(orders)
+        length, n_lags = max(_HEAD, _HEAD_SEASONS * max(self.periods, default=0)), sum(orders)
         if len(self._pilot) < 4 * length:
             return None
         head = self._pilot[:length]
         series = self._series(head, np.empty((length, 0)), False, head)
-        found = series.fit(orders, pinned[:n_lags], method, None, _SCOUTS, 1e-3)
+        found = series.fit(orders, pinned[:n_lags], method, None, _SCOUTS, _ROUGH)
         return None if found is None else np.append(found[0], np.zeros(self.n_terms))[None]
 
     def _gap_work(self, orders: Orders) -> int:
-        p, q, P, Q = orders
-        size = max(p + P * self.period + len(self.regression.delta), q + Q * self.period + 1)
+        ar, ma = longest_lags(orders, self.periods)
+        size = max(ar + len(self.regression.delta), ma + 1)
         return len(self.regression.z) * size * size
 
 
-def length_needed(orders: Orders, period: int, n_free: int, n_terms: int) -> int:
+def length_needed(orders: Orders, periods: tuple[int, ...], n_free: int, n_terms: int) -> int:
     """Return how many differenced values it takes to estimate `n_free` lags and the terms."""
-    p, q, P, Q = orders
-    longest = max(p + P * period, q + Q * period) if P + Q and n_free else 0
+    longest = max(longest_lags(orders, periods)) if n_free and any(orders[2:]) else 0
     return n_free + max(n_terms, longest) + 1

@@ -19,17 +19,20 @@ from ..._utils import (
     check_real,
     to_float,
 )
-from ._likelihood import Orders
+from ...base.models import Orders
 
+_STRONGEST = 5  # Box-Cox power; higher ones overflow on ordinary values
 _FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
 @dataclass(frozen=True)
 class Specification:
+    """Which model: its orders, its differences and its trend."""
+
     orders: Orders
     d: int
-    seasonal_d: int
-    period: int
+    seasonal_ds: tuple[int, ...]
+    periods: tuple[int, ...]  # 0 for a season that is not there
     mean: bool
     drift: bool
 
@@ -38,17 +41,30 @@ class Specification:
         return self.orders[0], self.d, self.orders[1]
 
     @property
-    def seasonal_order(self) -> tuple[int, int, int, int]:
-        return self.orders[2], self.seasonal_d, self.orders[3], self.period
+    def seasonal_orders(self) -> list[tuple[int, int, int, int]]:
+        """``(P, D, Q, s)`` for each period."""
+        parts = self.orders[2::2], self.seasonal_ds, self.orders[3::2], self.periods
+        return list(zip(*parts, strict=True))
+
+    @property
+    def trend(self) -> str:
+        """The trend, as `ARIMA` takes it."""
+        if self.drift:
+            return "drift"
+        return "mean" if self.mean else "none"
+
+    @property
+    def has_free_level(self) -> bool:
+        """Whether a constant added to the series would change nothing but the mean."""
+        return bool(self.mean or self.d or any(self.seasonal_ds))
 
     @property
     def delta(self) -> FloatArray:
-        return difference_polynomial(self.d, self.seasonal_d, self.period)
+        return difference_polynomial(self.d, list(zip(self.seasonal_ds, self.periods, strict=True)))
 
     def __str__(self) -> str:
-        P, D, Q, period = self.seasonal_order
-        seasonal = f"({P},{D},{Q})[{period}]" if P or D or Q else ""
-        return "ARIMA({},{},{})".format(*self.order) + seasonal
+        seasons = (f"({P},{D},{Q})[{s}]" for P, D, Q, s in self.seasonal_orders if P or D or Q)
+        return "ARIMA({},{},{})".format(*self.order) + "".join(seasons)
 
 
 def check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specification:
@@ -78,7 +94,7 @@ def check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specific
             'trend="auto", or fewer differences.'
         )
     return Specification(
-        (p, q, P, Q), d, D, period, trend != "none" and not d + D, trend == "drift"
+        (p, q, P, Q), d, (D,), (period,), trend != "none" and not d + D, trend == "drift"
     )
 
 
@@ -86,13 +102,19 @@ def check_boxcox(boxcox: Any) -> Any:
     """Return None, "auto" or a power."""
     if isinstance(boxcox, str):
         return check_choice(boxcox, "boxcox, unless it is a number,", ("auto",))
-    return None if boxcox is None else check_real(boxcox, "boxcox", low=-5, high=5)
+    return (
+        None if boxcox is None else check_real(boxcox, "boxcox", low=-_STRONGEST, high=_STRONGEST)
+    )
 
 
 def check_fixed(fixed: Any, spec: Specification, data: Training) -> FloatArray | None:
-    """Return ``[*ar, *ma, *seasonal_ar, *seasonal_ma, mean, drift, *coef]``, NaN where free."""
+    """Return the coefficients of the factors and then the terms' effects, NaN where free."""
     if fixed is None:
         return None
+    return np.append(_read_fixed(fixed, spec, data), np.full(len(data.owned), np.nan))
+
+
+def _read_fixed(fixed: Any, spec: Specification, data: Training) -> FloatArray:
     sizes = (*spec.orders, 1, 1, data.X.shape[1])
     values = np.full(sum(sizes), np.nan)
     parts = dict(

@@ -1,6 +1,5 @@
 """Autoregressions by the methods of Burg, Yule and Walker, and least squares."""
 
-import dataclasses
 from typing import ClassVar
 
 import numpy as np
@@ -107,7 +106,7 @@ class _Autoregression(DirectForecaster):
                     'Use intercept=False, or ARIMA with trend="drift".'
                 )
             shift = regression.scale * constant / (1 - ar.sum())
-            model = dataclasses.replace(model, mean=float(model.mean + shift))
+            model = model.with_mean(model.mean + shift)
         if reaches(ar.tolist(), 1, _UNSTABLE):
             warn(
                 f"{self._name} gave an unstable AR({order}), with a root on or inside the unit "

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg, signal
 
-from ..._data import Regression, Training
+from ..._data import MEAN, Regression, Training
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ...base.inference import (
@@ -77,7 +77,7 @@ def direct_covariance(model: LinearModel, data: Training, kind: str, robust: boo
     """Return the covariance of lags estimated with instruments of this kind, and of OLS terms."""
     regression, ar, ma = regress_errors(model, data), model.ar, model.ma
     # With an intercept of its own, a fit's mean is not quite the regression's.
-    z = fill_gaps(regression.z) + regression.estimates[0] / regression.scale
+    z = fill_gaps(regression.z) + regression.estimates[MEAN] / regression.scale
     errors = conditional_residuals(z, ar, ma)
     if not len(ar) + len(ma):
         lags = Covariance(np.empty((0, 0)), np.empty(0, dtype=bool))
@@ -165,7 +165,7 @@ def _of_terms(model: LinearModel, regression: Regression, errors: FloatArray | N
 
 def _regression_spoils(model: LinearModel, regression: Regression, errors: FloatArray) -> bool:
     """Tell whether better regression coefficients would remove a noticeable share of the noise."""
-    if not (regression.used[2:].any() and errors.any()):
+    if not (regression.used[regression.data.terms.beyond_trend].any() and errors.any()):
         return False
     first, n = int(np.argmax(~np.isnan(regression.z))), len(errors)
     basis = regression.basis[first : first + n + len(model.ar)]

@@ -40,7 +40,7 @@ def suggest_type(analysis: MemoryAnalysis, regression: Regression) -> str:
     orders = [(min(max(by_bic, 1), MAX_ORDER), 0), *itertools.product(range(4), range(3))]
     likelihood, scores = Likelihood(regression), {(1, 0): math.inf}
     for p, q in orders:
-        if 0 < 4 * (p + q) <= regression.count and (fit := likelihood.fit((p, q, 0, 0))):
+        if 0 < 4 * (p + q) <= regression.count and (fit := likelihood.fit((p, q))):
             scores[p, q] = fit.criterion("bic")
     p, q = min(scores, key=scores.__getitem__)
     return "AR" * bool(p) + "MA" * bool(q)

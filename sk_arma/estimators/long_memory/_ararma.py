@@ -157,7 +157,7 @@ class ARARMA(SubsetForecaster):
         model = self._search(regression, limits, other_parameters=estimated)
         self._filters = filters
         # An MA root on the circle only undoes a filter, as a fixed trend or cycle in noise needs.
-        self._warn_of_boundary(model.ar)
+        self._warn_of_boundary(model.factors[0])
         return model
 
 

@@ -105,13 +105,13 @@ def _fit_terms(
     p, q = _orders(terms)
     for _ in range(2):
         candidate = likelihood.fit(
-            (p, q, 0, 0), given=start[None], n_starts=n_starts, fixed=fixed, tolerance=tolerance
+            (p, q), given=start[None], n_starts=n_starts, fixed=fixed, tolerance=tolerance
         )
-        if candidate is None or not reaches(candidate.parts[1].tolist(), -1, _INVERTIBLE):
+        if candidate is None or not reaches(candidate.ma.tolist(), -1, _INVERTIBLE):
             return candidate
         # Reflecting the roots would fill in the absent lags, so start again from inside.
         start, n_starts = candidate.coefficients.copy(), 0
-        radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.parts[1]))[0])
+        radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.ma))[0])
         start[p : p + q] *= (0.98 / radius**2) ** np.arange(1, q + 1)
     return None
 
@@ -158,7 +158,7 @@ class _Search:
         self.seen.add(terms)
         start = np.empty(0)
         if parent is not None:
-            start = parent.as_start((*_orders(terms), 0, 0)) * free_lags(terms)
+            start = parent.as_start(_orders(terms)) * free_lags(terms)
         candidate = _fit_terms(self.likelihood, terms, start, 1, _ROUGH)
         spare = self.count - (self.n_others - 1) - len(terms)
         if candidate is None or is_coincidence(candidate.variance, spare):
@@ -203,7 +203,7 @@ class _Search:
 
     def propose(self, current: _Trial) -> list[Term]:
         """Return the absent lags with the highest score statistics, AR and MA in turn."""
-        ar, ma = current.candidate.parts[:2]
+        ar, ma = current.candidate.ar, current.candidate.ma
         z, ma = self.z[-_SCORED:], -stabilise(-ma)
         errors = inverse_filter(np.convolve(z, poly.ar_polynomial(ar))[: len(z)], ma)
         slopes = {

@@ -9,7 +9,7 @@ from ..._data import Regression, Training, regress
 from ..._numerics import CRITERIA
 from ..._utils import MAX_ORDER, check_choice, check_int, warn
 from ...base import UnivariateForecaster
-from ...base.models import LinearModel, boundary_notes
+from ...base.models import Factor, LinearModel, boundary_notes
 from ...exceptions import BoundaryWarning
 from ..arima import Likelihood
 from ._stepwise import free_lags, refit, stepwise
@@ -57,7 +57,7 @@ class SubsetForecaster(UnivariateForecaster):
         self.ar_lags_, self.ma_lags_ = steps[-1].ar_lags, steps[-1].ma_lags
         return likelihood.model(candidate, free_lags=free_lags(steps[-1].terms), **others)
 
-    def _warn_of_boundary(self, *factors: np.ndarray) -> None:
+    def _warn_of_boundary(self, *factors: Factor) -> None:
         if notes := boundary_notes(factors):
             warn(f"{self._name}: {' '.join(notes)}", BoundaryWarning)
 
@@ -134,5 +134,5 @@ class SubsetARMA(SubsetForecaster):
     def _fit(self, data: Training) -> LinearModel:
         limits = self._check_search()
         model = self._search(regress(data), limits)
-        self._warn_of_boundary(model.ar, model.ma)
+        self._warn_of_boundary(*model.factors)
         return model

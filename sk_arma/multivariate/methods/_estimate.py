@@ -59,9 +59,9 @@ def estimate(
 def _scalar_search(z: FloatArray, basis: FloatArray, structure: Structure) -> Estimate | None:
     """Search as ARIMA does, so that of several peaks a single series gets the same one."""
     pilot, z = fill_one_series(z), np.ascontiguousarray(z)
-    series = _arma.Series(z, basis, np.ones(1), bool(np.isnan(z).any()), pilot, (0,), AVX2)
+    series = _arma.Series(z, basis, np.ones(1), bool(np.isnan(z).any()), pilot, (), AVX2)
     unknown = np.full(structure.size + basis.shape[1], np.nan)
-    orders = (*structure.order, 0, 0)
+    orders = structure.order
     n_starts = default_starts(orders, int(np.count_nonzero(~np.isnan(z))))
     found = series.fit(orders, unknown, "ml", None, n_starts, 1e-9)
     if found is None:

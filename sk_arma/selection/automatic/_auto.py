@@ -1,19 +1,25 @@
 """One ARIMA model, chosen automatically."""
 
-import dataclasses
 import math
 from typing import Any
 
 import pandas as pd
 
-from ..._data import BoxCox, Training, regress
+from ..._data import Training, on_scale, regress
 from ..._utils import MAX_DIFFERENCES, check_int
 from ...base import Delegating
-from ...estimators.arima import ARIMA, check_boxcox, final_start
+from ...estimators.arima import (
+    ARIMA,
+    best_power,
+    check_boxcox,
+    final_start,
+    fitted_arima,
+    make_arima,
+)
 from ._differences import search_differences, seasonal_differences
-from ._search import Search, Settings
+from ._search import DESCRIPTION, Search, Settings, describe
 
-_COLUMNS = ("p", "d", "q", "P", "D", "Q", "s", "trend", "loglik", "statistic", "reason")
+_COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
 
 
 class AutoARIMA(Delegating):
@@ -103,32 +109,29 @@ class AutoARIMA(Delegating):
             power = 1.0
             for _ in range(2):  # the orders and the power each depend on the other
                 search = self._search(data, settings, power)
-                power = search.arima(search.best, None)._best_power(data)
+                power = best_power(data, search.specification(search.best))
         search = self._search(data, settings, power)
 
         best, *others = search.entries()
-        chosen = search.arima(best, power)
         regression = search.likelihoods[best.drift].regression
         start = None if best.fit is None else final_start(best.fit, regression)
-        model = chosen._fit(data, start, polish=True)
-        chosen._adopt(data, model)
-        jacobian = 0.0
-        if model.boxcox is not None:
-            jacobian = model.boxcox.log_jacobian(data.y, regression.z)
+        chosen = make_arima(search.specification(best), power)
+        fitted_arima(chosen, data, start, polish=True)
+        scale = chosen._model.boxcox
+        jacobian = 0.0 if scale is None else scale.log_jacobian(data.y, regression.z)
         self._candidates: list[tuple[Any, ...]] = [
             (
-                *search.describe(entry),
+                *describe(search.specification(entry)),
                 entry.fit.loglik + jacobian if entry.fit else math.nan,
                 entry.statistic - 2 * jacobian,
-                entry.reason,
+                str(entry.rejection or ""),
             )
             for entry in (best, *others)
         ]
         return chosen
 
     def _search(self, data: Training, settings: Settings, power: float | None) -> Search:
-        if power is not None:
-            data = dataclasses.replace(data, y=BoxCox.around(power, data.y).forward(data.y))
+        data = on_scale(data, power)[0]
         levels = regress(data, quiet=True)
         D = seasonal_differences(data, levels, settings.period) if self.D is None else int(self.D)
         if self.d is None:

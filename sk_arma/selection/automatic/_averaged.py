@@ -2,19 +2,19 @@
 
 import dataclasses
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from ..._data import BoxCox, Training, regress
+from ..._data import BoxCox, Training, on_scale, regress
 from ..._utils import FloatArray, check_real
 from ...base import Forwarding
 from ...base.inference import Summary
 from ...base.models import LinearModel, Mixture, is_coincidence, warn_coincidence, warn_degenerate
-from ...estimators.arima import ARIMA
+from ...estimators.arima import ARIMA, fitted_arima
 from ._differences import search_differences, seasonal_differences
-from ._search import LONG_PERIOD, Search, Settings, make_arima
+from ._search import DESCRIPTION, LONG_PERIOD, Search, Settings, describe
 
 # Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
 # so they are flattened: a little among orders, and much between scales.
@@ -22,9 +22,15 @@ _AMONG_ORDERS = 4.0
 _BETWEEN_SCALES = 20.0
 _SCALE_ODDS = 0.5  # against the other scale at equal fit, since its trends grow exponentially
 _MEMBERS = 8  # the most from one search
-_NEGLIGIBLE = 0.002
+_MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
+_LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
+_NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
+_LONGEST_LOG_ODDS = 30  # keeps their exponential finite
+_FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
-_COLUMNS = ("p", "d", "q", "P", "D", "Q", "s", "trend")
+# On the second scale, changes by a factor of e as a rule, or of e**5 ever, come from values near
+# zero. They would make forecasts explode.
+_TYPICAL_CHANGE, _LARGEST_CHANGE = 1, 5
 
 
 class _Member(NamedTuple):
@@ -104,7 +110,7 @@ class AveragedARIMA(Forwarding):
         """The members' orders, trends, Box-Cox powers (NaN for none) and weights."""
         active = self._active()
         scales = [self._model.members[i].boxcox for i in active]
-        table = pd.DataFrame([self._descriptions[i] for i in active], columns=_COLUMNS)
+        table = pd.DataFrame([self._descriptions[i] for i in active], columns=DESCRIPTION)
         powers = [math.nan if scale is None else scale.power for scale in scales]
         return table.assign(boxcox=powers, weight=self.weights_)
 
@@ -130,6 +136,10 @@ class AveragedARIMA(Forwarding):
             tables={"Members": members, **lead.tables},
             notes=["The facts and coefficients are those of the leading member.", *lead.notes],
         )
+
+    @property
+    def _model(self) -> Mixture:
+        return cast(Mixture, self._fitted.model)
 
     def _fit(self, data: Training) -> Mixture:
         settings = Settings.of(self)
@@ -158,9 +168,9 @@ class AveragedARIMA(Forwarding):
 
     def _member(self, i: int) -> ARIMA:
         model = self._model.members[i]
-        member = make_arima(self._descriptions[i], model.boxcox and model.boxcox.power)
-        member._take(self._history, model)._n_estimated = self._n_estimated
-        return member
+        power, description = model.boxcox.power if model.boxcox else None, self._descriptions[i]
+        member = ARIMA(description[:3], description[3:7], trend=description[7], boxcox=power)
+        return fitted_arima(member, self._history, model, n_estimated=self._n_estimated)
 
 
 def _weigh(data: Training, first: Search, power: float | None) -> list[_Member]:
@@ -173,15 +183,17 @@ def _weigh(data: Training, first: Search, power: float | None) -> list[_Member]:
     own = [first, *_searches(data, {rival} - {first.d}, D, settings)]
     scaled, scale, share = [], None, 0.0
     if power is not None and np.nanmin(data.y) > 0:
-        scale = BoxCox.around(power, data.y)
-        transformed = dataclasses.replace(data, y=scale.forward(data.y))
+        transformed, scale = on_scale(data, power)
+        assert scale is not None
         scaled = _searches(transformed, {min(search.d, 1) for search in own}, D, settings)
         scaled = [search for search in scaled if _is_steady(search, scale)]
-    if scale and (pairs := [(a, b) for a in own for b in scaled if a.d == b.d]):
+    pairs = [(a, b) for a in own for b in scaled if a.d == b.d]
+    if scale and pairs:
         plain, other = max(pairs, key=lambda pair: pair[0].d)
         jacobian = scale.log_jacobian(data.y, other.likelihoods[False].regression.z)
         gain = plain.best.statistic - (other.best.statistic - 2 * jacobian)
-        odds = _SCALE_ODDS * math.exp(np.clip(np.nan_to_num(gain) / _BETWEEN_SCALES, -30, 30))
+        log_odds = np.nan_to_num(gain) / _BETWEEN_SCALES
+        odds = _SCALE_ODDS * math.exp(np.clip(log_odds, -_LONGEST_LOG_ODDS, _LONGEST_LOG_ODDS))
         share = odds / (1 + odds)
     members = [m for search in own for m in _members(search, None, (1 - share) / len(own))]
     members += [m for search in scaled for m in _members(search, scale, share / len(scaled))]
@@ -191,27 +203,28 @@ def _weigh(data: Training, first: Search, power: float | None) -> list[_Member]:
 def _searches(data: Training, ds: set[int], D: int, settings: Settings) -> list[Search]:
     """Search at each d that the length allows."""
     spare = np.count_nonzero(~np.isnan(data.y)) - D * settings.period - data.X.shape[1]
-    return [Search(data, d, D, settings).run() for d in sorted(ds) if spare - d > 3]
+    return [Search(data, d, D, settings).run() for d in sorted(ds) if spare - d >= _FEWEST_SPARE]
 
 
 def _is_steady(search: Search, scale: BoxCox) -> bool:
-    """Changes by large factors come from values near zero, and make forecasts explode."""
+    """Tell whether the changes on the second scale are small enough to forecast from."""
     regression = search.likelihoods[False].regression
     typical = regression.scale / scale.origin**scale.power
-    return bool(typical < 1 and typical * np.nanmax(np.abs(regression.z)) < 5)
+    largest = typical * np.nanmax(np.abs(regression.z))
+    return bool(typical < _TYPICAL_CHANGE and largest < _LARGEST_CHANGE)
 
 
 def _members(search: Search, scale: BoxCox | None, share: float) -> list[_Member]:
     """Divide `share` among the best candidates of a search."""
-    most = _MEMBERS if search.settings.period <= LONG_PERIOD else 2
-    entries = [entry for entry in search.entries()[:most] if not entry.reason]
+    most = _MEMBERS if search.settings.period <= LONG_PERIOD else _MEMBERS_IF_COSTLY
+    entries = [entry for entry in search.entries()[:most] if not entry.rejection]
     least = entries[0].statistic
     weights = [1.0] + [math.exp((least - e.statistic) / _AMONG_ORDERS) for e in entries[1:]]
-    kept = [(e, weight) for e, weight in zip(entries, weights, strict=True) if weight > 0.02]
+    kept = [(e, weight) for e, weight in zip(entries, weights, strict=True) if weight > _LEAST_ODDS]
     total = sum(weight for _, weight in kept)
     return [
         _Member(
-            search.describe(entry),
+            describe(search.specification(entry)),
             search.likelihoods[entry.drift].model(entry.fit, boxcox=scale, quiet=True),
             share * weight / total,
         )

@@ -14,6 +14,13 @@ from ._search import Search, Settings
 # KPSS alone asks for a second difference whenever growth changes pace, and forecasts then follow
 # the last slope for ever. So the first differences must also be this persistent.
 _SECOND_DIFFERENCE = 0.8
+_MOST_DIFFERENCES = 2  # plain and seasonal together; a third would forecast a parabola
+_FEWEST_TO_TEST = 4  # values beyond the regressors, for a difference to leave a variance
+_SHORT_LINE = 30  # KPSS rejects the stationarity of any longer straight line by itself
+
+# For a random walk, n (1 - r) is Dickey and Fuller's statistic, which is below this in about
+# four series of five. A stationary model then has no chance, so its search is saved.
+_LIKE_A_WALK = 8
 
 
 def seasonal_differences(data: Training, levels: Regression, period: int) -> int:
@@ -23,7 +30,7 @@ def seasonal_differences(data: Training, levels: Regression, period: int) -> int
     seen = np.flatnonzero(~np.isnan(data.y))
     if levels.has_gaps and len(np.unique(seen % period)) < period:
         return 0
-    return int(len(seen) - period > data.X.shape[1] + 3)
+    return int(len(seen) - period > data.X.shape[1] + _FEWEST_TO_TEST - 1)
 
 
 def search_differences(
@@ -39,7 +46,11 @@ def search_differences(
     z = levels.z
     if seasonal_d:
         z = z[settings.period :] - z[: -settings.period]
-    d = _proposed(z, 2 - seasonal_d, levels.count - seasonal_d * settings.period - data.X.shape[1])
+    d = _proposed(
+        z,
+        _MOST_DIFFERENCES - seasonal_d,
+        levels.count - seasonal_d * settings.period - data.X.shape[1],
+    )
     if not d + seasonal_d and _is_line(data, levels):
         d = 1
     search = Search(data, d, seasonal_d, settings).run()
@@ -55,15 +66,15 @@ def search_differences(
 
 
 def _proposed(z: FloatArray, most: int, spare: int) -> int:
-    if spare < 4 or np.isnan(z).all():
+    if spare < _FEWEST_TO_TEST or np.isnan(z).all():
         return 0
     d = ndiffs(z, max_d=most)
     return 1 if d == 2 and not _persistence(np.diff(z)) > _SECOND_DIFFERENCE else d
 
 
 def _is_line(data: Training, levels: Regression) -> bool:
-    """A short line passes KPSS."""
-    if not 3 + data.X.shape[1] <= levels.count <= 30:
+    """Tell whether the series is exactly a straight line. KPSS takes a short one for stationary."""
+    if not 3 + data.X.shape[1] <= levels.count <= _SHORT_LINE:
         return False
     return regress(data, difference_polynomial(1), False, True, quiet=True).is_degenerate
 
@@ -79,12 +90,12 @@ def _persistence(z: FloatArray) -> float:
 
 
 def _may_be_stationary(z: FloatArray) -> bool:
-    """Save a second search where a unit root would show just this much persistence."""
-    return len(z) * (1 - _persistence(z)) > 8
+    """Tell whether the series is less persistent than a unit root would usually make it."""
+    return len(z) * (1 - _persistence(z)) > _LIKE_A_WALK
 
 
 def _least_bic(search: Search) -> Candidate:
-    accepted = (entry.fit for entry in search.entries() if entry.fit and not entry.reason)
+    accepted = (entry.fit for entry in search.entries() if entry.fit and not entry.rejection)
     return min(accepted, key=lambda fit: fit.criterion("bic"))
 
 

@@ -1,5 +1,6 @@
 """The search over ARIMA orders and drift at given differences."""
 
+import contextlib
 import itertools
 import math
 import operator
@@ -9,23 +10,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._data import Training, difference_polynomial, regress
+from ..._data import Regression, Training, difference_polynomial, regress
 from ..._numerics import CRITERIA
 from ..._utils import MAX_LAG, MAX_ORDER, MAX_PERIOD, check_choice, check_int, check_jobs
-from ...base.models import irregularity
-from ...estimators.arima import ARIMA, Candidate, Fits, Likelihood, Orders, fit_grid
+from ...base.models import Cause, Orders, Rejection, irregularity
+from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
 # wandering level into a fixed one, with forecasts to match. A cancelling pair of complex roots
 # can fit the noise at any frequency. So such fits must beat the others by this much.
 _DECISIVE = 10.0
-_UNPROVEN = ", without decisive evidence"
 
 _ONE_JUMP = 0.9  # one value's share of the variance, beyond which lags would only fit that value
-_NOISELESS = 1e-7  # the share of the variance that a fit leaves
+_NOISELESS = 1e-7  # a fit that leaves less of the variance has left only rounding errors
+_FEWEST_SEASONS = 3  # two give one pair of values a season, which any coefficient can fit
+_FEWEST_FOR_DRIFT = 3  # differences: one for the drift, and two to measure the noise about it
+
+DESCRIPTION = ("p", "d", "q", "P", "D", "Q", "s", "trend")
 
 LONG_PERIOD = 100  # beyond it each fit is costly, and fewer are tried
 
+# The largest p + q in the grid, by the least number of differenced values. A longer series can
+# tell larger models apart, and would otherwise stop the walk at a local optimum.
+_GRID_SIZES = ((192, 5), (128, 4), (64, 3), (0, 2))
+_SMALLEST_GRID = _GRID_SIZES[-1][1]
+_BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mostly cancel
+
+# The walk's steps in (p, q, P, Q): one term more or fewer, a plain pair more, or a swap of kind.
 _MOVES = [move for move in itertools.product((-1, 0, 1), repeat=4) if sum(map(abs, move)) == 1]
 _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1, 1)]
 
@@ -46,6 +57,8 @@ class Settings:
             check_int(getattr(estimator, name), name, high=MAX_ORDER)
             for name in ("max_p", "max_q", "max_P", "max_Q")
         )
+        # The seasons that fit within the longest lag, beside two plain differences. On the AR
+        # side, one of them is kept for the seasonal difference.
         seasons = (MAX_LAG - max(p + 2, q)) // period if period > 1 else 0
         return cls(
             period,
@@ -62,7 +75,7 @@ class Entry(NamedTuple):
     drift: bool
     fit: Candidate | None
     statistic: float  # the criterion; infinite if there is none
-    reason: str  # why it is rejected, or empty
+    rejection: Rejection | None
 
 
 class Search:
@@ -82,20 +95,14 @@ class Search:
     ) -> None:
         """With `level_only`, only candidates that have a mean or a drift are tried."""
         self.d, self.seasonal_d, self.settings = d, seasonal_d, settings
-        self.likelihoods: dict[bool, Likelihood] = {}
-        delta, total = difference_polynomial(d, seasonal_d, settings.period), d + seasonal_d
-        for drift in (False,) if total != 1 else (True,) if level_only else (False, True):
-            if drift and any(other.regression.count < 3 for other in self.likelihoods.values()):
-                break
-            try:
-                regression = regress(data, delta, not total, drift, quiet=True).for_search()
-            except ValueError:
-                if not self.likelihoods:
-                    raise
-            else:
-                self.likelihoods[drift] = Likelihood(regression, settings.period, for_ranking=True)
+        delta = difference_polynomial(d, [(seasonal_d, settings.period)])
+        regressions = _regress_each_way(data, delta, d + seasonal_d, level_only)
+        self.likelihoods = {
+            drift: Likelihood(regression.for_search(), (settings.period,), for_ranking=True)
+            for drift, regression in regressions.items()
+        }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
-        self._has_seasons = len(data.y) >= 3 * settings.period
+        self._has_seasons = len(data.y) >= _FEWEST_SEASONS * settings.period
         first = next(iter(self.likelihoods.values())).regression
         self._is_one_jump = np.nanmax(first.z**2) > _ONE_JUMP * first.count
         self._is_noiseless = False
@@ -117,16 +124,9 @@ class Search:
             return self
         self.add([(1, 0, 0, 0), (2, 0, 0, 0)])
         self.add_small()
-        season = self.best.orders[2:]
-        count = min(each.regression.count for each in self.likelihoods.values())
-        size = 2 + (count >= 64) + (count >= 128) + (count >= 192)
-        size = size if self.settings.period <= LONG_PERIOD else 2
+        season, size = self.best.orders[2:], self._grid_size()
         self.add([(p, q, *season) for p in range(size + 1) for q in range(size + 1 - p)])
-        centre = None
-        while centre != (centre := self.best.orders):
-            p, q, P, Q = centre
-            moved = [(p + a, q + b, P + c, Q + e) for a, b, c, e in _MOVES]
-            self.add([o for o in moved if not min(o[:2]) or o[0] + o[1] <= size + 2])
+        self._walk_downhill(size + _BEYOND_GRID)
         return self
 
     def add_small(self) -> None:
@@ -141,14 +141,13 @@ class Search:
         tried, highest = next(iter(self._fits.values())), self.settings.highest
         new = [o for o in dict.fromkeys(orders) if o not in tried and min(o) >= 0]
         new = [o for o in new if all(map(operator.le, o, highest))]
+        barred: Fits = {}
+        if self._is_one_jump:
+            barred |= {o: Rejection(Cause.ONE_JUMP) for o in new if any(o)}
+        if not self._has_seasons:
+            barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
         for drift, likelihood in self.likelihoods.items():
-            known = self._fits[drift]
-            if self._is_one_jump:
-                known |= {o: "one value holds nearly all the variation" for o in new if any(o)}
-            if not self._has_seasons:
-                known |= {
-                    o: "too short: seasonal terms need three seasons" for o in new if o[2] + o[3]
-                }
+            known = self._fits[drift] | barred
             fits = fit_grid(likelihood, new, self.settings.n_jobs, n_starts=1, known=known)
             self._fits[drift] = fits
             self._entries |= {(o, drift): self._judge(o, drift, fits[o]) for o in new}
@@ -156,37 +155,71 @@ class Search:
     def entries(self) -> list[Entry]:
         """Return every candidate: the accepted ones best first, and then the rejected."""
         entries = list(self._entries.values())
-        bar = min((e.statistic for e in entries if not e.reason), default=math.inf) - _DECISIVE
+        bar = min((e.statistic for e in entries if not e.rejection), default=math.inf) - _DECISIVE
         for i, entry in enumerate(entries):
-            if entry.reason.endswith(_UNPROVEN) and entry.statistic < bar:
-                entries[i] = entry._replace(reason="")
-        return sorted(entries, key=lambda entry: (bool(entry.reason), entry.statistic))
+            if entry.statistic < bar and entry.rejection and entry.rejection.can_be_overruled:
+                entries[i] = entry._replace(rejection=None)
+        return sorted(entries, key=lambda entry: (bool(entry.rejection), entry.statistic))
 
-    def arima(self, entry: Entry, boxcox: float | None) -> ARIMA:
-        """Return the unfitted estimator of a candidate."""
-        return make_arima(self.describe(entry), boxcox)
-
-    def describe(self, entry: Entry) -> tuple[Any, ...]:
-        """Return ``p, d, q, P, D, Q, s, trend``."""
-        p, q, P, Q = entry.orders
-        trend = "drift" if entry.drift else "none" if self.d + self.seasonal_d else "mean"
+    def specification(self, entry: Entry) -> Specification:
+        """Return the model that a candidate stands for."""
         period = self.settings.period if self.settings.period > 1 else 0
-        return p, self.d, q, P, self.seasonal_d, Q, period, trend
+        has_mean = not self.d + self.seasonal_d
+        return Specification(
+            entry.orders, self.d, (self.seasonal_d,), (period,), has_mean, entry.drift
+        )
 
-    def _judge(self, orders: Orders, drift: bool, fit: Candidate | str) -> Entry:
-        if isinstance(fit, str):
+    def _grid_size(self) -> int:
+        if self.settings.period > LONG_PERIOD:
+            return _SMALLEST_GRID
+        count = min(each.regression.count for each in self.likelihoods.values())
+        return next(size for least, size in _GRID_SIZES if count >= least)
+
+    def _walk_downhill(self, largest_mixed: int) -> None:
+        """Try the neighbours of the best orders, until none of them is better."""
+        while True:
+            centre = self.best.orders
+            moved = [tuple(map(operator.add, centre, move)) for move in _MOVES]
+            self.add([o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed])
+            if self.best.orders == centre:
+                return
+
+    def _judge(self, orders: Orders, drift: bool, fit: Candidate | Rejection) -> Entry:
+        if isinstance(fit, Rejection):
             return Entry(orders, drift, None, math.inf, fit)
-        statistic, reason = fit.criterion(self.settings.criterion), ""
+        statistic, cause = fit.criterion(self.settings.criterion), None
         self._is_noiseless |= 0 < fit.variance < _NOISELESS
         if fit.loglik == math.inf:
             statistic = -math.inf
         elif statistic == math.inf and (any(orders) or drift):
-            reason = "too short for AICc"
-        elif orders[1] and (fault := irregularity(*fit.parts[:2], cancelling=min(orders[:2]) > 1)):
-            reason = fault + _UNPROVEN
-        return Entry(orders, drift, fit, statistic, reason)
+            cause = Cause.TOO_SHORT_FOR_AICC
+        elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
+            cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
+        return Entry(orders, drift, fit, statistic, cause and Rejection(cause))
 
 
-def make_arima(description: tuple[Any, ...], boxcox: float | None) -> ARIMA:
-    """Return the estimator of ``p, d, q, P, D, Q, s, trend``."""
-    return ARIMA(description[:3], description[3:7], trend=description[7], boxcox=boxcox)
+def describe(spec: Specification) -> tuple[Any, ...]:
+    """Return the values of `DESCRIPTION`, as tables show them and pickles store them."""
+    return (*spec.order, *spec.seasonal_orders[0], spec.trend)
+
+
+def _drift_options(differences: int, level_only: bool) -> tuple[bool, ...]:
+    """Return whether to fit a drift, for each way in which the search tries it.
+
+    Only one difference leaves room for a drift. With none there is a mean, and two remove it.
+    """
+    if differences != 1:
+        return (False,)
+    return (True,) if level_only else (False, True)
+
+
+def _regress_each_way(
+    data: Training, delta: np.ndarray, differences: int, level_only: bool
+) -> dict[bool, Regression]:
+    """Return the regression for each drift option that the series is long enough for."""
+    first, *others = _drift_options(differences, level_only)
+    regressions = {first: regress(data, delta, not differences, first, quiet=True)}
+    if others and regressions[first].count >= _FEWEST_FOR_DRIFT:
+        with contextlib.suppress(ValueError):  # the regressors leave no room for it
+            regressions[True] = regress(data, delta, False, True, quiet=True)
+    return regressions

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._utils import FloatArray
-from ...base.models import irregularity
+from ...base.models import Cause, Rejection, irregularity
 from ...estimators.arima import Candidate
 from ..tables import Order, Ranking, rank
 from ._prepared_series import Problem
@@ -16,11 +16,12 @@ _STRONG = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong 
 def rank_grid(problem: Problem, criterion: str, screen: bool, n_jobs: int | None) -> Ranking:
     """Fit every order, and rank by `criterion`. Orders without a fit go last, with the reason."""
     shape = problem.asked[0] + 1, problem.asked[1] + 1
-    fits = problem.fit(np.ndindex(problem.max_p + 1, problem.max_q + 1), n_jobs)
-    too_short = "too short: each of p and q may be a quarter of the degrees of freedom"
-    reasons = {(p, q): fits.get((p, q), too_short) for p, q in np.ndindex(shape)}
-    reasons = {order: reason for order, reason in reasons.items() if isinstance(reason, str)}
-    fits = {order: fit for order, fit in fits.items() if order not in reasons}
+    tried = problem.fit(np.ndindex(problem.max_p + 1, problem.max_q + 1), n_jobs)
+    outcomes = {
+        (p, q): tried.get((p, q), Rejection(Cause.BEYOND_CAP)) for p, q in np.ndindex(shape)
+    }
+    reasons = {order: str(why) for order, why in outcomes.items() if isinstance(why, Rejection)}
+    fits = {order: fit for order, fit in outcomes.items() if isinstance(fit, Candidate)}
     values, loglik = _criteria(problem, fits, criterion, shape), np.full(shape, np.nan)
     for order, fit in fits.items():
         loglik[order] = fit.loglik + problem.log_jacobian
@@ -59,6 +60,7 @@ def _suspects(bic: FloatArray, fits: dict[Order, Candidate]) -> Iterator[tuple[O
         nested = [o for o in fits if o != order and o[0] <= p and o[1] <= q]
         rival = min(nested, key=bic.__getitem__, default=None)
         close = rival is not None and bic[rival] < bic[order] + _STRONG
-        if not (close and (fault := irregularity(*fits[order].parts[:2]))):
+        cause = irregularity(fits[order].ar, fits[order].ma) if close else None
+        if cause is None:
             return
-        yield order, f"{_STRONG:g} is added to BIC: {fault}, and the nested {rival} is close"
+        yield order, f"{_STRONG:g} is added to BIC: {cause.value}, and the nested {rival} is close"

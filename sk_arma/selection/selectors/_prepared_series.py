@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from ..._data import BoxCox, Regression, Training, regress
+from ..._data import Regression, Training, on_scale, regress
 from ..._utils import FloatArray
-from ...base.models import COINCIDENCE, is_coincidence
+from ...base.models import Cause, Orders, Rejection, is_coincidence
 from ...estimators.arima import (
     ARIMA,
     Candidate,
     Fits,
     Likelihood,
-    Orders,
+    best_power,
     check_boxcox,
     check_specification,
     final_start,
     fit_grid,
+    fitted_arima,
 )
 from ...estimators.direct import HannanRissanenARMA, InnovationsARMA, MomentsARMA
 from ...estimators.methods import burg, fill_gaps, least_squares
@@ -28,8 +29,8 @@ from ..tables import Order
 
 _VALUES_A_LAG = 4  # so that p + q never exceeds half of the degrees of freedom
 _PREDICTABLE = 1e-2  # a share of the variance left by Burg's fit that is worth a closer look
-_NOISELESS = 1e-13
-_NEGLIGIBLE = 1e-8
+_NOISELESS = 1e-13  # and one that is only rounding error
+_NEGLIGIBLE = 1e-8  # a coefficient of such a fit that is only rounding error
 
 
 class Problem:
@@ -44,8 +45,7 @@ class Problem:
         self.data, self._estimator, self.asked = data, estimator, (max_p, max_q)
         arima = estimator if isinstance(estimator, ARIMA) else ARIMA()
         self._spec = spec = check_specification((0, d, 0), arima.seasonal_order, arima.trend)
-        scale = self._box_cox(arima)
-        scaled = data if scale is None else dataclasses.replace(data, y=scale.forward(data.y))
+        scaled, scale = on_scale(data, self._power(arima), free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
         freedom = self.regression.count - self.regression.basis.shape[1] - sum(spec.orders)
@@ -71,7 +71,8 @@ class Problem:
         if burg(z, order).sigma2 > _PREDICTABLE:
             return None
         path = least_squares(z, order, intercept=True)
-        if not (exact := path.variances < _NOISELESS).any():
+        exact = path.variances < _NOISELESS
+        if not exact.any():
             return None
         ar, constant = path.solve(int(np.argmax(exact)))
         gain = 1 - ar.sum()
@@ -81,17 +82,21 @@ class Problem:
         constant += gain * np.nanmean(self.regression.z)
         return min(len(ar) + int(abs(constant) > _NEGLIGIBLE), order)
 
-    def fit(self, orders: Iterable[Order], n_jobs: int | None = None) -> dict[Order, Any]:
+    def fit(
+        self, orders: Iterable[Order], n_jobs: int | None = None
+    ) -> dict[Order, Candidate | Rejection]:
         """Return each order's exact-likelihood `Candidate`, or the reason why it has none."""
         full = {order: self._with_season(order) for order in orders}
-        likelihood = Likelihood(self._searched, self._spec.period)
+        likelihood = Likelihood(self._searched, self._spec.periods)
         self._fits = fit_grid(likelihood, full.values(), n_jobs, known=self._fits)
         return {order: self._fits[key] for order, key in full.items()}
 
     def fits_by_chance(self, order: Order) -> bool:
         """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""
         spare = self.regression.spare - sum(self._with_season(order))
-        return is_coincidence(0.0, spare) and self.fit([order])[order] == COINCIDENCE
+        return is_coincidence(0.0, spare) and self.fit([order])[order] == Rejection(
+            Cause.COINCIDENCE
+        )
 
     def finish(self, order: Order) -> Any:
         """Fit the estimator at `order`, starting from any fit that the ranking made there."""
@@ -103,20 +108,18 @@ class Problem:
             return clone(self._estimator).set_params(order=order)._fit_training(self.data)
         known = self._fits.get(self._with_season(order))
         start = final_start(known, self._searched) if isinstance(known, Candidate) else None
-        return arima._adopt(self.data, arima._fit(self.data, start=start))
+        return fitted_arima(arima, self.data, start)
 
     def _with_season(self, order: Order) -> Orders:
         return (*order, *self._spec.orders[2:])
 
-    def _box_cox(self, arima: ARIMA) -> BoxCox | None:
-        power, spec = check_boxcox(arima.boxcox), self._spec
-        if power is None:
-            return None
-        if power == "auto":  # the power that suits an AR(1) will do for ranking
-            pilot = ARIMA((1, spec.d, 0), arima.seasonal_order, trend=arima.trend)
-            power = pilot._best_power(self.data)
-        free_level = spec.mean or spec.d + spec.seasonal_d
-        return BoxCox.around(power, self.data.y) if free_level else BoxCox(power)
+    def _power(self, arima: ARIMA) -> float | None:
+        power = check_boxcox(arima.boxcox)
+        if power != "auto":
+            return power
+        # The power that suits an AR(1) will do for ranking.
+        pilot = dataclasses.replace(self._spec, orders=self._with_season((1, 0)))
+        return best_power(self.data, pilot)
 
 
 def _check_estimator(estimator: Any, d: int) -> None:

@@ -16,20 +16,20 @@ class Deviance:
     """Minus twice the log-likelihood, up to a constant; infinite where it cannot be computed."""
 
     def __init__(self, z: FloatArray) -> None:
-        self._series = _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (0,), AVX2)
+        self._series = _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (), AVX2)
         self._penalty = math.log(len(z))
         self._least: dict[Order, float] = {}
 
     def at(self, p: int, coefficients: FloatArray) -> float:
         """Evaluate it at p AR coefficients followed by the MA ones."""
-        sums = self._series.sums((p, len(coefficients) - p, 0, 0), coefficients)
+        sums = self._series.sums((p, len(coefficients) - p), coefficients)
         return math.inf if sums is None else _deviance(*sums)
 
     def least(self, order: Order) -> float:
         """Minimise it over the models of one order."""
         if order not in self._least:
             free, n_starts = np.full(sum(order), np.nan), 2 if order[1] else 1
-            fit = self._series.fit((*order, 0, 0), free, "ml", None, n_starts, _TOLERANCE)
+            fit = self._series.fit(order, free, "ml", None, n_starts, _TOLERANCE)
             self._least[order] = math.inf if fit is None else _deviance(*fit[1:4])
         return self._least[order]
 

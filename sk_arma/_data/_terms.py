@@ -1,0 +1,79 @@
+"""The terms of a model: what is taken from a series to leave its ARIMA errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._utils import FloatArray, record
+
+MEAN, DRIFT = 0, 1  # the places of those two in every vector of effects
+_FIRST_REGRESSOR = 2
+
+
+class Term(Protocol):
+    """A regressor that a model owns: it knows its values at any step, so no caller supplies them.
+
+    To be saved, it is a dataclass with `@record`.
+    """
+
+    @property
+    def name(self) -> str:
+        """Its label in `params_`."""
+
+    def values(self, start: int, count: int) -> FloatArray:
+        """Return its values at `count` steps from position `start`."""
+
+
+@record("terms")
+@dataclass(frozen=True)
+class Terms:
+    """The one owner of their order: the mean, the drift, the columns of X, then those `owned`.
+
+    A term that earlier ones determine is set aside, so the caller's regressors outrank the model's.
+    """
+
+    n_regressors: int = 0
+    owned: tuple[Term, ...] = ()
+
+    def __len__(self) -> int:
+        return _FIRST_REGRESSOR + self.n_regressors + len(self.owned)
+
+    @property
+    def of_regressors(self) -> slice:
+        return slice(_FIRST_REGRESSOR, _FIRST_REGRESSOR + self.n_regressors)
+
+    @property
+    def of_owned(self) -> slice:
+        return slice(_FIRST_REGRESSOR + self.n_regressors, len(self))
+
+    @property
+    def beyond_trend(self) -> slice:
+        return slice(_FIRST_REGRESSOR, len(self))
+
+    def names(self, x_names: Sequence[Any] | None) -> list[str]:
+        """Return a label for each term."""
+        columns = x_names or [f"x{j}" for j in range(self.n_regressors)]
+        return ["mean", "drift", *map(str, columns), *(term.name for term in self.owned)]
+
+    def column(self, place: int, X: FloatArray) -> FloatArray:
+        """Return one term's values in the training rows."""
+        if place == MEAN:
+            return np.ones(len(X))
+        if place == DRIFT:
+            return np.arange(1.0, len(X) + 1)
+        if place < self.of_owned.start:
+            return X[:, place - _FIRST_REGRESSOR]
+        return self.owned[place - self.of_owned.start].values(0, len(X))
+
+    def level(self, effects: FloatArray, start: int, X: FloatArray) -> FloatArray | float:
+        """Return the sum of the terms times their `effects`, in rows from position `start`."""
+        level = effects[MEAN]
+        if effects[DRIFT]:
+            level = level + effects[DRIFT] * np.arange(start + 1.0, start + len(X) + 1)
+        if self.n_regressors:
+            level = level + X @ effects[self.of_regressors]
+        for term, effect in zip(self.owned, effects[self.of_owned], strict=True):
+            level = level + effect * term.values(start, len(X))
+        return level

@@ -1,0 +1,56 @@
+"""Bring the state of an older pickle up to today's format, one version at a time.
+
+A migration sees attributes as they were written, with each private object still a dictionary.
+An estimator that another holds is migrated by itself, as it is opened.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+State = dict[str, Any]
+
+TAG = "__record__"  # the key under which a dictionary names the private class that it stands for
+
+
+def migrate(state: State, version: int, classes: set[str]) -> State:
+    """Return attributes of that version in today's. `classes` names the owner and its bases."""
+    for step in _STEPS[version - 1 :]:
+        state = step(state, classes)
+    return state
+
+
+def _from_1(state: State, classes: set[str]) -> State:
+    state = _rewrite(state, "linear model", _with_seasons_and_terms)
+    if "ARIMA" in classes and "_record" in state:
+        state["_objective"] = state["method"] if state["method"] in ("css", "uss") else "ml"
+    if "PanelForecaster" in classes and "_models" in state:
+        state |= {"_since": {}, "_spelling": None}
+    if "FourierFeatures" in classes and "_waves" in state:
+        state |= {"_fingerprints": [], "_spelling": None}
+    return state
+
+
+def _with_seasons_and_terms(model: State) -> State:
+    """Version 1 had fields for one season, and for the mean, the drift and the regressors."""
+    period, ar, ma = (model.pop(name) for name in ("period", "seasonal_ar", "seasonal_ma"))
+    season = {TAG: "season", "period": period, "ar": ar, "ma": ma}
+    coef = model.pop("coef")
+    model["seasons"] = (season,) if period > 1 else ()
+    model["terms"] = {TAG: "terms", "n_regressors": len(coef), "owned": ()}
+    model["effects"] = np.concatenate(((model.pop("mean"), model.pop("drift")), coef))
+    return model
+
+
+def _rewrite(value: Any, tag: str, change: Callable[[State], State]) -> Any:
+    """Return a copy of `value` in which every record with that tag is changed."""
+    if type(value) in (list, tuple):
+        return type(value)(_rewrite(item, tag, change) for item in value)
+    if type(value) is not dict:
+        return value
+    fields = {key: _rewrite(item, tag, change) for key, item in value.items()}
+    return change(fields) if fields.get(TAG) == tag else fields
+
+
+_STEPS = (_from_1,)
