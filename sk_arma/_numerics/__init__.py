@@ -1,10 +1,11 @@
 """Array functions that several layers need: lags, polynomials, the filter and the criteria."""
 
 from . import _polynomials as polynomials
-from ._criteria import CRITERIA, information_criterion
+from ._criteria import CRITERIA, information_criterion, penalties, penalty_weight
 from ._factors import factor_table
 from ._filter import Filter, FilterState
 from ._frequencies import check_frequencies, check_fs, response
+from ._lags import lag_blocks, lag_columns, lag_rows, schwert_lags
 from ._nested import skip_dependent
 from ._polynomials import (
     ar_polynomial,
@@ -27,11 +28,17 @@ __all__ = [
     "divide",
     "factor_table",
     "information_criterion",
+    "lag_blocks",
+    "lag_columns",
+    "lag_rows",
     "ma_polynomial",
+    "penalties",
+    "penalty_weight",
     "polynomials",
     "psi_weights",
     "reciprocal_roots",
     "response",
+    "schwert_lags",
     "skip_dependent",
     "spectral_factor",
 ]

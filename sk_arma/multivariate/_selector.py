@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.base import clone
 
 from .._data import Training
+from .._numerics import information_criterion, penalty_weight
 from .._utils import (
     MAX_COEFFICIENTS,
     MAX_ORDER,
@@ -34,7 +35,6 @@ from .methods import (
     hannan_search,
     least_squares_covariances,
     long_autoregression,
-    penalty,
     rank_around,
 )
 
@@ -217,7 +217,7 @@ class KroneckerIndexSelector(Delegating):
         else:
             largest = self.max_index_ = doubted - 1
         self.long_ar_order_, errors = long_autoregression(z, largest + 1, long_order)
-        weight = penalty(criterion, columns.count) / columns.count
+        weight = penalty_weight(criterion, columns.count) / columns.count
         if self._tests is None:
             ranking = hannan_search(z, errors, largest, weight)
         else:
@@ -231,7 +231,7 @@ def _exact_bics(columns: Columns, candidates: list[Indices]) -> dict[Indices, fl
     """Return the BIC of each candidate's exact likelihood, in the data's units, best first."""
     if columns.is_degenerate:
         return {}
-    s, weight = columns.s, penalty("bic", int((~np.isnan(columns.z)).any(axis=1).sum()))
+    s, rows = columns.s, int((~np.isnan(columns.z)).any(axis=1).sum())
     others, units = columns.basis.shape[1] * s + s * (s + 1) // 2, np.log(columns.scale)
     bics = dict.fromkeys(candidates, np.inf)
     for indices in candidates:
@@ -239,5 +239,5 @@ def _exact_bics(columns: Columns, candidates: list[Indices]) -> dict[Indices, fl
         with contextlib.suppress(EstimationError):
             fit = estimate(columns.z, columns.basis, structure, "ml", columns.filled)
             loglik = fit.loglik - float(columns.counts @ units)
-            bics[indices] = weight * (structure.size + others) - 2 * loglik
+            bics[indices] = information_criterion("bic", loglik, structure.size + others, rows)
     return dict(sorted(bics.items(), key=lambda item: item[1]))

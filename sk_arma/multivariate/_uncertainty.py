@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
+from .._numerics import lag_blocks
 from .._utils import FloatArray
 from ._columns import Columns
 from .methods import (
@@ -14,7 +15,6 @@ from .methods import (
     Filter,
     Objective,
     estimate,
-    lagged,
     maximise,
     residuals,
     stabilise,
@@ -70,7 +70,7 @@ def _from_lags(z: FloatArray, fit: Estimate, robust: bool) -> FloatArray:
     """Return the covariance of least squares, with the constant carried over to the mean."""
     ar, s = fit.system.ar, z.shape[1]
     p, z = len(ar), z - fit.beta
-    design = np.column_stack([np.ones(len(z)), lagged(z, p)])[p:]
+    design = np.column_stack([np.ones(len(z)), lag_blocks(z, p)])[p:]
     weights, (n, k) = np.linalg.pinv(design), design.shape
     if robust:
         effects = (weights[:, None] * residuals(fit.system, z)[p:].T).reshape(k * s, n)

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
-from .._numerics import skip_dependent
+from .._numerics import lag_rows, penalties, schwert_lags, skip_dependent
 from .._time import read_series
 from .._utils import MAX_AR_ORDER, BoolArray, Data, FloatArray, check_choice, check_int
 from ..exceptions import EstimationError
@@ -234,10 +233,10 @@ def _usable(levels: FloatArray, lags: int) -> BoolArray:
 
 def _table(levels: FloatArray, times: np.ndarray, lags: int, terms: int) -> FloatArray:
     """Return the columns: trend terms, lagged level, lagged differences, difference."""
-    windows = sliding_window_view(levels, lags + 2)[times - lags - 1]
-    steps = np.diff(windows)
+    rows = lag_rows(levels, lags + 1)[times - lags - 1]
+    steps = rows[:, :-1] - rows[:, 1:]
     trend = np.vander(times / len(levels), terms, increasing=True)
-    return np.column_stack((trend, windows[:, -2], steps[:, -2::-1], steps[:, -1]))
+    return np.column_stack((trend, rows[:, 1], steps[:, 1:], steps[:, 0]))
 
 
 def _products(levels: FloatArray, times: np.ndarray, lags: int, terms: int) -> FloatArray:
@@ -293,14 +292,14 @@ def _regress(levels: FloatArray, lags: int, terms: int, rounding: float) -> _Fit
 def _choose_lags(levels: FloatArray, terms: int, criterion: str, rounding: float) -> int:
     """Compare the nested regressions on the rows of the longest, which gaps may shorten."""
     count = int(np.count_nonzero(~np.isnan(levels)))
-    most = max(min(math.ceil(12 * (count / 100) ** 0.25), count // 2 - terms - 2), 0)
+    most = max(min(math.ceil(schwert_lags(count)), count // 2 - terms - 2), 0)
     while most and _usable(levels, most).sum() < max(count // 2, terms + most + 3):
         most -= 1
     triangle, n = _triangle(levels, most, terms)
     triangle, kept = skip_dependent(triangle, terms + 1 + most, _negligible(n, rounding))
     ranks = np.cumsum(kept)[terms:]  # of the regressions with 0, 1, ... lagged differences
     squares = np.cumsum(triangle[::-1, -1] ** 2)[::-1][ranks]
-    penalty = (2.0 if criterion == "aic" else math.log(n)) * np.arange(most + 1)
+    penalty = penalties(criterion, np.arange(most + 1), n)
     return int(np.argmin(n * np.log(np.maximum(squares, _negligible(n, rounding) ** 2)) + penalty))
 
 

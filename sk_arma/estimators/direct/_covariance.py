@@ -13,6 +13,7 @@ import numpy as np
 from scipy import linalg, signal
 
 from ..._data import Regression, Training
+from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ...base.inference import (
@@ -29,7 +30,6 @@ from ..methods import (
     conditional_residuals,
     fill_gaps,
     inverse_filter,
-    lag_columns,
     lagged_products,
     solve,
 )

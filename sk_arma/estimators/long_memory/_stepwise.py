@@ -10,12 +10,12 @@ import numpy as np
 from scipy import linalg
 
 from ..._data import Regression, Training, regress
-from ..._numerics import information_criterion
+from ..._numerics import information_criterion, lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ...base.models import is_coincidence, reaches
 from ..arima import TOLERANCE, Candidate, Likelihood
-from ..methods import fill_gaps, inverse_filter, lag_columns, stabilise
+from ..methods import fill_gaps, inverse_filter, stabilise
 
 _ROUGH = 1e-3  # in log-likelihood, while models are only being compared
 _PROPOSALS = 2  # lags of each part that are fitted at a step

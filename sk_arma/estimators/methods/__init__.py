@@ -1,11 +1,10 @@
 """Array functions that estimate a model of given order, one method a file."""
 
-from ._ar_path import CRITERIA, ROUNDING, ARPath, criterion_values, default_max_order
+from ._ar_path import CRITERIA, ROUNDING, ARPath, criterion_values
 from ._arma_estimate import (
     ARMAEstimate,
     conditional_residuals,
     inverse_filter,
-    lag_columns,
     solve,
     stabilise,
 )
@@ -15,7 +14,15 @@ from ._gaps import fill_gaps
 from ._hannan_rissanen import CORRECTIONS, gauss_newton_step, hannan_rissanen
 from ._innovations import innovations
 from ._least_squares import lagged_products, least_squares
-from ._long_ar import NOTICEABLE, default_long_order, leaks
+from ._long_ar import (
+    NOTICEABLE,
+    burg_order,
+    default_long_order,
+    default_max_order,
+    economical_order,
+    leaks,
+    longest_memory,
+)
 from ._moments import moments
 from ._near_unit import near_unit_factor
 from ._yule_walker import sample_autocovariances, yule_walker
@@ -29,20 +36,22 @@ __all__ = [
     "ARMAEstimate",
     "ARPath",
     "burg",
+    "burg_order",
     "conditional_residuals",
     "criterion_values",
     "default_long_order",
     "default_max_order",
     "durbin",
+    "economical_order",
     "fill_gaps",
     "gauss_newton_step",
     "hannan_rissanen",
     "innovations",
     "inverse_filter",
-    "lag_columns",
     "lagged_products",
     "leaks",
     "least_squares",
+    "longest_memory",
     "moments",
     "near_unit_factor",
     "sample_autocovariances",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._native import _ar
+from ..._numerics import penalties
 from ..._utils import FloatArray
 
 CRITERIA = ("aic", "aicc", "bic", "hqic", "fpe", "cat")
@@ -38,11 +39,6 @@ class ARPath:
         return int(np.argmin(criterion_values(self.variances, self.n, criterion)))
 
 
-def default_max_order(n: int) -> int:
-    """Return the highest order worth trying on n values: 10 log10(n), and at most n / 4."""
-    return min(int(10 * math.log10(max(n, 1))), n // 4)
-
-
 def criterion_values(variances: FloatArray, n: int, criterion: str) -> FloatArray:
     """Score the orders 0, 1, ... from their innovation variances on n values. Least is best.
 
@@ -58,14 +54,8 @@ def criterion_values(variances: FloatArray, n: int, criterion: str) -> FloatArra
         values[0] = -(1 + 1 / n)
         return values
     if criterion == "fpe":
-        return scale * relative * _ratio(n + order + 1, n - order - 1)
+        spare = n - order - 1
+        inflation = np.where(spare > 0, (n + order + 1) / np.maximum(spare, 1), np.inf)
+        return scale * relative * inflation
     deviance = n * (np.log(relative) + math.log(2 * math.pi * scale) + 1)
-    count = order + 2
-    if criterion == "aicc":
-        return deviance + _ratio(2 * count * n, n - count - 1)
-    weights = {"aic": 2.0, "bic": math.log(n), "hqic": 2 * math.log(math.log(max(n, 3)))}
-    return deviance + weights[criterion] * count
-
-
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> FloatArray:
-    return np.where(bottom > 0, top / np.maximum(bottom, 1), np.inf)
+    return deviance + penalties(criterion, order + 2, n)

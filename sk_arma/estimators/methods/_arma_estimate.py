@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from ..._numerics import polynomials as poly
@@ -59,11 +58,6 @@ def inverse_filter(values: FloatArray, ma: FloatArray) -> FloatArray:
     if not (len(ma) and values.size):
         return values
     return signal.lfilter((1.0,), poly.ma_polynomial(ma), values, axis=0)
-
-
-def lag_columns(x: FloatArray, count: int) -> FloatArray:
-    """Return a view with a row for each value of `x`: its lags 1 to `count`, or else zeros."""
-    return sliding_window_view(np.concatenate((np.zeros(count), x)), count + 1)[:, -2::-1]
 
 
 def solve(design: FloatArray, target: FloatArray) -> FloatArray:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
-from ._arma_estimate import ARMAEstimate, conditional_residuals, lag_columns, solve, stabilise
+from ._arma_estimate import ARMAEstimate, conditional_residuals, solve, stabilise
 from ._hannan_rissanen import long_ar_residuals
 from ._yule_walker import yule_walker
 

@@ -13,6 +13,7 @@ from scipy import linalg
 
 from ..._native import AVX2, _ar
 from ..._utils import FloatArray, IntArray
+from ._long_ar import default_max_order, filling_order
 
 _ROUNDS = 25
 _SETTLED = 2e-3  # the change in the fills, relative to the innovations, at which rounds end
@@ -47,8 +48,7 @@ def fill_gaps(z: FloatArray) -> FloatArray:
 def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
     """Alternate between fitting and drawing, and return the last draw."""
     n, count = len(z), len(seen)
-    max_order = min(int(10 * math.log10(count)), count // 4, _BAND_CELLS // len(missing))
-    penalty = 2 * np.arange(max_order + 1)
+    max_order = min(default_max_order(count), _BAND_CELLS // len(missing))
     noise = np.random.default_rng(0).standard_normal(len(missing))
     noise /= math.sqrt(np.mean(noise**2))  # else every series would share this sample's error
     known = np.nan_to_num(z)
@@ -56,8 +56,7 @@ def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
     filled[missing] = np.interp(missing, seen, z[seen])
     for _ in range(_ROUNDS):
         _, partials, variances = _ar.burg(filled, max_order, AVX2)
-        # Only the observed values are evidence for a higher order.
-        order = int(np.argmin(count * np.log(np.maximum(variances, 1e-24)) + penalty))
+        order = filling_order(variances, count)
         spread = math.sqrt(variances[order])
         draw = conditional_draw(known, missing, _ar.step_up(partials[:order]), spread * noise)
         change = linalg.norm(draw - filled[missing]) / math.sqrt(n)

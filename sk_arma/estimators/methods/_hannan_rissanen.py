@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ._arma_estimate import (
     ARMAEstimate,
     conditional_residuals,
     inverse_filter,
-    lag_columns,
     mended,
     solve,
 )

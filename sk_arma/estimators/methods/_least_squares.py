@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
+from ..._numerics import lag_rows
 from ..._utils import FloatArray
 from ._ar_path import ROUNDING, criterion_values
 from ._yule_walker import sample_autocovariances
@@ -95,10 +96,11 @@ def _from_rows(z: FloatArray, order: int, backward: bool, intercept: bool) -> Fl
     """Accumulate the QR factorisation block by block, so that memory does not grow with n."""
     width = order + 1 + intercept
     upper, step = np.zeros((width, width)), max(_BLOCK_CELLS // width, 2 * width)
-    windows = sliding_window_view(z, order + 1)
-    for newest_first in (windows[:, ::-1], windows)[: 1 + backward]:
-        for start in range(0, len(windows), step):
-            block = np.roll(newest_first[start : start + step], -1, axis=1)
+    rows = lag_rows(z, order)
+    directions = (rows, rows[:, ::-1]) if backward else (rows,)
+    for target_first in directions:
+        for start in range(0, len(rows), step):
+            block = np.roll(target_first[start : start + step], -1, axis=1)
             if intercept:
                 block = np.column_stack((np.ones(len(block)), block))
             upper = linalg.qr(np.vstack((upper, block)), mode="r", check_finite=False)[0][:width]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._numerics import skip_dependent
+from ..._numerics import lag_blocks, penalty_weight, schwert_lags, skip_dependent
 from ..._utils import MAX_STATES, FloatArray
 from ._system import System, full_structure
 
@@ -14,20 +14,6 @@ EXACT = 1e-13
 DEPENDENT = 1e-11
 _LONGEST = 40
 _BLOCK_CELLS = 1_000_000
-
-
-def penalty(criterion: str, n: int) -> float:
-    """Return what a criterion adds to minus twice the log-likelihood, for each parameter."""
-    return {"aic": 2.0, "bic": np.log(n), "hqic": 2 * np.log(np.log(max(n, 3)))}[criterion]
-
-
-def lagged(z: FloatArray, lags: int) -> FloatArray:
-    """Return the rows ``(z[t-1], ..., z[t-lags])``, with zeros before the start."""
-    n, s = z.shape
-    result = np.zeros((n, lags, s))
-    for lag in range(1, min(lags, n) + 1):
-        result[lag:, lag - 1] = z[:-lag]
-    return result.reshape(n, lags * s)
 
 
 def ar_residuals(ar: FloatArray, z: FloatArray) -> FloatArray:
@@ -54,7 +40,7 @@ def affordable_order(n: int, s: int, terms: int = 1) -> int:
 
 def default_max_order(n: int, s: int) -> int:
     """Return the longest lag worth trying: Schwert's rule, within a bound on the work."""
-    return min(round(12 * (n / 100) ** 0.25), _LONGEST, MAX_STATES // s)
+    return min(round(schwert_lags(n)), _LONGEST, MAX_STATES // s)
 
 
 def is_singular(sigma: FloatArray) -> bool:
@@ -95,7 +81,7 @@ def lag_triangle(z: FloatArray, order: int) -> tuple[FloatArray, int]:
     triangle, count, step = np.empty((0, width)), 0, max(_BLOCK_CELLS // width, 2 * width)
     for start in range(order, len(z), step):
         block = z[start - order : start + step]
-        table = np.column_stack([np.ones(len(block)), lagged(block, order), block])[order:]
+        table = np.column_stack([np.ones(len(block)), lag_blocks(block, order), block])[order:]
         table = table[~np.isnan(table).any(axis=1)]
         triangle = np.asarray(np.linalg.qr(np.concatenate([triangle, table]), mode="r"))
         count += len(table)
@@ -134,7 +120,7 @@ def order_criteria(covariances: list[FloatArray], n: int, criterion: str) -> Flo
     """Return ``log det sigma + order * s**2 * penalty / n`` for each order from 0."""
     variances = np.maximum(np.linalg.eigvalsh(covariances), EXACT)
     counts = np.arange(len(covariances)) * variances.shape[1] ** 2
-    return np.log(variances).sum(axis=1) + counts * penalty(criterion, n) / n
+    return np.log(variances).sum(axis=1) + counts * penalty_weight(criterion, n) / n
 
 
 def as_system(ar: FloatArray, sigma: FloatArray) -> System:

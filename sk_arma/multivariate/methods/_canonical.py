@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..._numerics import skip_dependent
+from ..._numerics import lag_blocks, skip_dependent
 from ..._utils import FloatArray, record
-from ._autoregression import DEPENDENT, lagged
+from ._autoregression import DEPENDENT
 
 
 @record("hankel row test")
@@ -33,7 +33,7 @@ def canonical_search(
 ) -> tuple[tuple[int, ...], list[RowTest]]:
     """Return the indices and the tests made. `past_lags` must be at least `max_index`."""
     n, s = z.shape
-    past = lagged(z, past_lags)
+    past = lag_blocks(z, past_lags)
     indices, tests = [max_index] * s, []
     basis: list[tuple[int, int]] = []
     for lead in range(max_index):

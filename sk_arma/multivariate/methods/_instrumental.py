@@ -7,9 +7,10 @@ the series. Those lags are the instruments. The MA matrices then follow from aut
 import numpy as np
 from scipy import linalg
 
+from ..._numerics import lag_blocks
 from ..._utils import FloatArray
 from ...exceptions import EstimationError
-from ._autoregression import ar_residuals, autocovariances, lagged
+from ._autoregression import ar_residuals, autocovariances
 from ._regression import STABLE, settle
 from ._system import Structure, System, stabilise
 
@@ -32,7 +33,7 @@ def instrumental_estimate(z: FloatArray, structure: Structure) -> System:
 def _ar_side(z: FloatArray, structure: Structure) -> FloatArray:
     """Fit each equation by two-stage least squares."""
     (p, q), s = structure.order, z.shape[1]
-    lags = np.concatenate([-z, lagged(z, p + q)], axis=1)[p + q :]
+    lags = np.concatenate([-z, lag_blocks(z, p + q)], axis=1)[p + q :]
     matrices = structure.fill(0.0)
     for i, degree in enumerate(np.minimum(structure.degrees, q)):
         free = structure.free[: p + 1, i]

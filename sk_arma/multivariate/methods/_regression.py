@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..._numerics import lag_blocks
 from ..._utils import FloatArray
 from ._autoregression import (
     affordable_order,
     ar_residuals,
     default_max_order,
-    lagged,
     least_squares,
     order_criteria,
     whittle,
@@ -36,7 +36,7 @@ def long_autoregression(
 
 def regressors(z: FloatArray, errors: FloatArray, r: int) -> FloatArray:
     """Return what A0, A1 to Ar and M1 to Mr multiply, once y[t] stands alone on the left."""
-    return np.concatenate([errors - z, lagged(z, r), lagged(errors, r)], axis=1)
+    return np.concatenate([errors - z, lag_blocks(z, r), lag_blocks(errors, r)], axis=1)
 
 
 def residuals(system: System, z: FloatArray) -> FloatArray:

@@ -14,6 +14,7 @@ from ..._utils import (
     check_flag,
     check_probability,
 )
+from ...estimators.methods import burg_order, economical_order, longest_memory
 from ...process import ARMAProcess
 from ..tables import (
     G_ESTIMATES,
@@ -25,7 +26,7 @@ from ..tables import (
     rank_sequentially,
 )
 from ._base import OrderSelector, documented
-from ._long_order import ar_order, check_long_order, economical_order, require_length
+from ._long_order import check_long_order, require_length
 from ._prepared_series import Problem
 
 
@@ -156,9 +157,9 @@ class GMatrixOrderSelector(OrderSelector):
             values_a_lag = 3 if self.estimate == "regression" else 2
             return [require_length(z, int(self.long_ar_order), values_a_lag)]
         if self.rule == "sequential":
-            return [min(max(2 * ar_order(z, "aic"), 2), len(z) // 3)]
+            return [min(max(2 * burg_order(z, "aic"), 2), longest_memory(len(z)))]
         usual = economical_order(z)
-        return [m for m in (usual, usual - 2, usual + 2) if 1 <= m <= len(z) // 3]
+        return [m for m in (usual, usual - 2, usual + 2) if 1 <= m <= longest_memory(len(z))]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         equal = {

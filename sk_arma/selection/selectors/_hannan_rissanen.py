@@ -1,12 +1,13 @@
 """Orders from regressions on estimated innovations."""
 
-import math
 from typing import Any
 
+from ..._numerics import penalty_weight
 from ..._utils import check_choice
-from ..tables import Ranking, later_stages, rank, second_stage, sizes, young_criterion
+from ...estimators.methods import economical_order
+from ..tables import Ranking, innovations, later_stages, rank, second_stage, sizes, young_criterion
 from ._base import OrderSelector, documented
-from ._long_order import check_long_order, economical_order, innovations, require_length
+from ._long_order import check_long_order, require_length
 from ._prepared_series import Problem
 
 
@@ -88,8 +89,7 @@ class HannanRissanenSelector(OrderSelector):
         if self.criterion == "young":
             self.criteria_ = young_criterion(z, shocks, *limits)
             return rank(self.criteria_)
-        penalties = {"bic": math.log(n), "hqic": 2 * math.log(math.log(n)), "aic": 2.0}
-        penalty = penalties[self.criterion]
+        penalty = penalty_weight(self.criterion, n)
         if self.correction is None:
             misfit = second_stage(z, shocks, *limits)
         else:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ...estimators.methods import burg_order, longest_memory
 from ..tables import (
     PatternTable,
     Ranking,
@@ -20,7 +21,7 @@ from ..tables import (
     table_shape,
 )
 from ._base import OrderSelector, documented
-from ._long_order import ar_order, check_long_order, require_length
+from ._long_order import check_long_order, require_length
 from ._prepared_series import Problem
 
 LEVEL = 0.05  # of the tests behind the symbols
@@ -265,7 +266,9 @@ class CanonicalCorrelationSelector(PatternSelector):
     def _compute(self, problem: Problem) -> PatternTable:
         z, limits = problem.z, (problem.max_p, problem.max_q)
         if self.long_ar_order is None:
-            self.long_ar_order_ = min(max(ar_order(z, "aic"), sum(limits) + 1), len(z) // 3)
+            self.long_ar_order_ = min(
+                max(burg_order(z, "aic"), sum(limits) + 1), longest_memory(len(z))
+            )
         else:
             self.long_ar_order_ = require_length(z, int(self.long_ar_order), 3)
         return past_and_future(z, *limits, self.long_ar_order_)

@@ -7,7 +7,7 @@ from ._esacf import esacf
 from ._g_matrix import best_memory, g_matrix, rank_by_bic, rank_sequentially
 from ._gpac import GPAC_ESTIMATES, GPAC_MARGIN, Verdict, check_patterns, gpac, w_statistic
 from ._hankel import hankel_misfit
-from ._hannan_rissanen import later_stages, second_stage, young_criterion
+from ._hannan_rissanen import innovations, later_stages, second_stage, young_criterion
 from ._patterns import MARGIN, PatternTable, table_shape
 from ._prediction_covariance import G_ESTIMATES
 from ._ranking import Order, Ranking, label, penalise, rank, sizes
@@ -29,6 +29,7 @@ __all__ = [
     "g_matrix",
     "gpac",
     "hankel_misfit",
+    "innovations",
     "label",
     "later_stages",
     "past_and_future",

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._data import NO_DIFFERENCE
 from ..._native import AVX2, _arma
+from ..._numerics import penalty_weight
 from ..._utils import FloatArray
 from ._ranking import Order
 
@@ -17,7 +18,7 @@ class Deviance:
 
     def __init__(self, z: FloatArray) -> None:
         self._series = _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (0,), AVX2)
-        self._penalty = math.log(len(z))
+        self._penalty = penalty_weight("bic", len(z))
         self._least: dict[Order, float] = {}
 
     def at(self, p: int, coefficients: FloatArray) -> float:

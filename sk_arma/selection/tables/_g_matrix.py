@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, special
 
-from ..._numerics import ar_polynomial
+from ..._numerics import ar_polynomial, penalty_weight
 from ..._utils import MAX_ORDER, FloatArray, record
 from ...estimators.methods import stabilise
 from ._deviance import Deviance
@@ -106,7 +106,7 @@ def best_memory(z: FloatArray, analyses: dict[int, GMatrix]) -> int:
     def bic(memory: int) -> float:
         p, q = leaders[memory]
         estimates = np.concatenate(analyses[memory].preliminary((p, q)))
-        return deviance.at(p, estimates) + (p + q) * np.log(len(z))
+        return deviance.at(p, estimates) + (p + q) * penalty_weight("bic", len(z))
 
     return min(leaders, key=bic)
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy import linalg
 
+from ..._numerics import ar_polynomial, divide, lag_columns
 from ..._utils import FloatArray
 from ...estimators.methods import (
     ARMAEstimate,
+    burg,
     conditional_residuals,
     gauss_newton_step,
-    lag_columns,
     stabilise,
 )
 from ._correlations import definite
@@ -49,6 +50,13 @@ class Regressions:
             return np.empty(0)
         solution = self._solutions[q][p + q - 1]
         return np.concatenate((solution[q : q + p], solution[:q]))
+
+
+def innovations(z: FloatArray, order: int) -> FloatArray:
+    """Return the residuals of Burg's autoregression, with the values before `z` backcast."""
+    polynomial = ar_polynomial(burg(z, order).ar)
+    earlier = divide(np.convolve(polynomial, z[:order][::-1])[:order], polynomial, 2 * order)
+    return np.convolve(np.concatenate((earlier[order:][::-1], z)), polynomial, "valid")
 
 
 def second_stage(z: FloatArray, shocks: FloatArray, max_p: int, max_q: int) -> FloatArray:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..._numerics import penalties
 from ..._utils import FloatArray, IntArray, record
 
 Order = tuple[int, int]
@@ -64,7 +65,7 @@ def sizes(grid: FloatArray) -> IntArray:
 
 def penalise(misfit: FloatArray, n: int) -> FloatArray:
     """Add Schwarz's penalty to a chi-squared measure of misfit. It makes the choice consistent."""
-    return misfit + sizes(misfit) * np.log(n)
+    return misfit + penalties("bic", sizes(misfit), n)
 
 
 def label(grid: np.ndarray) -> pd.DataFrame:

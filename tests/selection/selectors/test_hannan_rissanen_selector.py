@@ -4,8 +4,7 @@ from numpy.testing import assert_allclose
 from statsmodels.regression.linear_model import burg
 
 from sk_arma import HannanRissanenSelector
-from sk_arma.selection.selectors._long_order import innovations
-from sk_arma.selection.tables._hannan_rissanen import Regressions
+from sk_arma.selection.tables._hannan_rissanen import Regressions, innovations
 
 from support.oracles import simulate
 
