@@ -36,6 +36,7 @@ from ._limits import (
     MAX_STATES,
 )
 from ._recording import Caught, record_warnings
+from ._results import _restore_result, exported, result_tuple
 from ._saving import Saved, _restore, record
 from ._types import BoolArray, Data, FloatArray, IntArray, Seed
 
@@ -63,6 +64,7 @@ __all__ = [
     "Saved",
     "Seed",
     "_restore",
+    "_restore_result",
     "as_series",
     "check_cells",
     "check_choice",
@@ -74,12 +76,14 @@ __all__ = [
     "check_real",
     "check_seed",
     "count_workers",
+    "exported",
     "first_position",
     "frame_to_numpy",
     "import_extra",
     "one_core",
     "record",
     "record_warnings",
+    "result_tuple",
     "run_batches",
     "to_float",
     "warn",

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._utils import FloatArray
+from .._utils import FloatArray, result_tuple
 
 
+@result_tuple("vector portmanteau")
 class Portmanteau(NamedTuple):
     """A chi-squared test of the auto- and cross-correlations at lags 1 to `lags`."""
 

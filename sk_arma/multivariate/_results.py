@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics import information_criterion
-from .._utils import MAX_CELLS, MAX_HORIZON, FloatArray, check_flag, check_int, warn
+from .._utils import MAX_CELLS, MAX_HORIZON, FloatArray, check_flag, check_int, result_tuple, warn
 from ..base import BaseForecaster
 from ..base.models import ON_CIRCLE, warn_coincidence, warn_degenerate
 from ..exceptions import BoundaryWarning, ConvergenceWarning, UnstableModelWarning
@@ -22,6 +22,7 @@ from .methods import Estimate, Structure, System, estimate
 _NO_DECAY = 0.25
 
 
+@result_tuple("state space")
 class StateSpace(NamedTuple):
     """``x[t+1] = F @ x[t] + K @ e[t]`` and ``y[t] = H @ x[t] + e[t]``, about the mean."""
 

@@ -6,13 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data import Training
-from .._utils import MAX_COEFFICIENTS, MAX_ORDER, MAX_STATES, FloatArray, check_choice, check_int
+from .._utils import (
+    MAX_COEFFICIENTS,
+    MAX_ORDER,
+    MAX_STATES,
+    FloatArray,
+    check_choice,
+    check_int,
+    result_tuple,
+)
 from ._columns import read_columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
 from .methods import Structure, echelon_structure, full_structure
 
 
+@result_tuple("echelon")
 class Echelon(NamedTuple):
     """``a0 @ y[t] = ar[0] @ y[t-1] + ... + a0 @ e[t] + ma[0] @ e[t-1] + ...``."""
 

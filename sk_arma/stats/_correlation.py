@@ -10,10 +10,20 @@ from scipy import special
 
 from .._native import _ar
 from .._time import read_series
-from .._utils import MAX_LAG, Data, FloatArray, IntArray, check_choice, check_int, check_probability
+from .._utils import (
+    MAX_LAG,
+    Data,
+    FloatArray,
+    IntArray,
+    check_choice,
+    check_int,
+    check_probability,
+    exported,
+)
 from ._series import Centred, centre, check_length
 
 
+@exported("sk_arma.stats")
 @dataclass(frozen=True, eq=False)
 class Correlogram:
     """Correlations by lag. Indexing it, or passing it to numpy, gives its `values`.

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from scipy import special
 
 from .._time import read_series
-from .._utils import Data, check_int
+from .._utils import Data, check_int, exported
 from ..exceptions import EstimationError
 from ._series import centre, check_length, lagged_products
 
 
+@exported("sk_arma.stats")
 @dataclass(frozen=True)
 class PortmanteauResult:
     """The result of `ljung_box` or `box_pierce`.

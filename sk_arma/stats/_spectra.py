@@ -9,13 +9,14 @@ from scipy import fft
 from .._native import _ar
 from .._numerics import check_frequencies, check_fs, response
 from .._time import read_series
-from .._utils import MAX_AR_ORDER, Data, FloatArray, check_int
+from .._utils import MAX_AR_ORDER, Data, FloatArray, check_int, exported
 from ..exceptions import EstimationError
 from ..process import ARMAProcess
 from ._correlation import default_nlags, partials
 from ._series import centre, check_length
 
 
+@exported("sk_arma.stats")
 class Spectrum(NamedTuple):
     """A spectral density. It unpacks as the results of scipy.signal do.
 

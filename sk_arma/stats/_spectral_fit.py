@@ -8,12 +8,13 @@ from scipy import fft, linalg, stats
 
 from .._numerics import ar_polynomial, autocovariances, check_frequencies
 from .._time import read_series, trim
-from .._utils import MAX_CELLS, MAX_HORIZON, Data, FloatArray, check_int
+from .._utils import MAX_CELLS, MAX_HORIZON, Data, FloatArray, check_int, exported
 from ..process import ARMAProcess
 from ._series import Centred, centre, check_length
 from ._spectra import as_process, fourier_sum, is_model
 
 
+@exported("sk_arma.stats")
 class SpectralDistribution(NamedTuple):
     """A spectral distribution function.
 
@@ -29,6 +30,7 @@ class SpectralDistribution(NamedTuple):
     cumulative: FloatArray
 
 
+@exported("sk_arma.stats")
 @dataclass(frozen=True)
 class SpectralFitResult:
     """The result of `spectral_fit_test`.

@@ -8,7 +8,7 @@ from scipy import linalg
 
 from .._numerics import lag_rows, penalties, schwert_lags, skip_dependent
 from .._time import read_series
-from .._utils import MAX_AR_ORDER, BoolArray, Data, FloatArray, check_choice, check_int
+from .._utils import MAX_AR_ORDER, BoolArray, Data, FloatArray, check_choice, check_int, exported
 from ..exceptions import EstimationError
 from . import _null_distributions as null
 from ._series import Centred, centre, check_length, lagged_products
@@ -18,6 +18,7 @@ _BLOCK = 16_384  # rows of a regression held at once
 _LEAST_PIVOT = 1e-8  # below this share of a column's squares, products would lose too many digits
 
 
+@exported("sk_arma.stats")
 @dataclass(frozen=True)
 class UnitRootResult:
     """The result of `adf`, `phillips_perron` or `kpss`.
