@@ -7,7 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 
-from sk_arma.exceptions import ARMAWarning, DegenerateSeriesWarning
+from sk_arma.exceptions import (
+    ARMAWarning,
+    BoundaryWarning,
+    DegenerateSeriesWarning,
+    UnstableModelWarning,
+)
 
 from support.containers import containers, with_markers
 from support.oracles import simulate
@@ -123,6 +128,13 @@ def test_the_model_keeps_no_view_of_the_callers_data(model):
     assert_array_equal(model.predict(3), expected)
 
 
+NOISELESS_CAUSES = {
+    BoundaryWarning: "the unit circle",
+    DegenerateSeriesWarning: "No noise is left",
+    UnstableModelWarning: "a root on or inside the unit circle",
+}
+
+
 @pytest.mark.parametrize("exact", [np.sin(0.7 * np.arange(105)), 3 + 0.5 * np.arange(105)])
 def test_a_noiseless_series_is_continued_or_its_cause_named(model, exact):
     if model._name in ("ARIMA", "DurbinMA", "HannanRissanenARMA", "InnovationsARMA", "MomentsARMA"):
@@ -133,8 +145,13 @@ def test_a_noiseless_series_is_continued_or_its_cause_named(model, exact):
         except ValueError as error:
             assert "exact" in str(error) or "noise" in str(error)
             return
-    assert all(issubclass(warning.category, ARMAWarning) for warning in caught)
-    assert caught or np.allclose(forecast.mean, exact[100:], atol=1e-2)
+    for warning in caught:
+        assert warning.category in NOISELESS_CAUSES, warning
+        assert NOISELESS_CAUSES[warning.category] in str(warning.message)
+    if model._name in ("YuleWalkerAR", "MemoryTypeAnalyzer"):
+        assert any("Yule-Walker method damps" in str(warning.message) for warning in caught)
+    else:
+        assert_allclose(forecast.mean, exact[100:], atol=1e-2, rtol=0)
 
 
 def test_mean_is_the_mean_and_not_the_constant(model):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg
+from scipy.stats import chi2
 from statsmodels.tsa.arima_process import arma_acf
 from statsmodels.tsa.stattools import acf
 
@@ -109,3 +110,13 @@ def test_the_test_at_the_true_order_has_about_its_level(selector):
     p_values = np.array([selector(1, 1).fit(y).p_values_[1, 1] for y in series])
     assert (p_values < 0.05).mean() <= 0.12
     assert 0.35 <= (p_values < 0.5).mean() <= 0.65
+
+
+def test_the_statistic_is_a_quarter_the_tables_and_three_quarters_the_joint_tests():
+    y = simulate([0.6], [0.3])
+    selector = CanonicalCorrelationSelector(2, 2, long_ar_order=8).fit(y)
+    size = np.add.outer(range(3), range(3))
+    own = chi2.isf(selector.p_values_, 8 - size)
+    joint = hankel_misfit(y - y.mean(), 2, 2)
+    found = selector.ranking_.pivot(index="p", columns="q", values="statistic")
+    assert_allclose(found, own / 4 + 3 * joint / 4 + size * np.log(len(y)), rtol=1e-6)
