@@ -11,8 +11,11 @@ from .._utils import FloatArray
 from . import _polynomials as poly
 
 _WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
-_ROUNDING = 4e-15
+_ROUNDING = 4e-15  # the error of an eigenvalue, relative to the largest
 _FORGOTTEN = 1e-17  # the weight of the past below which a filter may start afresh
+_WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares finding the MA roots
+_NEVER_FORGETS = 0.9999  # an MA reciprocal root this large remembers about a million values
+_KNOWN = 1e-12  # a variance of past shocks, relative to the noise, that is only rounding
 
 
 class FilterState(NamedTuple):
@@ -70,16 +73,19 @@ class Filter:
 
     def first_needed(self, y: FloatArray) -> int:
         """Return a position from which filtering ends in the same state as from the start."""
-        if len(y) < 4096 + 8 * self.size:
+        if len(y) < _WORTH_SKIPPING + 8 * self.size:
             return 0
         needed = 2 * self.size
         if self._ma.any():
             radius = float(np.abs(poly.reciprocal_roots(poly.ma_polynomial(self._ma))[0]))
-            if radius > 0.9999:
+            if radius > _NEVER_FORGETS:
                 return 0
             needed += math.ceil(2 * math.log(_FORGOTTEN) / math.log(radius))
         first = len(y) - needed
-        while first > 0 and (gaps := np.isnan(y[first : first + needed])).any():
+        while first > 0:  # step back until `needed` values in a row are observed
+            gaps = np.isnan(y[first : first + needed])
+            if not gaps.any():
+                break
             first += int(gaps.argmax()) - needed
         return max(first, 0)
 
@@ -93,7 +99,7 @@ class Filter:
         unknown = state.covariance[:reach, :reach] - np.outer(
             self._shock[:reach], self._shock[:reach]
         )
-        if np.diagonal(unknown).max() > 1e-12:
+        if np.diagonal(unknown).max() > _KNOWN:
             values, vectors = np.linalg.eigh(unknown, UPLO="U")
             root = vectors * np.sqrt(np.maximum(values, 0))
             drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T

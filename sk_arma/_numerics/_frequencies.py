@@ -4,7 +4,8 @@ import numpy as np
 
 from .._utils import MAX_MAGNITUDE, Data, FloatArray, check_real, to_float
 
-_GRID = 513
+_GRID = 513  # the frequencies of a Fourier transform of 1024 values
+_SLACK = 1e-12  # lets through a Nyquist frequency that the caller's arithmetic rounded up
 
 
 def check_fs(fs: float) -> float:
@@ -18,7 +19,7 @@ def check_frequencies(frequencies: Data, fs: float) -> FloatArray:
     if frequencies is None:
         return np.linspace(0.0, nyquist, _GRID)
     values = np.atleast_1d(to_float(frequencies, "frequencies", allow_nan=False))
-    if values.ndim != 1 or (values < 0).any() or (values > nyquist * (1 + 1e-12)).any():
+    if values.ndim != 1 or (values < 0).any() or (values > nyquist * (1 + _SLACK)).any():
         raise ValueError(
             f"frequencies must be a flat list of values from 0 to fs / 2 = {nyquist:g}, in cycles "
             "per unit time. For radians, pass fs=2 * np.pi."

@@ -15,7 +15,15 @@ from .._utils import FloatArray
 from ..exceptions import EstimationError
 
 _ON_CIRCLE = 1e-12  # a root this close to the unit circle is its own reflection
-_NEWTON_STEPS = 100
+_PERFECT = 1e-15  # a share of the variance left unexplained that float64 cannot tell from zero
+_REAL = 1e-14  # an imaginary part this small, relative to the modulus, is rounding
+
+# The spectral factorisation works on autocorrelations, so that these limits are free of units.
+_NEWTON_STEPS = 100  # ample even for a root on the circle, where convergence is only linear
+_POINTS_A_LAG = 16  # frequencies at which to look for a negative spectrum
+_NEGATIVE = -1e-10  # a spectrum that only touches zero may round to just above this
+_MATCHED = 1e-13  # the error in the autocorrelations at which the iteration ends
+_DIVERGED = 1e6  # the squares of a true factor's coefficients sum to 1
 
 
 def ar_polynomial(ar: ArrayLike) -> FloatArray:
@@ -84,7 +92,7 @@ def partial_autocorrelations(rho: FloatArray) -> FloatArray:
         partials[k] = ar[k] = partial = min(max(partial, -1.0), 1.0)
         ar[1:k] -= partial * ar[k - 1 : 0 : -1]
         unexplained *= 1 - partial * partial
-        if unexplained < 1e-15:
+        if unexplained < _PERFECT:
             break
     return partials
 
@@ -99,7 +107,7 @@ def reciprocal_roots(polynomial: ArrayLike) -> NDArray[np.complex128]:
     if stride > 1:
         turns = np.exp(2j * np.pi * np.arange(stride) / stride)
         roots = np.outer(roots ** (1 / stride), turns).ravel()
-        roots.imag[np.abs(roots.imag) < 1e-14 * np.abs(roots)] = 0.0
+        roots.imag[np.abs(roots.imag) < _REAL * np.abs(roots)] = 0.0
     return roots[np.argsort(-np.abs(roots), kind="stable")]
 
 
@@ -139,8 +147,9 @@ def spectral_factor(autocovariances: ArrayLike) -> tuple[FloatArray, float]:
     q = len(gamma) - 1
     if gamma[0] > 0 and np.isfinite(gamma).all():
         rho = gamma / gamma[0]
-        lowest = 2 * np.fft.rfft(rho, 16 * (q + 1)).real.min() - 1
-        if lowest > -1e-10 and (factor := _wilson(rho)) is not None:
+        lowest = 2 * np.fft.rfft(rho, _POINTS_A_LAG * (q + 1)).real.min() - 1
+        factor = _wilson(rho) if lowest > _NEGATIVE else None
+        if factor is not None:
             return factor[1:] / factor[0], float(gamma[0] * factor[0] ** 2)
     raise EstimationError(
         f"No moving average of order {q} has these autocovariances: the spectrum that they "
@@ -149,11 +158,12 @@ def spectral_factor(autocovariances: ArrayLike) -> tuple[FloatArray, float]:
 
 
 def _wilson(rho: FloatArray) -> FloatArray | None:
+    """Return the MA weights whose products are `rho`, or None if Newton's method fails."""
     factor, zeros = np.zeros(len(rho)), np.zeros(len(rho))
     factor[0] = 1.0
     for _ in range(_NEWTON_STEPS):
         excess = np.correlate(factor, factor, "full")[len(rho) - 1 :] - rho
-        if np.abs(excess).max() < 1e-13:
+        if np.abs(excess).max() < _MATCHED:
             return factor
         jacobian = linalg.hankel(factor) + np.triu(linalg.toeplitz(zeros, factor), 1)
         jacobian.flat[:: len(rho) + 1] += factor[0]
@@ -161,7 +171,7 @@ def _wilson(rho: FloatArray) -> FloatArray | None:
             factor = factor - np.linalg.solve(jacobian, excess)
         except np.linalg.LinAlgError:
             break
-        if not np.abs(factor).max() < 1e6:
+        if not np.abs(factor).max() < _DIVERGED:
             break
     return None
 

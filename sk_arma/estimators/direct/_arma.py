@@ -345,7 +345,7 @@ def _long_model(z: FloatArray, order: int, given: int | None, textbook: bool) ->
     Unless its order was `given`, the second yields to the first where its bias would show.
     """
     by_burg = not textbook or (given is None and leaks(z, order))
-    return (burg if by_burg else yule_walker)(z, order)
+    return burg(z, order) if by_burg else yule_walker(z, order)
 
 
 def _departures(fit: ARMAEstimate) -> list[str]:

@@ -25,6 +25,18 @@ from ._base import DirectForecaster, complete
 _UNSTABLE = 1 - 1e-7  # rounding can put a repeated unit root this far on the stable side
 _DAMPED = 50  # the ratio of Yule-Walker's noise variance to Burg's that earns a warning
 _SHARP = 1e-3  # below this share of noise, a Burg fit is checked for having none
+_UNIT_ROOT = 1e-9  # the mean is the intercept over 1 - sum(ar), which is then mostly rounding
+_UNIT_PARTIAL = 1e-12  # likewise for 1 - partial**2, by which stepping down divides
+
+# Yule-Walker's fit is compared with Burg's only where zero padding may be most of its noise.
+_LEAST_JUDGED = 16  # values; on fewer, Burg's fit can be nearly exact by chance
+_PADDING = 20  # a generous bound on the variance that padding adds, in units of order / n
+
+# The check of a sharp Burg fit reads only the start of a series, which bounds its cost.
+_ROWS_A_LAG, _SPARE_ROWS = 10, 1000
+_FOLLOWED = 50  # steps for which the fit must carry the series on
+_STRAYED = 1e-3  # a forecast error, in standard deviations of the series, that is worth a warning
+_NOISELESS = 1e-20  # a share of the variance that only an exact recursion leaves
 
 
 class _Autoregression(DirectForecaster):
@@ -58,7 +70,8 @@ class _Autoregression(DirectForecaster):
         limit = self.max_order
         if limit is not None:
             limit = check_int(limit, "max_order", high=MAX_AR_ORDER)
-        if automatic := isinstance(self.order, str):
+        automatic = isinstance(self.order, str)
+        if automatic:
             check_choice(self.order, "order, unless it is an integer,", CRITERIA)
         highest = 0 if automatic else check_int(self.order, "order", high=MAX_AR_ORDER)
         regression = regress(data)
@@ -96,12 +109,13 @@ class _Autoregression(DirectForecaster):
         self, regression: Regression, z: FloatArray, highest: int, backward: bool, intercept: bool
     ) -> LinearModel:
         path = least_squares(z, highest, backward=backward, intercept=intercept)
-        if (order := self._choose(regression, path.variances, path.n)) < highest:
+        order = self._choose(regression, path.variances, path.n)
+        if order < highest:  # a lower order can use more rows
             path = least_squares(z, order, backward=backward, intercept=intercept)
         ar, constant = path.solve(order)
         model = LinearModel.from_regression(regression, ar, np.empty(0), path.variances[-1])
         if intercept:
-            if abs(1 - ar.sum()) < 1e-9:
+            if abs(1 - ar.sum()) < _UNIT_ROOT:
                 raise EstimationError(
                     "The fit has a unit root, so its intercept is a drift and gives no mean. "
                     'Use intercept=False, or ARIMA with trend="drift".'
@@ -223,7 +237,7 @@ class YuleWalkerAR(_Autoregression):
         # Padding adds a variance of the order of 1 / n, so only a small one can be mostly that.
         variance, n = path.variances[self.order_], len(z)
         if (
-            16 <= n < 20 * self.order_ / variance
+            _LEAST_JUDGED <= n < _PADDING * self.order_ / variance
             # A line or a sine takes two lags to predict.
             and variance > _DAMPED * burg(z, min(max(highest, 2), n // 4)).sigma2
         ):
@@ -356,19 +370,22 @@ class ModifiedCovarianceAR(_Autoregression):
 def _strays(z: FloatArray, ar: FloatArray) -> bool:
     """Tell whether a series obeys an exact recursion, and `ar` fails to carry it on."""
     p, polynomial = len(ar), ar_polynomial(ar)
-    z = z[: 10 * p + 1000]
-    errors = np.convolve(z, polynomial, "valid")[:50]
-    if np.abs(divide(errors, polynomial, len(errors))).max() < 1e-3:
+    z = z[: _ROWS_A_LAG * p + _SPARE_ROWS]
+    errors = np.convolve(z, polynomial, "valid")[:_FOLLOWED]
+    if np.abs(divide(errors, polynomial, len(errors))).max() < _STRAYED:
         return False
-    return bool(least_squares(z, min(p + 1, len(z) // 4)).variances[-1] < 1e-20)
+    return bool(least_squares(z, min(p + 1, len(z) // 4)).variances[-1] < _NOISELESS)
 
 
 def _step_down(ar: FloatArray) -> FloatArray:
-    """Undo Levinson's recursion, stable or not. Below a coefficient of 1 in size, all are NaN."""
+    """Return the reflection coefficients of `ar`, which need not be stable.
+
+    Levinson's recursion cannot be undone past one of size 1, so those of lower lags are NaN.
+    """
     partials = np.full(len(ar), np.nan)
     while len(ar):
         partials[len(ar) - 1] = last = ar[-1]
-        if abs(1 - last * last) < 1e-12:
+        if abs(1 - last * last) < _UNIT_PARTIAL:
             break
         ar = (ar[:-1] + last * ar[-2::-1]) / (1 - last * last)
     return partials

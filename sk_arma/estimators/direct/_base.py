@@ -23,7 +23,8 @@ class DirectForecaster(UnivariateForecaster):
     def _leakage_notes(self, better: str) -> list[str]:
         """Tell the reader of a fit to the sample autocovariances if they bias it."""
         model = self._model
-        if not (order := len(model.ar) + len(model.ma)) or not model.sigma2:
+        order = len(model.ar) + len(model.ma)
+        if not order or not model.sigma2:
             return []
         if not leaks(complete(regress_errors(model, self._history)), order):
             return []

@@ -36,22 +36,28 @@ from ..methods import (
 
 Instruments = Callable[[FloatArray, FloatArray, int], FloatArray]
 
-_NEGLIGIBLE = 1e-7
-_LONGEST = 20_000
+_NEGLIGIBLE = 1e-7  # a filter's weight that no longer shows in a standard error
+_LONGEST = 20_000  # weights kept at most, which bounds the work near the unit circle
+_RADII = (0.1, 1 - 1e-9)  # keeps the log of a root's modulus finite and below zero
+_CHANCE = 3  # k useless regressors explain about k / n, and seldom this many times as much
 
 
 def _efficient(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
+    """Return the innovations' derivatives by each coefficient, as maximum likelihood uses."""
     by_ar, by_ma = poly.psi_weights(ar, (), length + 1), poly.psi_weights(-ma, (), length + 1)
     return np.hstack((lag_columns(by_ar, len(ar)), lag_columns(by_ma, len(ma))))[1:]
 
 
 def _first_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
-    """The first p + q psi weights of a long model err only through the same lags of the noise."""
+    """Return the first p + q lags of the noise, unfiltered.
+
+    The first p + q psi weights of a long model err only through those.
+    """
     return np.eye(length, len(ar) + len(ma))
 
 
 def _bartlett(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
-    """The weights whose products give Bartlett's covariance of the first autocorrelations."""
+    """Return the weights whose products give Bartlett's covariance of the autocorrelations."""
     j, k = np.arange(1, length + 1)[:, None], np.arange(1, len(ar) + len(ma) + 1)
     gamma = poly.autocovariances(ar, ma, length + len(k) + 1)
     rho = gamma / gamma[0]
@@ -59,7 +65,10 @@ def _bartlett(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
 
 
 def _estimated_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
-    """The regressors of Hannan and Rissanen, plus what the long fit's errors add through the MA."""
+    """Return the regressors of Hannan and Rissanen, filtered backward by the MA part.
+
+    The filter adds the effect of the long autoregression's own errors.
+    """
     psi, impulse = poly.psi_weights(ar, ma, length + 1), np.eye(1, length + 1)[0]
     regressors = np.hstack((lag_columns(psi, len(ar)), lag_columns(impulse, len(ma))))[1:]
     return signal.lfilter(poly.ma_polynomial(ma), (1.0,), regressors[::-1], axis=0)[::-1]
@@ -171,7 +180,7 @@ def _regression_spoils(model: LinearModel, regression: Regression, errors: Float
     basis = regression.basis[first : first + n + len(model.ar)]
     design = np.column_stack([conditional_residuals(x, model.ar, model.ma) for x in basis.T])
     share = errors @ design @ solve(design, errors) / (errors @ errors)
-    return bool(share > NOTICEABLE / math.sqrt(n) + 3 * basis.shape[1] / n)  # beyond chance too
+    return bool(share > NOTICEABLE / math.sqrt(n) + _CHANCE * basis.shape[1] / n)
 
 
 def _widening(z: FloatArray, n: int, run: int) -> float:
@@ -189,7 +198,6 @@ def _widening(z: FloatArray, n: int, run: int) -> float:
 def _reach(ar: FloatArray, ma: FloatArray) -> int:
     """Return the lag beyond which the weights of both inverse polynomials are negligible."""
     roots = map(poly.reciprocal_roots, (poly.ar_polynomial(ar), poly.ma_polynomial(ma)))
-    radius = np.clip(np.abs(np.concatenate(list(roots))).max(initial=0.0), 0.1, 1 - 1e-9)
-    return min(math.ceil(math.log(_NEGLIGIBLE) / math.log(radius)), _LONGEST) + 2 * (
-        len(ar) + len(ma)
-    )
+    radius = np.clip(np.abs(np.concatenate(list(roots))).max(initial=0.0), *_RADII)
+    decay = math.ceil(math.log(_NEGLIGIBLE) / math.log(radius))
+    return min(decay, _LONGEST) + 2 * (len(ar) + len(ma))

@@ -1,6 +1,5 @@
 """What a memory analysis suggests: a type of model, and the next step in words."""
 
-import itertools
 import math
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..arima import Likelihood
 from ..methods import criterion_values
 from ._horizon import HORIZON_LEVEL, prediction_variance_horizon
 from ._memory_type import MemoryAnalysis
+from ._stepwise import SMALL_ORDERS, VALUES_A_TERM
 
 _STATISTICS = {
     "correlations": "root mean square at distant lags",
@@ -26,6 +26,7 @@ _NEXT = {
     "ARMA": "A mixed model fits better than an autoregression. Choose its orders with "
     "InformationCriterionSelector, or read them from s_play()",
 }
+_SUDDEN = 5  # a drop this many times the two before it together is a step, and not a decay
 
 
 def suggest_type(analysis: MemoryAnalysis, regression: Regression) -> str:
@@ -37,13 +38,17 @@ def suggest_type(analysis: MemoryAnalysis, regression: Regression) -> str:
     if _ends_early(analysis):
         return "MA"
     by_bic = int(np.argmin(criterion_values(analysis.variances, analysis.n, "bic")))
-    orders = [(min(max(by_bic, 1), MAX_ORDER), 0), *itertools.product(range(4), range(3))]
+    orders = [(min(max(by_bic, 1), MAX_ORDER), 0), *SMALL_ORDERS]
     likelihood, scores = Likelihood(regression), {(1, 0): math.inf}
     for p, q in orders:
-        if 0 < 4 * (p + q) <= regression.count and (fit := likelihood.fit((p, q, 0, 0))):
+        if 0 < VALUES_A_TERM * (p + q) <= regression.count and (
+            fit := likelihood.fit((p, q, 0, 0))
+        ):
             scores[p, q] = fit.criterion("bic")
     p, q = min(scores, key=scores.__getitem__)
-    return "AR" * bool(p) + "MA" * bool(q)
+    if p and q:
+        return "ARMA"
+    return "AR" if p else "MA"
 
 
 def verdict_table(analysis: MemoryAnalysis) -> pd.DataFrame:
@@ -67,7 +72,8 @@ def advice(analysis: MemoryAnalysis, suggested: str | None) -> list[str]:
     else:
         bound = f", up to lag {analysis.horizon - 1}" if _ends_early(analysis) else ""
         notes = [f"The memory is short. {_NEXT[suggested]}{bound}."]
-        if period := _level_stretch(analysis):
+        period = _level_stretch(analysis)
+        if period is not None:
             notes.append(
                 f"The PVH is level until it drops after {period} steps, so that lag matters and "
                 "most others do not. Try SubsetARMA, or a seasonal ARIMA of that period."
@@ -82,6 +88,7 @@ def advice(analysis: MemoryAnalysis, suggested: str | None) -> list[str]:
 
 
 def _ends_early(analysis: MemoryAnalysis) -> bool:
+    """Tell whether forecasts lose their skill within the AR order, as a moving average's do."""
     return 1 < analysis.horizon <= len(analysis.ar)
 
 
@@ -102,5 +109,5 @@ def _level_stretch(analysis: MemoryAnalysis) -> int | None:
     """Return the first lag at which the PVH drops after two level steps, if there is one."""
     pvh = prediction_variance_horizon(analysis.ar, analysis.innovation_share, len(analysis.ar) + 4)
     drops = -np.diff(pvh)  # that after h steps is at h - 1
-    sudden = (drops[2:] > HORIZON_LEVEL) & (drops[2:] > 5 * (drops[1:-1] + drops[:-2]))
+    sudden = (drops[2:] > HORIZON_LEVEL) & (drops[2:] > _SUDDEN * (drops[1:-1] + drops[:-2]))
     return int(np.argmax(sudden)) + 3 if sudden.any() else None

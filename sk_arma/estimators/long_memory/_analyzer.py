@@ -19,6 +19,7 @@ from ._order_statistics import s_play_statistics
 
 _CRITERIA = ("cat", "aic", "hqic")
 _METHODS = {"yule-walker": YuleWalkerAR, "burg": BurgAR}
+_LEAST_STEPS = 20  # of `pvh_`, so that even a short horizon shows its shape
 
 
 class MemoryTypeAnalyzer(Delegating):
@@ -105,7 +106,7 @@ class MemoryTypeAnalyzer(Delegating):
     def pvh_(self) -> FloatArray:
         """The share of the variance that a forecast explains, from one step ahead."""
         result = self._result
-        steps = min(max(2 * result.horizon, len(result.variances), 20), MAX_HORIZON)
+        steps = min(max(2 * result.horizon, len(result.variances), _LEAST_STEPS), MAX_HORIZON)
         return prediction_variance_horizon(result.ar, result.innovation_share, steps)
 
     @property

@@ -8,6 +8,7 @@ from ..._utils import MAX_HORIZON, FloatArray
 HORIZON_LEVEL = 0.05  # a forecast that explains no more of the variance is past the horizon
 
 _NO_MA = np.empty(0)
+_FIRST_STEPS, _GROWTH = 256, 8  # most horizons are short, so look near first; no result changes
 
 
 def prediction_variance_horizon(
@@ -23,11 +24,11 @@ def prediction_variance_horizon(
 
 def horizon(ar: FloatArray, innovation_share: float, ma: FloatArray = _NO_MA) -> int:
     """Return the first h at which PVH(h) is at most 0.05, or `MAX_HORIZON` if that comes first."""
-    steps = 256
+    steps = _FIRST_STEPS
     while True:
         pvh = prediction_variance_horizon(ar, innovation_share, steps, ma)
         if pvh[-1] <= HORIZON_LEVEL:
             return int(np.argmax(pvh <= HORIZON_LEVEL)) + 1
         if steps == MAX_HORIZON:
             return steps
-        steps = min(8 * steps, MAX_HORIZON)
+        steps = min(_GROWTH * steps, MAX_HORIZON)

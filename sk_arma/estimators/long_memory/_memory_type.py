@@ -34,6 +34,21 @@ CRITERIA = (
 )
 
 _WHITE_LEVEL = 0.025  # of each of the two tests of noise, so that together they err in under 5%
+_LONGEST_ORDER = 100  # by default, which bounds the work on a long series
+_LEAST_SLOW, _SLOW_FACTOR = 8, 1.25  # steps, and multiples of root n: see `slow_horizon`
+
+# A share of the variance that cannot be predicted: above 1 - 4 / n is noise, below 8 / n is long.
+_NO_MEMORY, _LONG_MEMORY = 4, 8
+
+# Distant squared correlations show long memory if they are well above Bartlett's variance. That
+# variance grows with the memory itself, so a large mean square suffices too.
+_ABOVE_CHANCE, _LARGE_SQUARE = 3, 0.1
+
+_POINTS_A_LAG, _LEAST_POINTS = 16, 240  # frequencies, since a higher order has narrower peaks
+_LEAST_GAIN = 1e-16  # keeps the log finite when a root lies on the unit circle
+_LONG_RATIO, _LEAST_RATIO = 4, 2.5  # of the horizon to the AR order: see `_by_horizon`
+_STEPHENS = 0.12  # Stephens' correction of Kolmogorov's limiting law for the sample size
+_DOMINANT = 0.5  # a narrow peak with most of the variance is long memory, line or not
 
 
 @record("memory verdict")
@@ -66,7 +81,7 @@ class MemoryAnalysis:
 
 def default_memory_order(n: int) -> int:
     """Return the highest order to try: a tenth of the length, more if short, and at most 100."""
-    return max(default_max_order(n), min(n // 10, 100))
+    return max(default_max_order(n), min(n // 10, _LONGEST_ORDER))
 
 
 def slow_horizon(n: int) -> int:
@@ -75,7 +90,7 @@ def slow_horizon(n: int) -> int:
     The estimated horizon of a random walk grows as n, and that of an ARMA process not at all.
     The limit lies between them, at the square root.
     """
-    return max(8, int(1.25 * math.sqrt(n)))
+    return max(_LEAST_SLOW, int(_SLOW_FACTOR * math.sqrt(n)))
 
 
 def analyse_memory(
@@ -94,9 +109,10 @@ def analyse_memory(
     lags = max(max_order, 2 * slow_horizon(n), default_max_order(n))
     acov = sample_autocovariances(z, min(lags, n - 1))
     rho = acov / acov[0]
-    path = (
-        burg(z, max_order) if method == "burg" else ARPath(*_ar.levinson(rho[: max_order + 1]), n)
-    )
+    if method == "burg":
+        path = burg(z, max_order)
+    else:
+        path = ARPath(*_ar.levinson(rho[: max_order + 1]), n)
     variances = np.maximum(path.variances / path.variances[0], ROUNDING)
     order, second = best_two_orders(criterion_values(variances, n, criterion))
     ar, share = path.truncate(order).ar, float(variances[order])
@@ -105,7 +121,9 @@ def analyse_memory(
     verdicts = {
         "correlations": _by_correlations(rho, n),
         "spectral_log_range": _by_log_range(ar, n),
-        "innovation_variance": _verdict(share > 1 - 4 / n, share < 8 / n, share),
+        "innovation_variance": _verdict(
+            share > 1 - _NO_MEMORY / n, share < _LONG_MEMORY / n, share
+        ),
         "spectral_distribution": distribution,
         "horizon": _by_horizon(steps, order, n),
     }
@@ -130,11 +148,17 @@ def best_two_orders(values: FloatArray) -> tuple[int, int | None]:
 
 
 def _verdict(is_none: bool, is_long: bool, statistic: float) -> Verdict:
-    return Verdict("none" if is_none else "long" if is_long else "short", float(statistic))
+    if is_none:
+        return Verdict("none", float(statistic))
+    return Verdict("long" if is_long else "short", float(statistic))
 
 
 def _combine(verdicts: dict[str, Verdict], has_line: bool) -> str:
-    """Noise needs the innovation variance's word, or that of both tests. A line overrules all."""
+    """Return the memory type that the criteria give together.
+
+    A spectral line means long memory, whatever else holds. No memory needs two of three votes: the
+    innovation variance's and those of the two tests of white noise.
+    """
     variance, by_horizon = verdicts["innovation_variance"].memory, verdicts["horizon"].memory
     tests = verdicts["correlations"].memory, verdicts["spectral_distribution"].memory
     if has_line:
@@ -153,7 +177,9 @@ def _by_correlations(rho: FloatArray, n: int) -> Verdict:
     level = float(late.sum()) / max(len(late), 1)
     bartlett = (1 + 2 * float(squares[:slow].sum())) / n  # if none were left beyond that lag
     is_white = special.chdtrc(lags, portmanteau) > _WHITE_LEVEL
-    return _verdict(is_white, level > min(3 * bartlett, 0.1), math.sqrt(level))
+    return _verdict(
+        is_white, level > min(_ABOVE_CHANCE * bartlett, _LARGE_SQUARE), math.sqrt(level)
+    )
 
 
 def _by_log_range(ar: FloatArray, n: int) -> Verdict:
@@ -163,15 +189,21 @@ def _by_log_range(ar: FloatArray, n: int) -> Verdict:
     """
     if not len(ar):
         return Verdict("none", 0.0)
-    size = fft.next_fast_len(16 * len(ar) + 240, real=True)
+    size = fft.next_fast_len(_POINTS_A_LAG * len(ar) + _LEAST_POINTS, real=True)
     gain = np.abs(fft.rfft(ar_polynomial(ar), 2 * size))
-    log_range = 2 * math.log(gain.max() / max(gain.min(), 1e-16))
-    return _verdict(log_range < 8 / math.sqrt(n), log_range > math.log(n), log_range)
+    log_range = 2 * math.log(gain.max() / max(gain.min(), _LEAST_GAIN))
+    flat = 4 * math.sqrt(_NO_MEMORY) / math.sqrt(n)
+    return _verdict(log_range < flat, log_range > math.log(n), log_range)
 
 
 def _by_horizon(steps: int, order: int, n: int) -> Verdict:
-    """A high order can hide a long horizon from the ratio, so a quarter of the series suffices."""
-    is_long = steps >= slow_horizon(n) and steps >= min(4 * order, max(n / 4, 2.5 * order))
+    """Return the verdict of the horizon: long if it is slow and several times the AR order.
+
+    A high order would put that out of reach, so a lower multiple suffices once the horizon is a
+    quarter of the series.
+    """
+    needed = min(_LONG_RATIO * order, max(n / 4, _LEAST_RATIO * order))
+    is_long = steps >= slow_horizon(n) and steps >= needed
     return _verdict(steps == 1, is_long, steps)
 
 
@@ -182,14 +214,14 @@ def _by_spectral_distribution(z: FloatArray) -> tuple[Verdict, float | None]:
     power[-1] /= 2 - n % 2  # the ordinate at half a cycle has no mirror image
     power /= power.sum()
     count = len(power)
-    if count < 3:
+    if count < 3:  # one pair of ordinates would hold all the power
         return Verdict("none", 1.0), None
     distance = np.abs(np.cumsum(power) - np.arange(1, count + 1) / count).max()
-    is_white = special.kolmogorov(distance * (math.sqrt(count - 1) + 0.12)) > _WHITE_LEVEL
+    is_white = special.kolmogorov(distance * (math.sqrt(count - 1) + _STEPHENS)) > _WHITE_LEVEL
     pairs = power[:-1] + power[1:]  # a line between two frequencies is shared by both
     peak = int(np.argmax(pairs))
     jump = float(pairs[peak])
     period = line_period(z, power, peak) if jump > HORIZON_LEVEL else None
     if period is None:
-        return _verdict(is_white, jump > 0.5, jump), None
+        return _verdict(is_white, jump > _DOMINANT, jump), None
     return Verdict("long", jump), period

@@ -7,7 +7,7 @@ from ..._native import _ar
 from ..._utils import FloatArray
 from ..methods import ROUNDING
 
-_SINGULAR = 1e-13
+_SINGULAR = 1e-13  # a singular value this far below the largest is rounding
 
 
 def s_play_statistics(
@@ -25,7 +25,8 @@ def s_play_statistics(
         fits = [_extended_fit(f, p, q) for q in range(max_q + 3)]
         spectra[p - 1] = [g_spectrum(f, fits[q], q) for q in range(3)]
         generalised = np.array([fit[-1] for fit in fits])
-        if not np.isnan(second := np.abs(np.diff(generalised, 2))).all():
+        second = np.abs(np.diff(generalised, 2))
+        if not np.isnan(second).all():
             bends[p - 1], lags[p - 1] = np.nanmin(second), np.nanargmin(second)
     return {
         "V": variances[1:],

@@ -13,11 +13,13 @@ _PERSISTENT = 0.9  # a coefficient this large marks long memory by itself
 _USEFUL = 0.5  # a smaller one leaves the memory about as long as it was
 _VAGUE = 0.5  # a standard error at which a coefficient says nothing
 _UNIT_ROOT = (-2.9, 2.0)  # Dickey-Fuller statistics between which a coefficient is taken to be 1
-_MAX_GROWTH = 1.01  # a step
+_MAX_GROWTH = 1.01  # a step, since growth compounds over the forecast
 _MIN_REPEAT = 40  # values needed for a second filter: on fewer, it extrapolates chance
 _MIN_CYCLES = 4  # fewer may be a wandering level
-_NEAR_ONE = 1e-6
+_NEAR_ONE = 1e-6  # in an exact fit, a root this close to 1 is 1 but for rounding
 _EXACT = 1e-14  # a share of the variance that is rounding error
+_MIN_VALUES = 6  # the fewest that leave a regression on two lags and a constant any residual
+_COLLINEAR = 1e-10  # a relative singular value at which two lags are one, as they are on a line
 
 
 @record("shortening filter")
@@ -45,12 +47,18 @@ class ShorteningFilter:
 def shorten_memory(z: FloatArray, max_delay: int, max_filters: int) -> list[ShorteningFilter]:
     """Return the filters that, applied in turn, leave a complete series with a short memory."""
     filters: list[ShorteningFilter] = []
-    while len(filters) < max_filters and len(z) >= 6 and (spread := z.std()) > 0:
+    while len(filters) < max_filters and len(z) >= _MIN_VALUES:
+        spread = z.std()
+        if not spread > 0:
+            break
         z = (z - z.mean()) / spread
         fit = _best_regression(z, min(max_delay, len(z) // 3))
         if fit.variance <= _EXACT:
             return [*filters, _restrain(fit)]
-        if (filters and len(z) < _MIN_REPEAT) or (chosen := _choose(fit, z)) is None:
+        if filters and len(z) < _MIN_REPEAT:
+            break
+        chosen = _choose(fit, z)
+        if chosen is None:
             break
         filters.append(chosen)
         z = np.convolve(z, chosen.polynomial, "valid")
@@ -61,6 +69,7 @@ def _best_regression(z: FloatArray, longest: int) -> ShorteningFilter:
     """Choose the best single lag, or lags 1 and 2 if they describe a cycle that hardly decays."""
     count = len(z) - longest  # every lag is judged on the same values
     errors = np.maximum(_single_lag_errors(z, longest), _EXACT)
+    # A distant lag is charged more, or one of the many would win by chance.
     scores = count * np.log(errors) + 2 * np.log(np.arange(1, longest + 1))
     single = _regress_on_lags(z, (int(np.argmin(scores)) + 1,))
     pair = _regress_on_lags(z, (1, 2))
@@ -93,7 +102,7 @@ def _regress_on_lags(z: FloatArray, lags: tuple[int, ...]) -> ShorteningFilter:
     """Fit by least squares with a constant, so that the level of the series does not matter."""
     table = np.array([z[lags[-1] - lag : len(z) - lag] for lag in (0, *lags)])
     table -= table.mean(axis=1, keepdims=True)
-    inverse = np.linalg.pinv(table[1:].T, rcond=1e-10)
+    inverse = np.linalg.pinv(table[1:].T, rcond=_COLLINEAR)
     estimates = inverse @ table[0]
     errors = table[0] - estimates @ table[1:]
     variance = float(errors @ errors) / (len(errors) - len(lags) - 1)

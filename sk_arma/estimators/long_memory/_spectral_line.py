@@ -11,6 +11,10 @@ from ..methods import ROUNDING, burg, criterion_values, default_max_order
 _LEVEL = 0.001  # the chance that one test shows a line anywhere in a smooth spectrum
 _NEIGHBOURS = 10  # ordinates on each side of a peak that measure its background
 _MIN_FITTED = 50  # values below which the likelihood ratio is far from its limiting law
+_MIN_NEIGHBOURS = 4  # fewer ordinates say too little about the background
+_COLLINEAR = 1e-10  # a relative singular value that drops the sine, which vanishes at period 2
+_PADDING = 32  # frequencies tried between two ordinates, to place a peak
+_LONGEST_PADDED = 2**20  # bounds that work; the ordinates of a long series are close already
 
 
 def line_period(z: FloatArray, power: FloatArray, peak: int) -> float | None:
@@ -31,7 +35,7 @@ def _stands_out(power: FloatArray, peak: int) -> bool:
     left = power[max(peak - 1 - _NEIGHBOURS, 0) : max(peak - 1, 0)]
     right = power[peak + 3 : peak + 3 + _NEIGHBOURS]
     sides = len(left) + len(right)
-    if sides < 4:
+    if sides < _MIN_NEIGHBOURS:
         return False
     background = max(float(left.sum() + right.sum()) / sides, ROUNDING)
     ratio = float(power[peak] + power[peak + 1]) / 2 / background
@@ -50,7 +54,7 @@ def _improves_autoregression(z: FloatArray, period: float) -> bool:
     angles = 2 * np.pi / period * np.arange(n)
     waves = np.array([np.cos(angles), np.sin(angles)])
     waves -= waves.mean(axis=1, keepdims=True)
-    rest = z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=1e-10)[0] @ waves
+    rest = z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=_COLLINEAR)[0] @ waves
     without, with_line = (
         criterion_values(burg(part, default_max_order(n)).variances, n, "bic").min()
         for part in (z, rest)
@@ -61,6 +65,7 @@ def _improves_autoregression(z: FloatArray, period: float) -> bool:
 
 def _refine(z: FloatArray, cycles: int) -> float:
     """Return the period of the periodogram's maximum near `cycles` and one more per series."""
-    size = fft.next_fast_len(len(z) * min(32, max(2**20 // len(z), 1)), real=True)
+    padding = min(_PADDING, max(_LONGEST_PADDED // len(z), 1))
+    size = fft.next_fast_len(len(z) * padding, real=True)
     low, high = (int(edge * size / len(z)) for edge in (cycles - 1, cycles + 2))
     return size / (low + int(np.argmax(np.abs(fft.rfft(z, size)[low : high + 1]))))

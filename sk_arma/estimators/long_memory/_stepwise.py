@@ -17,11 +17,18 @@ from ...base.models import is_coincidence, reaches
 from ..arima import TOLERANCE, Candidate, Likelihood
 from ..methods import fill_gaps, inverse_filter, stabilise
 
+SMALL_ORDERS = tuple(itertools.product(range(4), range(3)))  # the common models, to ARMA(3, 2)
+VALUES_A_TERM = 4  # with fewer values for each coefficient, a criterion rewards chance fits
+
 _ROUGH = 1e-3  # in log-likelihood, while models are only being compared
 _PROPOSALS = 2  # lags of each part that are fitted at a step
 _SCORED = 20_000  # the latest values, which suffice to propose lags
 _INVERTIBLE = 1.001  # an MA root on the circle is only found to about this accuracy
 _EXACT = 1e-12  # a smaller share of the variance is the optimiser's error, not noise
+_INSIDE = 0.98  # a restart goes a little further in than the reflection of the worst MA root
+_LEAST_SEASON = 3  # lags 1 and 2 are neighbours, and no sign of a season
+_SPANNED = 1e-9  # the present terms leave less of a lag than this only by rounding
+_TINY = 1e-300  # keeps a divisor from being zero
 
 
 class Term(NamedTuple):
@@ -85,7 +92,8 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
             break
         changes = [f"add {term}" for term in sorted(best.terms - current.terms)]
         changes += [f"drop {term}" for term in sorted(current.terms - best.terms)]
-        steps.append(_describe(", ".join(changes), current := best))
+        current = best
+        steps.append(_describe(", ".join(changes), current))
     return steps
 
 
@@ -112,16 +120,21 @@ def _fit_terms(
         # Reflecting the roots would fill in the absent lags, so start again from inside.
         start, n_starts = candidate.coefficients.copy(), 0
         radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.parts[1]))[0])
-        start[p : p + q] *= (0.98 / radius**2) ** np.arange(1, q + 1)
+        start[p : p + q] *= (_INSIDE / radius**2) ** np.arange(1, q + 1)
     return None
 
 
 def _naming_cost(terms: Terms) -> float:
-    """Charge ``2 log(2 lag)`` a term, or some of the many distant lags would enter by chance.
+    """Return the charge for picking these lags out of many: ``2 log(2 lag)`` a term.
 
-    A lag that follows a seasonal one beside lag 1 is no such discovery. It is their product.
+    Without it some distant lags would enter by chance. A lag that follows a seasonal one beside
+    lag 1 is free, since it is their product.
     """
-    implied = {Term(part, lag + 1) for part, lag in terms if lag > 2 and Term(part, 1) in terms}
+    implied = {
+        Term(part, lag + 1)
+        for part, lag in terms
+        if lag >= _LEAST_SEASON and Term(part, 1) in terms
+    }
     return 2 * math.fsum(math.log(2 * term.lag) for term in terms - implied)
 
 
@@ -149,7 +162,7 @@ class _Search:
         self.evidence = source.count / len(z)  # filled values are no evidence for a lag
         self.count, self.scale = source.count, source.scale
         self.n_others = int(source.used.sum()) + 1
-        self.max_terms = max((source.count - self.n_others) // 4, 0)
+        self.max_terms = max((source.count - self.n_others) // VALUES_A_TERM, 0)
         self.seen: set[Terms] = set()
 
     def fit(self, terms: Terms, parent: Candidate | None) -> _Trial | None:
@@ -178,11 +191,12 @@ class _Search:
         """Yield models that single changes reach badly: small full ones, and seasonal products."""
         options = [
             {Term("ar", i + 1) for i in range(p)} | {Term("ma", j + 1) for j in range(q)}
-            for p, q in itertools.product(range(4), range(3))
+            for p, q in SMALL_ORDERS
         ]
         for (_, lag), part in itertools.product(sorted(terms), self.limits):
             product = {Term(part, 1), Term(part, lag), Term(part, lag + 1)}
-            options += [product, product | terms] if lag > 2 else []
+            if lag >= _LEAST_SEASON:
+                options += [product, product | terms]
         for option in options:
             if len(option) <= self.max_terms and all(t.lag <= self.limits[t.part] for t in option):
                 yield frozenset(option)
@@ -217,12 +231,13 @@ class _Search:
         ranked: list[tuple[int, Term]] = []
         for part, columns in slopes.items():
             sizes = np.einsum("ij,ij->j", columns, columns)
-            left = np.maximum(sizes - ((basis.T @ columns) ** 2).sum(axis=0), 1e-9 * sizes + 1e-300)
-            gain = (errors @ columns) ** 2 / left / max(errors @ errors / len(z), 1e-300)
+            left = np.maximum(
+                sizes - ((basis.T @ columns) ** 2).sum(axis=0), _SPANNED * sizes + _TINY
+            )
+            gain = (errors @ columns) ** 2 / left / max(errors @ errors / len(z), _TINY)
             lags = np.argsort(2 * np.log(np.arange(1, len(gain) + 1)) - gain, kind="stable") + 1
-            absent = [
-                term for lag in lags.tolist() if (term := Term(part, lag)) not in current.terms
-            ]
+            by_gain = (Term(part, lag) for lag in lags.tolist())
+            absent = [term for term in by_gain if term not in current.terms]
             # A score statistic is local, and misses what the lowest absent lag would gain.
             ranked += enumerate([*absent[:_PROPOSALS], *sorted(absent)[:1]])
         return [term for _, term in sorted(ranked)]

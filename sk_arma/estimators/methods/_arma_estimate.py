@@ -8,6 +8,9 @@ from scipy import signal
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
+_FIRST_MARGIN = 1e-8  # about the accuracy of a double root; it grows until the roots are clear
+_CANCELLED = 1e-10  # a singular value this far below the largest marks factors that cancel
+
 
 @dataclass(frozen=True)
 class ARMAEstimate:
@@ -29,7 +32,7 @@ def stabilise(ar: FloatArray) -> FloatArray:
     if poly.is_stationary(ar):
         return ar
     polynomial, _ = poly.reflect_roots(poly.ar_polynomial(ar))
-    ar, margin = -polynomial[1:], 1e-8
+    ar, margin = -polynomial[1:], _FIRST_MARGIN
     while not poly.is_stationary(ar):
         ar = ar * (1 - margin) ** np.arange(1, len(ar) + 1)
         margin = min(10 * margin, 0.5)
@@ -62,4 +65,4 @@ def inverse_filter(values: FloatArray, ma: FloatArray) -> FloatArray:
 
 def solve(design: FloatArray, target: FloatArray) -> FloatArray:
     """Solve least squares. Where AR and MA factors cancel, take the shortest solution."""
-    return np.asarray(np.linalg.lstsq(design, target, rcond=1e-10)[0], dtype=np.float64)
+    return np.asarray(np.linalg.lstsq(design, target, rcond=_CANCELLED)[0], dtype=np.float64)

@@ -15,10 +15,11 @@ from ..._native import AVX2, _ar
 from ..._utils import FloatArray, IntArray
 from ._long_ar import default_max_order, filling_order
 
-_ROUNDS = 25
+_ROUNDS = 25  # bounds the work, should the fills never settle
 _SETTLED = 2e-3  # the change in the fills, relative to the innovations, at which rounds end
-_BAND_CELLS = 20_000_000
+_BAND_CELLS = 20_000_000  # bounds the memory of the precision matrix, by lowering the order
 _RIDGE = 1e-13  # keeps the precision matrix definite when the series has no noise
+_SIGNED = 1e-3  # a value this large, relative to the largest, has a sign that rounding cannot flip
 
 
 def fill_gaps(z: FloatArray) -> FloatArray:
@@ -39,7 +40,7 @@ def fill_gaps(z: FloatArray) -> FloatArray:
     size = np.abs(z[seen])
     if not size.max():
         return np.zeros(len(z))
-    unit = math.copysign(size.max(), z[seen[np.argmax(size > 1e-3 * size.max())]])
+    unit = math.copysign(size.max(), z[seen[np.argmax(size > _SIGNED * size.max())]])
     filled = z.copy()
     filled[missing] = unit * _settle(z / unit, seen, missing)
     return filled

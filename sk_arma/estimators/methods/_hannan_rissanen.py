@@ -16,7 +16,7 @@ from ._least_squares import least_squares
 
 CORRECTIONS = ("gauss-newton", "filtered", None)
 
-_HALVINGS = 12
+_HALVINGS = 12  # a step that must be shorter still would correct next to nothing
 _STEPS = 2  # one is efficient in the limit, but at usual lengths keeps some of its start's error
 
 

@@ -13,7 +13,7 @@ from ._yule_walker import sample_autocovariances
 
 # The normal equations serve while every pivot keeps this share of its column's sum of squares.
 _LEAST_PIVOT = 1e-5
-_BLOCK_CELLS = 1_000_000
+_BLOCK_CELLS = 1_000_000  # numbers factorised at once, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ def lagged_products(z: FloatArray, order: int) -> FloatArray:
 
 
 def _from_products(z: FloatArray, order: int, backward: bool, intercept: bool) -> FloatArray | None:
+    """Return R from the normal equations, or None if they would lose too many digits."""
     sums = lagged_products(z, order)
     if backward:
         sums = sums + sums[::-1, ::-1]

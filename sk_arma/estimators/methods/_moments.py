@@ -9,6 +9,9 @@ from ._arma_estimate import ARMAEstimate, stabilise
 
 _LOWEST_DENSITY = 0.01  # of the mean density, once moments that no MA has are shrunk
 _MATCHED = 1e-3  # a larger error in an autocorrelation is not rounding
+_LEAST_VARIANCE = 1e-15  # of the series' own: rounding can leave a filtered variance negative
+_SINGULAR = 1e-13  # a relative size at which the equations hold only rounding errors
+_POINTS_A_LAG = 512  # frequencies enough to find the spectrum's dip to within `_LOWEST_DENSITY`
 
 
 def moments(autocovariances: FloatArray, p: int, q: int) -> ARMAEstimate:
@@ -21,7 +24,7 @@ def moments(autocovariances: FloatArray, p: int, q: int) -> ARMAEstimate:
     polynomial = poly.ar_polynomial(ar)
     two_sided = autocovariances[np.abs(np.arange(-p, p + q + 1))]
     filtered = np.convolve(two_sided, np.correlate(polynomial, polynomial, "full"), "valid")
-    filtered[0] = max(filtered[0], 1e-15 * autocovariances[0])
+    filtered[0] = max(filtered[0], _LEAST_VARIANCE * autocovariances[0])
     shrunk = False
     try:
         ma, sigma2 = poly.spectral_factor(filtered)
@@ -40,13 +43,13 @@ def extended_yule_walker(sequence: FloatArray, p: int, q: int, even: bool = True
     """
     lags = q + np.arange(p)[:, None] - np.arange(p)
     matrix = sequence[np.abs(lags)] * (even | (lags >= 0))
-    if not p or np.abs(matrix).max() <= 1e-13 * sequence[0]:
+    if not p or np.abs(matrix).max() <= _SINGULAR * sequence[0]:
         return np.zeros(p)
-    return np.linalg.lstsq(matrix, sequence[q + 1 : q + p + 1], rcond=1e-13)[0]
+    return np.linalg.lstsq(matrix, sequence[q + 1 : q + p + 1], rcond=_SINGULAR)[0]
 
 
 def _shrink(gamma: FloatArray) -> FloatArray:
     """Keep the variance, and scale the correlations down until their spectrum is positive."""
     rho = np.append(0.0, gamma[1:] / gamma[0])
-    dip = -2 * np.fft.rfft(rho, 512 * len(rho)).real.min()
+    dip = -2 * np.fft.rfft(rho, _POINTS_A_LAG * len(rho)).real.min()
     return np.append(gamma[0], gamma[1:] * (1 - _LOWEST_DENSITY) / dip)
