@@ -14,6 +14,9 @@ from .methods import EXACT, affordable_order, fill_gaps, lag_triangle, nested_co
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
 _INVOLVED = 1e-3  # the weight from which a series is named as a part of an exact relation
+_COMBINED = 1e-4  # likewise for a coefficient in the regression of one series on the others
+_ALIASED = 1e-7  # a relative singular value at which scaled regressors count as collinear
+_STORED = 4 * np.finfo(float).eps  # the relative error of a value after a few operations
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,12 +124,15 @@ def read_columns(data: Training, *, quiet: bool = False) -> Columns:
     if s > 1:
         if counts.min() < 2:
             raise _too_few(data, counts, s + 1, "any model")
-        if (constant := np.fmax.reduce(y) == np.fmin.reduce(y)).any():
+        constant = np.fmax.reduce(y) == np.fmin.reduce(y)
+        if constant.any():
             raise _no_noise(data, constant, "Constant")
         if counts.min() < n:
             _refuse_apart(data, seen)
-        if counts.min() <= data.X.shape[1] + 1 and (exact := _interpolate(data, span)):
-            return exact
+        if counts.min() <= data.X.shape[1] + 1:
+            exact = _interpolate(data, span)
+            if exact is not None:
+                return exact
 
     shared = regress(replace(data, y=np.where(rows, 0.0, np.nan)), quiet=quiet)
     fits = [regress(replace(data, y=np.ascontiguousarray(column)), quiet=True) for column in y.T]
@@ -162,7 +168,7 @@ def _interpolate(data: Training, span: slice) -> Columns | None:
     X, y = data.X[seen], data.y[seen]
     centred = X - X.mean(axis=0)
     size = np.where(np.ptp(X, axis=0) > 0, np.abs(centred).max(axis=0), np.inf)
-    weights, _, rank, _ = np.linalg.lstsq(centred / size, y - y.mean(axis=0), rcond=1e-7)
+    weights, _, rank, _ = np.linalg.lstsq(centred / size, y - y.mean(axis=0), rcond=_ALIASED)
     if rank < len(y) - 1:
         return None
     coef = weights / size[:, None]
@@ -176,7 +182,8 @@ def _check_fits(data: Training, shared: Regression, fits: list[Regression]) -> N
     exact = np.array([fit.is_degenerate for fit in fits])
     if exact.any() and not exact.all():
         raise _no_noise(data, exact, "Constant, or determined by the regressors")
-    if blind := [i for i, fit in enumerate(fits) if (fit.used != shared.used).any()]:
+    blind = [i for i, fit in enumerate(fits) if (fit.used != shared.used).any()]
+    if blind:
         raise ValueError(
             f"The effect of X on {_name(data, blind)} cannot be estimated: the regressors are "
             "collinear on the rows observed there. Drop a regressor, or the sparse series."
@@ -184,8 +191,10 @@ def _check_fits(data: Training, shared: Regression, fits: list[Regression]) -> N
 
 
 def _refuse_apart(data: Training, seen: BoolArray) -> None:
+    """Refuse two series that are never observed in the same row."""
     weights = seen.astype(np.float32)
-    if len(pairs := np.argwhere(weights.T @ weights == 0)):
+    pairs = np.argwhere(weights.T @ weights == 0)
+    if len(pairs):
         raise ValueError(
             f"No row holds both of {_name(data, pairs[0])}, so their covariance cannot be "
             "estimated. Align their dates, model them apart, or drop one."
@@ -194,18 +203,20 @@ def _refuse_apart(data: Training, seen: BoolArray) -> None:
 
 def _refuse_collinear(columns: Columns) -> None:
     z = columns.z
-    if (complete := ~np.isnan(z).any(axis=1)).sum() < columns.basis.shape[1] + columns.s + 1:
+    complete = ~np.isnan(z).any(axis=1)
+    if complete.sum() < columns.basis.shape[1] + columns.s + 1:
         return
     z = z[complete]
     if not complete.all():
         z = z - columns.basis[complete] @ np.linalg.lstsq(columns.basis[complete], z)[0]
     triangle = np.linalg.qr(z, mode="r") / np.sqrt(len(z))
     # A series far from zero is stored coarsely, and so is its part in an exact relation.
-    coarse = 4 * np.finfo(float).eps * np.fmax.reduce(np.abs(columns.data.y)) / columns.scale
-    if (dependent := np.abs(triangle.diagonal()) < _COLLINEAR + coarse).any():
+    coarse = _STORED * np.fmax.reduce(np.abs(columns.data.y)) / columns.scale
+    dependent = np.abs(triangle.diagonal()) < _COLLINEAR + coarse
+    if dependent.any():
         weights = np.linalg.lstsq(triangle[:, ~dependent], triangle[:, dependent])[0]
         involved = dependent.copy()
-        involved[~dependent] = np.abs(weights).max(axis=1, initial=0.0) > 1e-4
+        involved[~dependent] = np.abs(weights).max(axis=1, initial=0.0) > _COMBINED
         raise ValueError(
             f"Collinear series: {_name(columns.data, np.flatnonzero(involved))}. Some are linear "
             f"combinations of the others{' and X' * bool(columns.data.X.shape[1])}, so their "

@@ -88,7 +88,8 @@ class VectorForecaster(VectorResults, Inference):
             "Noise covariance": pd.DataFrame(self.sigma_, names, names),
         }
         notes = [*doubts, *findings, *remarks]
-        if later := self._fitted.length - self._rows:
+        later = self._fitted.length - self._rows
+        if later:
             notes.append(f"The estimates and their errors predate the last {later:,} steps.")
         return Summary(self._summary_title(), facts, tables, notes)
 
@@ -110,7 +111,8 @@ class VectorForecaster(VectorResults, Inference):
         check_int(size, "The number of parameters to give errors for", high=MAX_INFERRED)
         if not model.scale.any():
             return np.zeros((size, size)), [], ["The terms explain the series exactly."]
-        if (key := f"covariance, robust={robust}") not in cache:
+        key = f"covariance, robust={robust}"
+        if key not in cache:
             cache[key] = self._compute_uncertainty(size, robust)
         matrix, doubts, remarks = cache[key]
         return matrix.copy(), doubts, remarks
@@ -150,4 +152,6 @@ class VectorForecaster(VectorResults, Inference):
             "Portmanteau lags": test.lags,
             "Portmanteau p-value": test.pvalue,
         }
-        return facts, ["The residuals are correlated. Try higher orders."] * (test.pvalue < _ALARM)
+        if test.pvalue < _ALARM:
+            return facts, ["The residuals are correlated. Try higher orders."]
+        return facts, []

@@ -7,6 +7,10 @@ from scipy import special
 
 from .._utils import FloatArray, result_tuple
 
+_USUAL_LAGS = 10  # many more would dilute the evidence of the first few
+_ROWS_A_LAG = 5  # the chi-squared law needs far more rows than lags
+_SPARE_LAGS = 2  # beyond the fewest possible, since the fit has all but emptied the first ones
+
 
 @result_tuple("vector portmanteau")
 class Portmanteau(NamedTuple):
@@ -22,7 +26,8 @@ def portmanteau(errors: FloatArray, lags: int | None, fitted: int) -> Portmantea
     """Test residuals of a model with `fitted` lag coefficients, leaving out incomplete rows."""
     s, seen = errors.shape[1], ~np.isnan(errors.sum(axis=1))
     n, least = int(seen.sum()), fitted // s**2 + 1
-    lags = max(min(10, n // 5), least + 2) if lags is None else lags
+    if lags is None:
+        lags = max(min(_USUAL_LAGS, n // _ROWS_A_LAG), least + _SPARE_LAGS)
     if not least <= lags < n - s:
         raise ValueError(
             f"The portmanteau test needs from {least} lags, to outnumber the coefficients, up to "
@@ -32,7 +37,8 @@ def portmanteau(errors: FloatArray, lags: int | None, fitted: int) -> Portmantea
     white[seen] = np.linalg.qr(errors[seen] - errors[seen].mean(axis=0))[0]
     statistic, df = 0.0, -fitted
     for lag in range(1, lags + 1):
-        if pairs := np.count_nonzero(seen[lag:] & seen[:-lag]):
+        pairs = np.count_nonzero(seen[lag:] & seen[:-lag])
+        if pairs:
             statistic += n**2 / pairs * float(np.sum((white[lag:].T @ white[:-lag]) ** 2))
             df += s**2
     if df < 1:

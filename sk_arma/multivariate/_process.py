@@ -59,7 +59,8 @@ class VARMAProcess(Saved):
         if not s:
             raise ValueError("Pass ar, ma or sigma as square matrices, with a row for each series.")
         for name, array in arrays.items():
-            if array.size and (array.shape[-2:] != (s, s) or array.ndim > 3 - (name == "sigma")):
+            max_ndim = 2 if name == "sigma" else 3
+            if array.size and (array.shape[-2:] != (s, s) or array.ndim > max_ndim):
                 raise ValueError(f"{name} must hold {s} by {s} matrices; got shape {array.shape}.")
             arrays[name] = array.reshape(-1, s, s)
             check_int(
@@ -132,7 +133,8 @@ class VARMAProcess(Saved):
 def responses(system: System, n: int, orthogonal: bool) -> FloatArray:
     """Return n impulse responses, to unit shocks or to those of sigma's Cholesky factor."""
     weights = system.psi(n)
-    if not (finite := np.isfinite(weights).all(axis=(1, 2))).all():
+    finite = np.isfinite(weights).all(axis=(1, 2))
+    if not finite.all():
         raise ValueError(
             f"The responses overflow at lag {np.argmin(finite)}, because a root lies inside the "
             "unit circle. Ask for fewer."

@@ -38,7 +38,7 @@ from .methods import (
     rank_around,
 )
 
-_SHOWN = 5
+_SHOWN = 5  # candidates listed in the summary
 
 
 class KroneckerIndexSelector(Delegating):
@@ -205,7 +205,9 @@ class KroneckerIndexSelector(Delegating):
             return largest, None
         order = check_int(self.long_ar_order, "long_ar_order", low=1, high=MAX_STATES // s)
         columns.require(order, order * s, f"a long VAR({order})")
-        return min(largest, order - (method == "hannan")), order
+        # Hannan's regressions are collinear unless the long VAR is longer than every index.
+        allowed = order - 1 if method == "hannan" else order
+        return min(largest, allowed), order
 
     def _search(
         self, columns: Columns, long_order: int | None, criterion: str, alpha: float

@@ -20,8 +20,9 @@ from .methods import (
     stabilise,
 )
 
-REPLICATES = 300
+REPLICATES = 300  # each is a whole fit; this many give a standard error to about 4%
 _STEP = 1e-4  # of a finite difference, in standard errors
+_STATIONARY = 1 - 1e-8  # nearer the circle, the variance to draw a start from is out of reach
 
 
 def covariance(columns: Columns, fit: Estimate, method: str, robust: bool) -> FloatArray:
@@ -92,7 +93,7 @@ def replicates(columns: Columns, fit: Estimate, method: str, robust: bool) -> It
     keeps whatever changes their variance has.
     """
     rng, basis, missing = np.random.default_rng(0), columns.basis, np.isnan(columns.z)
-    system = fit.system if fit.system.radii()[0] < 1 - 1e-8 else stabilise(fit.system, STABLE)
+    system = fit.system if fit.system.radii()[0] < _STATIONARY else stabilise(fit.system, STABLE)
     kalman, n = Filter(system), len(missing)
     errors = residuals(stabilise(system, 1.0), columns.filled - basis @ fit.beta)[:, :, None]
     projections = [np.linalg.pinv(basis * ~gaps[:, None]) for gaps in missing.T]

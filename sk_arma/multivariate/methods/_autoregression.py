@@ -12,8 +12,8 @@ CRITERIA = ("aic", "bic", "hqic")
 EXACT = 1e-13
 # A column of such series adds nothing if earlier columns leave it less spread than this.
 DEPENDENT = 1e-11
-_LONGEST = 40
-_BLOCK_CELLS = 1_000_000
+_LONGEST = 40  # lags tried by default, which bounds the work on a long series
+_BLOCK_CELLS = 1_000_000  # numbers factorised at once, which bounds the memory
 
 
 def ar_residuals(ar: FloatArray, z: FloatArray) -> FloatArray:

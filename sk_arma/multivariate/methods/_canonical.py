@@ -14,6 +14,9 @@ from ..._numerics import lag_blocks, skip_dependent
 from ..._utils import FloatArray, record
 from ._autoregression import DEPENDENT
 
+_LEAST_INFLATION = 1e-12  # Bartlett's sum of sample correlations can be negative
+_BELOW_ONE = 1 - 1e-16  # keeps the statistic of a perfect correlation finite
+
 
 @record("hankel row test")
 @dataclass(frozen=True)
@@ -62,11 +65,12 @@ def _orthonormal(columns: FloatArray) -> FloatArray:
 
 
 def _test_last_row(past: FloatArray, future: FloatArray, series: int, lead: int, n: int) -> RowTest:
+    """Return the test that the least canonical correlation of two orthonormal bases is zero."""
     past_size, future_size = past.shape[1], future.shape[1]
     left, correlations, right = np.linalg.svd(past.T @ future, full_matrices=False)
     u, v = past @ left[:, -1], future @ right[-1]
     inflation = 1 + 2 * sum((u[h:] @ u[:-h]) * (v[h:] @ v[:-h]) for h in range(1, lead + 1))
-    share = min(correlations[-1] ** 2 / max(inflation, 1e-12), 1 - 1e-16)
+    share = min(correlations[-1] ** 2 / max(inflation, _LEAST_INFLATION), _BELOW_ONE)
     statistic = float(-(n - 1 - (past_size + future_size - 1) / 2) * np.log1p(-share))
     df = past_size - future_size + 1
     pvalue = float(special.chdtrc(df, statistic))

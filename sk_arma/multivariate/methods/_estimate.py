@@ -12,7 +12,7 @@ from ...exceptions import EstimationError
 from ._autoregression import as_system, least_squares, whittle
 from ._gaps import fill_gaps
 from ._instrumental import instrumental_estimate
-from ._likelihood import WALL, Estimate, maximise
+from ._likelihood import TOLERANCE, WALL, Estimate, maximise
 from ._regression import LagRegression, long_autoregression, regression_estimate, settle
 from ._system import Structure, System, stabilise
 
@@ -23,6 +23,7 @@ DESCRIPTIONS = {
     "least-squares": "least squares",
     "whittle": "Whittle's recursion",
 }
+_UNIT_ROOT = 1e-11  # a singular value of I - sum(ar) at which the mean would be rounding error
 
 
 def estimate(
@@ -46,8 +47,10 @@ def estimate(
         return Estimate(as_system(*_whittle(filled, p)), beta)
     if method == "iv":
         return Estimate(instrumental_estimate(filled, structure), beta)
-    if method == "ml" and z.shape[1] == 1 and (scalar := _scalar_search(z[:, 0], basis, structure)):
-        return maximise(z, basis, [scalar])
+    if method == "ml" and z.shape[1] == 1:
+        scalar = _scalar_search(z[:, 0], basis, structure)
+        if scalar is not None:
+            return maximise(z, basis, [scalar])
     errors = long_autoregression(filled, max(structure.order) + 1)[1]
     first = regression_estimate(filled, errors, structure)
     if method == "regression":
@@ -63,7 +66,7 @@ def _scalar_search(z: FloatArray, basis: FloatArray, structure: Structure) -> Es
     unknown = np.full(structure.size + basis.shape[1], np.nan)
     orders = (*structure.order, 0, 0)
     n_starts = default_starts(orders, int(np.count_nonzero(~np.isnan(z))))
-    found = series.fit(orders, unknown, "ml", None, n_starts, 1e-9)
+    found = series.fit(orders, unknown, "ml", None, n_starts, TOLERANCE)
     if found is None:
         return None
     values, squares, _, count, _ = found
@@ -73,7 +76,10 @@ def _scalar_search(z: FloatArray, basis: FloatArray, structure: Structure) -> Es
 
 
 def _other_starts(z: FloatArray, errors: FloatArray, structure: Structure) -> list[System]:
-    """The likelihood of an MA part can have several peaks, so climb from unlike places."""
+    """Return a start without the MA part, and the instrumental estimate if it exists.
+
+    The likelihood of an MA part can have several peaks, so the climb begins from unlike places.
+    """
     r = max(structure.order)
     if not structure.order[1]:
         return []
@@ -99,7 +105,7 @@ def _whittle(z: FloatArray, order: int) -> tuple[FloatArray, FloatArray]:
 def _mean(ar: FloatArray, constant: FloatArray) -> FloatArray:
     """Return the level about which a recursion with this constant moves."""
     total = np.eye(len(constant)) - ar.sum(axis=0)
-    if np.linalg.svd(total, compute_uv=False)[-1] < 1e-11:
+    if np.linalg.svd(total, compute_uv=False)[-1] < _UNIT_ROOT:
         raise EstimationError(
             "The least-squares fit has an exact unit root, and so no mean. Difference the "
             "series, or use method='whittle'."

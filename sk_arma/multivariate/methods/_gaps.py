@@ -10,10 +10,11 @@ from ..._utils import FloatArray
 from ._autoregression import affordable_order, as_system, default_max_order, order_criteria, whittle
 from ._kalman import Filter
 
-_ROUNDS = 25
+_ROUNDS = 25  # bounds the work, should the fills never settle
 _SETTLED = 5e-3  # the change in the fills, relative to the innovations, at which rounds end
-_MAX_STATES = 48
-_RIDGE = 1e-10
+_MAX_STATES = 48  # lags times series, since every round filters a state of that size
+_RIDGE = 1e-10  # keeps the noise covariance definite
+_SIGNED = 1e-3  # a value this large has a sign that rounding cannot flip
 
 
 def fill_gaps(z: FloatArray) -> FloatArray:
@@ -25,7 +26,8 @@ def fill_gaps(z: FloatArray) -> FloatArray:
     longest = min(affordable_order(count, s), default_max_order(count, s), max(_MAX_STATES // s, 1))
     filled = np.nan_to_num(z)
     # The draws follow the sign of each series, as all other results do.
-    sign = np.where(filled[np.argmax(np.abs(filled) > 1e-3, axis=0), np.arange(s)] < 0, -1.0, 1.0)
+    first_clear = np.argmax(np.abs(filled) > _SIGNED, axis=0)
+    sign = np.where(filled[first_clear, np.arange(s)] < 0, -1.0, 1.0)
     z, filled = z * sign, filled * sign
     for _ in range(_ROUNDS):
         fits = whittle(filled, longest)

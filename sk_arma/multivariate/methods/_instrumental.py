@@ -15,6 +15,7 @@ from ._regression import STABLE, settle
 from ._system import Structure, System, stabilise
 
 _LEAST_DENSITY = 0.02  # of the MA spectrum, relative to its mean
+_POINTS_A_LAG = 128  # frequencies enough to find that spectrum's dip to within this margin
 
 
 def instrumental_estimate(z: FloatArray, structure: Structure) -> System:
@@ -54,8 +55,8 @@ def spectral_factor(gamma: FloatArray) -> FloatArray:
     shift, first = np.eye(q * s, k=s), np.eye(s, q * s)
     try:
         whiten = np.linalg.inv(np.linalg.cholesky(gamma[0]))
-        half = np.fft.rfft(whiten @ gamma[1:] @ whiten.T, 128 * q, axis=0)
-        half *= np.exp(-2j * np.pi * np.fft.rfftfreq(128 * q))[:, None, None]
+        half = np.fft.rfft(whiten @ gamma[1:] @ whiten.T, _POINTS_A_LAG * q, axis=0)
+        half *= np.exp(-2j * np.pi * np.fft.rfftfreq(_POINTS_A_LAG * q))[:, None, None]
         dip = -np.linalg.eigvalsh(half + half.conj().transpose(0, 2, 1)).min()
         cross = gamma[1:].reshape(q * s, s) / max(1.0, dip / (1 - _LEAST_DENSITY))
         centre = (gamma[0] + gamma[0].T) / 2

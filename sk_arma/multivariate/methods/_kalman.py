@@ -15,6 +15,7 @@ from ._system import System, lyapunov, recurse, squarings
 
 _TAPE_CELLS = 2_000_000  # numbers that one block of the reverse pass may keep
 _BLOCK_WORK = 500_000_000  # products in one block, should the covariance never settle
+_LEAST_ROW_WORK = 30  # products counted for each cell of the covariance, however few the series
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,7 @@ class Filter:
 
     def _blocks(self, n: int, *, taped: bool = False) -> list[slice]:
         """Split the rows. Each block repeats the costly step of a settled filter, so use few."""
-        cells = _TAPE_CELLS if taped else _BLOCK_WORK // max(self.s, 30)
+        cells = _TAPE_CELLS if taped else _BLOCK_WORK // max(self.s, _LEAST_ROW_WORK)
         rows = max(1, cells // self._noise.size)
         return [slice(start, start + rows) for start in range(0, n, rows)]
 

@@ -13,8 +13,8 @@ from ._system import System, echelon_structure, stabilise
 Indices = tuple[int, ...]
 
 _EXCHANGED = 3  # this many of the best rises are paired with as many of the best falls
-_REPEATS = 4
-_SCORING_STEPS = 5
+_REPEATS = 4  # bounds a chain of searches, should each find a new winner
+_SCORING_STEPS = 5  # a winner is fitted only for its residuals, which need no exact maximum
 
 
 class Scores:

@@ -18,9 +18,20 @@ from ._system import System, make_invertible, recurse, stabilise
 WALL = 1 - 1e-7  # a reciprocal AR root that gets this far is pressed against the unit circle
 _ROUNDS = 20  # each begins from a fresh information matrix
 _STEPS = 60  # in one round
-_TOLERANCE = 1e-9  # the gain in log-likelihood that one more step may promise
+TOLERANCE = 1e-9  # the gain in log-likelihood that one more step may promise
 _FLAT = 1e-3  # a round that gains less than this is creeping along a ridge
-_JACOBIAN_CELLS = 4_000_000
+_JACOBIAN_CELLS = 4_000_000  # the information only starts BFGS, so the first rows will do
+_LEAST_ROWS = 8  # but with this many values for each parameter, and this many rows more
+_DAMPED = 0.999  # the largest reciprocal root in the information, so that its filters decay
+
+# The ridge keeps steps finite along directions that the data do not identify. It is a share of
+# the information's diagonal, plus an amount for each row up to a total of 1.
+_RIDGE_SHARE, _RIDGE_A_ROW = 1e-10, 1e-3
+
+_RESOLUTION = 1e-14  # a smaller relative change in the loss is rounding
+_ARMIJO = 1e-4  # the customary share of its promised gain that a step must deliver
+_SHORTEST, _LONGEST = 0.2, 0.5  # shares of a failed step to try next, lest the parabola mislead
+_CURVED = 1e-10  # a smaller cosine of step and gradient change could spoil the inverse
 
 
 @record("vector estimate")
@@ -78,9 +89,9 @@ class Objective:
             np.fill_diagonal(by_triangle, by_triangle.diagonal() * triangle.diagonal())
             by_beta, by_free = -self._design.T @ by_z, by_matrices[self._structure.free]
             gradient = np.concatenate([by_beta.ravel(), by_free, by_triangle[self._triangle]])
-            return (
-                loss + self._constant if np.isfinite(loss + gradient.sum()) else np.inf
-            ), gradient
+            if not np.isfinite(loss + gradient.sum()):
+                return np.inf, gradient
+            return loss + self._constant, gradient
 
     def log_densities(self, theta: FloatArray) -> FloatArray:
         """Return each row's term of the log-likelihood."""
@@ -91,10 +102,12 @@ class Objective:
     def information(self) -> FloatArray:
         """Return the Gauss-Newton approximation to the Hessian at the origin."""
         n, s = self._y.shape
-        rows = min(n, max(_JACOBIAN_CELLS // (s * max(self.size, 1)), 8 * self.size // s + 8))
-        system = stabilise(self._anchor.system, 0.999)
+        affordable = _JACOBIAN_CELLS // (s * max(self.size, 1))
+        rows = min(n, max(affordable, _LEAST_ROWS * self.size // s + _LEAST_ROWS))
+        system = stabilise(self._anchor.system, _DAMPED)
         z = self._y[:rows] - self._design[:rows] @ self._anchor.beta
-        if (missing := np.isnan(z)).any():
+        missing = np.isnan(z)
+        if missing.any():
             kalman = Filter(system)
             z = np.where(missing, kalman.predict(kalman.start(), z)[0], z)
         jacobian = _jacobian(system, z, self._design[:rows]).reshape(rows * s, self.size)
@@ -125,15 +138,15 @@ def improve(y: FloatArray, design: FloatArray, start: Estimate, steps: int) -> E
     if not np.isfinite(loss):
         return replace(start, converged=False)
     information = objective.information()
-    # The ridge keeps steps finite along directions that the data do not identify.
-    ridge = 1e-10 * information.diagonal() + min(1.0, 1e-3 * len(y))
+    ridge = _RIDGE_SHARE * information.diagonal() + min(1.0, _RIDGE_A_ROW * len(y))
     inverse: FloatArray = np.linalg.inv(information + np.diag(ridge)).astype(np.float64)
     converged = False
     for _ in range(steps):
         direction = -inverse @ gradient
         slope = float(gradient @ direction)
         found = _line_search(objective, theta, direction, loss, slope)
-        if converged := found is None:
+        if found is None:
+            converged = True
             break
         step, loss, new_gradient = found
         _update_inverse(inverse, step, new_gradient - gradient)
@@ -147,19 +160,19 @@ def _line_search(
 ) -> tuple[FloatArray, float, FloatArray] | None:
     """Return a step that lowers the loss enough, with the new loss and gradient, if any does."""
     length = 1.0
-    while -slope * length > max(_TOLERANCE, 1e-14 * abs(loss)):
+    while -slope * length > max(TOLERANCE, _RESOLUTION * abs(loss)):
         new_loss, gradient = objective(theta + length * direction)
-        if new_loss <= loss + 1e-4 * length * slope:
+        if new_loss <= loss + _ARMIJO * length * slope:
             return length * direction, new_loss, gradient
         parabola = -0.5 * slope * length / (new_loss - loss - slope * length)
-        length *= min(max(parabola, 0.2), 0.5)
+        length *= min(max(parabola, _SHORTEST), _LONGEST)
     return None
 
 
 def _update_inverse(inverse: FloatArray, step: FloatArray, change: FloatArray) -> None:
     """Apply the BFGS formula in place, unless the step met no upward curvature."""
     curvature = float(step @ change)
-    if curvature > 1e-10 * np.linalg.norm(step) * np.linalg.norm(change):
+    if curvature > _CURVED * np.linalg.norm(step) * np.linalg.norm(change):
         mapped = inverse @ change / curvature
         half = np.outer(step, 0.5 * (1 + change @ mapped) / curvature * step - mapped)
         inverse += half + half.T

@@ -15,7 +15,7 @@ from ._autoregression import (
 from ._system import Structure, System, recurse, stabilise
 
 STABLE = 0.995  # the largest modulus left to a reciprocal root of a preliminary estimate
-_RIDGE = 1e-9
+_RIDGE = 1e-9  # keeps moments and covariances definite when lags are collinear
 
 
 def long_autoregression(
@@ -72,7 +72,11 @@ class LagRegression:
 
 
 def regression_estimate(z: FloatArray, errors: FloatArray, structure: Structure) -> System:
-    """Run stage II on the `errors` of stage I, and repeat it with its own model's residuals."""
+    """Return the better of two passes of stage II, by the generalised variance of the noise.
+
+    The first uses the `errors` of stage I. The second uses the first model's own residuals, which
+    need not improve on them.
+    """
     r = max(structure.order)
     first = settle(LagRegression(z, errors, r).estimate(structure), z, r)
     second = settle(LagRegression(z, residuals(first, z), r).estimate(structure), z, r)

@@ -17,10 +17,16 @@ from ..._native import AVX2, _varma
 from ..._utils import BoolArray, FloatArray, IntArray, record
 from ...exceptions import EstimationError
 
-_SHRINK = 0.95
 _BLOCK_WORK = 200_000_000  # products in one native call, after which an interrupt gets through
 _MAX_DOUBLINGS = 36  # enough for a root within 1e-9 of the unit circle
-_OUTSIDE = 1 + 1e-7
+_VANISHED = 1e-17  # a squared norm at which a power of F adds nothing to a sum in float64
+_EXPLODED = 1e24  # one at which the powers are taken to diverge, well before they overflow
+_OUTSIDE = 1 + 1e-7  # rounding can put a repeated unit root this far outside the circle
+
+# Roots do not scale with the MA matrices, so `stabilise` shrinks those in small steps.
+_SHRINK = 0.95  # the least factor of one step
+_OVERSHOOT = 1e-3  # makes every step gain something, so that the loop ends
+_FAR = 2  # from this modulus on, a step halves the matrices instead
 
 
 @record("vector structure")
@@ -120,7 +126,9 @@ class System:
     def radii(self) -> tuple[float, float]:
         """Return the largest modulus of a reciprocal root, of the AR part and of the MA part."""
         (F, H, K), (p, q) = self.state_space(), self.structure.order
-        return _radius(F) if p else 0.0, _radius(F - K @ H) if q else 0.0
+        ar_radius = _radius(F) if p else 0.0
+        ma_radius = _radius(F - K @ H) if q else 0.0
+        return ar_radius, ma_radius
 
 
 def _radius(matrix: FloatArray) -> float:
@@ -132,9 +140,9 @@ def squarings(F: FloatArray) -> list[FloatArray]:
     powers: list[FloatArray] = []
     for _ in range(_MAX_DOUBLINGS):
         size = np.vdot(F, F).real
-        if size < 1e-17:
+        if size < _VANISHED:
             return powers
-        if not size < 1e24:
+        if not size < _EXPLODED:
             break
         powers.append(F)
         F = F @ F
@@ -162,7 +170,10 @@ def stabilise(system: System, limit: float) -> System:
     if ar_radius > limit:
         system.ar[:] *= (limit / ar_radius) ** np.arange(1, len(system.ar) + 1)[:, None, None]
     while ma_radius > limit:
-        system.ma[:] *= max(_SHRINK, limit / ma_radius - 1e-3) if ma_radius < 2 else 0.5
+        if ma_radius < _FAR:
+            system.ma[:] *= max(_SHRINK, limit / ma_radius - _OVERSHOOT)
+        else:
+            system.ma[:] *= 0.5
         ma_radius = system.radii()[1]
     return system
 

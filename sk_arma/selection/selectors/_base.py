@@ -82,7 +82,7 @@ class OrderSelector(Delegating):
         The statistic rises down the table. The reason is empty unless the order was rejected, or
         placed by a check. `refine` adds a column ``bic``, and sorts the rows that have one by it.
         """
-        self._chosen  # noqa: B018
+        self._chosen  # noqa: B018 (raises if not fitted)
         return self._ranking.to_frame()
 
     def table(self, name: str | None = None) -> pd.DataFrame:
@@ -104,7 +104,7 @@ class OrderSelector(Delegating):
         return tables[name or next(iter(tables))].round(4)
 
     def _require_tables(self) -> None:
-        self._chosen  # noqa: B018
+        self._chosen  # noqa: B018 (raises if not fitted)
         if self._skipped:
             raise ValueError(f"{self._name} has no tables, because {self._skipped}.")
 
@@ -115,7 +115,8 @@ class OrderSelector(Delegating):
         count = check_int(self.refine, "refine")
         self._check_method()
         problem = Problem(data, self.estimator, d, max_p, max_q)
-        if plain := _without_evidence(problem):
+        plain = _without_evidence(problem)
+        if plain is not None:
             order, self._skipped = plain
             self._ranking = _decided(problem, order, self._skipped)
         else:
@@ -133,7 +134,8 @@ def _without_evidence(problem: Problem) -> tuple[Order, str] | None:
         return (0, 0), "the differences, mean and regressors explain the series exactly"
     if problem.is_too_short:
         return (0, 0), "the series is too short for any AR or MA term"
-    if (p := problem.noiseless_order()) is not None:
+    p = problem.noiseless_order()
+    if p is not None:
         if is_coincidence(0.0, problem.regression.spare - p):
             return (0, 0), COINCIDENCE
         return (p, 0), f"the series follows an AR({p}) without noise"
@@ -141,6 +143,7 @@ def _without_evidence(problem: Problem) -> tuple[Order, str] | None:
 
 
 def _decided(problem: Problem, order: Order, reason: str) -> Ranking:
+    """Return a ranking in which `order` leads and no other has a statistic, all for `reason`."""
     statistic = np.full((problem.max_p + 1, problem.max_q + 1), np.inf)
     statistic[order] = 0.0
     return rank(statistic, dict.fromkeys(np.ndindex(statistic.shape), reason))

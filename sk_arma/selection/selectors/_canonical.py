@@ -83,5 +83,5 @@ class CanonicalCorrelationSelector(PatternSelector):
                 max(burg_order(z, "aic"), sum(limits) + 1), longest_memory(len(z))
             )
         else:
-            self.long_ar_order_ = require_length(z, int(self.long_ar_order), 3)
+            self.long_ar_order_ = require_length(z, int(self.long_ar_order), regression=True)
         return past_and_future(z, *limits, self.long_ar_order_)

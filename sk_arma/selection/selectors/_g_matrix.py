@@ -29,6 +29,8 @@ from ._base import OrderSelector, documented
 from ._long_order import check_long_order, require_length
 from ._prepared_series import Problem
 
+_MEMORY_STEP = 2  # lags either side of the usual memory, since a wrong one makes a wrong order lead
+
 
 @documented
 class GMatrixOrderSelector(OrderSelector):
@@ -153,13 +155,18 @@ class GMatrixOrderSelector(OrderSelector):
         return rank_sequentially(found, memory, self.alpha)
 
     def _memories(self, z: FloatArray) -> list[int]:
+        """Return the orders of long autoregression to try, the preferred one first."""
         if self.long_ar_order is not None:
-            values_a_lag = 3 if self.estimate == "regression" else 2
-            return [require_length(z, int(self.long_ar_order), values_a_lag)]
+            regression = self.estimate == "regression"
+            return [require_length(z, int(self.long_ar_order), regression=regression)]
         if self.rule == "sequential":
             return [min(max(2 * burg_order(z, "aic"), 2), longest_memory(len(z)))]
         usual = economical_order(z)
-        return [m for m in (usual, usual - 2, usual + 2) if 1 <= m <= longest_memory(len(z))]
+        return [
+            m
+            for m in (usual, usual - _MEMORY_STEP, usual + _MEMORY_STEP)
+            if 1 <= m <= longest_memory(len(z))
+        ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         equal = {

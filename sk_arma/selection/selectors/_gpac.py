@@ -20,6 +20,8 @@ from ..tables import (
 from ._base import OrderSelector, documented
 from ._prepared_series import Problem
 
+_CHECKED = 3  # orders with the least W that the checks may fit, each by exact likelihood
+
 
 @documented
 class GPACSelector(OrderSelector):
@@ -114,9 +116,11 @@ class GPACSelector(OrderSelector):
     def _identify(self, problem: Problem) -> Ranking:
         z, max_p, max_q = problem.z, problem.max_p, problem.max_q
         self.prefilter_ = np.ones(1)
-        if self.prefilter and len(factor := near_unit_factor(z)) - 1 <= max_p:
-            z = np.convolve(z, factor, "valid")
-            z, self.prefilter_ = z - z.mean(), factor
+        if self.prefilter:
+            factor = near_unit_factor(z)
+            if len(factor) - 1 <= max_p:
+                z = np.convolve(z, factor, "valid")
+                z, self.prefilter_ = z - z.mean(), factor
         degree = len(self.prefilter_) - 1
         self.gpac_ = gpac(z, max_q + 1 + GPAC_MARGIN, max_p + GPAC_MARGIN, self.estimate)
         self.w_ = w_statistic(self.gpac_, (float(self.weights[0]), float(self.weights[1])))
@@ -124,7 +128,7 @@ class GPACSelector(OrderSelector):
         rest = np.full((max_p - degree + 1, max_q + 1), np.inf)
         rest[1:] = self.w_.T[: max_p - degree]
         if np.ptp(z) > 0:
-            patterns = [order for order in rank(rest).leaders(3) if rest[order] < np.inf]
+            patterns = [order for order in rank(rest).leaders(_CHECKED) if rest[order] < np.inf]
             verdict = check_patterns(z, patterns, (max_p - degree, max_q), bool(self.screen))
         else:
             verdict = Verdict((0, 0), "the prefilter leaves nothing")

@@ -98,6 +98,7 @@ class HannanRissanenSelector(OrderSelector):
         return rank(self.criteria_)
 
     def _memory(self, problem: Problem) -> int:
+        """Return the order of the long autoregression."""
         z = problem.z
         if self.long_ar_order is not None:
             return require_length(z, int(self.long_ar_order))

@@ -33,7 +33,8 @@ class PatternSelector(OrderSelector):
         setattr(self, f"{self._table}_", table.values)
         self.p_values_ = table.p_values
         misfit = table.misfit
-        if (joint := hankel_misfit(problem.z, problem.max_p, problem.max_q)) is not None:
+        joint = hankel_misfit(problem.z, problem.max_p, problem.max_q)
+        if joint is not None:
             misfit = _TABLE_SHARE * misfit + (1 - _TABLE_SHARE) * joint
         return rank(penalise(misfit, len(problem.z)))
 

@@ -9,6 +9,8 @@ from ...estimators.methods import lagged_products
 from ._correlations import autocorrelations, bartlett_factor, definite
 from ._patterns import PatternTable, read_pattern, table_shape
 
+_BELOW_ONE = 1 - 1e-15  # keeps the statistic of a perfect correlation finite
+
 
 def scan(z: FloatArray, max_p: int, max_q: int) -> PatternTable:
     """Return the table of Tsay and Tiao (1985). An ARMA(p, q) has a block of zeros from [p, q].
@@ -49,7 +51,9 @@ def least_correlation(gram: FloatArray, p: int, q: int) -> tuple[float, FloatArr
     cross = gram[q + 1 :, : p + 1]
     _, slopes, singular = lapack.dposv(gram[q + 1 :, q + 1 :], cross)
     squares, vectors, failed = lapack.dsygv(cross.T @ slopes, gram[: p + 1, : p + 1])
-    return np.nan if singular or failed else min(max(squares[0], 0.0), 1 - 1e-15), vectors[:, 0]
+    if singular or failed:
+        return np.nan, vectors[:, 0]
+    return min(max(squares[0], 0.0), _BELOW_ONE), vectors[:, 0]
 
 
 def _test(z: FloatArray, gram: FloatArray, p: int, q: int, n: int) -> tuple[float, float]:

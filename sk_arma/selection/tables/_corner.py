@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._utils import FloatArray
+from ._correlations import TINY
 from ._patterns import PatternTable, read_pattern, table_shape
 
 _LEAST_FACTOR = 0.1  # Bartlett's sum of sample correlations can be negative
@@ -30,7 +31,7 @@ def corner(rho: FloatArray, n: int, max_p: int, max_q: int) -> PatternTable:
         a, b = (
             np.einsum("qi,lij,qj->ql", w, matrices[:-1], w) for w in (left[..., -1], right[:, -1])
         )
-        least = np.maximum(_LEAST_FACTOR * a[:, 0] * b[:, 0], 1e-300)
+        least = np.maximum(_LEAST_FACTOR * a[:, 0] * b[:, 0], TINY)
         variances = np.maximum((counted * a * b).sum(axis=1), least)
         freedom = n - p - lags[:-1]
         chi_squared[p] = np.where(

@@ -5,6 +5,9 @@ import numpy as np
 from ..._utils import FloatArray
 from ...estimators.methods import sample_autocovariances
 
+RIDGE = 1e-13  # of a matrix's trace: above its rounding errors, and far below any sampling error
+TINY = 1e-300  # keeps a divisor from being zero
+
 
 def autocorrelations(w: FloatArray, lags: int) -> FloatArray:
     """Return the sample autocorrelations at lags 0 to `lags`; white noise's if `w` is constant."""
@@ -19,4 +22,4 @@ def bartlett_factor(correlations: FloatArray) -> float:
 
 def definite(gram: FloatArray) -> FloatArray:
     """Add to sums of products a ridge that matters only if they are singular."""
-    return gram + (1e-13 * np.trace(gram) + 1e-300) * np.eye(len(gram))
+    return gram + (RIDGE * np.trace(gram) + TINY) * np.eye(len(gram))

@@ -63,7 +63,9 @@ def g_matrix(
     """Estimate G from a centred series, and find d for equal orders and for the whole grid."""
     n = len(z)
     overlap, top = (max_q, max_p) if inverse else (max_p, max_q)
-    last = min(max(memory // 2, min(max(max_p, max_q), memory)), MAX_ORDER)
+    # Equal orders go to half of the memory, or as far as the grid does if the memory allows.
+    grid = min(max(max_p, max_q), memory)
+    last = min(max(memory // 2, grid), MAX_ORDER)
     leads = max(last, top) + 1
     g, psi, sigma2 = prediction_covariance(z, estimate, memory, overlap, leads, inverse)
     d = n * _pivots(g[overlap:, overlap:][: last + 1, : last + 1])

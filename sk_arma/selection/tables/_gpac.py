@@ -11,16 +11,18 @@ from ...estimators.methods import burg
 from ...stats import ljung_box
 from ._correlations import autocorrelations, bartlett_factor
 from ._deviance import Deviance
-from ._iterated_ar import iterate, nested_polynomials
+from ._iterated_ar import UNDEFINED, iterate, nested_polynomials
 from ._ranking import Order
 
 GPAC_ESTIMATES = ("tsay-tiao", "yule-walker")
 GPAC_MARGIN = 3  # a pattern reaches this far below and to the right of its corner
 
+# The weights in W. Each set sums to 1, and trusts the entries far from the corner less.
 _DOWN = np.array([1.0, 1.0, 0.8, 0.6]) / 3.4
 _RIGHT = np.array([1.0, 0.8, 0.6]) / 2.4
-_NOISE_LAGS, _NOISE_LEVEL = 25, 0.05
+_NOISE_LAGS, _NOISE_LEVEL = 25, 0.05  # of the test for white noise, which has no column
 _STRONG, _VERY_STRONG = 6.0, 10.0  # evidence, on the scale of Kass and Raftery (1995)
+# An ACF has cut off once this many lags in a row are each insignificant at 1%.
 _TAIL_LAGS, _TAIL_LIMIT = 4, float(special.chdtri(1, 0.01))
 
 
@@ -54,7 +56,7 @@ def gpac_of_acf(rho: FloatArray, rows: int, columns: int) -> FloatArray:
             matrices[:, :, -1] = rho[shifts[:, 0] + steps + 1]
             top_sign, top_size = np.linalg.slogdet(matrices)
             array[:, p - 1] = top_sign / sign * np.exp(top_size - size)
-    return np.where(np.abs(array) < 1e100, array, np.nan)
+    return np.where(np.abs(array) < UNDEFINED, array, np.nan)
 
 
 def w_statistic(array: FloatArray, weights: tuple[float, float]) -> FloatArray:
@@ -73,9 +75,14 @@ def w_statistic(array: FloatArray, weights: tuple[float, float]) -> FloatArray:
 def check_patterns(
     z: FloatArray, patterns: list[Order], limits: Order, screen: bool
 ) -> Verdict | None:
-    """Look for what W cannot show. `patterns` are the orders with the least W, best first."""
+    """Return an order that should go before those of W, or None if there is none.
+
+    W cannot show white noise, a moving average or a small last term. `patterns` are the orders
+    with the least W, best first.
+    """
     lags = max(min(_NOISE_LAGS, len(z) // 4), 1)
-    if (p_value := ljung_box(z, lags).pvalue) > _NOISE_LEVEL:
+    p_value = ljung_box(z, lags).pvalue
+    if p_value > _NOISE_LEVEL:
         return Verdict((0, 0), f"white noise: Ljung-Box on {lags} lags has p = {p_value:.2f}")
     deviance = Deviance(z)
     verdict = _cut_off(z, deviance, patterns, limits)

@@ -4,11 +4,12 @@ import numpy as np
 
 from ..._utils import FloatArray
 from ...estimators.methods import burg
+from ._correlations import RIDGE, TINY
 from ._iterated_ar import nested_polynomials
 
 _SPARE_LAGS = 3  # beyond those that the largest order fits exactly
 _FLOOR = 0.02  # the least spectral density allowed for the MA part, relative to its mean
-_RIDGE = 1e-13
+_POINTS_A_LAG = 8  # frequencies at which that density is checked
 _PREDICTABLE = 1e-11  # a share of the variance left that is too small to compute with
 
 
@@ -48,10 +49,10 @@ def _row(rho: FloatArray, p: int, max_q: int, memory: int) -> FloatArray:
 
     def fit(covariances: FloatArray) -> tuple[FloatArray, FloatArray]:
         matrices = both * (covariances / covariances[:, :1])[:, apart]
-        matrices[:, lags - 1, lags - 1] = 1 + _RIDGE
+        matrices[:, lags - 1, lags - 1] = 1 + RIDGE
         weighted = np.linalg.solve(matrices, equations)
         gram = equations.transpose(0, 2, 1) @ weighted
-        ridge = _RIDGE * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300
+        ridge = RIDGE * np.trace(gram, axis1=1, axis2=2)[:, None, None] + TINY
         ar = np.linalg.solve(gram[:, 1:, 1:] + ridge * np.eye(p), gram[:, 1:, :1])
         polynomials = np.concatenate((np.ones((len(ar), 1, 1)), -ar), axis=1)
         misfits = ((equations @ polynomials) * (weighted @ polynomials)).sum(axis=(1, 2))
@@ -67,8 +68,8 @@ def _bartlett(rho: FloatArray, polynomials: FloatArray, count: int) -> FloatArra
     lags, steps = np.arange(rows), np.arange(size)
     shifted = rho[np.abs(lags[:, None, None] + steps[:, None] - steps)]
     own = np.tril(np.einsum("qi,lij,qj->ql", polynomials, shifted, polynomials))
-    own[:, 0] = np.maximum(own[:, 0], _RIDGE) / 2  # lag 0 is counted twice below
-    spectra = own @ np.cos(np.outer(lags, np.linspace(0, np.pi, 8 * rows)))
+    own[:, 0] = np.maximum(own[:, 0], RIDGE) / 2  # lag 0 is counted twice below
+    spectra = own @ np.cos(np.outer(lags, np.linspace(0, np.pi, _POINTS_A_LAG * rows)))
     own[:, 0] += np.maximum(_FLOOR * own[:, 0] - spectra.min(axis=1), 0.0)
     apart = np.arange(count)
     return own @ (rho[np.abs(apart - lags[:, None])] + rho[apart + lags[:, None]])

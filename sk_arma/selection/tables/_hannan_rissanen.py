@@ -19,6 +19,7 @@ from ._deviance import Deviance
 from ._ranking import Order, rank, sizes
 
 _CORRECTED = 6  # leading orders that get a Gauss-Newton step; the others are too far behind
+_LEAST_SQUARES = 1e-30  # keeps the trace finite when the long autoregression fits exactly
 
 
 class Regressions:
@@ -72,7 +73,9 @@ def young_criterion(z: FloatArray, shocks: FloatArray, max_p: int, max_q: int) -
     current shock is counted too, so that white noise has a trace.
     """
     fits = Regressions(z - shocks, z, shocks, max_p, max_q)
-    return np.log(fits.squares / fits.n * (fits.traces + 1 / max(float(shocks @ shocks), 1e-30)))
+    return np.log(
+        fits.squares / fits.n * (fits.traces + 1 / max(float(shocks @ shocks), _LEAST_SQUARES))
+    )
 
 
 def later_stages(

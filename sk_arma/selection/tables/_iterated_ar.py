@@ -4,6 +4,8 @@ import numpy as np
 
 from ..._utils import FloatArray
 
+UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
+
 
 def iterate(fits: FloatArray, count: int) -> FloatArray:
     """Return the AR polynomial of each ARMA(k, j) fit, for j below `count`, at ``[j, k]``.
@@ -22,7 +24,7 @@ def iterate(fits: FloatArray, count: int) -> FloatArray:
             table[j, :k] = previous[1 : k + 1]
             table[j, :k, 1:] -= previous[:k, :-1] * (last[1 : k + 1] / last[:k])[:, None]
             table[j, :k] = np.tril(table[j, :k])
-    table[~(np.abs(table) < 1e100)] = np.nan
+    table[~(np.abs(table) < UNDEFINED)] = np.nan
     return table
 
 

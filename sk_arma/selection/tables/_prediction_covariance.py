@@ -24,6 +24,8 @@ G_ESTIMATES = ("burg", "yule-walker", "direct", "spectral", "regression")
 _NONE = np.empty(0)
 _PARZEN_LENGTH = 3.71  # lags of a Parzen window that hold as much as one autoregressive lag
 _INVERSE_LAGS = 4  # the inverse of a long MA is cut at this multiple of its order
+# G is divided by the innovation variance, which rounding can leave at zero or below.
+_LEAST_SHARE, _LEAST_VARIANCE = 1e-14, 1e-30
 
 
 class PredictionCovariance(NamedTuple):
@@ -50,7 +52,11 @@ def prediction_covariance(
             joint = lagged_products(z, depth)[::-1, ::-1] / (len(z) - depth)
         weights = linalg.lstsq(joint[:past, :past], joint[:past, past - overlap :])[0]
         g, ar = joint[past - overlap :, :past] @ weights, weights[::-1, overlap]
-        sigma2 = max(joint[past, past] - g[overlap, overlap], 1e-14 * joint[past, past], 1e-30)
+        sigma2 = max(
+            joint[past, past] - g[overlap, overlap],
+            _LEAST_SHARE * joint[past, past],
+            _LEAST_VARIANCE,
+        )
         if not inverse:
             return PredictionCovariance(g / sigma2, psi_weights(ar, _NONE, leads), sigma2)
     else:
