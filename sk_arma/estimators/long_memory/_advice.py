@@ -11,7 +11,7 @@ from ..arima import Likelihood
 from ..methods import criterion_values
 from ._horizon import HORIZON_LEVEL, prediction_variance_horizon
 from ._memory_type import MemoryAnalysis
-from ._stepwise import SMALL_ORDERS, VALUES_A_TERM
+from ._stepwise import SMALL_ORDERS
 
 _STATISTICS = {
     "correlations": "root mean square at distant lags",
@@ -41,9 +41,7 @@ def suggest_type(analysis: MemoryAnalysis, regression: Regression) -> str:
     orders = [(min(max(by_bic, 1), MAX_ORDER), 0), *SMALL_ORDERS]
     likelihood, scores = Likelihood(regression), {(1, 0): math.inf}
     for p, q in orders:
-        if 0 < VALUES_A_TERM * (p + q) <= regression.count and (
-            fit := likelihood.fit((p, q, 0, 0))
-        ):
+        if 0 < 4 * (p + q) <= regression.count and (fit := likelihood.fit((p, q, 0, 0))):
             scores[p, q] = fit.criterion("bic")
     p, q = min(scores, key=scores.__getitem__)
     if p and q:

@@ -111,8 +111,9 @@ def analyse_memory(
     rho = acov / acov[0]
     if method == "burg":
         path = burg(z, max_order)
-    else:
-        path = ARPath(*_ar.levinson(rho[: max_order + 1]), n)
+    else:  # Yule-Walker's, from the correlations at hand
+        ar, partials, variances = _ar.levinson(rho[: max_order + 1])
+        path = ARPath(ar, partials, variances, n)
     variances = np.maximum(path.variances / path.variances[0], ROUNDING)
     order, second = best_two_orders(criterion_values(variances, n, criterion))
     ar, share = path.truncate(order).ar, float(variances[order])
