@@ -245,10 +245,12 @@ def _complex_error(name: str, mask: BoolArray) -> ValueError:
 def _check_range(
     values: FloatArray, name: str, allow_nan: bool, columns: Sequence[Hashable] | None
 ) -> None:
-    if (bad := np.isinf(values)).any():
+    bad = np.isinf(values)
+    if bad.any():
         remedy = "Replace it with NaN to mark it missing." if allow_nan else "Replace it."
         raise ValueError(f"{name} holds an infinity at {first_position(bad, columns)}. {remedy}")
-    if (bad := np.abs(values) > MAX_MAGNITUDE).any():
+    bad = np.abs(values) > MAX_MAGNITUDE
+    if bad.any():
         raise ValueError(
             f"{name} holds a value beyond the limit of {MAX_MAGNITUDE:g} at "
             f"{first_position(bad, columns)}. Rescale it."

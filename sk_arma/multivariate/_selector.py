@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.base import clone
 
 from .._data import Training
+from .._numerics import information_criterion, penalty_weight
 from .._utils import (
     MAX_COEFFICIENTS,
     MAX_ORDER,
@@ -34,11 +35,10 @@ from .methods import (
     hannan_search,
     least_squares_covariances,
     long_autoregression,
-    penalty,
     rank_around,
 )
 
-_SHOWN = 5
+_SHOWN = 5  # candidates listed in the summary
 
 
 class KroneckerIndexSelector(Delegating):
@@ -205,7 +205,9 @@ class KroneckerIndexSelector(Delegating):
             return largest, None
         order = check_int(self.long_ar_order, "long_ar_order", low=1, high=MAX_STATES // s)
         columns.require(order, order * s, f"a long VAR({order})")
-        return min(largest, order - (method == "hannan")), order
+        # Hannan's regressions are collinear unless the long VAR is longer than every index.
+        allowed = order - 1 if method == "hannan" else order
+        return min(largest, allowed), order
 
     def _search(
         self, columns: Columns, long_order: int | None, criterion: str, alpha: float
@@ -217,7 +219,7 @@ class KroneckerIndexSelector(Delegating):
         else:
             largest = self.max_index_ = doubted - 1
         self.long_ar_order_, errors = long_autoregression(z, largest + 1, long_order)
-        weight = penalty(criterion, columns.count) / columns.count
+        weight = penalty_weight(criterion, columns.count) / columns.count
         if self._tests is None:
             ranking = hannan_search(z, errors, largest, weight)
         else:
@@ -231,7 +233,7 @@ def _exact_bics(columns: Columns, candidates: list[Indices]) -> dict[Indices, fl
     """Return the BIC of each candidate's exact likelihood, in the data's units, best first."""
     if columns.is_degenerate:
         return {}
-    s, weight = columns.s, penalty("bic", int((~np.isnan(columns.z)).any(axis=1).sum()))
+    s, rows = columns.s, int((~np.isnan(columns.z)).any(axis=1).sum())
     others, units = columns.basis.shape[1] * s + s * (s + 1) // 2, np.log(columns.scale)
     bics = dict.fromkeys(candidates, np.inf)
     for indices in candidates:
@@ -239,5 +241,5 @@ def _exact_bics(columns: Columns, candidates: list[Indices]) -> dict[Indices, fl
         with contextlib.suppress(EstimationError):
             fit = estimate(columns.z, columns.basis, structure, "ml", columns.filled)
             loglik = fit.loglik - float(columns.counts @ units)
-            bics[indices] = weight * (structure.size + others) - 2 * loglik
+            bics[indices] = information_criterion("bic", loglik, structure.size + others, rows)
     return dict(sorted(bics.items(), key=lambda item: item[1]))

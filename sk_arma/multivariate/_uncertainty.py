@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
+from .._numerics import lag_blocks
 from .._utils import FloatArray
 from ._columns import Columns
 from .methods import (
@@ -14,14 +15,14 @@ from .methods import (
     Filter,
     Objective,
     estimate,
-    lagged,
     maximise,
     residuals,
     stabilise,
 )
 
-REPLICATES = 300
+REPLICATES = 300  # each is a whole fit; this many give a standard error to about 4%
 _STEP = 1e-4  # of a finite difference, in standard errors
+_STATIONARY = 1 - 1e-8  # nearer the circle, the variance to draw a start from is out of reach
 
 
 def covariance(columns: Columns, fit: Estimate, method: str, robust: bool) -> FloatArray:
@@ -70,7 +71,7 @@ def _from_lags(z: FloatArray, fit: Estimate, robust: bool) -> FloatArray:
     """Return the covariance of least squares, with the constant carried over to the mean."""
     ar, s = fit.system.ar, z.shape[1]
     p, z = len(ar), z - fit.beta
-    design = np.column_stack([np.ones(len(z)), lagged(z, p)])[p:]
+    design = np.column_stack([np.ones(len(z)), lag_blocks(z, p)])[p:]
     weights, (n, k) = np.linalg.pinv(design), design.shape
     if robust:
         effects = (weights[:, None] * residuals(fit.system, z)[p:].T).reshape(k * s, n)
@@ -92,7 +93,7 @@ def replicates(columns: Columns, fit: Estimate, method: str, robust: bool) -> It
     keeps whatever changes their variance has.
     """
     rng, basis, missing = np.random.default_rng(0), columns.basis, np.isnan(columns.z)
-    system = fit.system if fit.system.radii()[0] < 1 - 1e-8 else stabilise(fit.system, STABLE)
+    system = fit.system if fit.system.radii()[0] < _STATIONARY else stabilise(fit.system, STABLE)
     kalman, n = Filter(system), len(missing)
     errors = residuals(stabilise(system, 1.0), columns.filled - basis @ fit.beta)[:, :, None]
     projections = [np.linalg.pinv(basis * ~gaps[:, None]) for gaps in missing.T]

@@ -115,7 +115,10 @@ def test_a_column_that_recurs_does_not_make_later_rows_the_training_rows():
 def test_a_state_saved_without_fingerprints_of_columns():
     X = np.random.default_rng(0).normal(size=(40, 2))
     fourier = FourierFeatures(7, 1).fit(X[:20])
-    del fourier._fingerprints
+    attributes = fourier.__getstate__()["attributes"]
+    del attributes["_fingerprints"], attributes["_spelling"]
+    fourier = FourierFeatures.__new__(FourierFeatures)
+    fourier.__setstate__({"format_version": 1, "attributes": attributes})
     result = np.vstack([fourier.transform(X[:20]), fourier.transform(X[20:])])
     assert_allclose(result, waves(range(40), 7, 1), atol=1e-12)
 

@@ -10,6 +10,8 @@ from ..._data import BoxCox
 from ..._utils import FloatArray
 from ._exact import is_refuting
 
+_HIT = 1e-11  # a relative error that is only rounding, where a prediction has no spread
+
 
 @dataclass(frozen=True)
 class GaussianPrediction:
@@ -57,7 +59,8 @@ class GaussianPrediction:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             density = -0.5 * ((errors / self.spread) ** 2 + math.log(2 * math.pi))
             density -= np.log(self.spread)
-        if (certain := (self.spread == 0) & ~np.isnan(errors)).any():
-            hit = np.abs(errors[certain]) <= 1e-11 * np.abs(self.centre[certain]).max()
+        certain = (self.spread == 0) & ~np.isnan(errors)
+        if certain.any():
+            hit = np.abs(errors[certain]) <= _HIT * np.abs(self.centre[certain]).max()
             density[certain] = np.where(hit, np.inf, -np.inf)
         return density if self.boxcox is None else density + self.boxcox.log_slope(y)

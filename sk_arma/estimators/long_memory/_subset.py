@@ -51,14 +51,17 @@ class SubsetForecaster(UnivariateForecaster):
         max_p, max_q = (min(limit, max(regression.count // 2 - 2, 0)) for limit in limits)
         steps = stepwise(regression, max_p, max_q, self.criterion)
         likelihood = Likelihood(regression)
-        while (candidate := refit(likelihood, steps[-1])) is None:  # white noise always fits
+        candidate = refit(likelihood, steps[-1])
+        while candidate is None:  # white noise always fits
             steps.pop()
+            candidate = refit(likelihood, steps[-1])
         self._steps, self.order_ = steps, candidate.orders[:2]
         self.ar_lags_, self.ma_lags_ = steps[-1].ar_lags, steps[-1].ma_lags
         return likelihood.model(candidate, free_lags=free_lags(steps[-1].terms), **others)
 
     def _warn_of_boundary(self, *factors: Factor) -> None:
-        if notes := boundary_notes(factors):
+        notes = boundary_notes(factors)
+        if notes:
             warn(f"{self._name}: {' '.join(notes)}", BoundaryWarning)
 
     def _labels(self) -> tuple[list[int], pd.Index]:

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
+
+_FIRST_MARGIN = 1e-8  # about the accuracy of a double root; it grows until the roots are clear
+_CANCELLED = 1e-10  # a singular value this far below the largest marks factors that cancel
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ def stabilise(ar: FloatArray) -> FloatArray:
     if poly.is_stationary(ar):
         return ar
     polynomial, _ = poly.reflect_roots(poly.ar_polynomial(ar))
-    ar, margin = -polynomial[1:], 1e-8
+    ar, margin = -polynomial[1:], _FIRST_MARGIN
     while not poly.is_stationary(ar):
         ar = ar * (1 - margin) ** np.arange(1, len(ar) + 1)
         margin = min(10 * margin, 0.5)
@@ -61,11 +63,6 @@ def inverse_filter(values: FloatArray, ma: FloatArray) -> FloatArray:
     return signal.lfilter((1.0,), poly.ma_polynomial(ma), values, axis=0)
 
 
-def lag_columns(x: FloatArray, count: int) -> FloatArray:
-    """Return a view with a row for each value of `x`: its lags 1 to `count`, or else zeros."""
-    return sliding_window_view(np.concatenate((np.zeros(count), x)), count + 1)[:, -2::-1]
-
-
 def solve(design: FloatArray, target: FloatArray) -> FloatArray:
     """Solve least squares. Where AR and MA factors cancel, take the shortest solution."""
-    return np.asarray(np.linalg.lstsq(design, target, rcond=1e-10)[0], dtype=np.float64)
+    return np.asarray(np.linalg.lstsq(design, target, rcond=_CANCELLED)[0], dtype=np.float64)

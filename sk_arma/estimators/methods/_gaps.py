@@ -13,11 +13,13 @@ from scipy import linalg
 
 from ..._native import AVX2, _ar
 from ..._utils import FloatArray, IntArray
+from ._long_ar import default_max_order, filling_order
 
-_ROUNDS = 25
+_ROUNDS = 25  # bounds the work, should the fills never settle
 _SETTLED = 2e-3  # the change in the fills, relative to the innovations, at which rounds end
-_BAND_CELLS = 20_000_000
+_BAND_CELLS = 20_000_000  # bounds the memory of the precision matrix, by lowering the order
 _RIDGE = 1e-13  # keeps the precision matrix definite when the series has no noise
+_SIGNED = 1e-3  # a value this large, relative to the largest, has a sign that rounding cannot flip
 
 
 def fill_gaps(z: FloatArray) -> FloatArray:
@@ -38,7 +40,7 @@ def fill_gaps(z: FloatArray) -> FloatArray:
     size = np.abs(z[seen])
     if not size.max():
         return np.zeros(len(z))
-    unit = math.copysign(size.max(), z[seen[np.argmax(size > 1e-3 * size.max())]])
+    unit = math.copysign(size.max(), z[seen[np.argmax(size > _SIGNED * size.max())]])
     filled = z.copy()
     filled[missing] = unit * _settle(z / unit, seen, missing)
     return filled
@@ -47,8 +49,7 @@ def fill_gaps(z: FloatArray) -> FloatArray:
 def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
     """Alternate between fitting and drawing, and return the last draw."""
     n, count = len(z), len(seen)
-    max_order = min(int(10 * math.log10(count)), count // 4, _BAND_CELLS // len(missing))
-    penalty = 2 * np.arange(max_order + 1)
+    max_order = min(default_max_order(count), _BAND_CELLS // len(missing))
     noise = np.random.default_rng(0).standard_normal(len(missing))
     noise /= math.sqrt(np.mean(noise**2))  # else every series would share this sample's error
     known = np.nan_to_num(z)
@@ -56,8 +57,7 @@ def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
     filled[missing] = np.interp(missing, seen, z[seen])
     for _ in range(_ROUNDS):
         _, partials, variances = _ar.burg(filled, max_order, AVX2)
-        # Only the observed values are evidence for a higher order.
-        order = int(np.argmin(count * np.log(np.maximum(variances, 1e-24)) + penalty))
+        order = filling_order(variances, count)
         spread = math.sqrt(variances[order])
         draw = conditional_draw(known, missing, _ar.step_up(partials[:order]), spread * noise)
         change = linalg.norm(draw - filled[missing]) / math.sqrt(n)

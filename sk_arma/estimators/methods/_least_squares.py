@@ -6,13 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
 
+from ..._numerics import lag_rows
 from ..._utils import FloatArray
 from ._ar_path import ROUNDING, criterion_values
 from ._yule_walker import sample_autocovariances
 
 # The normal equations serve while every pivot keeps this share of its column's sum of squares.
 _LEAST_PIVOT = 1e-5
-_BLOCK_CELLS = 1_000_000
+_BLOCK_CELLS = 1_000_000  # numbers factorised at once, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ def lagged_products(z: FloatArray, order: int) -> FloatArray:
 
 
 def _from_products(z: FloatArray, order: int, backward: bool, intercept: bool) -> FloatArray | None:
+    """Return R from the normal equations, or None if they would lose too many digits."""
     sums = lagged_products(z, order)
     if backward:
         sums = sums + sums[::-1, ::-1]
@@ -95,10 +97,11 @@ def _from_rows(z: FloatArray, order: int, backward: bool, intercept: bool) -> Fl
     """Accumulate the QR factorisation block by block, so that memory does not grow with n."""
     width = order + 1 + intercept
     upper, step = np.zeros((width, width)), max(_BLOCK_CELLS // width, 2 * width)
-    windows = sliding_window_view(z, order + 1)
-    for newest_first in (windows[:, ::-1], windows)[: 1 + backward]:
-        for start in range(0, len(windows), step):
-            block = np.roll(newest_first[start : start + step], -1, axis=1)
+    rows = lag_rows(z, order)
+    directions = (rows, rows[:, ::-1]) if backward else (rows,)
+    for target_first in directions:
+        for start in range(0, len(rows), step):
+            block = np.roll(target_first[start : start + step], -1, axis=1)
             if intercept:
                 block = np.column_stack((np.ones(len(block)), block))
             upper = linalg.qr(np.vstack((upper, block)), mode="r", check_finite=False)[0][:width]

@@ -10,9 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..._numerics import skip_dependent
+from ..._numerics import lag_blocks, skip_dependent
 from ..._utils import FloatArray, record
-from ._autoregression import DEPENDENT, lagged
+from ._autoregression import DEPENDENT
+
+_LEAST_INFLATION = 1e-12  # Bartlett's sum of sample correlations can be negative
+_BELOW_ONE = 1 - 1e-16  # keeps the statistic of a perfect correlation finite
 
 
 @record("hankel row test")
@@ -33,7 +36,7 @@ def canonical_search(
 ) -> tuple[tuple[int, ...], list[RowTest]]:
     """Return the indices and the tests made. `past_lags` must be at least `max_index`."""
     n, s = z.shape
-    past = lagged(z, past_lags)
+    past = lag_blocks(z, past_lags)
     indices, tests = [max_index] * s, []
     basis: list[tuple[int, int]] = []
     for lead in range(max_index):
@@ -62,11 +65,12 @@ def _orthonormal(columns: FloatArray) -> FloatArray:
 
 
 def _test_last_row(past: FloatArray, future: FloatArray, series: int, lead: int, n: int) -> RowTest:
+    """Return the test that the least canonical correlation of two orthonormal bases is zero."""
     past_size, future_size = past.shape[1], future.shape[1]
     left, correlations, right = np.linalg.svd(past.T @ future, full_matrices=False)
     u, v = past @ left[:, -1], future @ right[-1]
     inflation = 1 + 2 * sum((u[h:] @ u[:-h]) * (v[h:] @ v[:-h]) for h in range(1, lead + 1))
-    share = min(correlations[-1] ** 2 / max(inflation, 1e-12), 1 - 1e-16)
+    share = min(correlations[-1] ** 2 / max(inflation, _LEAST_INFLATION), _BELOW_ONE)
     statistic = float(-(n - 1 - (past_size + future_size - 1) / 2) * np.log1p(-share))
     df = past_size - future_size + 1
     pvalue = float(special.chdtrc(df, statistic))

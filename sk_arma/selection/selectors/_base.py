@@ -11,7 +11,7 @@ from ...base import BaseForecaster, Delegating
 from ...base.models import COINCIDENCE, is_coincidence
 from ..tables import Order, Ranking, label, rank
 from ._by_likelihood import refine
-from ._prepared_series import Problem
+from ._prepared_series import PreparedSeries
 
 _PARAMETERS = """max_p : int, default=5
     The highest AR order tried. A short series lowers it to a quarter of its length.
@@ -68,7 +68,7 @@ class OrderSelector(Delegating):
     def _check_method(self) -> None:
         """Refuse bad values of the method's own parameters."""
 
-    def _identify(self, problem: Problem) -> Ranking:
+    def _identify(self, series: PreparedSeries) -> Ranking:
         raise NotImplementedError
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -82,7 +82,7 @@ class OrderSelector(Delegating):
         The statistic rises down the table. The reason is empty unless the order was rejected, or
         placed by a check. `refine` adds a column ``bic``, and sorts the rows that have one by it.
         """
-        self._chosen  # noqa: B018
+        self._chosen  # noqa: B018 (raises if not fitted)
         return self._ranking.to_frame()
 
     def table(self, name: str | None = None) -> pd.DataFrame:
@@ -104,7 +104,7 @@ class OrderSelector(Delegating):
         return tables[name or next(iter(tables))].round(4)
 
     def _require_tables(self) -> None:
-        self._chosen  # noqa: B018
+        self._chosen  # noqa: B018 (raises if not fitted)
         if self._skipped:
             raise ValueError(f"{self._name} has no tables, because {self._skipped}.")
 
@@ -114,33 +114,36 @@ class OrderSelector(Delegating):
         d = check_int(self.d, "d", high=MAX_DIFFERENCES)
         count = check_int(self.refine, "refine")
         self._check_method()
-        problem = Problem(data, self.estimator, d, max_p, max_q)
-        if plain := _without_evidence(problem):
+        series = PreparedSeries(data, self.estimator, d, max_p, max_q)
+        plain = _without_evidence(series)
+        if plain is not None:
             order, self._skipped = plain
-            self._ranking = _decided(problem, order, self._skipped)
+            self._ranking = _decided(series, order, self._skipped)
         else:
-            ranking, self._skipped = self._identify(problem), ""
-            self._ranking = refine(problem, ranking, count) if count else ranking
-            if problem.fits_by_chance(self._ranking.best):
-                self._ranking = _decided(problem, (0, 0), COINCIDENCE)
+            ranking, self._skipped = self._identify(series), ""
+            self._ranking = refine(series, ranking, count) if count else ranking
+            if series.fits_by_chance(self._ranking.best):
+                self._ranking = _decided(series, (0, 0), COINCIDENCE)
         self.order_ = self._ranking.best
-        return problem.finish(self.order_)
+        return series.finish(self.order_)
 
 
-def _without_evidence(problem: Problem) -> tuple[Order, str] | None:
+def _without_evidence(series: PreparedSeries) -> tuple[Order, str] | None:
     """Return the order, and the reason, for a series on which no statistic means anything."""
-    if problem.regression.is_degenerate:
+    if series.regression.is_degenerate:
         return (0, 0), "the differences, mean and regressors explain the series exactly"
-    if problem.is_too_short:
+    if series.is_too_short:
         return (0, 0), "the series is too short for any AR or MA term"
-    if (p := problem.noiseless_order()) is not None:
-        if is_coincidence(0.0, problem.regression.spare - p):
+    p = series.noiseless_order()
+    if p is not None:
+        if is_coincidence(0.0, series.regression.spare - p):
             return (0, 0), COINCIDENCE
         return (p, 0), f"the series follows an AR({p}) without noise"
     return None
 
 
-def _decided(problem: Problem, order: Order, reason: str) -> Ranking:
-    statistic = np.full((problem.max_p + 1, problem.max_q + 1), np.inf)
+def _decided(series: PreparedSeries, order: Order, reason: str) -> Ranking:
+    """Return a ranking in which `order` leads and no other has a statistic, all for `reason`."""
+    statistic = np.full((series.max_p + 1, series.max_q + 1), np.inf)
     statistic[order] = 0.0
     return rank(statistic, dict.fromkeys(np.ndindex(statistic.shape), reason))

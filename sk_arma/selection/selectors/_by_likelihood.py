@@ -8,23 +8,23 @@ from ..._utils import FloatArray
 from ...base.models import Cause, Rejection, irregularity
 from ...estimators.arima import Candidate
 from ..tables import Order, Ranking, rank
-from ._prepared_series import Problem
+from ._prepared_series import PreparedSeries
 
 _STRONG = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong evidence
 
 
-def rank_grid(problem: Problem, criterion: str, screen: bool, n_jobs: int | None) -> Ranking:
+def rank_grid(series: PreparedSeries, criterion: str, screen: bool, n_jobs: int | None) -> Ranking:
     """Fit every order, and rank by `criterion`. Orders without a fit go last, with the reason."""
-    shape = problem.asked[0] + 1, problem.asked[1] + 1
-    tried = problem.fit(np.ndindex(problem.max_p + 1, problem.max_q + 1), n_jobs)
+    shape = series.asked[0] + 1, series.asked[1] + 1
+    tried = series.fit(np.ndindex(series.max_p + 1, series.max_q + 1), n_jobs)
     outcomes = {
         (p, q): tried.get((p, q), Rejection(Cause.BEYOND_CAP)) for p, q in np.ndindex(shape)
     }
     reasons = {order: str(why) for order, why in outcomes.items() if isinstance(why, Rejection)}
     fits = {order: fit for order, fit in outcomes.items() if isinstance(fit, Candidate)}
-    values, loglik = _criteria(problem, fits, criterion, shape), np.full(shape, np.nan)
+    values, loglik = _criteria(series, fits, criterion, shape), np.full(shape, np.nan)
     for order, fit in fits.items():
-        loglik[order] = fit.loglik + problem.log_jacobian
+        loglik[order] = fit.loglik + series.log_jacobian
     statistic = values.copy()
     for order, reason in _suspects(values, fits) if screen and criterion == "bic" else ():
         statistic[order] += _STRONG
@@ -32,20 +32,20 @@ def rank_grid(problem: Problem, criterion: str, screen: bool, n_jobs: int | None
     return rank(statistic, reasons).with_column(criterion, values).with_column("loglik", loglik)
 
 
-def refine(problem: Problem, ranking: Ranking, count: int) -> Ranking:
+def refine(series: PreparedSeries, ranking: Ranking, count: int) -> Ranking:
     """Sort the first `count` orders by BIC."""
     leaders = [o for o in ranking.leaders(count) if ranking.statistic[o] < np.inf]
-    fits = {o: fit for o, fit in problem.fit(leaders).items() if isinstance(fit, Candidate)}
-    bic = _criteria(problem, fits, "bic", ranking.statistic.shape)
+    fits = {o: fit for o, fit in series.fit(leaders).items() if isinstance(fit, Candidate)}
+    bic = _criteria(series, fits, "bic", ranking.statistic.shape)
     return ranking.with_column("bic", bic).sort_leaders({order: bic[order] for order in fits})
 
 
 def _criteria(
-    problem: Problem, fits: dict[Order, Candidate], criterion: str, shape: tuple[int, ...]
+    series: PreparedSeries, fits: dict[Order, Candidate], criterion: str, shape: tuple[int, ...]
 ) -> FloatArray:
     values = np.full(shape, np.nan)
     for order, fit in fits.items():
-        values[order] = fit.criterion(criterion) - 2 * problem.log_jacobian
+        values[order] = fit.criterion(criterion) - 2 * series.log_jacobian
     return values
 
 

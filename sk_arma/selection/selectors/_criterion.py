@@ -9,7 +9,7 @@ from ..._utils import check_choice, check_flag, check_jobs
 from ..tables import Ranking
 from ._base import OrderSelector, documented
 from ._by_likelihood import rank_grid
-from ._prepared_series import Problem
+from ._prepared_series import PreparedSeries
 
 
 @documented
@@ -76,7 +76,7 @@ class InformationCriterionSelector(OrderSelector):
         check_flag(self.screen, "screen")
         check_jobs(self.n_jobs)
 
-    def _identify(self, problem: Problem) -> Ranking:
-        ranking = rank_grid(problem, self.criterion, bool(self.screen), self.n_jobs)
+    def _identify(self, series: PreparedSeries) -> Ranking:
+        ranking = rank_grid(series, self.criterion, bool(self.screen), self.n_jobs)
         self.criteria_ = np.nan_to_num(ranking.columns[self.criterion], nan=np.inf, posinf=np.inf)
         return ranking

@@ -14,6 +14,7 @@ from ..._utils import (
     check_flag,
     check_probability,
 )
+from ...estimators.methods import burg_order, economical_order, longest_memory
 from ...process import ARMAProcess
 from ..tables import (
     G_ESTIMATES,
@@ -25,8 +26,10 @@ from ..tables import (
     rank_sequentially,
 )
 from ._base import OrderSelector, documented
-from ._long_order import ar_order, check_long_order, economical_order, require_length
-from ._prepared_series import Problem
+from ._long_order import check_long_order, require_length
+from ._prepared_series import PreparedSeries
+
+_MEMORY_STEP = 2  # lags either side of the usual memory, since a wrong one makes a wrong order lead
 
 
 @documented
@@ -134,15 +137,15 @@ class GMatrixOrderSelector(OrderSelector):
             self.long_ar_order, MAX_ORDER if self.estimate == "spectral" else MAX_AR_ORDER
         )
 
-    def _identify(self, problem: Problem) -> Ranking:
-        z, limits = problem.z, (problem.max_p, problem.max_q)
+    def _identify(self, series: PreparedSeries) -> Ranking:
+        z, limits = series.z, (series.max_p, series.max_q)
         analyses = {
             memory: g_matrix(z, *limits, memory, self.estimate, bool(self.inverse))
             for memory in self._memories(z)
         }
         self.long_ar_order_ = memory = best_memory(z, analyses)
         found = analyses[memory]
-        found = dataclasses.replace(found, sigma2=found.sigma2 * problem.regression.scale**2)
+        found = dataclasses.replace(found, sigma2=found.sigma2 * series.regression.scale**2)
         self._analysis = found
         self.prediction_variances_ = found.prediction_variances
         self.d_, self.delta_, self.d_array_ = found.d, found.delta, found.d_array
@@ -152,13 +155,18 @@ class GMatrixOrderSelector(OrderSelector):
         return rank_sequentially(found, memory, self.alpha)
 
     def _memories(self, z: FloatArray) -> list[int]:
+        """Return the orders of long autoregression to try, the preferred one first."""
         if self.long_ar_order is not None:
-            values_a_lag = 3 if self.estimate == "regression" else 2
-            return [require_length(z, int(self.long_ar_order), values_a_lag)]
+            regression = self.estimate == "regression"
+            return [require_length(z, int(self.long_ar_order), regression=regression)]
         if self.rule == "sequential":
-            return [min(max(2 * ar_order(z, "aic"), 2), len(z) // 3)]
+            return [min(max(2 * burg_order(z, "aic"), 2), longest_memory(len(z)))]
         usual = economical_order(z)
-        return [m for m in (usual, usual - 2, usual + 2) if 1 <= m <= len(z) // 3]
+        return [
+            m
+            for m in (usual, usual - _MEMORY_STEP, usual + _MEMORY_STEP)
+            if 1 <= m <= longest_memory(len(z))
+        ]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         equal = {

@@ -18,7 +18,9 @@ from ..tables import (
     w_statistic,
 )
 from ._base import OrderSelector, documented
-from ._prepared_series import Problem
+from ._prepared_series import PreparedSeries
+
+_CHECKED = 3  # orders with the least W that the checks may fit, each by exact likelihood
 
 
 @documented
@@ -111,12 +113,14 @@ class GPACSelector(OrderSelector):
                 f"weights must be two numbers of at least 0, not both 0; got {self.weights!r}."
             )
 
-    def _identify(self, problem: Problem) -> Ranking:
-        z, max_p, max_q = problem.z, problem.max_p, problem.max_q
+    def _identify(self, series: PreparedSeries) -> Ranking:
+        z, max_p, max_q = series.z, series.max_p, series.max_q
         self.prefilter_ = np.ones(1)
-        if self.prefilter and len(factor := near_unit_factor(z)) - 1 <= max_p:
-            z = np.convolve(z, factor, "valid")
-            z, self.prefilter_ = z - z.mean(), factor
+        if self.prefilter:
+            factor = near_unit_factor(z)
+            if len(factor) - 1 <= max_p:
+                z = np.convolve(z, factor, "valid")
+                z, self.prefilter_ = z - z.mean(), factor
         degree = len(self.prefilter_) - 1
         self.gpac_ = gpac(z, max_q + 1 + GPAC_MARGIN, max_p + GPAC_MARGIN, self.estimate)
         self.w_ = w_statistic(self.gpac_, (float(self.weights[0]), float(self.weights[1])))
@@ -124,7 +128,7 @@ class GPACSelector(OrderSelector):
         rest = np.full((max_p - degree + 1, max_q + 1), np.inf)
         rest[1:] = self.w_.T[: max_p - degree]
         if np.ptp(z) > 0:
-            patterns = [order for order in rank(rest).leaders(3) if rest[order] < np.inf]
+            patterns = [order for order in rank(rest).leaders(_CHECKED) if rest[order] < np.inf]
             verdict = check_patterns(z, patterns, (max_p - degree, max_q), bool(self.screen))
         else:
             verdict = Verdict((0, 0), "the prefilter leaves nothing")

@@ -1,13 +1,14 @@
 """Orders from regressions on estimated innovations."""
 
-import math
 from typing import Any
 
+from ..._numerics import penalty_weight
 from ..._utils import check_choice
-from ..tables import Ranking, later_stages, rank, second_stage, sizes, young_criterion
+from ...estimators.methods import economical_order
+from ..tables import Ranking, innovations, later_stages, rank, second_stage, sizes, young_criterion
 from ._base import OrderSelector, documented
-from ._long_order import check_long_order, economical_order, innovations, require_length
-from ._prepared_series import Problem
+from ._long_order import check_long_order, require_length
+from ._prepared_series import PreparedSeries
 
 
 @documented
@@ -81,15 +82,14 @@ class HannanRissanenSelector(OrderSelector):
         check_choice(self.correction, "correction", ("gauss-newton", "repeat", None))
         check_long_order(self.long_ar_order)
 
-    def _identify(self, problem: Problem) -> Ranking:
-        z, n, limits = problem.z, len(problem.z), (problem.max_p, problem.max_q)
-        self.long_ar_order_ = self._memory(problem)
+    def _identify(self, series: PreparedSeries) -> Ranking:
+        z, n, limits = series.z, len(series.z), (series.max_p, series.max_q)
+        self.long_ar_order_ = self._memory(series)
         shocks = innovations(z, self.long_ar_order_)
         if self.criterion == "young":
             self.criteria_ = young_criterion(z, shocks, *limits)
             return rank(self.criteria_)
-        penalties = {"bic": math.log(n), "hqic": 2 * math.log(math.log(n)), "aic": 2.0}
-        penalty = penalties[self.criterion]
+        penalty = penalty_weight(self.criterion, n)
         if self.correction is None:
             misfit = second_stage(z, shocks, *limits)
         else:
@@ -97,10 +97,11 @@ class HannanRissanenSelector(OrderSelector):
         self.criteria_ = misfit + penalty * sizes(misfit)
         return rank(self.criteria_)
 
-    def _memory(self, problem: Problem) -> int:
-        z = problem.z
+    def _memory(self, series: PreparedSeries) -> int:
+        """Return the order of the long autoregression."""
+        z = series.z
         if self.long_ar_order is not None:
             return require_length(z, int(self.long_ar_order))
         # An order that could copy the long model would have no misfit, and so no trace.
-        least = problem.max_p + problem.max_q + 2 if self.criterion == "young" else 1
+        least = series.max_p + series.max_q + 2 if self.criterion == "young" else 1
         return max(economical_order(z), min(least, len(z) // 2))

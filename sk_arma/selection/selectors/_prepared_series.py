@@ -33,7 +33,7 @@ _NOISELESS = 1e-13  # and one that is only rounding error
 _NEGLIGIBLE = 1e-8  # a coefficient of such a fit that is only rounding error
 
 
-class Problem:
+class PreparedSeries:
     """What a method ranks orders on.
 
     The series is put on the scale of `estimator`, and loses the same differences and trend, so

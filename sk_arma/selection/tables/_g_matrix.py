@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, special
 
-from ..._numerics import ar_polynomial
+from ..._numerics import ar_polynomial, penalty_weight
 from ..._utils import MAX_ORDER, FloatArray, record
 from ...estimators.methods import stabilise
 from ._deviance import Deviance
@@ -63,7 +63,9 @@ def g_matrix(
     """Estimate G from a centred series, and find d for equal orders and for the whole grid."""
     n = len(z)
     overlap, top = (max_q, max_p) if inverse else (max_p, max_q)
-    last = min(max(memory // 2, min(max(max_p, max_q), memory)), MAX_ORDER)
+    # Equal orders go to half of the memory, or as far as the grid does if the memory allows.
+    grid = min(max(max_p, max_q), memory)
+    last = min(max(memory // 2, grid), MAX_ORDER)
     leads = max(last, top) + 1
     g, psi, sigma2 = prediction_covariance(z, estimate, memory, overlap, leads, inverse)
     d = n * _pivots(g[overlap:, overlap:][: last + 1, : last + 1])
@@ -106,7 +108,7 @@ def best_memory(z: FloatArray, analyses: dict[int, GMatrix]) -> int:
     def bic(memory: int) -> float:
         p, q = leaders[memory]
         estimates = np.concatenate(analyses[memory].preliminary((p, q)))
-        return deviance.at(p, estimates) + (p + q) * np.log(len(z))
+        return deviance.at(p, estimates) + (p + q) * penalty_weight("bic", len(z))
 
     return min(leaders, key=bic)
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy import linalg
 
+from ..._numerics import ar_polynomial, divide, lag_columns
 from ..._utils import FloatArray
 from ...estimators.methods import (
     ARMAEstimate,
+    burg,
     conditional_residuals,
     gauss_newton_step,
-    lag_columns,
     stabilise,
 )
 from ._correlations import definite
@@ -18,6 +19,7 @@ from ._deviance import Deviance
 from ._ranking import Order, rank, sizes
 
 _CORRECTED = 6  # leading orders that get a Gauss-Newton step; the others are too far behind
+_LEAST_SQUARES = 1e-30  # keeps the trace finite when the long autoregression fits exactly
 
 
 class Regressions:
@@ -51,6 +53,13 @@ class Regressions:
         return np.concatenate((solution[q : q + p], solution[:q]))
 
 
+def innovations(z: FloatArray, order: int) -> FloatArray:
+    """Return the residuals of Burg's autoregression, with the values before `z` backcast."""
+    polynomial = ar_polynomial(burg(z, order).ar)
+    earlier = divide(np.convolve(polynomial, z[:order][::-1])[:order], polynomial, 2 * order)
+    return np.convolve(np.concatenate((earlier[order:][::-1], z)), polynomial, "valid")
+
+
 def second_stage(z: FloatArray, shocks: FloatArray, max_p: int, max_q: int) -> FloatArray:
     """Return n times the log of each regression's residual variance."""
     fits = Regressions(z, z, shocks, max_p, max_q)
@@ -64,7 +73,9 @@ def young_criterion(z: FloatArray, shocks: FloatArray, max_p: int, max_q: int) -
     current shock is counted too, so that white noise has a trace.
     """
     fits = Regressions(z - shocks, z, shocks, max_p, max_q)
-    return np.log(fits.squares / fits.n * (fits.traces + 1 / max(float(shocks @ shocks), 1e-30)))
+    return np.log(
+        fits.squares / fits.n * (fits.traces + 1 / max(float(shocks @ shocks), _LEAST_SQUARES))
+    )
 
 
 def later_stages(

@@ -187,7 +187,7 @@ def test_more_starts_are_never_worse_and_fits_repeat():
 
 
 def test_no_model_in_a_search_fits_worse_than_one_nested_in_it():
-    orders = [(p, q, 0, 0) for p in range(4) for q in range(4)]
+    orders = [(p, q) for p in range(4) for q in range(4)]
     for seed in range(10):
         y = simulate([0.5, -0.3], [0.4, 0.2], 100, seed)
         fits = fit_grid(Likelihood(regress(read_training(y, None))), orders)

@@ -34,9 +34,9 @@ def test_the_differences_are_found(ar, ma, d):
 
 def test_the_level_integrated_out_gives_the_likelihood_of_the_differences():
     likelihood = Likelihood(regress(read_training(7 * Z, None)))
-    fit = likelihood.fit((1, 0, 0, 0))
+    fit = likelihood.fit((1, 0))
     sigma2 = fit.variance * likelihood.regression.scale**2
-    expected = dense_loglik(np.diff(7 * Z), fit.parts[0], [-1.0], sigma2)
+    expected = dense_loglik(np.diff(7 * Z), fit.ar, [-1.0], sigma2)
     assert fit.loglik + likelihood.level_volume(fit) == pytest.approx(expected, abs=1e-6)
 
 
