@@ -53,6 +53,7 @@ _IDLE = {name[:k] for name in _WEEKDAYS for k in (3, 4, 5, None)}
 _IDLE |= {"st", "nd", "rd", "th", "of", "at", "t", "年", "月", "日"}
 
 _WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
+_WEEK_CAPTION = re.compile(r"^(?:w/[bce]|week (?:beginning|commencing|ending|starting))\b")
 _COMPACT = re.compile(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z?)")
 _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?)(?=:\d\d|\s*[ap]\.?m\b)"
@@ -89,7 +90,7 @@ class Label(NamedTuple):
 
 def take_apart(text: str) -> Label:
     """Return the shape, the numbers and the time of day of a label."""
-    text, clock = text.strip().lower(), ""
+    text, clock = _WEEK_CAPTION.sub("", text.strip().lower()), ""
     compact = _COMPACT.fullmatch(text)
     if compact:
         day, hour, minute, second, zone = compact.groups()
@@ -176,7 +177,7 @@ def _is_plausible(label: Label, text: str) -> bool:
     if shape == "nn":
         return bool(_MONTH_AND_YEAR.match(text))
     # A year has two digits, unlike the last number of "1.2.3" or "Q1.5".
-    return "b" in shape or bool(re.search(r"\d\d\s*$|^\d\dq", text))
+    return "b" in shape or bool(re.search(r"\d\d\D*$|^\d\dq", text))
 
 
 def _iso_clock(found: re.Match[str]) -> str:

@@ -19,6 +19,7 @@ DAYS = _all(
     *("%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d-%b-%y", "%d%b%Y", "%B %d, %Y", "%a, %d %b %Y"),
     *("{d.month}/{d.day}/{d.year}", "{d.year}-{d.month}-{d.day}", " %Y-%m-%d ", "%d. %m. %Y"),
     *("{d:%A} {d.day}th of {d:%B %Y}", "{d.year}年{d.month}月{d.day}日", "%d/%m/%Y %H:%M"),
+    *("%d/%m/%y (%a)", "w/c %d %b %Y", "Week ending %d/%m/%Y"),
 ) | {"upper": lambda dates: dates.strftime("%d %b %Y").str.upper()}
 TIMES = _all(
     *("%Y-%m-%d %H:%M:%S", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%Y%m%dT%H%M%S"),
