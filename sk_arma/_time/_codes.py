@@ -1,5 +1,7 @@
 """Integers that spell dates, such as 202001 and 20200131, and integers that count steps."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -24,6 +26,17 @@ _FORMATS = {  # each code has as many digits as its name has letters
     "yyyymmddhhmm": "%Y%m%d%H%M",
     "yyyymmddhhmmss": "%Y%m%d%H%M%S",
 }
+
+# What the digits of a label may stand for, by their number. Serial numbers fit these too easily
+# for them to be read as dates.
+_POSSIBLE_FORMATS = {
+    4: ("%y%m", "%m%y"),
+    6: ("%m%Y", "%y%m%d", "%d%m%y", "%m%d%y"),
+    7: ("%Y%j",),
+    8: ("%d%m%Y", "%m%d%Y"),
+    10: ("%Y%m%d%H",),
+}
+_IN_DIGITS = re.compile(r"[0-9]+(?:[-/.][0-9]+)?")
 
 
 def find_code(numbers: IntArray) -> str:
@@ -56,6 +69,21 @@ def seem_dates(numbers: IntArray) -> bool:
         return False
     codes = (code for code in _FORMATS if len(code) == len(middle))
     return any(decode(distinct, code).notna().mean() >= _NEARLY_ALL for code in codes)
+
+
+def seem_newest_first(texts: list[str]) -> bool:
+    """Tell whether labels such as "310120" fall in a format that fits them, and rise in none."""
+    if not all(map(_IN_DIGITS.fullmatch, texts)):
+        return False
+    digits = pd.Index([re.sub(r"\D", "", text) for text in texts], dtype=object)
+    falls = False
+    for form in _POSSIBLE_FORMATS.get(len(digits[0]), ()):
+        time = pd.to_datetime(digits, format=form, errors="coerce")
+        if time.year.isin(YEARS).all() and (time.strftime(form) == digits).all():
+            if time.is_monotonic_increasing:
+                return False
+            falls = falls or time.is_monotonic_decreasing
+    return falls
 
 
 def decode(numbers: IntArray, code: str) -> Time:

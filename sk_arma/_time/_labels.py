@@ -10,7 +10,7 @@ import pandas as pd
 from .._utils import BoolArray, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import Time, TimeAxis, show
-from ._codes import seem_dates
+from ._codes import seem_dates, seem_newest_first
 from ._spellings import YEARS, Spelling
 from ._text import Written, is_iso, read_text
 
@@ -46,6 +46,8 @@ def read_labels(labels: pd.Index, name: str, like: Like = None, *, needed: bool 
         return _read_levels(labels, name, like, needed)
     if labels.dtype.kind in "iuf":
         return Dates() if needed else _check_numbers(labels, name)
+    if labels.dtype.kind == "m" or _are_spans(labels):
+        return Dates() if needed else _check_durations(labels, name)
     if labels.dtype.kind not in "MOU":
         return Dates()
     first = first_present(labels)
@@ -79,9 +81,15 @@ def stored_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
     if isinstance(first, pd.Period):
         return pd.PeriodIndex(objects)
     zone = getattr(first, "tzinfo", None)
-    if zone is None:
-        return pd.DatetimeIndex(objects)
-    return pd.to_datetime(objects, utc=True).tz_convert(zone)
+    if zone is not None:
+        return pd.to_datetime(objects, utc=True).tz_convert(zone)
+    for i, cell in enumerate(objects):
+        if getattr(cell, "tzinfo", None) is not None:
+            raise ValueError(
+                f"{name} has dates without a time zone, but {cell} at position {i} has one. "
+                "Give a zone to all of them, or to none."
+            )
+    return pd.DatetimeIndex(objects)
 
 
 def holds_written_dates(cells: pd.Series | pd.Index, like: Like = None) -> bool:
@@ -120,7 +128,7 @@ def _read_strings(labels: pd.Index, name: str, like: Like, needed: bool) -> Date
     written = read_text(texts, like) if texts else Written()
     undated = Dates(unlabelled=codes < 0 if (codes < 0).any() else None)
     if written.time is None:
-        doubt = written.doubt or _unread_doubt(codes, texts, name)
+        doubt = written.doubt or _unread_doubt(codes, texts, name) or _backward_doubt(texts, name)
         if doubt and not needed:
             warn(f"{doubt} {_BY_POSITION} {_PARSE}", TimeIndexWarning)
         return undated if doubt or _share_with(_YEAR, texts) > 0.5 else Dates()
@@ -184,6 +192,15 @@ def _unread_doubt(codes: np.ndarray, texts: list[str], name: str) -> str:
     return ""
 
 
+def _backward_doubt(texts: list[str], name: str) -> str:
+    """Say if labels that are too like codes to be read as dates would then be newest first."""
+    if len(texts) < _FEWEST_CODES or not seem_newest_first(texts):
+        return ""
+    return (
+        f"The labels of {name}, from {texts[0]!r} to {texts[-1]!r}, look like dates, newest first."
+    )
+
+
 def _check_numbers(labels: pd.Index, name: str) -> Dates:
     """Numbers are never dates. But if they look like dates, they should rise."""
     if labels.is_monotonic_increasing or not seem_time(labels):
@@ -197,6 +214,21 @@ def _check_numbers(labels: pd.Index, name: str) -> Dates:
             TimeIndexWarning,
         )
     return Dates(unlabelled=labels.isna() if labels.hasnans else None)
+
+
+def _are_spans(labels: pd.Index) -> bool:
+    return isinstance(labels, pd.IntervalIndex) and labels.left.dtype.kind in "mM"
+
+
+def _check_durations(labels: pd.Index, name: str) -> Dates:
+    """Elapsed times and intervals of time are not read as dates, but they should rise."""
+    if not labels.dropna().is_monotonic_increasing:
+        warn(
+            f"The index of {name} holds durations or intervals of time that do not rise. They "
+            f"are never read as dates. {_BY_POSITION} Call .sort_index().",
+            TimeIndexWarning,
+        )
+    return Dates()
 
 
 def seem_time(labels: pd.Index) -> bool:
@@ -227,7 +259,7 @@ def _read_levels(index: pd.MultiIndex, name: str, like: Like, needed: bool) -> D
         )
     else:
         years = [level for level in levels if level.dtype.kind in "iuf" and seem_time(level)]
-        is_one_series = not years or any(level.is_monotonic_increasing for level in years)
+        is_one_series = not years or any(_rises_within(year, levels) for year in years)
     if not is_one_series:
         warn(
             f"{name} has a MultiIndex whose times repeat or go back, as when several series are "
@@ -236,6 +268,12 @@ def _read_levels(index: pd.MultiIndex, name: str, like: Like, needed: bool) -> D
             TimeIndexWarning,
         )
     return Dates()
+
+
+def _rises_within(years: pd.Index, levels: list[pd.Index]) -> bool:
+    """Tell whether years rise, and within each so do the other numbers, such as its months."""
+    numbers = [level for level in levels if level.dtype.kind in "iuf"]
+    return bool(pd.MultiIndex.from_arrays([years, *numbers]).is_monotonic_increasing)
 
 
 def _holds_dates(level: pd.Index, name: str) -> bool:

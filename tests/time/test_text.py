@@ -193,6 +193,14 @@ def test_flawed_text_is_left_in_its_order_only_if_that_is_oldest_first(row, labe
         pd.Index([f"{m} {y}" for y in range(2000, 2018) for m in ("printemps", "automne")]),
         pd.date_range("2021-12-10", periods=36).strftime("%b %d"),
         pd.MultiIndex.from_product([range(2020, 2023), range(1, 13)]),
+        pd.MultiIndex.from_product([[2020], range(1, 37)]),
+        pd.to_timedelta(np.arange(36), "min"),
+        pd.IntervalIndex.from_breaks(MONTHS[:37]),
+        *(MONTHS[:36].strftime(form) for form in ("%m-%y", "%y-%m", "%m%Y", "%d%m%Y", "%m%d%y")),
+        *(
+            pd.date_range("2021-01-10", periods=36).strftime(form)
+            for form in ("%y%m%d", "%Y-%j", "%Y%m%d%H")
+        ),
     ],
     ids=lambda index: repr(index[1]),
 )
@@ -214,6 +222,8 @@ def test_labels_that_only_look_like_time_must_rise(index):
         [f"{k // 2:02}:{k % 2 * 30:02}" for k in range(36)],
         [f"{name} {k}" for k in range(12) for name in ("May", "Ann", "Joe")],
         [str(k * 100) for k in range(36)],
+        [f"{k // 6 + 1:02}-{k % 6 + 1:02}" for k in range(36)],
+        pd.interval_range(0, 36),
         range(36),
         range(500_001, 500_037),
         np.arange(36) * 100,
@@ -255,3 +265,15 @@ def test_one_series_under_a_multi_index_keeps_its_dates():
     assert fit(y).forecast(3).to_frame()["mean"].to_dict() == dict(
         zip(MONTHS[36:], EXPECTED, strict=True)
     )
+
+
+@pytest.mark.parametrize("first", [1, 100_101, 20_200_101])
+def test_serial_numbers_that_count_down_say_nothing(first):
+    labels = [f"{first + k:04}" for k in range(100)][::-1]
+    assert fit(pd.Series(np.resize(V, 100), labels)).forecast(1).index.tolist() == [100]
+
+
+def test_one_date_with_a_zone_among_others_is_named():
+    labels = pd.Index([*MONTHS[:35], MONTHS[35].tz_localize("UTC")], dtype=object)
+    with pytest.raises(ValueError, match="position 35 has one"):
+        fit(pd.Series(V, labels))
