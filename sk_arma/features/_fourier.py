@@ -21,6 +21,7 @@ from .._time import (
     blank_rows,
     find_steps,
     gather,
+    read_labels,
     read_table,
 )
 from .._utils import (
@@ -124,7 +125,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         ----------
         X : frame, Series, array or dates
             The training rows. A frame needs no columns if its index holds dates.
-        y : ignored
+        y : series, default=None
+            Only looked at to warn if a later step of a Pipeline would lose the order of time.
 
         Returns
         -------
@@ -149,6 +151,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             distinct = time if time.is_unique else time.unique()
             axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
             length = int(positions.max()) + 1
+        if y is not None and time is not None and given.time_column is not None:
+            _check_direction(time, y)
         waves = _list_waves(seasons, whole)
         check_columns(self, X, reset=True)
         self._waves, self._position = waves, position
@@ -183,7 +187,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (n_rows, n_features_out)
         """
-        return self.fit(X)._transform(X, is_training=True)
+        return self.fit(X, y)._transform(X, is_training=True)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output columns, such as ``sin_24_1``.
@@ -284,6 +288,20 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
                 TimeIndexWarning,
             )
         return likeness in ("one column shuffled", "shuffled")
+
+
+def _check_direction(time: Time, y: Data) -> None:
+    """Warn if only a column of dates, which is not passed on, shows that rows are newest first."""
+    if not time.is_monotonic_decreasing or time.is_monotonic_increasing:
+        return
+    is_pandas = isinstance(y, pd.Series | pd.DataFrame)
+    if not is_pandas or read_labels(y.index, "y", needed=True).time is None:
+        warn(
+            "The rows are newest first, and FourierFeatures does not pass on their column of "
+            "dates. A forecaster that gets no dates takes the rows as oldest first. Sort them "
+            "by date.",
+            TimeIndexWarning,
+        )
 
 
 def _known_dates(given: Table) -> tuple[Time | None, BoolArray | None]:

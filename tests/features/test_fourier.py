@@ -11,7 +11,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from sk_arma import FourierFeatures
+from sk_arma import ARIMA, FourierFeatures
 from sk_arma.exceptions import TimeIndexWarning
 
 from support.sklearn_checks import TIME_ORDER
@@ -183,3 +183,15 @@ def test_rows_that_lost_their_dates_are_refused():
         FourierFeatures().fit(pd.DataFrame({0: 1.0}, HOURS.index)).transform(np.ones((3, 1)))
     with pytest.raises(ValueError, match="needs dates"):
         FourierFeatures("1D").fit(np.ones((3, 1)))
+
+
+def test_a_pipeline_that_would_lose_the_order_of_time_warns():
+    dates = pd.date_range("2020", periods=40, freq="MS")
+    X = pd.DataFrame({"month": dates})
+    y = np.arange(40.0) + np.random.default_rng(0).normal(size=40)
+    pipe = make_pipeline(FourierFeatures(12, 1), ARIMA((0, 1, 0), trend="drift"))
+    expected = pipe.fit(X, y)[-1].residuals_
+    with pytest.warns(TimeIndexWarning, match="newest first"):
+        pipe.fit(X[::-1], y[::-1])
+    pipe.fit(X[::-1], pd.Series(y, dates)[::-1])
+    assert_allclose(pipe[-1].residuals_, expected)
