@@ -1,5 +1,6 @@
 """Released names keep working, and released pickles keep opening."""
 
+import ast
 import io
 import json
 import pickle
@@ -16,8 +17,55 @@ from support.compatibility import FOLDER, answers, fitted_attributes, fitted_obj
 FIXTURES = sorted(FOLDER.glob("pickles/*/*.pickle"))
 
 
-def test_the_public_names_and_signatures_are_the_pinned_ones():
-    assert public_api() == json.loads((FOLDER / "public_api.json").read_text())
+PINNED = json.loads((FOLDER / "public_api.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def api():
+    return public_api()
+
+
+def extends(pinned, today):
+    """Tell whether a signature is the pinned one, but for new keyword-only options."""
+    if pinned is None or today is None or pinned == today:
+        return pinned == today
+    old, new = (ast.parse(f"def f{text}: ...").body[0].args for text in (pinned, today))
+    known = {parameter.arg for parameter in old.kwonlyargs}
+    keywords = zip(new.kwonlyargs, new.kw_defaults, strict=True)
+    kept = [(name, default) for name, default in keywords if name.arg in known or default is None]
+    new.kwonlyargs, new.kw_defaults = [pair[0] for pair in kept], [pair[1] for pair in kept]
+    return ast.unparse(new) == ast.unparse(old)
+
+
+def test_the_public_names_are_the_pinned_ones(api):
+    assert set(api) == set(PINNED)
+
+
+def test_pinned_signatures_gain_only_keyword_options(api):
+    shared = sorted(api.keys() & PINNED.keys())
+    assert {name: api[name] for name in shared if not extends(PINNED[name], api[name])} == {}
+
+
+@pytest.mark.parametrize(
+    ("today", "is_allowed"),
+    [
+        ("(a, b=1, *, c=2, d=3)", True),
+        ("(a, b=1, *, c=2, d=3, new=None)", True),
+        ("(a, b=1, *, c=2, d=3, new)", False),
+        ("(a, b=1, new=None, *, c=2, d=3)", False),
+        ("(a, b=1, *, c=2, d=3, **new)", False),
+        ("(a, b=1, *, d=3, c=2)", False),
+        ("(a, b=1, *, c=2)", False),
+        ("(a, b=1, *, c=5, d=3)", False),
+        ("(a, b=5, *, c=2, d=3)", False),
+        ("(a, *, b=1, c=2, d=3)", False),
+        ("(a, b=1, c=2, *, d=3)", False),
+        ("(renamed, b=1, *, c=2, d=3)", False),
+        (None, False),
+    ],
+)
+def test_which_changes_of_a_signature_are_allowed(today, is_allowed):
+    assert extends("(a, b=1, *, c=2, d=3)", today) == is_allowed
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parent.name}-{path.stem}")
