@@ -5,6 +5,7 @@ import numbers
 import re
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 from pathlib import Path
 from types import FrameType, ModuleType
@@ -76,6 +77,31 @@ def check_probability(value: Any, name: str) -> float:
     if not (isinstance(value, numbers.Real) and 0 < float(value) < 1):
         raise ValueError(f"{name} must be a fraction between 0 and 1, such as 0.95; got {value!r}.")
     return float(value)
+
+
+def check_probabilities(values: Any, name: str) -> tuple[float, ...]:
+    """Return one probability, or a flat sequence of them, as a tuple in the order given."""
+    if not _is_sequence(values):
+        return (check_probability(values, name),)
+    if not len(values):
+        raise ValueError(f"{name} is empty. Pass at least one fraction, as in [0.8, 0.95].")
+    return tuple(check_probability(value, f"Each entry of {name}") for value in values)
+
+
+def check_levels(level: Any) -> float | tuple[float, ...]:
+    """Return a number as a float, and a sequence as a tuple of levels whose labels differ."""
+    if type(level) is float or not _is_sequence(level):
+        return check_probability(level, "level")
+    levels = check_probabilities(level, "level")
+    for label, count in Counter(map(as_percent, levels)).items():
+        if count > 1:
+            raise ValueError(f"level holds {label}% more than once. Give each level once.")
+    return levels
+
+
+def as_percent(level: float) -> str:
+    """Label a level: "80" for 0.8 and "97.5" for 0.975. Seven digits hide a float32's rounding."""
+    return f"{100 * level:.7g}"
 
 
 def check_flag(value: Any, name: str) -> bool:
@@ -176,6 +202,11 @@ def frame_to_numpy(frame: pd.DataFrame) -> np.ndarray:
     if array.dtype.kind in "iub" and any(dtype.kind == "O" for dtype in frame.dtypes):
         return frame.astype(object).to_numpy()
     return array
+
+
+def _is_sequence(value: Any) -> bool:
+    """Tell whether `value` has entries in an order, as a set, a text or a number has not."""
+    return isinstance(value, list | tuple) or len(getattr(value, "shape", ())) == 1
 
 
 def _to_array(values: Data, name: str) -> np.ndarray:

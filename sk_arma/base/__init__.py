@@ -10,7 +10,7 @@ from ._composite import (
 )
 from ._delegating import Delegating, Forwarding
 from ._fitted import Fitted
-from ._forecast import Forecast
+from ._forecast import Forecast, column_names
 from ._forecaster import Ahead, BaseForecaster
 from ._univariate import UnivariateForecaster
 from ._with_inference import Inference
@@ -25,6 +25,7 @@ __all__ = [
     "Inference",
     "UnivariateForecaster",
     "clone_apart",
+    "column_names",
     "frozen_parts",
     "is_frozen_forecaster",
     "parts",

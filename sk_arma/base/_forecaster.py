@@ -1,6 +1,6 @@
 """The verbs that every forecaster and selector shares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -19,12 +19,16 @@ from .._utils import (
     IntArray,
     Saved,
     Seed,
+    check_cells,
     check_flag,
     check_int,
-    check_probability,
+    check_levels,
+    check_probabilities,
     check_seed,
     one_core,
+    warn,
 )
+from ..exceptions import ARMAWarning
 from ._fitted import Fitted, Span
 from ._forecast import Forecast
 from ._scoring import one_step_r2
@@ -38,6 +42,7 @@ class Ahead(NamedTuple):
     mean: FloatArray
     std: FloatArray
     log_density: FloatArray
+    quantiles: FloatArray  # shaped like `mean`, with a last axis for the probabilities asked for
 
 
 def is_fitted_attribute(name: str) -> bool:
@@ -52,6 +57,11 @@ def _is_table_or_dates(value: Data) -> bool:
     if isinstance(value, list | tuple | np.ndarray | pd.Index):
         return len(value) > 0 and not is_count(value[0])
     return bool(getattr(value, "shape", ()))
+
+
+def _quantiles(prediction: Prediction, probabilities: tuple[float, ...]) -> FloatArray:
+    """Return each row's quantiles along a last axis."""
+    return np.stack([prediction.quantile(p) for p in probabilities], axis=-1)
 
 
 class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
@@ -105,8 +115,39 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         mean = self._finite(prediction.mean, span)
         return (mean, self._finite(prediction.std, span)) if return_std else mean
 
+    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+        """Forecast quantiles of the predictive distribution for each row of `X`.
+
+        Parameters
+        ----------
+        X : int or array-like
+            A number of steps, or rows as in `predict`.
+        quantiles : float or sequence of float
+            Probabilities strictly between 0 and 1, such as ``[0.1, 0.5, 0.9]``.
+
+        Returns
+        -------
+        ndarray of shape (steps, n_quantiles) or (steps, n_series, n_quantiles)
+            In the order given. A negative Box-Cox power can make high quantiles infinite. A row
+            for which `predict` gives NaN is NaN here too, with a warning.
+        """
+        probabilities = check_probabilities(quantiles, "quantiles")
+        prediction, span = self._predict(*self._future(X))
+        check_cells(span.y.size * len(probabilities), "Ask for fewer steps or quantiles.")
+        self._finite(prediction.mean, span)
+        self._finite(prediction.std, span)
+        values = self._pick(_quantiles(prediction, probabilities), span)
+        if np.isnan(values).any():
+            warn(
+                f"Row {np.argwhere(np.isnan(values))[0, 0]} of X has no prediction, so its "
+                "quantiles are NaN. Leave out rows without a date, and the first training dates "
+                "of a differenced model.",
+                ARMAWarning,
+            )
+        return values
+
     def forecast(
-        self, steps: int | Data = None, X: Data = None, *, level: float = 0.95
+        self, steps: int | Data = None, X: Data = None, *, level: float | Sequence[float] = 0.95
     ) -> Forecast:
         """Forecast with standard errors and intervals.
 
@@ -117,19 +158,20 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             this place are taken as `X`.
         X : array-like, optional
             Future regressors or dates, as in `predict`.
-        level : float, default=0.95
-            The probability that each interval covers.
+        level : float or sequence of float, default=0.95
+            The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
+            ``lower`` and ``upper`` a last axis with an entry for each level, in that order.
 
         Returns
         -------
         Forecast
         """
-        level = check_probability(level, "level")
+        level = check_levels(level)
         fitted = self._fitted
         rows, positions = self._future(X, steps)
         prediction, span = self._predict(rows, positions)
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
-        lower, upper = (self._pick(end, span) for end in prediction.interval(level))
+        lower, upper = self._interval(prediction, span, level)
         index = fitted.index(fitted.length, len(mean)) if rows.time is None else rows.time
         covariance = prediction.covariance
         if covariance is None:
@@ -329,13 +371,31 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             asked[span.rows[is_placed]] = rows.X[is_placed]
         return self._fitted.predict(span, asked), span
 
-    def _predict_ahead(self, X: Data, y: Data, horizon: int) -> Ahead:
+    def _interval(
+        self, prediction: Prediction, span: Span, level: float | tuple[float, ...]
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the ends of the caller's intervals, with a last axis for a tuple of levels."""
+        if isinstance(level, tuple):
+            check_cells(2 * span.y.size * len(level), "Ask for fewer steps or levels.")
+            lowers, uppers = zip(*map(prediction.interval, level), strict=True)
+            lower, upper = np.stack(lowers, axis=-1), np.stack(uppers, axis=-1)
+        else:
+            lower, upper = prediction.interval(level)
+        return self._pick(lower, span), self._pick(upper, span)
+
+    def _predict_ahead(
+        self, X: Data, y: Data, horizon: int, probabilities: tuple[float, ...] = ()
+    ) -> Ahead:
         """Forecast each row from `horizon` steps before it, but never from inside the training
         span when the rows follow it."""
         span, model = self._observed(X, y, needs_every_row=False), self._model
+        check_cells(span.y.size * len(probabilities), "Use shorter folds or fewer quantiles.")
+        quantiles = np.full((*span.y.shape, len(probabilities)), np.nan)
         if horizon == 1:
             ahead = self._fitted.predict(span)
             mean, std, density = ahead.mean, ahead.std, ahead.log_density(span.y)
+            if probabilities:
+                quantiles = _quantiles(ahead, probabilities)
         else:
             mean, std = np.full((2, *span.y.shape), np.nan)
             density, state, origin = np.full(len(span.y), np.nan), span.state, 0
@@ -346,8 +406,10 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
                 ahead = model.filter(state, np.full_like(span.y[steps], np.nan), span.X[steps])[0]
                 mean[row], std[row] = ahead.mean[-1], ahead.std[-1]
                 density[row] = ahead.log_density(span.y[steps])[-1]
+                if probabilities:
+                    quantiles[row] = _quantiles(ahead, probabilities)[-1]
         actual, mean, std = (self._pick(part, span) for part in (span.y, mean, std))
-        return Ahead(actual, mean, std, span.pick(density))
+        return Ahead(actual, mean, std, span.pick(density), self._pick(quantiles, span))
 
     def _pick(self, values: FloatArray, span: Span) -> FloatArray:
         return span.pick(values[:, 0] if self._fitted.layout.flat else values)
