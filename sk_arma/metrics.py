@@ -4,7 +4,7 @@ Every function leaves out the values where ``y_true`` is NaN. With several serie
 column, it returns the mean of their results.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ._utils import (
     FloatArray,
     check_choice,
     check_int,
+    check_probabilities,
     check_probability,
     first_position,
     to_float,
@@ -26,11 +27,27 @@ from .base import reach_forecaster, unwrap
 
 __all__ = ["interval_coverage", "interval_score", "make_forecast_scorer", "mase", "smape"]
 
-_METRICS = ("mse", "rmse", "mae", "mase", "smape", "log_likelihood")
+_METRICS = (
+    "mse",
+    "rmse",
+    "mae",
+    "mase",
+    "smape",
+    "mape",
+    "log_likelihood",
+    "pinball",
+    "interval_score",
+)
+_DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
 def make_forecast_scorer(
-    metric: str, horizon: int = 1, *, season_length: int = 1
+    metric: str,
+    horizon: int = 1,
+    *,
+    season_length: int = 1,
+    level: float = 0.95,
+    quantiles: float | Sequence[float] = _DECILES,
 ) -> Callable[..., float]:
     """Make a scorer of rolling forecasts, for the ``scoring`` of a search or cross-validation.
 
@@ -43,13 +60,26 @@ def make_forecast_scorer(
 
     Parameters
     ----------
-    metric : {"mse", "rmse", "mae", "mase", "smape", "log_likelihood"}
-        Greater is better, so errors are negated. ``"log_likelihood"`` is the mean log density
-        of a value under its forecast, in the data's units, and so judges the intervals too.
+    metric : str
+        Greater is better, so errors and losses are negated. These judge the point forecasts:
+
+        - ``"mse"``, ``"rmse"``, ``"mae"``, ``"mase"`` and ``"smape"``;
+        - ``"mape"``, the mean of ``|error / actual|``. As in scikit-learn it is a fraction, so
+          0.05 is 5%. An actual value of zero is an error.
+
+        These judge the predictive distribution, in the data's units:
+
+        - ``"log_likelihood"``, the mean log density of a value under its forecast;
+        - ``"pinball"``, scikit-learn's ``mean_pinball_loss`` averaged over `quantiles`;
+        - ``"interval_score"``, the `interval_score` of the central interval at `level`.
     horizon : int, default=1
         How many steps ahead each value is forecast.
     season_length : int, default=1
         The lag of the naive forecast that scales ``"mase"``.
+    level : float, default=0.95
+        The probability between the two quantiles that ``"interval_score"`` judges.
+    quantiles : float or sequence of float, default=(0.1, 0.2, ..., 0.9)
+        The probabilities of the quantiles that ``"pinball"`` judges.
 
     Returns
     -------
@@ -74,6 +104,8 @@ def make_forecast_scorer(
         check_choice(metric, "metric", _METRICS),
         check_int(horizon, "horizon", low=1, high=MAX_HORIZON),
         check_int(season_length, "season_length", low=1, high=MAX_PERIOD),
+        check_probability(level, "level"),
+        check_probabilities(quantiles, "quantiles"),
     )
 
 
@@ -180,21 +212,29 @@ def interval_score(y_true: Data, lower: Data, upper: Data, *, level: float = 0.9
     >>> interval_score([1, 5], lower=[0, 0], upper=[2, 2], level=0.5)
     8.0
     """
-    penalty = 2 / (1 - check_probability(level, "level"))
+    level = check_probability(level, "level")
     actual, low, high = _read_intervals(y_true, lower, upper)
-    return _average(high - low + penalty * np.abs(actual - np.clip(actual, low, high)))
+    return _average(_interval_losses(actual, low, high, level))
 
 
 class _Scorer:
-    def __init__(self, metric: str, horizon: int, season_length: int) -> None:
+    def __init__(
+        self,
+        metric: str,
+        horizon: int,
+        season_length: int,
+        level: float,
+        quantiles: tuple[float, ...],
+    ) -> None:
         self.metric, self.horizon, self.season_length = metric, horizon, season_length
+        self.level, self.quantiles = level, quantiles
 
     def __call__(self, estimator: Any, X: Data, y: Data = None) -> float:
         forecaster, X = unwrap(estimator, X)
         if hasattr(forecaster, "_mean_score"):  # a panel
             return forecaster._mean_score(self, X, y)
         forecaster, X = reach_forecaster(forecaster, X)
-        ahead = forecaster._predict_ahead(X, y, self.horizon)
+        ahead = forecaster._predict_ahead(X, y, self.horizon, self._probabilities())
         actual, mean = (part.reshape(len(part), -1) for part in (ahead.actual, ahead.mean))
         errors = np.abs(actual - mean)
         if np.isnan(errors).all(axis=0).any():
@@ -212,17 +252,42 @@ class _Scorer:
                 return -float(np.sqrt(np.nanmean(errors**2, axis=0)).mean())
             case "smape":
                 return -_average(_percentage_errors(actual, mean))
+            case "mape":
+                return -_average(_relative_errors(actual, errors))
+            case "pinball" | "interval_score":
+                losses = self._quantile_losses(actual, ahead.quantiles.reshape(*actual.shape, -1))
+                return -_average(np.where(np.isnan(errors), np.nan, losses))
             case "mase":
                 history = forecaster._history.y.reshape(-1, errors.shape[1])
                 return -_average(errors / _naive_error(history, self.season_length))
         return -_average(errors)
 
+    def _probabilities(self) -> tuple[float, ...]:
+        """Return the probabilities of the quantiles that the metric needs."""
+        if self.metric == "interval_score":
+            return (1 - self.level) / 2, (1 + self.level) / 2
+        return self.quantiles if self.metric == "pinball" else ()
+
+    def _quantile_losses(self, actual: FloatArray, quantiles: FloatArray) -> FloatArray:
+        """Return each value's loss, given its quantiles along a last axis."""
+        with np.errstate(invalid="ignore"):
+            if self.metric == "pinball":
+                misses, weights = actual[..., None] - quantiles, np.array(self.quantiles)
+                losses = np.maximum(weights * misses, (weights - 1) * misses).mean(axis=-1)
+            else:
+                losses = _interval_losses(actual, quantiles[..., 0], quantiles[..., 1], self.level)
+        # Infinite quantiles can leave NaN, which must not pass for a missing value.
+        return np.where(np.isnan(losses), np.inf, losses)
+
     def __repr__(self) -> str:
-        season = f", season_length={self.season_length}" if self.season_length > 1 else ""
-        return f"make_forecast_scorer({self.metric!r}, horizon={self.horizon}{season})"
+        defaults = {"season_length": 1, "level": 0.95, "quantiles": _DECILES}
+        changed = [name for name, default in defaults.items() if getattr(self, name) != default]
+        options = "".join(f", {name}={getattr(self, name)}" for name in changed)
+        return f"make_forecast_scorer({self.metric!r}, horizon={self.horizon}{options})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A saved search holds its scorer, and a pickle names only what is public.
+        # A saved search holds its scorer, and a pickle names only what is public. The call
+        # supplies the default of any option that an older state lacks.
         return make_forecast_scorer, (self.metric, self.horizon), vars(self)
 
 
@@ -262,6 +327,22 @@ def _average(losses: FloatArray) -> float:
 def _percentage_errors(actual: FloatArray, predicted: FloatArray) -> FloatArray:
     size = np.abs(actual) + np.abs(predicted)
     return 200 * np.abs(actual - predicted) / np.where(size == 0, 1.0, size)
+
+
+def _relative_errors(actual: FloatArray, errors: FloatArray) -> FloatArray:
+    scored_zeros = (actual == 0) & ~np.isnan(errors)
+    if scored_zeros.any():
+        raise ValueError(
+            f"MAPE is undefined: the test value at {first_position(scored_zeros)} is zero. "
+            'Score with "mase" or "mae", which allow zeros.'
+        )
+    return errors / np.abs(actual)
+
+
+def _interval_losses(
+    actual: FloatArray, low: FloatArray, high: FloatArray, level: float
+) -> FloatArray:
+    return high - low + 2 / (1 - level) * np.abs(actual - np.clip(actual, low, high))
 
 
 def _naive_error(history: FloatArray, lag: int) -> FloatArray:

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import Ridge
+from sklearn.metrics import mean_absolute_percentage_error, mean_pinball_loss
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -13,6 +14,7 @@ from sklearn.preprocessing import StandardScaler
 import sk_arma
 from sk_arma import ARIMA
 from sk_arma.metrics import interval_coverage, interval_score, make_forecast_scorer, mase, smape
+from sk_arma.model_selection import backtest
 
 from support.conditioning import arma_series, rolling
 
@@ -126,3 +128,98 @@ def test_mase_does_not_close_up_absent_dates():
 def test_refusals(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def pinball(actual, quantiles, probabilities):
+    pairs = zip(quantiles, probabilities, strict=True)
+    return np.mean([mean_pinball_loss(actual, values, alpha=p) for values, p in pairs])
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_quantile_scorers_and_mape_against_dense_algebra(horizon):
+    y = Y - Y.mean()  # of both signs
+    y[[20, 88]] = np.nan
+    model = ARIMA(order=(1, 0, 1)).fit(y[:80])
+    steps = np.setdiff1d(np.arange(79 + horizon, 100), 88)
+    mean, std = rolling(model, y, steps, horizon)
+    actual, normal, deciles = y[steps], stats.norm(mean, std), np.arange(1, 10) / 10
+    for metric, options, loss in [
+        ("mape", {}, mean_absolute_percentage_error(actual, mean)),
+        ("pinball", {}, pinball(actual, map(normal.ppf, deciles), deciles)),
+        ("pinball", {"quantiles": 0.9}, pinball(actual, [normal.ppf(0.9)], [0.9])),
+        ("interval_score", {}, interval_score(actual, *normal.interval(0.95))),
+        (
+            "interval_score",
+            {"level": 0.5},
+            interval_score(actual, *normal.interval(0.5), level=0.5),
+        ),
+    ]:
+        scorer = pickle.loads(pickle.dumps(make_forecast_scorer(metric, horizon, **options)))
+        assert scorer(model, y[80:]) == pytest.approx(-loss, rel=1e-8), scorer
+
+
+@pytest.mark.parametrize("horizon", [1, 2])
+@pytest.mark.parametrize(
+    ("model", "data"),
+    [
+        (ARIMA(boxcox=0), [np.exp(Y)]),
+        (sk_arma.AveragedARIMA(), [np.exp(Y / 2)]),
+        (sk_arma.VAR(1), [X]),
+        (make_pipeline(StandardScaler(), ARIMA()), [X, Y]),
+    ],
+    ids=["boxcox", "mixture", "multivariate", "pipeline"],
+)
+def test_quantile_scorers_judge_the_intervals_of_a_backtest(model, data, horizon):
+    table = backtest(model, *data, horizon=horizon, initial=90, refit=False, level=0.8)
+    actual, mean, *ends = table[table["horizon"] == horizon][
+        ["actual", "mean", "lower", "upper"]
+    ].T.to_numpy()
+    model.fit(*(part[:90] for part in data))
+    for metric, loss in {
+        "mape": mean_absolute_percentage_error(actual, mean),
+        "pinball": pinball(actual, ends, [0.1, 0.9]),
+        "interval_score": interval_score(actual, *ends, level=0.8),
+    }.items():
+        scorer = make_forecast_scorer(metric, horizon, level=0.8, quantiles=[0.1, 0.9])
+        assert scorer(model, *(part[90:] for part in data)) == pytest.approx(-loss), metric
+
+
+@pytest.mark.parametrize("metric", ["mape", "pinball", "interval_score"])
+def test_a_panel_averages_the_losses_of_its_series(metric):
+    scorer, panel = make_forecast_scorer(metric, 2), sk_arma.PanelForecaster(ARIMA()).fit(X[:80])
+    alone = [scorer(ARIMA().fit(y[:80]), y[80:]) for y in X.T]
+    assert scorer(panel, X[80:]) == pytest.approx(np.mean(alone))
+
+
+def test_mape_refuses_a_zero_only_where_it_is_scored():
+    model, test = ARIMA().fit(Y), [0.0, 1.0, 2.0]
+    with pytest.raises(ValueError, match=r'position 0 is zero\. Score with "mase"'):
+        make_forecast_scorer("mape")(model, test)
+    assert np.isfinite(make_forecast_scorer("mape", 2)(model, test))
+
+
+@pytest.mark.parametrize("metric", ["pinball", "interval_score"])
+def test_an_infinite_quantile_scores_worst(metric):
+    y = np.exp(2 * X[:, 0])
+    model = ARIMA((0, 0, 0), boxcox=-1).fit(y[:80])
+    assert np.isinf(model.predict_quantiles(1, 0.9)).all()
+    assert make_forecast_scorer(metric)(model, y[80:]) == -np.inf
+
+
+def test_the_options_of_a_scorer_are_checked_and_shown():
+    with pytest.raises(ValueError, match="level must be a fraction"):
+        make_forecast_scorer("interval_score", level=95)
+    with pytest.raises(ValueError, match="quantiles is empty"):
+        make_forecast_scorer("pinball", quantiles=[])
+    shown = "make_forecast_scorer('pinball', horizon=1, quantiles=(0.5, 0.9))"
+    assert repr(make_forecast_scorer("pinball", quantiles=[0.5, 0.9])) == shown
+
+
+def test_a_scorer_saved_without_level_and_quantiles():
+    scorer = pickle.loads(
+        b"csk_arma.metrics\nmake_forecast_scorer\np0\n(Vmase\np1\nI3\ntp2\nRp3\n(dp4\nVmetric\np5\n"
+        b"g1\nsVhorizon\np6\nI3\nsVseason_length\np7\nI4\nsb."
+    )
+    assert repr(scorer) == "make_forecast_scorer('mase', horizon=3, season_length=4)"
+    model = ARIMA().fit(Y[:80])
+    assert scorer(model, Y[80:]) == make_forecast_scorer("mase", 3, season_length=4)(model, Y[80:])
