@@ -238,3 +238,16 @@ def test_frozen_parts_of_what_is_fitted_again():
         backtest(make_pipeline(FrozenEstimator(OneStepFeatures().fit(X)), ARIMA()), X, Y)
     with pytest.warns(ARMAWarning, match="frozen StandardScaler"):
         backtest(make_pipeline(FrozenEstimator(StandardScaler().fit(X)), ARIMA()), X, Y, step=20)
+
+
+@pytest.mark.parametrize("n_series", [1, 2])
+def test_several_levels_have_a_pair_of_columns_each(n_series):
+    y = np.random.default_rng(0).normal(size=(40, n_series))
+    model = ARIMA() if n_series == 1 else sk_arma.VAR(1)
+    result = backtest(model, y, horizon=2, initial=35, level=[0.95, 0.8])
+    ends = ["lower_95", "upper_95", "lower_80", "upper_80"]
+    assert result.columns.tolist()[-8:] == ["actual", "mean", "std", *ends, "error"]
+    deviations = result[ends].sub(result["mean"], axis=0).div(result["std"], axis=0)
+    assert np.allclose(deviations, [-1.959964, 1.959964, -1.281552, 1.281552])
+    with pytest.raises(ValueError, match="80% more than once"):
+        backtest(model, y, level=[0.8, 0.8])

@@ -1,5 +1,6 @@
 """The backtest: its origins, its fits and its table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,18 +20,17 @@ from .._utils import (
     check_cells,
     check_int,
     check_jobs,
-    check_probability,
+    check_levels,
     to_float,
 )
 from ..base import (
     BaseForecaster,
     clone_apart,
+    column_names,
     reach_forecaster,
 )
 from ._frozen import find_frozen_end
 from ._history import History, as_columns, label, read_history, take
-
-_VALUES = ("actual", "mean", "std", "lower", "upper")
 
 
 def backtest(
@@ -43,7 +43,7 @@ def backtest(
     step: int = 1,
     window: int | None = None,
     refit: bool | int = True,
-    level: float = 0.95,
+    level: float | Sequence[float] = 0.95,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
     """Forecast from a run of origins, and set each forecast beside what happened.
@@ -73,8 +73,9 @@ def backtest(
     refit : bool or int, default=True
         Fit at every origin (True), at the first only (False), or at every so many. At the other
         origins the forecaster takes in the new values by ``update``.
-    level : float, default=0.95
-        The probability that each interval covers.
+    level : float or sequence of float, default=0.95
+        The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives the
+        columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
     n_jobs : int, optional
         The number of fits to run at once, on joblib. The result does not depend on it.
 
@@ -101,11 +102,12 @@ def backtest(
     """
     horizon = check_int(horizon, "horizon", low=1, high=MAX_HORIZON)
     window = None if window is None else check_int(window, "window", low=1)
-    level = check_probability(level, "level")
+    level = check_levels(level)
+    value_names = ("actual", *column_names(level))
     if X is None and y is not None and not isinstance(estimator, BaseForecaster):
         X = dates_alone(y, "y")
     history, labels, names = read_history(X, y)
-    origins = _list_origins(history.positions, horizon, initial, step, window)
+    origins = _list_origins(history.positions, horizon, initial, step, window, len(value_names))
     if horizon > 1 and history.y is not None:
         _refuse_target_in_regressors(history)
     if isinstance(refit, bool | np.bool_):
@@ -123,11 +125,16 @@ def backtest(
     )
     forecasts = [forecast for run in runs for forecast in run]
     origin, position, values = map(np.concatenate, zip(*forecasts, strict=True))
-    return _tidy(origin, position, values, labels, names)
+    return _tidy(origin, position, values, labels, names, value_names)
 
 
 def _list_origins(
-    positions: IntArray, horizon: int, initial: int | None, step: int, window: int | None
+    positions: IntArray,
+    horizon: int,
+    initial: int | None,
+    step: int,
+    window: int | None,
+    n_values: int,
 ) -> list[int]:
     """Return the number of steps known at each origin that has a row to forecast."""
     length = int(positions[-1]) + 1
@@ -142,7 +149,7 @@ def _list_origins(
     rows = positions.searchsorted(origins + horizon) - positions.searchsorted(origins)
     if not rows.any():
         raise ValueError("Every date to be forecast is absent. Use a shorter step between origins.")
-    check_cells(int(rows.sum()) * len(_VALUES), "Use a longer step or a shorter horizon.")
+    check_cells(int(rows.sum()) * n_values, "Use a longer step or a shorter horizon.")
     return origins[rows > 0].tolist()
 
 
@@ -153,7 +160,7 @@ def _run(
     origins: list[int],
     horizon: int,
     window: int | None,
-    level: float,
+    level: float | tuple[float, ...],
 ) -> list[tuple[IntArray, IntArray, FloatArray]]:
     """Fit on the steps up to `fit_at`, then update up to each origin and forecast from it."""
     origin, results = origins[0], []
@@ -179,8 +186,10 @@ def _run(
     return results
 
 
-def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, level: float) -> FloatArray:
-    """Return the values and their forecasts, with shape (rows, series, 5)."""
+def _forecast(
+    forecaster: Any, X: Data, y: Data, time: Time | None, level: float | tuple[float, ...]
+) -> FloatArray:
+    """Return the values and their forecasts, with shape (rows, series, columns)."""
     actual = to_float(read_table(X if y is None else y, "y").values, "y", allow_nan=True)
     regressors = read_table(np.empty((len(actual), 0)) if y is None else X, "X")
     future, names = to_float(regressors.values, "X", allow_nan=True), regressors.names
@@ -190,7 +199,7 @@ def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, level: float
     if time is not None or names is not None:
         future = label(future, time, names)
     forecast = forecaster.forecast(X=future, level=level)
-    columns = actual, forecast.mean, forecast.std, forecast.lower, forecast.upper
+    columns = actual, *forecast._column_values()
     values = np.stack([as_columns(column) for column in columns], axis=-1)
     values[blank] = np.nan
     return values
@@ -211,12 +220,17 @@ def _refuse_target_in_regressors(history: History) -> None:
 
 
 def _tidy(
-    origin: IntArray, position: IntArray, values: FloatArray, labels: pd.Index, names: Any
+    origin: IntArray,
+    position: IntArray,
+    values: FloatArray,
+    labels: pd.Index,
+    names: Any,
+    value_names: tuple[str, ...],
 ) -> pd.DataFrame:
     count, n_series = values.shape[:2]
     origin, position = origin.repeat(n_series), position.repeat(n_series)
     columns = {"origin": labels[origin], "time": labels[position], "horizon": position - origin}
     if n_series > 1:
         columns["series"] = list(names or range(n_series)) * count
-    columns |= dict(zip(_VALUES, values.reshape(-1, len(_VALUES)).T, strict=True))
+    columns |= dict(zip(value_names, values.reshape(-1, len(value_names)).T, strict=True))
     return pd.DataFrame(columns | {"error": columns["actual"] - columns["mean"]})

@@ -44,3 +44,20 @@ def test_one_of_several_series_on_given_axes():
         BacktestDisplay(results, series="w")
     with pytest.raises(ValueError, match="frame that backtest returns"):
         BacktestDisplay(both)
+
+
+def test_several_levels_have_a_band_and_a_coverage_each():
+    display = BacktestDisplay.from_estimator(
+        ARIMA(), Y, horizon=5, initial=45, refit=False, level=[0.5, 0.975]
+    )
+    paths, _, coverage = display.axes_.flat
+    assert display.by_horizon.columns.tolist() == ["mae", "rmse", "coverage_50", "coverage_97.5"]
+    legend = [text.get_text() for text in paths.get_legend().get_texts()]
+    assert legend == ["Actual", "Forecast", "97.5%", "50%"]
+    assert len(paths.collections) == 2 * 3
+    deviations = (display.results["error"] / display.results["std"]).abs().to_numpy().reshape(11, 5)
+    for k, (level, reach) in enumerate([(0.5, 0.67449), (0.975, 2.24140)]):
+        assert_allclose(coverage.lines[2 * k].get_ydata(), (deviations < reach).mean(axis=0))
+        assert_allclose(coverage.lines[2 * k + 1].get_ydata(), level)
+    with pytest.raises(ValueError, match="lower and upper ends"):
+        BacktestDisplay(display.results.drop(columns=["upper_50", "upper_97.5"]))
