@@ -1,7 +1,7 @@
 """One forecaster for each of many series."""
 
 import functools
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._utils import (
     check_cells,
     check_flag,
     check_int,
+    check_probabilities,
     check_probability,
     check_seed,
 )
@@ -226,6 +227,28 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         paths = self._values("predict", verb, panel)
         mean, std = (panel.series.assemble([p and p.values[i] for p in paths]) for i in (0, 1))
         return (mean, std) if return_std else mean
+
+    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+        """Forecast quantiles as an array, with NaN for a series that failed.
+
+        Parameters
+        ----------
+        X : int, long frame or table
+            As in `predict`.
+        quantiles : float or sequence of float
+            Probabilities strictly between 0 and 1, such as ``[0.1, 0.5, 0.9]``.
+
+        Returns
+        -------
+        ndarray of shape (steps, n_series, n_quantiles), or (n_rows, n_quantiles) for a long `X`
+            Laid out as in `predict`, with a last axis for the quantiles in the order given.
+        """
+        quantiles = check_probabilities(quantiles, "quantiles")
+        steps, rows = _steps_and_rows(X, None)
+        panel = self._future(steps, rows, len(quantiles))
+        verb = functools.partial(_verbs.predict_quantiles, steps=steps, quantiles=quantiles)
+        values = self._values("predict_quantiles", verb, panel)
+        return np.moveaxis(panel.series.assemble(values, len(quantiles)), 0, -1)
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> Any:
         """Predict each value from those before it in its series, with the parameters fixed.

@@ -22,7 +22,7 @@ Member: TypeAlias = tuple[Any, Since]  # a fitted estimator, and what its transf
 class Path(NamedTuple):
     """The forecast of one series."""
 
-    values: FloatArray  # (4, steps): mean, std, lower, upper
+    values: FloatArray  # (columns, steps): mean, std, then lower and upper for each level
     ticks: IntArray  # the dates as pandas stores them, or else positions
     dtype: Any  # of the dates; None for positions
 
@@ -80,13 +80,23 @@ def update(member: Member, piece: Piece) -> Member:
     return copy.deepcopy(estimator), since
 
 
-def forecast(member: Member, piece: Piece, steps: int | None, level: float) -> Path:
+def forecast(
+    member: Member, piece: Piece, steps: int | None, level: float | tuple[float, ...]
+) -> Path:
     forecaster, X = _reach(member, piece, steps)
     result = forecaster.forecast(steps, X, level=level)
-    values, index = np.array([result.mean, result.std, result.lower, result.upper]), result.index
+    values, index = np.array(result._column_values()), result.index
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return Path(values, index.asi8, index.dtype)
     return Path(values, index.to_numpy(), None)
+
+
+def predict_quantiles(
+    member: Member, piece: Piece, steps: int | None, quantiles: tuple[float, ...]
+) -> FloatArray:
+    """Return a row for each quantile, since a panel assembles its results along the last axis."""
+    forecaster, X = _reach(member, piece, steps)
+    return forecaster.predict_quantiles(steps if X is None else X, quantiles).T
 
 
 def predict_one_step(member: Member, piece: Piece) -> FloatArray:

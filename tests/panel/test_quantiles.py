@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from sklearn.pipeline import make_pipeline
+
+from sk_arma import ARIMA, FourierFeatures, PanelForecaster
+from sk_arma.exceptions import PanelFailureWarning
+
+from support.panels import long_frame, wide_frame, with_price
+
+WIDE = wide_frame()
+
+
+def assert_gaussian_quantiles(panel, X):
+    mean, std = panel.predict(X, return_std=True)
+    expected = stats.norm.ppf([0.9, 0.2], mean[..., None], std[..., None])
+    assert_allclose(panel.predict_quantiles(X, [0.9, 0.2]), expected)
+
+
+@pytest.mark.parametrize("model", [ARIMA(), make_pipeline(FourierFeatures(12, 1), ARIMA())])
+def test_steps_by_series_by_quantiles(model):
+    panel = PanelForecaster(model).fit(WIDE)
+    assert panel.predict_quantiles(3, 0.5).shape == (3, 4, 1)
+    assert_gaussian_quantiles(panel, 3)
+
+
+def test_a_long_frame_keeps_its_order():
+    long = with_price(long_frame(WIDE))
+    is_past = long["month"] < "2019-10"
+    panel = PanelForecaster(ARIMA(), id_col="shop", target_col="sales").fit(long[is_past])
+    assert_gaussian_quantiles(panel, long[~is_past].drop(columns="sales")[::-1])
+
+
+def test_a_failed_series_is_nan_and_bad_quantiles_are_an_error():
+    with pytest.warns(PanelFailureWarning):
+        panel = PanelForecaster(ARIMA()).fit(WIDE.assign(s1=np.nan))
+    missing = np.isnan(panel.predict_quantiles(3, [0.1, 0.9]))
+    assert (missing == np.array([[False], [True], [False], [False]])).all()
+    with pytest.raises(ValueError, match=r"^Each entry of quantiles"):
+        panel.predict_quantiles(3, [10, 90])
