@@ -18,10 +18,11 @@ from .._utils import (
     check_cells,
     check_flag,
     check_int,
+    check_levels,
     check_probabilities,
-    check_probability,
     check_seed,
 )
+from ..base import column_names
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._packing import Estimators, unpack
@@ -171,7 +172,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self._store(ids, outcomes, "update")
         return self
 
-    def forecast(self, steps: Data = None, X: Data = None, *, level: float = 0.95) -> pd.DataFrame:
+    def forecast(
+        self, steps: Data = None, X: Data = None, *, level: float | Sequence[float] = 0.95
+    ) -> pd.DataFrame:
         """Forecast every series that has a model, each from its own end.
 
         Parameters
@@ -181,8 +184,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             A table in this place is taken as `X`.
         X : frame or array, optional
             Future regressors or dates: a long frame, or one table for all the series.
-        level : float, default=0.95
-            The probability that each interval covers.
+        level : float or sequence of float, default=0.95
+            The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
+            the columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
 
         Returns
         -------
@@ -190,9 +194,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             The id column, the time column, then ``mean``, ``std``, ``lower`` and ``upper``.
             Without dates, time is the position in the series.
         """
-        level = check_probability(level, "level")
+        level = check_levels(level)
+        columns, names = self._columns, column_names(level)
+        check_names(columns.id_name, columns.time_name, None, names)
         steps, X = _steps_and_rows(steps, X)
-        panel = self._future(steps, X)
+        panel = self._future(steps, X, len(names))
         verb = functools.partial(_verbs.forecast, steps=steps, level=level)
         ids, outcomes = panel.ids.tolist(), self._attempt("forecast", verb, panel)
         given = set(ids)
@@ -200,7 +206,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         everything = outcomes + [Outcome(failure=_ABSENT)] * len(absent)
         report(ids + absent, everything, "forecast", stored=False)
         paths = [outcome.value for outcome in outcomes]
-        return long_frame(panel.ids, paths, self._columns, self._told.code or panel.clock.code)
+        return long_frame(
+            panel.ids, paths, columns, self._told.code or panel.clock.code, names=names
+        )
 
     def predict(self, X: Data, return_std: bool = False) -> Any:
         """Forecast as arrays, with NaN for a series that failed.

@@ -15,21 +15,26 @@ TOO_LARGE = "Ask for less, or take the series in parts."
 
 
 def long_frame(
-    ids: pd.Index, paths: list[Path | None], columns: Columns, code: str | None, dtype: Any = None
+    ids: pd.Index,
+    paths: list[Path | None],
+    columns: Columns,
+    code: str | None,
+    dtype: Any = None,
+    names: tuple[str, ...] = VALUES,
 ) -> pd.DataFrame:
     """Return a row for each step of each path.
 
     `code` is how integers stand for time, if they do. `dtype` is that of the dates, if no path has
-    any.
+    any. `names` are those of each path's values.
     """
     found = [path for path in paths if path is not None]
     counts = [0 if path is None else len(path.ticks) for path in paths]
-    values = np.concatenate([np.empty((len(VALUES), 0)), *(path.values for path in found)], axis=1)
+    values = np.concatenate([np.empty((len(names), 0)), *(path.values for path in found)], axis=1)
     keys = {
         columns.id_name: ids.repeat(counts),
         columns.time_name: _times(found, code, dtype),
     }
-    return pd.DataFrame(keys | dict(zip(VALUES, values, strict=True)))
+    return pd.DataFrame(keys | dict(zip(names, values, strict=True)))
 
 
 def _times(paths: list[Path], code: str | None, default: Any) -> Any:

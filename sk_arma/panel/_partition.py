@@ -1,7 +1,7 @@
 """Fit and forecast one part of a panel that is too large for one machine."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from .._utils import (
     Data,
     check_cells,
     check_int,
-    check_probability,
+    check_levels,
     record_warnings,
     warn,
 )
+from ..base import column_names
 from ..exceptions import TimeIndexWarning
 from . import _loose_time, _verbs
-from ._output import TOO_LARGE, VALUES, long_frame
+from ._output import TOO_LARGE, long_frame
 from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._running import Outcome, run
 from ._tables import Piece
@@ -41,7 +42,7 @@ def forecast_partition(
     id_col: Hashable = None,
     time_col: Hashable = None,
     target_col: Hashable = None,
-    level: float = 0.95,
+    level: float | Sequence[float] = 0.95,
 ) -> pd.DataFrame:
     """Fit each series of a frame and return its forecast, for Dask's ``map_partitions``.
 
@@ -60,8 +61,9 @@ def forecast_partition(
         How far to forecast.
     id_col, time_col, target_col : hashable, optional
         As in `PanelForecaster`.
-    level : float, default=0.95
-        The probability that each interval covers.
+    level : float or sequence of float, default=0.95
+        The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
+        the columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
 
     Returns
     -------
@@ -82,20 +84,24 @@ def forecast_partition(
     (24, 0)
     """
     steps = check_int(steps, "steps", low=1, high=MAX_HORIZON)
-    level = check_probability(level, "level")
+    level = check_levels(level)
+    names = column_names(level)
     _verbs.check_template(estimator)
-    columns = recognise(check_names(id_col, time_col, target_col, VALUES + _NOTES), frame, None)
+    columns = recognise(check_names(id_col, time_col, target_col, names + _NOTES), frame, None)
     verb = functools.partial(_fit_and_forecast, steps=steps, level=level)
 
     def forecast_all(panel: Panel) -> list[Outcome]:
-        check_cells(len(VALUES) * steps * len(panel.ids), TOO_LARGE)
+        check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
         return run(verb, [estimator] * len(panel.ids), panel.series, n_jobs=1)
 
-    return _forecast_frame(frame, columns, forecast_all)
+    return _forecast_frame(frame, columns, forecast_all, names)
 
 
 def _forecast_frame(
-    frame: Data, columns: Columns, forecast_all: Callable[[Panel], list[Outcome]]
+    frame: Data,
+    columns: Columns,
+    forecast_all: Callable[[Panel], list[Outcome]],
+    names: tuple[str, ...],
 ) -> pd.DataFrame:
     """Return the result for a frame, in which a time that cannot be read fails its own series."""
     dates_type = _loose_time.result_type(frame, columns.time_name)
@@ -108,16 +114,16 @@ def _forecast_frame(
         keys = _loose_time.fields(frame).get(columns.id_name)
         if keys is not None and len(stand_in.ids) > 1:
             groups = frame.groupby(keys.factorize(use_na_sentinel=False)[0])
-            results = [_forecast_frame(rows, columns, forecast_all) for _, rows in groups]
+            results = [_forecast_frame(rows, columns, forecast_all, names) for _, rows in groups]
             return pd.concat(results, ignore_index=True)
         outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
-        return _tabulate(stand_in, outcomes, [], columns, dates_type)
+        return _tabulate(stand_in, outcomes, [], columns, dates_type, names)
     if panel.clock.kind is None:
         stand_in = _read_with_stand_in(frame, columns, _unnamed_times(frame, columns))
         if stand_in is not None:
             outcomes = [Outcome(failure=f"ValueError: {_NO_TIME}")] * len(stand_in.ids)
-            return _tabulate(stand_in, outcomes, [], columns, dates_type)
-    return _tabulate(panel, forecast_all(panel), notes, columns, dates_type)
+            return _tabulate(stand_in, outcomes, [], columns, dates_type, names)
+    return _tabulate(panel, forecast_all(panel), notes, columns, dates_type, names)
 
 
 def _read(frame: Data, columns: Columns) -> tuple[Panel, list[str]]:
@@ -160,15 +166,20 @@ def _read_with_stand_in(frame: Data, columns: Columns, names: list[Hashable]) ->
 
 
 def _tabulate(
-    panel: Panel, outcomes: list[Outcome], shared: list[str], columns: Columns, dates_type: Any
+    panel: Panel,
+    outcomes: list[Outcome],
+    shared: list[str],
+    columns: Columns,
+    dates_type: Any,
+    names: tuple[str, ...],
 ) -> pd.DataFrame:
     """Return the forecasts, with each series' failure and warnings and the `shared` warnings."""
     for i in np.flatnonzero(panel.ids.isna()):
         outcomes[i] = Outcome(failure=_NO_ID)
-    blank = _verbs.Path(np.full((len(VALUES), 1), np.nan), np.zeros(1, dtype=np.int64), None)
+    blank = _verbs.Path(np.full((len(names), 1), np.nan), np.zeros(1, dtype=np.int64), None)
     paths = [outcome.value or blank for outcome in outcomes]
     dtype = None if panel.series.time is None else panel.series.time.dtype
-    result = long_frame(panel.ids, paths, columns, panel.clock.code, dtype)
+    result = long_frame(panel.ids, paths, columns, panel.clock.code, dtype, names)
     if dates_type is not None:
         result[columns.time_name] = _loose_time.convert(result[columns.time_name], dates_type)
     warned = [" ".join(shared + [text for _, text in o.caught or ()]) or None for o in outcomes]
@@ -181,7 +192,9 @@ def _tabulate(
     return result
 
 
-def _fit_and_forecast(estimator: Any, piece: Piece, steps: int, level: float) -> _verbs.Path:
+def _fit_and_forecast(
+    estimator: Any, piece: Piece, steps: int, level: float | tuple[float, ...]
+) -> _verbs.Path:
     X, y = piece
     if read_table(y, "y").time is None:
         warn(_NO_TIME, TimeIndexWarning)

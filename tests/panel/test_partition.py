@@ -179,3 +179,14 @@ def test_a_warning_from_reading_the_frame_reaches_every_series(monkeypatch):
 
     monkeypatch.setattr(_partition, "read_observed", doubtful)
     assert forecast_partition(LONG, ARIMA(), 1, **NAMES)["warning"].tolist() == ["In doubt."] * 4
+
+
+@pytest.mark.parametrize("month", [MONTHS, MONTHS.astype(str)], ids=["dates", "text"])
+def test_dask_needs_no_meta_for_several_levels(month):
+    frame = LONG.assign(month=month, sales=LONG["sales"].mask(LONG["shop"] == "s3"))
+    result = on_dask(frame, level=[0.8, 0.975], **NAMES)
+    ends = ["lower_80", "upper_80", "lower_97.5", "upper_97.5"]
+    assert result.columns.tolist() == ["shop", "month", "mean", "std", *ends, "failure", "warning"]
+    assert result["failure"].notna().tolist() == [False] * 6 + [True]
+    deviations = result[ends].sub(result["mean"], axis=0).div(result["std"], axis=0)
+    assert_allclose(deviations[:6], [[-1.281552, 1.281552, -2.241403, 2.241403]] * 6, rtol=1e-6)

@@ -39,3 +39,21 @@ def test_a_failed_series_is_nan_and_bad_quantiles_are_an_error():
     assert (missing == np.array([[False], [True], [False], [False]])).all()
     with pytest.raises(ValueError, match=r"^Each entry of quantiles"):
         panel.predict_quantiles(3, [10, 90])
+
+
+def test_several_levels_have_a_pair_of_columns_each():
+    panel = PanelForecaster(ARIMA()).fit(WIDE)
+    result = panel.forecast(3, level=[0.95, 0.8])
+    ends = ["lower_95", "upper_95", "lower_80", "upper_80"]
+    assert result.columns.tolist() == ["series", "time", "mean", "std", *ends]
+    expected = stats.norm.ppf([0.025, 0.975, 0.1, 0.9], result[["mean"]], result[["std"]])
+    assert_allclose(result[ends], expected)
+    with pytest.raises(ValueError, match=r"^level holds 80% more than once"):
+        panel.forecast(3, level=[0.8, 0.8])
+
+
+def test_a_level_cannot_overwrite_the_ids():
+    long = long_frame(WIDE).rename(columns={"shop": "lower_80"})
+    panel = PanelForecaster(ARIMA(), id_col="lower_80").fit(long)
+    with pytest.raises(ValueError, match="Rename the columns"):
+        panel.forecast(3, level=[0.8])
