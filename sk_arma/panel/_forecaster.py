@@ -1,7 +1,7 @@
 """One forecaster for each of many series."""
 
 import functools
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,9 +18,11 @@ from .._utils import (
     check_cells,
     check_flag,
     check_int,
-    check_probability,
+    check_levels,
+    check_probabilities,
     check_seed,
 )
+from ..base import column_names
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._packing import Estimators, unpack
@@ -170,7 +172,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self._store(ids, outcomes, "update")
         return self
 
-    def forecast(self, steps: Data = None, X: Data = None, *, level: float = 0.95) -> pd.DataFrame:
+    def forecast(
+        self, steps: Data = None, X: Data = None, *, level: float | Sequence[float] = 0.95
+    ) -> pd.DataFrame:
         """Forecast every series that has a model, each from its own end.
 
         Parameters
@@ -180,8 +184,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             A table in this place is taken as `X`.
         X : frame or array, optional
             Future regressors or dates: a long frame, or one table for all the series.
-        level : float, default=0.95
-            The probability that each interval covers.
+        level : float or sequence of float, default=0.95
+            The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
+            the columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
 
         Returns
         -------
@@ -189,9 +194,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             The id column, the time column, then ``mean``, ``std``, ``lower`` and ``upper``.
             Without dates, time is the position in the series.
         """
-        level = check_probability(level, "level")
+        level = check_levels(level)
+        columns, names = self._columns, column_names(level)
+        check_names(columns.id_name, columns.time_name, None, names)
         steps, X = _steps_and_rows(steps, X)
-        panel = self._future(steps, X)
+        panel = self._future(steps, X, len(names))
         verb = functools.partial(_verbs.forecast, steps=steps, level=level)
         ids, outcomes = panel.ids.tolist(), self._attempt("forecast", verb, panel)
         given = set(ids)
@@ -199,7 +206,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         everything = outcomes + [Outcome(failure=_ABSENT)] * len(absent)
         report(ids + absent, everything, "forecast", stored=False)
         paths = [outcome.value for outcome in outcomes]
-        return long_frame(panel.ids, paths, self._columns, self._told.code or panel.clock.code)
+        return long_frame(
+            panel.ids, paths, columns, self._told.code or panel.clock.code, names=names
+        )
 
     def predict(self, X: Data, return_std: bool = False) -> Any:
         """Forecast as arrays, with NaN for a series that failed.
@@ -226,6 +235,28 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         paths = self._values("predict", verb, panel)
         mean, std = (panel.series.assemble([p and p.values[i] for p in paths]) for i in (0, 1))
         return (mean, std) if return_std else mean
+
+    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+        """Forecast quantiles as an array, with NaN for a series that failed.
+
+        Parameters
+        ----------
+        X : int, long frame or table
+            As in `predict`.
+        quantiles : float or sequence of float
+            Probabilities strictly between 0 and 1, such as ``[0.1, 0.5, 0.9]``.
+
+        Returns
+        -------
+        ndarray of shape (steps, n_series, n_quantiles), or (n_rows, n_quantiles) for a long `X`
+            Laid out as in `predict`, with a last axis for the quantiles in the order given.
+        """
+        quantiles = check_probabilities(quantiles, "quantiles")
+        steps, rows = _steps_and_rows(X, None)
+        panel = self._future(steps, rows, len(quantiles))
+        verb = functools.partial(_verbs.predict_quantiles, steps=steps, quantiles=quantiles)
+        values = self._values("predict_quantiles", verb, panel)
+        return np.moveaxis(panel.series.assemble(values, len(quantiles)), 0, -1)
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> Any:
         """Predict each value from those before it in its series, with the parameters fixed.
