@@ -22,8 +22,8 @@ class Term(Protocol):
     def name(self) -> str:
         """Its label in `params_`."""
 
-    def values(self, start: int, count: int) -> FloatArray:
-        """Return its values at `count` steps from position `start`."""
+    def add_to(self, level: FloatArray, start: int, effect: float) -> None:
+        """Add its values times `effect` to `level`, which holds the steps from position `start`."""
 
 
 @record("terms")
@@ -57,15 +57,17 @@ class Terms:
         columns = x_names or [f"x{j}" for j in range(self.n_regressors)]
         return ["mean", "drift", *map(str, columns), *(term.name for term in self.owned)]
 
-    def column(self, place: int, X: FloatArray) -> FloatArray:
-        """Return one term's values in the training rows."""
+    def column(self, place: int, X: FloatArray, start: int = 0) -> FloatArray:
+        """Return one term's values in rows from position `start`."""
         if place == MEAN:
             return np.ones(len(X))
         if place == DRIFT:
-            return np.arange(1.0, len(X) + 1)
+            return np.arange(start + 1.0, start + len(X) + 1)
         if place < self.of_owned.start:
             return X[:, place - _FIRST_REGRESSOR]
-        return self.owned[place - self.of_owned.start].values(0, len(X))
+        values = np.zeros(len(X))
+        self.owned[place - self.of_owned.start].add_to(values, start, 1.0)
+        return values
 
     def level(self, effects: FloatArray, start: int, X: FloatArray) -> FloatArray | float:
         """Return the sum of the terms times their `effects`, in rows from position `start`."""
@@ -74,6 +76,11 @@ class Terms:
             level = level + effects[DRIFT] * np.arange(start + 1.0, start + len(X) + 1)
         if self.n_regressors:
             level = level + X @ effects[self.of_regressors]
-        for term, effect in zip(self.owned, effects[self.of_owned], strict=True):
-            level = level + effect * term.values(start, len(X))
+        return level + self.owned_level(effects, start, len(X)) if self.owned else level
+
+    def owned_level(self, effects: FloatArray, start: int, count: int) -> FloatArray:
+        """Return the part of the level that the model's own terms give."""
+        level = np.zeros(count)
+        for term, effect in zip(self.owned, effects[self.of_owned].tolist(), strict=True):
+            term.add_to(level, start, effect)
         return level

@@ -1,3 +1,5 @@
+import numpy as np
+
 from .._utils import FloatArray
 
 class Series:
@@ -24,6 +26,14 @@ class Series:
         self, orders: tuple[int, ...], coefficients: FloatArray, method: str = ...
     ) -> tuple[float, float, int] | None: ...
 
+class Tape:
+    def __init__(
+        self, ar: FloatArray, gains: FloatArray, weights: FloatArray, seen: np.ndarray
+    ) -> None: ...
+    def whiten(self, x: FloatArray) -> FloatArray: ...
+    def correlate(self, white: FloatArray, rates: FloatArray) -> FloatArray: ...
+    def squares(self, rates: FloatArray) -> FloatArray: ...
+
 def stationary_covariance(ar: FloatArray, ma: FloatArray, r: int) -> FloatArray | None: ...
 def kalman(
     ar: FloatArray,
@@ -34,4 +44,7 @@ def kalman(
     y: FloatArray,
     avx2: bool,
     settled: bool = ...,
+    companions: FloatArray | None = ...,
+    columns: FloatArray | None = ...,
+    gains: FloatArray | None = ...,
 ) -> tuple[FloatArray, FloatArray, int, bool]: ...

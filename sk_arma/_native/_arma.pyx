@@ -56,12 +56,27 @@ cdef extern from "arma/arma.h" nogil:
         double *diffuse
         int n_diffuse
         int settled
+        int k
+        double *companions
+        double *columns
+        double *gains
+
+    ctypedef struct sk_tape:
+        Py_ssize_t n
+        int r
+        const double *ar
+        const double *gains
+        const double *weights
+        const unsigned char *seen
 
     int sk_fit(const sk_problem *, const sk_starts *, double *, sk_sums *)
     int sk_likelihood(const sk_problem *, const double *, sk_sums *)
     int sk_stationary_covariance(const double *, int, const double *, int, double *, int)
     int sk_kalman(int, const double *, const double *, sk_state *, const double *, Py_ssize_t,
                   double *, double *, double *)
+    void sk_whiten(const sk_tape *, const double *, double *, double *)
+    void sk_correlate(const sk_tape *, const double *, const double *, int, double *, double *)
+    void sk_pattern_squares(const sk_tape *, const double *, int, double *, double *)
 
 cdef dict METHODS = {"ml": SK_ML, "css": SK_CSS, "uss": SK_USS}
 
@@ -206,10 +221,12 @@ def stationary_covariance(const double[::1] ar not None, const double[::1] ma no
 def kalman(const double[::1] ar not None, const double[::1] shock not None,
            double[::1] mean not None, double[:, ::1] covariance not None,
            double[:, ::1] diffuse not None, const double[::1] y not None, bint avx2,
-           bint settled=False):
+           bint settled=False, double[:, ::1] companions=None, double[:, ::1] columns=None,
+           double[:, ::1] gains=None):
     """Filter `y`, moving the state on in place.
 
     Return (predictions, variances, diffuse rows left, whether the covariance has settled).
+    The last three arguments are written to, as sk_state describes.
     """
     cdef Py_ssize_t r = ar.shape[0], n = y.shape[0], first = 0, steps
     if r == 0 or shock.shape[0] != r or not (
@@ -219,6 +236,15 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
     cdef sk_state state
     state.r = r
     state.settled = settled
+    state.k = 0 if companions is None else companions.shape[0]
+    if state.k and not (
+        columns is not None and (columns.shape[0], columns.shape[1]) == (n, state.k)
+        and companions.shape[1] == r + 1
+    ):
+        raise ValueError("The companions do not match the state and the series.")
+    if gains is not None and (gains.shape[0], gains.shape[1]) != (n, r):
+        raise ValueError("gains must have a row for each value, as long as the state.")
+    state.companions = &companions[0, 0] if state.k else NULL
     state.mean = &mean[0]
     state.covariance = &covariance[0, 0]
     state.n_diffuse = diffuse.shape[0]
@@ -227,6 +253,8 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
     cdef double[::1] out = result
     while first < n:  # in pieces, so that Ctrl-C is heard
         steps = min(n - first, 16 + 200_000_000 // (r * r + 20))
+        state.columns = &columns[first, 0] if state.k else NULL
+        state.gains = &gains[first, 0] if gains is not None else NULL
         with nogil:
             sk_kalman(avx2, &ar[0], &shock[0], &state, &y[first], steps, &out[first],
                       &out[n + first], &out[2 * n])
@@ -234,3 +262,53 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         if interrupted():
             check(SK_INTERRUPTED)
     return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled)
+
+
+cdef class Tape:
+    """The recorded gains of a run of `kalman`. See src/arma/precision.c."""
+
+    cdef object arrays  # which `tape` points into
+    cdef sk_tape tape
+
+    def __cinit__(self, const double[::1] ar not None, const double[:, ::1] gains not None,
+                  const double[::1] weights not None, const unsigned char[::1] seen not None):
+        if not (0 < ar.shape[0] == gains.shape[1]
+                and 0 < gains.shape[0] == weights.shape[0] == seen.shape[0]):
+            raise ValueError("There must be a gain, a weight and a flag for each step.")
+        self.arrays = ar, gains, weights, seen
+        self.tape.n, self.tape.r = gains.shape[0], ar.shape[0]
+        self.tape.ar, self.tape.gains = &ar[0], &gains[0, 0]
+        self.tape.weights, self.tape.seen = &weights[0], &seen[0]
+
+    def whiten(self, const double[::1] x not None):
+        """Return the standardised innovations of a series."""
+        cdef Py_ssize_t n = self.tape.n
+        if x.shape[0] != n:
+            raise ValueError("x must have a value for each step.")
+        result = np.empty(n + self.tape.r + 1)
+        cdef double[::1] out = result
+        with nogil:
+            sk_whiten(&self.tape, &x[0], &out[0], &out[n])
+        return result[:n]
+
+    def correlate(self, const double[::1] white not None, const double[::1] rates not None):
+        """Return the product of `white` with each whitened pattern, by rate and start."""
+        cdef Py_ssize_t n = self.tape.n, k = rates.shape[0]
+        if white.shape[0] != n or k == 0:
+            raise ValueError("white must have a value for each step, and there must be a rate.")
+        result = np.empty(k * n + self.tape.r)
+        cdef double[::1] out = result
+        with nogil:
+            sk_correlate(&self.tape, &white[0], &rates[0], k, &out[0], &out[k * n])
+        return result[: k * n].reshape(k, n)
+
+    def squares(self, const double[::1] rates not None):
+        """Return the sum of squares of each whitened pattern, by rate and start."""
+        cdef Py_ssize_t n = self.tape.n, k = rates.shape[0], r = self.tape.r
+        if k == 0:
+            raise ValueError("There must be a rate.")
+        result = np.empty(k * n + r * (r + 3 + k))
+        cdef double[::1] out = result
+        with nogil:
+            sk_pattern_squares(&self.tape, &rates[0], k, &out[0], &out[k * n])
+        return result[: k * n].reshape(k, n)

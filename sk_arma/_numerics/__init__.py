@@ -16,11 +16,13 @@ from ._polynomials import (
     reciprocal_roots,
     spectral_factor,
 )
+from ._whitening import Whitening, smooth
 
 __all__ = [
     "CRITERIA",
     "Filter",
     "FilterState",
+    "Whitening",
     "ar_polynomial",
     "autocovariances",
     "check_frequencies",
@@ -40,5 +42,6 @@ __all__ = [
     "response",
     "schwert_lags",
     "skip_dependent",
+    "smooth",
     "spectral_factor",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from .._native import AVX2, _arma
-from .._utils import FloatArray
+from .._utils import BoolArray, FloatArray
 from . import _polynomials as poly
 
 _WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
@@ -38,8 +38,8 @@ class Filter:
         self._stationary_ar, self._ma = ar, ma
         self.polynomial = np.convolve(poly.ar_polynomial(ar), delta)
         self.size = max(len(self.polynomial) - 1, len(ma) + 1)
-        self._ar, self._shock = np.zeros(self.size), np.zeros(self.size)
-        self._ar[: len(self.polynomial) - 1] = -self.polynomial[1:]
+        self.transition, self._shock = np.zeros(self.size), np.zeros(self.size)
+        self.transition[: len(self.polynomial) - 1] = -self.polynomial[1:]
         self._shock[0], self._shock[1 : len(ma) + 1] = 1.0, ma
 
     def start(self) -> FilterState:
@@ -59,17 +59,33 @@ class Filter:
             row[lag : lag + len(pattern)] = pattern
         return FilterState(np.zeros(self.size + 1), covariance, diffuse)
 
-    def run(self, state: FilterState, u: FloatArray) -> tuple[FloatArray, FloatArray, FilterState]:
+    def run(
+        self,
+        state: FilterState,
+        u: FloatArray,
+        companions: FloatArray | None = None,
+        columns: FloatArray | None = None,
+        gains: FloatArray | None = None,
+    ) -> tuple[FloatArray, FloatArray, FilterState]:
         """Return each value's prediction and its variance, and the state after the last.
 
         Both are NaN where the values so far say nothing, as at the start of a differenced series.
+
+        Further `columns` (n, k) may go through the same steps, as if missing where `u` is. They
+        are overwritten by their errors of prediction, and `companions` (k, size + 1), which holds
+        their states, is moved on in place.
         """
-        mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
-        u = np.ascontiguousarray(u)
+        moved = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
+        u, extras = np.ascontiguousarray(u), (companions, columns, gains)
         predictions, variances, left, settled = _arma.kalman(
-            self._ar, self._shock, mean, covariance, diffuse, u, AVX2, state.settled
+            self.transition, self._shock, *moved, u, AVX2, state.settled, *extras
         )
-        return predictions, variances, FilterState(mean, covariance, diffuse[:left].copy(), settled)
+        return predictions, variances, FilterState(*moved[:2], moved[2][:left].copy(), settled)
+
+    def gains(self, seen: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """Return each step's gain and its prediction's variance, which no value affects."""
+        gains = np.empty((len(seen), self.size))
+        return gains, self.run(self.start(), np.where(seen, 0.0, np.nan), gains=gains)[1]
 
     def first_needed(self, y: FloatArray) -> int:
         """Return a position from which filtering ends in the same state as from the start."""

@@ -18,6 +18,7 @@ from ._frames import (
     with_dates,
 )
 from ._labels import Dates, Like, read_labels, seem_time
+from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
 from ._series import read_series, trim
 from ._spellings import Spelling
@@ -51,6 +52,7 @@ __all__ = [
     "seem_time",
     "sorting_order",
     "spread",
+    "steps_of",
     "trim",
     "with_dates",
 ]

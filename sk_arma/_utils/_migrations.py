@@ -25,6 +25,15 @@ def _from_1(state: State, classes: set[str]) -> State:
     state = _rewrite(state, "linear model", _with_seasons_and_terms)
     if "ARIMA" in classes and "_record" in state:
         state["_objective"] = state["method"] if state["method"] in ("css", "uss") else "ml"
+    # A saved model keeps its numbers, and so does its clone: it had no events and no floor.
+    if classes & {"ARIMA", "AutoARIMA", "AveragedARIMA"}:
+        state["outliers"] = None
+    if "ARIMA" in classes and "_record" in state:
+        state["_events"] = []
+    if "AveragedARIMA" in classes:
+        state["nonnegative"] = False
+        if "_record" in state:
+            state["_events"] = [[], []]
     if "PanelForecaster" in classes and "_models" in state:
         state |= {"_since": {}, "_spelling": None}
     if "FourierFeatures" in classes and "_waves" in state:

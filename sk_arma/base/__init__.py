@@ -12,6 +12,7 @@ from ._delegating import Delegating, Forwarding
 from ._fitted import Fitted
 from ._forecast import Forecast, column_names
 from ._forecaster import Ahead, BaseForecaster
+from ._in_sample import EventRow, InSample, events_table
 from ._univariate import UnivariateForecaster
 from ._with_inference import Inference
 
@@ -19,13 +20,16 @@ __all__ = [
     "Ahead",
     "BaseForecaster",
     "Delegating",
+    "EventRow",
     "Fitted",
     "Forecast",
     "Forwarding",
+    "InSample",
     "Inference",
     "UnivariateForecaster",
     "clone_apart",
     "column_names",
+    "events_table",
     "frozen_parts",
     "is_frozen_forecaster",
     "parts",

@@ -38,6 +38,9 @@ class Forwarding(BaseForecaster):
         chosen = dir(self.estimator_) if self.__sklearn_is_fitted__() else ()
         return sorted({*super().__dir__(), *filter(is_fitted_attribute, chosen)})
 
+    def _uncertain_fit(self) -> Fitted:
+        return self._chosen._uncertain_fit()
+
     @property
     def _chosen(self) -> Any:
         if not self.__sklearn_is_fitted__():

@@ -143,6 +143,14 @@ class Fitted:
         """Return the prediction of each step of a span from the steps before it."""
         return self._filter(span.state, span.y, span.X, X_asked)[0]
 
+    def forecast(self, rows: Rows, positions: IntArray) -> tuple[Prediction, Span]:
+        """Predict rows without values. In the training span, each uses its own regressors."""
+        span, asked = self.span(rows, positions, overwrite=False), None
+        if span.in_sample and rows.X.shape[1]:
+            asked, is_placed = span.X.copy(), span.rows != NOWHERE
+            asked[span.rows[is_placed]] = rows.X[is_placed]
+        return self.predict(span, asked), span
+
     def extend(self, rows: Rows) -> None:
         """Take in rows that follow the training span, at a cost that depends on them alone."""
         positions = self.place(rows)

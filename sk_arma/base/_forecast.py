@@ -23,7 +23,7 @@ class Forecast(Saved):
     Attributes
     ----------
     mean, std, lower, upper : ndarray of shape (steps,) or (steps, n_series)
-        The intervals take the parameters as known. On a Box-Cox scale the quantiles are mapped
+        On a Box-Cox scale the quantiles are mapped
         back, so `mean` holds the medians and `std` half the central 68% interval. Given a
         list of levels, `lower` and `upper` have a further, last axis with an entry for each.
     index : pandas.Index

@@ -147,7 +147,12 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return values
 
     def forecast(
-        self, steps: int | Data = None, X: Data = None, *, level: float | Sequence[float] = 0.95
+        self,
+        steps: int | Data = None,
+        X: Data = None,
+        *,
+        level: float | Sequence[float] = 0.95,
+        parameter_uncertainty: bool = False,
     ) -> Forecast:
         """Forecast with standard errors and intervals.
 
@@ -161,15 +166,19 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         level : float or sequence of float, default=0.95
             The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
             ``lower`` and ``upper`` a last axis with an entry for each level, in that order.
+        parameter_uncertainty : bool, default=False
+            Whether the standard errors and intervals of one series allow for the error in the
+            estimates, which matters on a short series and far ahead. `AveragedARIMA` always does.
 
         Returns
         -------
         Forecast
         """
         level = check_levels(level)
-        fitted = self._fitted
+        is_uncertain = check_flag(parameter_uncertainty, "parameter_uncertainty")
+        fitted = self._uncertain_fit() if is_uncertain else self._fitted
         rows, positions = self._future(X, steps)
-        prediction, span = self._predict(rows, positions)
+        prediction, span = fitted.forecast(rows, positions)
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
         lower, upper = self._interval(prediction, span, level)
         index = fitted.index(fitted.length, len(mean)) if rows.time is None else rows.time
@@ -329,6 +338,14 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _history(self) -> Training:
         return self._fitted.data
 
+    def _uncertain_fit(self) -> Fitted:
+        """Return the fit whose predictions allow for the error in its estimates."""
+        self._fitted  # noqa: B018 (raises if not fitted)
+        raise ValueError(
+            f"parameter_uncertainty is for models of one series, and {self._name} models several. "
+            "Leave it False; backtest shows how well the intervals cover."
+        )
+
     def _likelihood(self) -> tuple[float, int]:
         """Return the log-likelihood and the number of rows in it."""
         fitted = self._fitted
@@ -365,11 +382,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
 
     def _predict(self, rows: Rows, positions: IntArray) -> tuple[Prediction, Span]:
-        span, asked = self._fitted.span(rows, positions, overwrite=False), None
-        if span.in_sample and rows.X.shape[1]:
-            asked, is_placed = span.X.copy(), span.rows != NOWHERE
-            asked[span.rows[is_placed]] = rows.X[is_placed]
-        return self._fitted.predict(span, asked), span
+        return self._fitted.forecast(rows, positions)
 
     def _interval(
         self, prediction: Prediction, span: Span, level: float | tuple[float, ...]

@@ -11,6 +11,8 @@ from .._numerics import information_criterion
 from .._utils import FloatArray, check_flag, check_probability, one_core
 from ..process import ARMAProcess
 from ..stats import ljung_box
+from ._fitted import Fitted
+from ._in_sample import InSample
 from ._with_inference import Inference
 from .inference import (
     Covariance,
@@ -25,7 +27,7 @@ from .models import GaussianPrediction, LinearModel, Model, boundary_notes, lag_
 _ALARM = 0.01  # the p-value below which a residual test earns a note
 
 
-class UnivariateForecaster(Inference):
+class UnivariateForecaster(Inference, InSample):
     """Arrays are handed out as copies, and what needs a pass over the data waits until asked.
 
     Its inference is that of maximum likelihood. Other methods override `_covariance`.
@@ -129,7 +131,9 @@ class UnivariateForecaster(Inference):
         facts["Intervals"] = f"{100 * level:g}%" + (", from sandwich errors" if robust else "")
         table = self._coefficient_table(matrix, level)
         notes = [*doubts, *findings, *remarks, *self._summary_notes()]
-        return Summary(self._summary_title(), facts, {"Coefficients": table}, notes)
+        return Summary(
+            self._summary_title(), facts, {"Coefficients": table, **self._summary_tables()}, notes
+        )
 
     @property
     def _model(self) -> LinearModel:
@@ -138,6 +142,16 @@ class UnivariateForecaster(Inference):
     def _criterion(self, name: str) -> float:
         loglik, count = self._likelihood()
         return information_criterion(name, loglik, self._model.n_parameters, count)
+
+    def _uncertain_fit(self, also: tuple[int, ...] = ()) -> Fitted:
+        """`also` gives the places of terms that are in doubt, although the model has none."""
+        cache, key = self._fitted.cache, f"sampling error, also {also}"
+        if key not in cache:
+            data, n = self._history, self._n_estimated
+            with one_core(data.y.size + data.X.size):
+                model = self._model.with_sampling_error(data.y[:n], data.X[:n], also)
+            cache[key] = Fitted(model, data)
+        return cache[key]
 
     def _adopt(self, data: Training, model: Model) -> Self:
         self._n_estimated = len(data.y)
@@ -169,6 +183,9 @@ class UnivariateForecaster(Inference):
             title += f" of order {self.order_}"
         return title + (f", seasonal order {seasonal}" if any(seasonal[:3]) else "")
 
+    def _summary_tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
     def _summary_notes(self) -> list[str]:
         model, (rows, labels) = self._model, self._labels()
         if not model.sigma2:
@@ -192,6 +209,9 @@ class UnivariateForecaster(Inference):
         model = self._model
         names = lag_names(model.factors) + model.terms.names(self._fitted.layout.x_names)
         shown = model.free | (model.parameters != 0)
+        shown[model.n_lags :][model.terms.of_owned] = model.free[model.n_lags :][
+            model.terms.of_owned
+        ]
         shown[: model.n_lags] = shown[model.n_lags :][model.terms.of_regressors] = True
         rows = np.flatnonzero(shown).tolist()
         return rows, pd.Index([names[row] for row in rows], dtype=str)

@@ -112,7 +112,10 @@ class ForecastDisplay(Display):
         return cls(
             history=pd.Series(fitted.data.y[pick][start:], past, name=name),
             mean=pd.Series(ordered(first.mean), future, name=name),
-            intervals={f.level: (ordered(f.lower), ordered(f.upper)) for f in forecasts if chosen},
+            intervals={
+                level: (ordered(f.lower), ordered(f.upper))
+                for level, f in zip(chosen, forecasts, strict=False)
+            },
             actual=None if actual is None else _place_actual(actual, fitted, dated),
         ).plot(ax=ax)
 

@@ -28,6 +28,10 @@ def fitted_objects():
     hours = pd.date_range("2024-03-30", periods=84, freq="h", tz="Europe/Berlin")
     made["ARIMA-zoned"] = sk_arma.ARIMA().fit(Y.set_axis(hours))
     made["ARIMA-periods"] = sk_arma.ARIMA().fit(Y.to_period("M"))
+    spoilt = Y.to_numpy() + 10 * Y.std() * ((np.arange(84) >= 60) + (np.arange(84) == 30) * 1.0)
+    events = [("episode", (10, 14)), ("spike", 30), ("decay", 40), ("shift", 60)]
+    made["ARIMA-events"] = sk_arma.ARIMA(outliers=events).fit(spoilt)
+    made["AveragedARIMA-events"] = sk_arma.AveragedARIMA().fit(spoilt)
     made["ARMAFeatures"] = sk_arma.ARMAFeatures(order=2).fit(PAIR.to_numpy().T)
     made["FourierFeatures"] = sk_arma.FourierFeatures(12).fit(PAIR[:80])
     made["OneStepFeatures"] = sk_arma.OneStepFeatures(sk_arma.BurgAR(2)).fit(PAIR[:80])

@@ -1,6 +1,8 @@
 """What a fit returns: immutable models, their predictions, and the signs of a doubtful fit."""
 
+from ._allowances import Hazard
 from ._boundary import ON_CIRCLE, boundary_notes, irregularity, reaches, undoes_difference
+from ._events import EPISODE, KINDS, RATES, Event, covered
 from ._exact import (
     COINCIDENCE,
     believable,
@@ -9,7 +11,16 @@ from ._exact import (
     warn_coincidence,
     warn_refuted,
 )
-from ._factors import Factor, Orders, Season, lag_names, list_factors, longest_lags, unpack_lags
+from ._factors import (
+    Factor,
+    Orders,
+    Season,
+    lag_names,
+    list_factors,
+    longest_lags,
+    multiply_out,
+    unpack_lags,
+)
 from ._gaussian import GaussianPrediction
 from ._linear import LinearModel, warn_degenerate
 from ._mixture import Mixture
@@ -19,10 +30,15 @@ from ._starts import default_starts
 
 __all__ = [
     "COINCIDENCE",
+    "EPISODE",
+    "KINDS",
     "ON_CIRCLE",
+    "RATES",
     "Cause",
+    "Event",
     "Factor",
     "GaussianPrediction",
+    "Hazard",
     "LinearModel",
     "Mixture",
     "Model",
@@ -32,6 +48,7 @@ __all__ = [
     "Season",
     "believable",
     "boundary_notes",
+    "covered",
     "default_starts",
     "irregularity",
     "is_coincidence",
@@ -39,6 +56,7 @@ __all__ = [
     "lag_names",
     "list_factors",
     "longest_lags",
+    "multiply_out",
     "reaches",
     "undoes_difference",
     "unpack_lags",

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..._data import BoxCox
-from ..._utils import FloatArray
+from ..._utils import BoolArray, FloatArray
 from ._exact import is_refuting
 
 _HIT = 1e-11  # a relative error that is only rounding, where a prediction has no spread
@@ -15,11 +15,16 @@ _HIT = 1e-11  # a relative error that is only rounding, where a prediction has n
 
 @dataclass(frozen=True)
 class GaussianPrediction:
-    """On a Box-Cox scale, `mean` is the median and `std` is half the central 68% interval."""
+    """On a Box-Cox scale, `mean` is the median and `std` is half the central 68% interval.
+
+    With finite `df` the spread is itself an estimate, and the distribution is Student's.
+    """
 
     centre: FloatArray
     spread: FloatArray
     boxcox: BoxCox | None = None
+    df: float = math.inf
+    ignored: BoolArray | None = None  # rows whose values the model takes as missing
     covariance: None = None
 
     @property
@@ -29,13 +34,16 @@ class GaussianPrediction:
     @property
     def std(self) -> FloatArray:
         if self.boxcox is None:
-            return self.spread
+            return self.spread if self.df == math.inf else self.spread / math.sqrt(1 - 2 / self.df)
         lower, upper = self.at_deviations(-1.0), self.at_deviations(1.0)
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(upper), self.mean - lower, (upper - lower) / 2)
 
-    def at_deviations(self, deviations: float | FloatArray) -> FloatArray:
-        """Return the value that lies so many standard deviations from the centre."""
+    def at_deviations(self, deviations: float) -> FloatArray:
+        """Return the quantile that a normal variable has at so many standard deviations."""
+        if self.df < math.inf:  # by the lower tail, whose probabilities keep their precision
+            reach = special.stdtrit(self.df, special.ndtr(-abs(deviations)))
+            deviations = math.copysign(reach, deviations)
         value = self.centre + deviations * self.spread
         return value if self.boxcox is None else self.boxcox.inverse(value)
 
@@ -48,19 +56,29 @@ class GaussianPrediction:
 
     def errors(self, y: FloatArray) -> FloatArray:
         """Return the errors on the scale where they are Gaussian."""
-        return (y if self.boxcox is None else self.boxcox.forward(y)) - self.centre
+        return self._scaled(y) - self.centre
 
     def is_refuted_by(self, y: FloatArray) -> bool:
-        scaled = y if self.boxcox is None else self.boxcox.forward(y)
-        return is_refuting(scaled, self.centre, self.spread)
+        return is_refuting(self._scaled(y), self.centre, self.spread)
 
     def log_density(self, y: FloatArray) -> FloatArray:
-        errors = self.errors(y)
+        errors, df = self.errors(y), self.df
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            density = -0.5 * ((errors / self.spread) ** 2 + math.log(2 * math.pi))
+            squares = (errors / self.spread) ** 2
+            if df == math.inf:
+                density = -0.5 * (squares + math.log(2 * math.pi))
+            else:
+                density = -0.5 * ((df + 1) * np.log1p(squares / df) + math.log(df))
+                density -= special.betaln(0.5, df / 2)
             density -= np.log(self.spread)
         certain = (self.spread == 0) & ~np.isnan(errors)
         if certain.any():
             hit = np.abs(errors[certain]) <= _HIT * np.abs(self.centre[certain]).max()
             density[certain] = np.where(hit, np.inf, -np.inf)
-        return density if self.boxcox is None else density + self.boxcox.log_slope(y)
+        return density if self.boxcox is None else density + self.boxcox.log_slope(self._seen(y))
+
+    def _seen(self, y: FloatArray) -> FloatArray:
+        return y if self.ignored is None else np.where(self.ignored, np.nan, y)
+
+    def _scaled(self, y: FloatArray) -> FloatArray:
+        return self._seen(y) if self.boxcox is None else self.boxcox.forward(self._seen(y))

@@ -1,16 +1,19 @@
 """The model behind every univariate forecaster: a regression with ARIMA errors."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._data import DRIFT, MEAN, BoxCox, Regression, Terms, Training
-from ..._numerics import Filter, FilterState
-from ..._utils import BoolArray, FloatArray, record, warn
+from ..._data import DRIFT, MEAN, BoxCox, Regression, Term, Terms, Training
+from ..._numerics import Filter, FilterState, smooth
+from ..._utils import BoolArray, FloatArray, IntArray, record, warn
 from ...exceptions import DegenerateSeriesWarning
+from ._allowances import Hazard, SamplingError, steps_ahead
+from ._events import Event, covered
 from ._exact import is_coincidence, warn_coincidence
 from ._factors import Factor, Orders, Season, list_factors, multiply_out, unpack_lags
 from ._gaussian import GaussianPrediction
@@ -19,6 +22,8 @@ from ._gaussian import GaussianPrediction
 class LinearState(NamedTuple):
     errors: FilterState
     position: int  # the number of rows before the next
+    ahead: int = 1  # how far the next row is from the last known value; kept only for a hazard
+    companions: FloatArray | None = None  # the filter's states for the uncertain terms
 
 
 @record("linear model")
@@ -39,6 +44,9 @@ class LinearModel:
     seasons: tuple[Season, ...] = ()
     boxcox: BoxCox | None = None
     other_parameters: int = 0  # estimated, but not among `parameters`: a Box-Cox power, say
+    ignored: tuple[Event, ...] = ()  # whose values are taken as missing
+    hazard: Hazard | None = None
+    sampling_error: SamplingError | None = None  # without it, the parameters are taken as known
 
     @classmethod
     def from_regression(
@@ -150,30 +158,73 @@ class LinearModel:
         ar, ma, seasons = unpack_lags(lags, self.orders, self.periods)
         return replace(self, ar=ar, ma=ma, seasons=seasons)
 
+    def with_terms(self, terms: Sequence[Term], effects: Sequence[float]) -> "LinearModel":
+        """Return the model with further terms of its own, whose effects were found elsewhere."""
+        return replace(
+            self,
+            terms=Terms(self.terms.n_regressors, (*self.terms.owned, *terms)),
+            effects=np.append(self.effects, effects),
+            free=np.append(self.free, np.zeros(len(terms), dtype=bool)),
+        )
+
+    def with_sampling_error(
+        self, y: FloatArray, X: FloatArray, also: Sequence[int] = ()
+    ) -> "LinearModel":
+        """Return the model that allows for having been estimated on these rows.
+
+        `also` gives the places of terms that are uncertain, although they were not estimated.
+        """
+        if not self.sigma2:
+            return self
+        is_estimated = self.free[self.n_lags :]
+        places = np.array(sorted({*np.flatnonzero(is_estimated).tolist(), *also}), dtype=np.int64)
+        columns, u = self._columns(places, 0, X), self.errors(y, X)
+        companions = np.zeros((len(places), self._filter.size + 1))
+        variances = self._filter.run(self._filter.start(), u, companions, columns)[1]
+        rows = ~np.isnan(u + variances)
+        white = columns[rows] / np.sqrt(variances[rows, None])
+        n_lags, count = int(self.free[: self.n_lags].sum()), len(white)
+        error = SamplingError.of(places, white, count, n_lags, int(is_estimated.sum()))
+        return replace(self, sampling_error=error)
+
+    def effect_errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
+        """Return the standard errors of the effects, taking the lags as known."""
+        errors, error = np.zeros(len(self.effects)), self.with_sampling_error(y, X).sampling_error
+        if error is not None:
+            errors[error.places] = math.sqrt(self.sigma2) * np.linalg.norm(error.root, axis=1)
+        return errors
+
+    def visible(self, y: FloatArray, position: int = 0) -> FloatArray:
+        """Return rows from `position` with NaN for the values that are ignored."""
+        return np.where(covered(self.ignored, position, len(y)), np.nan, y) if self.ignored else y
+
     def errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
         """Return `u` in the training rows."""
-        scaled = y if self.boxcox is None else self.boxcox.forward(y)
-        return scaled - self.terms.level(self.effects, 0, X)
+        return self._scaled(y, 0) - self.terms.level(self.effects, 0, X)
+
+    def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the training rows with their gaps filled, and those without the events too."""
+        scaled = smooth(self._filter, self.errors(y, X)) + self.terms.level(self.effects, 0, X)
+        events = self.terms.owned_level(self.effects, 0, len(y))
+        whole, cleaned = scaled, scaled - events
+        if self.boxcox is not None:
+            whole, cleaned = self.boxcox.inverse(whole), self.boxcox.inverse(cleaned)
+        is_untouched = (events == 0) & ~np.isnan(self.visible(y))
+        return np.where(np.isnan(y), whole, y), np.where(is_untouched, y, cleaned)
 
     def start(self) -> LinearState:
-        return LinearState(self._filter.start(), 0)
+        error = self.sampling_error
+        companions = None if error is None else np.zeros((len(error.places), self._filter.size + 1))
+        return LinearState(self._filter.start(), 0, 1, companions)
 
     def filter(
         self, state: LinearState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
     ) -> tuple[GaussianPrediction, LinearState]:
-        level = self.terms.level(self.effects, state.position, X)
-        errors = (y if self.boxcox is None else self.boxcox.forward(y)) - level
-        centre, variance, after = self._filter.run(state.errors, errors)
-        if X_asked is not None:
-            level = self.terms.level(self.effects, state.position, X_asked)
-        with np.errstate(over="ignore", invalid="ignore"):
-            spread = math.sqrt(self.sigma2) * np.sqrt(variance)
-        prediction = GaussianPrediction(centre + level, spread, self.boxcox)
-        return prediction, LinearState(after, state.position + len(y))
+        return self._run(state, y, X, X_asked)[:2]
 
     def resume(self, y: FloatArray, X: FloatArray) -> LinearState:
-        first = self._filter.first_needed(y)
-        return self.filter(LinearState(self._filter.start(), first), y[first:], X[first:])[1]
+        first = self._filter.first_needed(self.visible(y))
+        return self.filter(self.start()._replace(position=first), y[first:], X[first:])[1]
 
     def simulate(
         self,
@@ -190,15 +241,66 @@ class LinearModel:
             pool = self.standardised_residuals(history)
             pool = pool[~np.isnan(pool)]
             shocks = sigma * rng.choice(pool - pool.mean(), shape)
-        centre = self.filter(state, np.full(len(X), np.nan), X)[0].centre
-        paths = centre + self._filter.deviations(state.errors, shocks, sigma, rng)
+        prediction, _, loadings = self._run(state, np.full(len(X), np.nan), X)
+        deviations, error = (
+            self._filter.deviations(state.errors, shocks, sigma, rng),
+            self.sampling_error,
+        )
+        if error is not None and loadings is not None:
+            deviations += sigma * rng.standard_normal((n_paths, loadings.shape[1])) @ loadings.T
+            deviations *= math.sqrt(error.inflation)
+        if self.hazard is not None:
+            deviations += self.hazard.draw(shape, state.ahead, rng)
+        if error is not None:
+            deviations *= np.sqrt(error.df / rng.chisquare(error.df, (n_paths, 1)))
+        paths = prediction.centre + deviations
         return paths if self.boxcox is None else self.boxcox.inverse(paths)
 
     def standardised_residuals(self, data: Training) -> FloatArray:
         """Return the one-step errors over their standard deviations; zeros if those are zero."""
-        prediction = self.filter(self.start(), data.y, data.X)[0]
-        errors = prediction.errors(data.y)
-        return errors / prediction.spread if self.sigma2 else 0.0 * errors
+        u = self.errors(data.y, data.X)
+        predicted, variances, _ = self._filter.run(self._filter.start(), u)
+        errors = u - predicted
+        return errors / np.sqrt(self.sigma2 * variances) if self.sigma2 else 0.0 * errors
+
+    def _run(
+        self, state: LinearState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
+    ) -> tuple[GaussianPrediction, LinearState, FloatArray | None]:
+        """Filter, and return too how predictions move with the effects' standardised errors."""
+        position, error = state.position, self.sampling_error
+        level = self.terms.level(self.effects, position, X)
+        u, companions, loadings = self._scaled(y, position) - level, state.companions, None
+        if error is None or companions is None:
+            centre, variance, after = self._filter.run(state.errors, u)
+        else:
+            companions, columns = companions.copy(), self._columns(error.places, position, X)
+            centre, variance, after = self._filter.run(state.errors, u, companions, columns)
+            loadings = columns @ error.root
+        if X_asked is not None:
+            level = self.terms.level(self.effects, position, X_asked)
+        ahead = state.ahead
+        with np.errstate(over="ignore", invalid="ignore"):
+            if error is not None and loadings is not None:
+                variance = error.inflation * (variance + (loadings**2).sum(axis=1))
+            spread = math.sqrt(self.sigma2) * np.sqrt(variance)
+        if self.hazard is not None:
+            distances = steps_ahead(np.isnan(u), ahead)
+            spread = np.hypot(spread, np.sqrt(self.hazard.variances(position, distances[:-1])))
+            ahead = int(distances[-1])
+        ignored = covered(self.ignored, position, len(y)) if self.ignored else None
+        df = math.inf if error is None else error.df
+        prediction = GaussianPrediction(centre + level, spread, self.boxcox, df, ignored)
+        return prediction, LinearState(after, position + len(y), ahead, companions), loadings
+
+    def _scaled(self, y: FloatArray, position: int) -> FloatArray:
+        y = self.visible(y, position)
+        return y if self.boxcox is None else self.boxcox.forward(y)
+
+    def _columns(self, places: IntArray, position: int, X: FloatArray) -> FloatArray:
+        columns = np.empty((len(X), len(places)))
+        for j, place in enumerate(places.tolist()):
+            columns[:, j] = self.terms.column(place, X, position)
+        return columns
 
 
 def warn_degenerate() -> None:

@@ -1,21 +1,28 @@
 """A weighted set of models as one model, whose predictions are mixtures."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ..._data import Training
-from ..._utils import FloatArray, record
-from . import LinearModel
+from ..._utils import BoolArray, FloatArray, record
 from ._exact import is_refuting
 from ._gaussian import GaussianPrediction
-from ._linear import LinearState
+from ._linear import LinearModel, LinearState
 
-States = tuple[LinearState | None, ...]  # None: a value has fallen outside that member's scale
+_ROUNDS = 60  # bounds the search for a quantile, which usually takes five
+_SOLVED = 1e-9  # in standard deviations
+_WEIGHTLESS = 1e-9  # a share that cannot move a quantile by more than that
+_FURTHEST = 40  # standard deviations; a probability beyond that is zero in float64
 
-_ROUNDS = 60
+# Members that lie within so many standard errors of the middle one count in full. Further off, a
+# weight falls with the square of the distance, so its pull on the forecast fades to nothing.
+_CONSENSUS = 2.0
+_MIDDLE = (0.4, 0.6)  # the shares of the weight between which members are the middle
 
 
 @dataclass(frozen=True)
@@ -24,38 +31,41 @@ class MixturePrediction:
 
     parts: list[GaussianPrediction]
     prior: FloatArray
+    is_robust: bool
+    floor: FloatArray | float  # of each row: 0, or minus infinity
     covariance: None = None
 
     @cached_property
-    def _weights(self) -> FloatArray:
-        weights = self.prior[:, None] * ~np.isnan([part.centre for part in self.parts])
-        total = weights.sum(axis=0)
-        return weights / np.where(total > 0, total, np.nan)
-
-    @cached_property
-    def _means(self) -> FloatArray:
-        return np.array([part.mean for part in self.parts])
-
-    def _average(self, values: FloatArray) -> FloatArray:
-        return (np.where(self._weights > 0, values, 0.0) * self._weights).sum(axis=0)
-
-    @cached_property
     def mean(self) -> FloatArray:
-        return self._average(self._means)
+        return np.maximum(self._unbounded_mean, self.floor)
 
     @property
     def std(self) -> FloatArray:
         with np.errstate(over="ignore", invalid="ignore"):
-            spread = np.array([part.std for part in self.parts])
-            return np.sqrt(self._average(spread**2 + (self._means - self.mean) ** 2))
+            squares = self._stds**2 + (self._means - self._unbounded_mean) ** 2
+            return np.sqrt(_average(squares, self.weights))
+
+    @cached_property
+    def weights(self) -> FloatArray:
+        """The members' shares in each row's distribution.
+
+        A dissenter keeps its share, since it widens the intervals with reason, unless it is on a
+        Box-Cox scale and above the rest: there it may grow without bound.
+        """
+        is_scaled = np.array([[part.boxcox is not None] for part in self.parts])
+        may_explode = is_scaled & (self._means > self._unbounded_mean)
+        return _normalised(self._present * np.where(may_explode, self._credence, 1.0))
 
     def quantile(self, probability: float) -> FloatArray:
-        return self._at_deviations(float(special.ndtri(probability)))
+        return np.maximum(self._at_deviations(float(special.ndtri(probability))), self.floor)
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         """Return the mixture's central interval, stretched if need be to hold the mean."""
         reach = -float(special.ndtri((1 - level) / 2))
-        lower, upper = self._at_deviations(-reach), self._at_deviations(reach)
+        lower, upper = (
+            np.maximum(self._at_deviations(-reach), self.floor),
+            self._at_deviations(reach),
+        )
         return np.minimum(lower, self.mean), np.maximum(upper, self.mean)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
@@ -67,35 +77,64 @@ class MixturePrediction:
         return is_refuting(y, self.mean, self.std)
 
     def log_density(self, y: FloatArray) -> FloatArray:
-        terms = np.full(self._weights.shape, -np.inf)
+        terms = np.full(self.weights.shape, -np.inf)
         for row, part in zip(terms, self.parts, strict=True):
-            row[:] = part.log_density(y if part.boxcox is None else np.where(y > 0, y, np.nan))
+            judged = y if part.boxcox is None else np.where(y > 0, y, np.nan)
+            row[:] = replace(part, ignored=None).log_density(judged)
         terms[np.isnan(terms)] = -np.inf
         with np.errstate(divide="ignore", invalid="ignore"):
-            density = np.logaddexp.reduce(terms + np.log(self._weights), axis=0)
+            density = np.logaddexp.reduce(terms + np.log(self.weights), axis=0)
         return np.where(np.isnan(y), np.nan, density)
+
+    @cached_property
+    def _present(self) -> FloatArray:
+        return self.prior[:, None] * ~np.isnan([part.centre for part in self.parts])
+
+    @cached_property
+    def _means(self) -> FloatArray:
+        return np.array([part.mean for part in self.parts])
+
+    @cached_property
+    def _stds(self) -> FloatArray:
+        return np.array([part.std for part in self.parts])
+
+    @cached_property
+    def _credence(self) -> FloatArray | float:
+        """What is left of each member's weight, for its distance from the others."""
+        if not self.is_robust or len(self.parts) == 1:
+            return 1.0
+        middle, spread = (_median(each, self._present) for each in (self._means, self._stds))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return np.fmin((_CONSENSUS * spread / (self._means - middle)) ** 2, 1.0)
+
+    @cached_property
+    def _unbounded_mean(self) -> FloatArray:
+        return _average(self._means, _normalised(self._present * self._credence))
 
     def _at_deviations(self, deviations: float) -> FloatArray:
         """Solve by the Illinois method, on the probit scale where the problem is nearly linear."""
         own = np.array([part.at_deviations(deviations) for part in self.parts])
-        low: FloatArray = np.fmin.reduce(own)
-        high: FloatArray = np.fmax.reduce(own)
         if len(own) == 1:
-            return low
+            return own[0]
+        own[self.weights < _WEIGHTLESS] = np.nan  # theirs may be astronomical, and stall the search
         centres = np.array([part.centre for part in self.parts])
         spreads = np.array([part.spread for part in self.parts])
+        dfs = np.array([[part.df] for part in self.parts])
         scale = next((part.boxcox for part in self.parts if part.boxcox), None)
         scaled = np.array([[part.boxcox is not None] for part in self.parts])
 
         def excess(x: FloatArray) -> FloatArray:
             at = x if scale is None else np.where(scaled, scale.forward_anywhere(x), x)
-            share = self._average(special.ndtr(np.nan_to_num((at - centres) / spreads)))
-            return np.clip(special.ndtri(np.minimum(share, 1.0)), -40, 40) - deviations
+            t = np.nan_to_num((at - centres) / spreads)
+            below = special.ndtr(t) if dfs.min() == math.inf else special.stdtr(dfs, t)
+            probit = special.ndtri(np.minimum(_average(below, self.weights), 1.0))
+            return np.clip(probit, -_FURTHEST, _FURTHEST) - deviations
 
         with np.errstate(all="ignore"):
+            low, high = np.fmin.reduce(own), np.fmax.reduce(own)
             a, b, at_a, at_b = low, high, excess(low), excess(high)
             for _ in range(_ROUNDS):
-                open_ = (np.abs(at_b) > 1e-9) & (at_a * at_b < 0)
+                open_ = (np.abs(at_b) > _SOLVED) & (at_a * at_b < 0)
                 if not open_.any():
                     break
                 x = np.where(open_, b - at_b * (b - a) / (at_b - at_a), b)
@@ -103,61 +142,128 @@ class MixturePrediction:
                 crossed = at_x * at_b < 0
                 a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
                 b, at_b = x, at_x
-        return np.where((at_a * at_b >= 0) & (at_b > 0), low, b)
+        is_at_low: BoolArray = (at_a * at_b >= 0) & (at_b > 0)
+        return np.where(is_at_low, low, np.asarray(b))
+
+
+def _normalised(weights: FloatArray) -> FloatArray:
+    total = weights.sum(axis=0)
+    return weights / np.where(total > 0, total, np.nan)
+
+
+def _average(values: FloatArray, weights: FloatArray) -> FloatArray:
+    return np.sum(np.where(weights > 0, values, 0.0) * weights, axis=0)
+
+
+def _median(values: FloatArray, weights: FloatArray) -> FloatArray:
+    """Return the weighted median of each column.
+
+    It is the mean of the middle fifth of the weight, since a plain median would jump with the
+    rounding of two equal halves.
+    """
+    order, columns = np.argsort(values, axis=0), np.arange(values.shape[1])
+    reached = np.clip(_normalised(weights)[order, columns].cumsum(axis=0), *_MIDDLE)
+    shares = np.diff(reached, axis=0, prepend=_MIDDLE[0]) / (_MIDDLE[1] - _MIDDLE[0])
+    return _average(values[order, columns], shares)
+
+
+class MixtureState(NamedTuple):
+    members: tuple[LinearState | None, ...]  # None: a value has fallen outside that one's scale
+    has_floor: bool
 
 
 @record("mixture")
 @dataclass(frozen=True)
 class Mixture:
-    """Members on a Box-Cox scale, which they share, leave for good at a value of 0 or less."""
+    """Members on a Box-Cox scale, which they share, leave for good at a value of 0 or less.
+
+    With `nonnegative` nothing is predicted below zero; if it is "auto", until a value is.
+    """
 
     members: tuple[LinearModel, ...]
     weights: FloatArray
+    is_robust: bool = False  # whether members far from the others lose weight
+    nonnegative: bool | str = False
 
-    def start(self) -> States:
-        return tuple(member.start() for member in self.members)
+    def start(self) -> MixtureState:
+        return MixtureState(tuple(m.start() for m in self.members), bool(self.nonnegative))
 
     def filter(
-        self, state: States, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
-    ) -> tuple[MixturePrediction, States]:
-        outside = np.flatnonzero(y <= 0)
+        self, state: MixtureState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
+    ) -> tuple[MixturePrediction, MixtureState]:
+        is_positive = not (y <= 0).any()
         parts, after = [], []
-        for member, before in zip(self.members, state, strict=True):
+        for member, before in zip(self.members, state.members, strict=True):
             if before is None:
                 unknown = np.full(len(y), np.nan)
                 part = GaussianPrediction(unknown, unknown, member.boxcox)
-            elif member.boxcox is not None and len(outside):
+            elif is_positive or not _is_outside(member, y, before.position).any():
+                part, before = member.filter(before, y, X, X_asked)
+            else:
+                outside = _is_outside(member, y, before.position)
+                part = member.filter(before, np.where(outside, np.nan, y), X, X_asked)[0]
                 part, before = (
-                    member.filter(before, np.where(y > 0, y, np.nan), X, X_asked)[0],
+                    replace(part, centre=np.where(_follows(outside), np.nan, part.centre)),
                     None,
                 )
-                later = np.arange(len(y)) > outside[0]
-                part = replace(part, centre=np.where(later, np.nan, part.centre))
-            else:
-                part, before = member.filter(before, y, X, X_asked)
             parts.append(part)
             after.append(before)
-        return MixturePrediction(parts, self.weights), tuple(after)
+        floor: FloatArray | float = 0.0 if state.has_floor else -np.inf
+        has_floor = state.has_floor and self._keeps_floor(y)
+        if has_floor != state.has_floor:
+            floor = np.where(_follows(y < 0), -np.inf, 0.0)
+        prediction = MixturePrediction(parts, self.weights, self.is_robust, floor)
+        return prediction, MixtureState(tuple(after), has_floor)
 
-    def resume(self, y: FloatArray, X: FloatArray) -> States:
-        outside = (y <= 0).any()
-        return tuple(None if m.boxcox and outside else m.resume(y, X) for m in self.members)
+    def resume(self, y: FloatArray, X: FloatArray) -> MixtureState:
+        active = self.active(y)
+        states = (m.resume(y, X) if i in active else None for i, m in enumerate(self.members))
+        return MixtureState(tuple(states), bool(self.nonnegative) and self._keeps_floor(y))
+
+    def active(self, y: FloatArray) -> list[int]:
+        """Return the numbers of the members whose scale holds all of the series."""
+        is_positive = not (y <= 0).any()
+        return [
+            i for i, m in enumerate(self.members) if is_positive or not _is_outside(m, y, 0).any()
+        ]
+
+    def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the members' average of the filled series, and of the cleaned one."""
+        active, known = self.active(y), np.nan_to_num(y)
+        changes = np.array([self.members[i].smooth(y, X) for i in active]) - known
+        filled, cleaned = known + np.average(changes, axis=0, weights=self.weights[active])
+        if self.nonnegative and self._keeps_floor(y):
+            return np.where(np.isnan(y), np.maximum(filled, 0.0), y), cleaned
+        return filled, cleaned
 
     def simulate(
         self,
-        state: States,
+        state: MixtureState,
         X: FloatArray,
         n_paths: int,
         rng: np.random.Generator,
         history: Training | None,
     ) -> FloatArray:
-        """Each path follows one member throughout."""
+        """Each path follows one member throughout, drawn by the least share that it has."""
         ahead = self.filter(state, np.full(len(X), np.nan), X)[0]
-        weights = self.weights * [not np.isnan(part.centre).any() for part in ahead.parts]
+        weights = np.nan_to_num(ahead.weights).min(axis=1)
         drawn = rng.choice(len(weights), n_paths, p=weights / weights.sum())
         paths = np.empty((n_paths, len(X)))
         for i in np.unique(drawn).tolist():
-            member, own = self.members[i], state[i]
+            member, own = self.members[i], state.members[i]
             assert own is not None
             paths[drawn == i] = member.simulate(own, X, int((drawn == i).sum()), rng, history)
-        return paths
+        return np.maximum(paths, ahead.floor)
+
+    def _keeps_floor(self, y: FloatArray) -> bool:
+        return self.nonnegative is True or not (y < 0).any()
+
+
+def _is_outside(member: LinearModel, y: FloatArray, position: int) -> BoolArray:
+    """Tell which values a member would take in, although its scale does not have them."""
+    return (member.visible(y, position) <= 0) & (member.boxcox is not None)
+
+
+def _follows(flags: BoolArray) -> BoolArray:
+    """Tell which rows come after the first that is flagged."""
+    return np.arange(len(flags)) > flags.argmax()

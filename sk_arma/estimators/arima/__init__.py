@@ -1,6 +1,6 @@
 """The `ARIMA` estimator, and the exact likelihood through which searches try its orders."""
 
-from ._arima import ARIMA, fitted_arima, make_arima
+from ._arima import ARIMA, events_for, fitted_arima, make_arima
 from ._estimation import best_power
 from ._grid import Fits, final_start, fit_grid
 from ._likelihood import TOLERANCE, Candidate, Likelihood
@@ -16,6 +16,7 @@ __all__ = [
     "best_power",
     "check_boxcox",
     "check_specification",
+    "events_for",
     "final_start",
     "fit_grid",
     "fitted_arima",

@@ -1,15 +1,18 @@
 """Seasonal ARIMA by exact maximum likelihood."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._data import Training
 from ..._utils import MAX_STARTS, FloatArray, check_choice, check_int, warn
-from ...base import UnivariateForecaster
+from ...base import EventRow, UnivariateForecaster, events_table
 from ...base.models import LinearModel, boundary_notes, undoes_difference
 from ...exceptions import BoundaryWarning, ConvergenceWarning
+from ..events import Findings, clean, settle_events
 from ._estimation import Options, best_power, estimate
 from ._likelihood import Candidate
 from ._specification import Specification, check_boxcox, check_fixed, check_specification
@@ -50,6 +53,12 @@ class ARIMA(UnivariateForecaster):
     n_starts : int, optional
         How many starting points to try; by default it depends on the orders and the length. They
         come in a fixed sequence, so fits are repeatable and more starts are never worse.
+    outliers : None, "auto" or list of tuple, default=None
+        Events to allow for. "auto" searches for them. A list declares each as ``(kind, when)``,
+        where `when` is a date or a position, and the kind is "spike" (one value), "shift" (a
+        lasting change of level), "decay" (a change that fades by 0.7 a step) or "episode", whose
+        `when` is ``(first, last)`` and whose values are ignored. The model carries them into its
+        forecasts by itself.
 
     Attributes
     ----------
@@ -83,6 +92,7 @@ class ARIMA(UnivariateForecaster):
         boxcox: float | str | None = None,
         fixed: Any = None,
         n_starts: int | None = None,
+        outliers: Any = None,
     ) -> None:
         self.order = order
         self.seasonal_order = seasonal_order
@@ -91,6 +101,7 @@ class ARIMA(UnivariateForecaster):
         self.boxcox = boxcox
         self.fixed = fixed
         self.n_starts = n_starts
+        self.outliers = outliers
 
     @property
     def seasonal_ar_(self) -> FloatArray:
@@ -113,31 +124,50 @@ class ARIMA(UnivariateForecaster):
         scale = self._model.boxcox
         return None if scale is None else scale.power
 
+    @property
+    def outliers_(self) -> pd.DataFrame:
+        """The events: ``kind``, ``start``, ``end``, ``effect`` and ``statistic``.
+
+        Only an episode ends later than it starts. Effects are on the Box-Cox scale, if there is
+        one, and the statistic is the effect over its standard error.
+        """
+        fitted = self._fitted
+        return events_table(self._events, fitted)
+
     def _fit(
-        self, data: Training, start: Candidate | None = None, *, polish: bool = False
+        self,
+        data: Training,
+        start: Candidate | None = None,
+        findings: Findings | None = None,
+        *,
+        polish: bool = False,
     ) -> LinearModel:
-        spec = self._settle_specification()
-        options = Options(
-            check_choice(self.method, "method", ("ml", "css", "uss")),
-            check_fixed(self.fixed, spec, data),
-            self.n_starts,
-        )
+        spec, power = self._settle_specification(), check_boxcox(self.boxcox)
+        check_choice(self.method, "method", ("ml", "css", "uss"))
         if self.n_starts is not None:
             check_int(self.n_starts, "n_starts", low=1, high=MAX_STARTS)
-        power = check_boxcox(self.boxcox)
+        findings = findings or events_for(self.outliers, data, spec.active_period, power)
         is_estimated = power == "auto"
         if is_estimated:
-            power = best_power(data, spec, options)
+            plain = clean(data, findings, 1.0, joint=True).data
+            power = best_power(plain, spec, self._options(spec, plain))
+        cleaning = clean(data, findings, power, joint=True)
+        options = self._options(spec, cleaning.data)
         if polish:
             options = dataclasses.replace(options, n_starts=0)
-        likelihood, candidate, scale = estimate(data, spec, options, power, start)
+        likelihood, candidate, scale = estimate(cleaning.data, spec, options, power, start)
         free = None if options.fixed is None else np.isnan(options.fixed[: sum(spec.orders)])
         model = likelihood.model(
             candidate, free_lags=free, boxcox=scale, other_parameters=int(is_estimated)
         )
+        model = cleaning.restore(model)
+        self._events = cleaning.rows(model, data)
         if not polish:
             _advise(spec, candidate, model, has_free_lags=free is None or bool(free.any()))
         return model
+
+    def _options(self, spec: Specification, data: Training) -> Options:
+        return Options(self.method, check_fixed(self.fixed, spec, data), self.n_starts)
 
     def _settle_specification(self) -> Specification:
         """Check the orders, and store what results will need of the parameters."""
@@ -146,11 +176,20 @@ class ARIMA(UnivariateForecaster):
         self._objective = self.method
         return spec
 
+    def _summary_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Events": self.outliers_} if self._events else {}
 
-def make_arima(spec: Specification, boxcox: float | None) -> ARIMA:
+
+def events_for(outliers: Any, data: Training, period: int, power: float | str | None) -> Findings:
+    """Return the events of a model on one Box-Cox scale, or on one that is yet to be chosen."""
+    powers = (None, 0.0) if isinstance(power, str) else (power,)
+    return settle_events(outliers, data, period, powers)
+
+
+def make_arima(spec: Specification, boxcox: float | None, outliers: Any = None) -> ARIMA:
     """Return the unfitted estimator of a specification."""
     (seasonal_order,) = spec.seasonal_orders
-    return ARIMA(spec.order, seasonal_order, trend=spec.trend, boxcox=boxcox)
+    return ARIMA(spec.order, seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers)
 
 
 def fitted_arima(
@@ -159,19 +198,22 @@ def fitted_arima(
     found: Candidate | LinearModel | None,
     *,
     polish: bool = False,
+    findings: Findings | None = None,
+    events: Sequence[EventRow] = (),
     n_estimated: int | None = None,
 ) -> ARIMA:
     """Fit `estimator` from what a search has `found`. This is all that searches need of `ARIMA`.
 
-    A candidate, which must have the same differences and terms, is its first start. With `polish`
-    the search has vetted that start, so no other is tried and the fit gets no advice. A finished
-    model is taken as it is, as having been estimated on the first `n_estimated` steps.
+    A candidate, which must have the same differences, is its first start, and `findings` save it
+    the search for events. With `polish` the search has vetted that start, so no other is tried and
+    the fit gets no advice. A finished model is taken as it is, with its table of `events`, as
+    having been estimated on the first `n_estimated` steps.
     """
     if isinstance(found, LinearModel):
         estimator._settle_specification()
-        estimator._adopt(data, found)
+        estimator._adopt(data, found)._events = list(events)
     else:
-        estimator._adopt(data, estimator._fit(data, found, polish=polish))
+        estimator._adopt(data, estimator._fit(data, found, findings, polish=polish))
     estimator._n_estimated = n_estimated or len(data.y)
     return estimator
 

@@ -42,7 +42,7 @@ def estimate(
     *,
     quiet: bool = False,
 ) -> Estimate:
-    """Maximise the likelihood, first from `start`: a fit with the same differences and terms."""
+    """Maximise the likelihood, first from `start`: a fit with the same differences."""
     n_lags, fixed = sum(spec.orders), options.fixed
     lags, terms = (None, None) if fixed is None else (fixed[:n_lags], fixed[n_lags:])
     is_mean_fixed = terms is not None and not np.isnan(terms[MEAN])
@@ -61,7 +61,7 @@ def estimate(
 
     given = None if start is None else start.as_start(spec.orders)[None]
     if given is not None and given.shape[1] != n_lags + likelihood.n_terms:
-        given = None
+        given = np.append(given[0, :n_lags], np.zeros(likelihood.n_terms))[None]
     candidate = likelihood.fit(
         spec.orders, given=given, n_starts=options.n_starts, method=options.method, fixed=lags
     )

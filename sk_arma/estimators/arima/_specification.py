@@ -47,6 +47,11 @@ class Specification:
         return list(zip(*parts, strict=True))
 
     @property
+    def active_period(self) -> int:
+        """The longest period that has a coefficient or a difference, or else 1."""
+        return max((s for P, D, Q, s in self.seasonal_orders if P or D or Q), default=1)
+
+    @property
     def trend(self) -> str:
         """The trend, as `ARIMA` takes it."""
         if self.drift:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._data import Regression, Training, regress
 from ..._utils import MAX_AR_ORDER, MAX_HORIZON, MAX_ORDER, FloatArray, check_choice, check_int
-from ...base import BaseForecaster, Delegating
+from ...base import BaseForecaster, Delegating, InSample
 from ...base.inference import Summary
 from ...stats import s_array
 from ..direct import BurgAR, YuleWalkerAR, complete
@@ -22,7 +22,7 @@ _METHODS = {"yule-walker": YuleWalkerAR, "burg": BurgAR}
 _LEAST_STEPS = 20  # of `pvh_`, so that even a short horizon shows its shape
 
 
-class MemoryTypeAnalyzer(Delegating):
+class MemoryTypeAnalyzer(Delegating, InSample):
     r"""Tell whether a series has no, short or long memory, and what to fit next.
 
     An autoregression approximates the series. From its impulse response :math:`\psi` and its

@@ -5,24 +5,26 @@ from typing import Any
 
 import pandas as pd
 
-from ..._data import Training, on_scale, regress
+from ..._data import DRIFT, Training, on_scale, regress
 from ..._utils import MAX_DIFFERENCES, check_int
-from ...base import Delegating
+from ...base import Delegating, Fitted, InSample
 from ...estimators.arima import (
     ARIMA,
     best_power,
     check_boxcox,
+    events_for,
     final_start,
     fitted_arima,
     make_arima,
 )
+from ...estimators.events import as_declared, clean
 from ._differences import search_differences, seasonal_differences
 from ._search import DESCRIPTION, Search, Settings, describe
 
 _COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
 
 
-class AutoARIMA(Delegating):
+class AutoARIMA(Delegating, InSample):
     """Choose the differences, the drift and the orders of an ARIMA model, and fit it.
 
     The seasonal strength decides D. KPSS proposes d, and the likelihood of the differences may
@@ -44,6 +46,9 @@ class AutoARIMA(Delegating):
         As in `ARIMA`.
     n_jobs : int, optional
         Threads that fit candidates. They help on long series, and never change the result.
+    outliers : None, "auto" or list of tuple, default=None
+        As in `ARIMA`. Differences and orders are chosen on the series without the events, and the
+        chosen model then estimates them with its coefficients.
 
     Attributes
     ----------
@@ -77,6 +82,7 @@ class AutoARIMA(Delegating):
         D: int | None = None,
         boxcox: float | str | None = None,
         n_jobs: int | None = None,
+        outliers: Any = None,
     ) -> None:
         self.season_length = season_length
         self.criterion = criterion
@@ -88,6 +94,7 @@ class AutoARIMA(Delegating):
         self.D = D
         self.boxcox = boxcox
         self.n_jobs = n_jobs
+        self.outliers = outliers
 
     @property
     def ranking_(self) -> pd.DataFrame:
@@ -105,20 +112,24 @@ class AutoARIMA(Delegating):
                 check_int(getattr(self, name), name, high=MAX_DIFFERENCES)
         if self.D and settings.period == 1:
             raise ValueError(f"D={self.D} needs a season. Set season_length to 2 or more.")
+        findings = events_for(self.outliers, data, settings.period, power)
         if power == "auto":
             power = 1.0
             for _ in range(2):  # the orders and the power each depend on the other
-                search = self._search(data, settings, power)
-                power = best_power(data, search.specification(search.best))
-        search = self._search(data, settings, power)
+                cleaned = clean(data, findings, power).data
+                search = self._search(cleaned, settings, power)
+                spec = search.specification(search.best)
+                power = best_power(clean(data, findings, power, joint=True).data, spec)
+        cleaned = clean(data, findings, power).data
+        search = self._search(cleaned, settings, power)
 
         best, *others = search.entries()
         regression = search.likelihoods[best.drift].regression
         start = None if best.fit is None else final_start(best.fit, regression)
-        chosen = make_arima(search.specification(best), power)
-        fitted_arima(chosen, data, start, polish=True)
+        chosen = make_arima(search.specification(best), power, as_declared(findings.events))
+        fitted_arima(chosen, data, start, polish=True, findings=findings)
         scale = chosen._model.boxcox
-        jacobian = 0.0 if scale is None else scale.log_jacobian(data.y, regression.z)
+        jacobian = 0.0 if scale is None else scale.log_jacobian(cleaned.y, regression.z)
         self._candidates: list[tuple[Any, ...]] = [
             (
                 *describe(search.specification(entry)),
@@ -129,6 +140,12 @@ class AutoARIMA(Delegating):
             for entry in (best, *others)
         ]
         return chosen
+
+    def _uncertain_fit(self) -> Fitted:
+        """That a model has no drift is an estimate too."""
+        chosen = self._chosen
+        may_drift = chosen.order_[1] + chosen.seasonal_order_[1] == 1
+        return chosen._uncertain_fit((DRIFT,) if may_drift else ())
 
     def _search(self, data: Training, settings: Settings, power: float | None) -> Search:
         data = on_scale(data, power)[0]

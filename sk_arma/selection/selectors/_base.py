@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._data import Training
 from ..._utils import MAX_DIFFERENCES, MAX_ORDER, check_choice, check_int
-from ...base import BaseForecaster, Delegating
+from ...base import BaseForecaster, Delegating, InSample
 from ...base.models import COINCIDENCE, is_coincidence
 from ..tables import Order, Ranking, label, rank
 from ._by_likelihood import refine
@@ -47,7 +47,7 @@ def documented(cls: Any) -> Any:
     return cls
 
 
-class OrderSelector(Delegating):
+class OrderSelector(Delegating, InSample):
     """A subclass supplies `_identify`, which ranks the orders and stores the method's tables."""
 
     def __init__(

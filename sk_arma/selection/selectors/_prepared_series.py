@@ -19,11 +19,13 @@ from ...estimators.arima import (
     best_power,
     check_boxcox,
     check_specification,
+    events_for,
     final_start,
     fit_grid,
     fitted_arima,
 )
 from ...estimators.direct import HannanRissanenARMA, InnovationsARMA, MomentsARMA
+from ...estimators.events import clean
 from ...estimators.methods import burg, fill_gaps, least_squares
 from ..tables import Order
 
@@ -45,7 +47,13 @@ class PreparedSeries:
         self.data, self._estimator, self.asked = data, estimator, (max_p, max_q)
         arima = estimator if isinstance(estimator, ARIMA) else ARIMA()
         self._spec = spec = check_specification((0, d, 0), arima.seasonal_order, arima.trend)
-        scaled, scale = on_scale(data, self._power(arima), free_level=spec.has_free_level)
+        power = check_boxcox(arima.boxcox)
+        self._findings = events_for(arima.outliers, data, spec.active_period, power)
+        if power == "auto":  # the power that suits an AR(1) will do for ranking
+            pilot = dataclasses.replace(spec, orders=self._with_season((1, 0)))
+            power = best_power(clean(data, self._findings, 1.0).data, pilot)
+        data = clean(data, self._findings, power).data
+        scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
         freedom = self.regression.count - self.regression.basis.shape[1] - sum(spec.orders)
@@ -108,18 +116,10 @@ class PreparedSeries:
             return clone(self._estimator).set_params(order=order)._fit_training(self.data)
         known = self._fits.get(self._with_season(order))
         start = final_start(known, self._searched) if isinstance(known, Candidate) else None
-        return fitted_arima(arima, self.data, start)
+        return fitted_arima(arima, self.data, start, findings=self._findings)
 
     def _with_season(self, order: Order) -> Orders:
         return (*order, *self._spec.orders[2:])
-
-    def _power(self, arima: ARIMA) -> float | None:
-        power = check_boxcox(arima.boxcox)
-        if power != "auto":
-            return power
-        # The power that suits an AR(1) will do for ranking.
-        pilot = dataclasses.replace(self._spec, orders=self._with_season((1, 0)))
-        return best_power(self.data, pilot)
 
 
 def _check_estimator(estimator: Any, d: int) -> None:

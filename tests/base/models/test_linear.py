@@ -26,12 +26,12 @@ class Ramp:
     start: int
     name: str = "ramp"
 
-    def values(self, start, count):
-        return np.maximum(np.arange(start, start + count) - self.start, 0.0)
+    def add_to(self, level, start, effect):
+        level += effect * np.maximum(np.arange(start, start + len(level)) - self.start, 0.0)
 
 
 def test_an_owned_term_acts_as_a_regressor_that_nobody_supplies():
-    x, ramp = simulate(n=N + 9, seed=1), Ramp(100).values(0, N + 9)
+    x, ramp = simulate(n=N + 9, seed=1), np.maximum(np.arange(N + 9) - 100.0, 0)
     y, X = simulate([0.6], n=N + 9) + 2 * x + 0.3 * ramp, x[:, None]
     model = fitted_arima(ARIMA(), Training(y[:N], X[:N], owned=(Ramp(100),)), None)
     peer = PeerARIMA(y[:N], np.c_[x, ramp][:N], order=(1, 0, 0)).fit(method="innovations_mle")

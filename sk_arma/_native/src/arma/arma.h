@@ -72,6 +72,11 @@ typedef struct {
     double *diffuse;    /* (n_diffuse, r + 1) directions that no observation has pinned yet */
     int n_diffuse;
     int settled; /* the covariance has stopped changing, until a value is missing */
+    /* Optional: k more series that go through the same steps, and are missing where y is. */
+    int k;
+    double *companions; /* (k, r + 1) their states */
+    double *columns;    /* (n, k) their values, which are replaced by their errors of prediction */
+    double *gains;      /* (n, r) if not NULL, receives each step's gain */
 } sk_state;
 
 /* Write the stationary covariance, upper triangle, with rows `stride` apart. Returns a status. */
@@ -83,5 +88,26 @@ int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, d
  * Returns SK_IMPRECISE if rounding errors have swamped the covariance. */
 int sk_kalman(int avx2, const double *ar, const double *shock, sk_state *state, const double *y,
               ptrdiff_t n, double *mean, double *variance, double *work);
+
+/* A run of the filter, recorded so that other series can be put through it. See precision.c. */
+typedef struct {
+    ptrdiff_t n;
+    int r;
+    const double *ar;          /* (r) */
+    const double *gains;       /* (n, r) */
+    const double *weights;     /* (n) one over each innovation's deviation; 0 where there is none */
+    const unsigned char *seen; /* (n) */
+} sk_tape;
+
+/* white (n) = W x. work has r + 1 doubles. */
+void sk_whiten(const sk_tape *w, const double *x, double *white, double *work);
+
+/* Pattern (j, t) is zero before step t, and then 1, rates[j], rates[j]^2, ...
+ * out (k, n) is the product of each whitened pattern with `white`. work has r doubles. */
+void sk_correlate(const sk_tape *w, const double *white, const double *rates, int k, double *out,
+                  double *work);
+
+/* out (k, n) is each whitened pattern's sum of squares. work has r (r + 3 + k) doubles. */
+void sk_pattern_squares(const sk_tape *w, const double *rates, int k, double *out, double *work);
 
 #endif

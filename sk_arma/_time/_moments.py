@@ -1,0 +1,58 @@
+"""Find the steps that one date names, as a parameter gives it."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._axis import TimeAxis
+from ._labels import read_labels
+
+_ISO_SPAN = re.compile(r"\d{4}(-\d\d(-\d\d)?|Q[1-4])?")  # a year, a month, a day or a quarter
+
+
+def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
+    """Return the positions within `when`: an instant, or a span such as "2020-03".
+
+    If it holds none, the range is empty and starts at the next. Later dates continue the series.
+    """
+    start, end = _span(when, axis)
+    count, labels = length, axis.index(0, length)
+    if axis.regular and end > _ends(labels[-1:])[1][0]:
+        stamps = pd.DatetimeIndex([end]).floor("s")
+        if isinstance(labels, pd.PeriodIndex):
+            stamps = stamps.to_period(labels.freq)
+        else:
+            stamps = stamps.tz_localize(labels.tz, ambiguous=[True], nonexistent="shift_forward")
+        count = min(int(axis.nearest(stamps)[0][0]) + 1, 2 * length)  # no caller looks further
+        labels = axis.index(0, max(count, length))
+    starts, ends = _ends(labels)
+    return range(int(np.count_nonzero(ends < start)), int(np.count_nonzero(starts <= end)))
+
+
+def _ends(labels: pd.Index) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+    if isinstance(labels, pd.PeriodIndex):
+        return labels.start_time, labels.end_time
+    return labels.tz_localize(None), labels.tz_localize(None)
+
+
+def _span(when: Any, axis: TimeAxis) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """Return the first and the last instant, on the clock of the series."""
+    moment = when
+    if isinstance(when, str) and _ISO_SPAN.fullmatch(when):
+        moment = pd.Period(when)
+    elif isinstance(when, str):
+        time = read_labels(pd.Index([when], dtype=object), "outliers", axis, needed=True).time
+        moment = None if time is None else time[0]
+    elif type(when) is datetime.date:
+        moment = pd.Period(when, "D")
+    if isinstance(moment, pd.Period):
+        return moment.start_time, moment.end_time
+    if not isinstance(moment, datetime.datetime | np.datetime64) or pd.isna(moment):
+        raise ValueError(f"{when!r} is not a date or a position. Write it as in '2020-03-01'.")
+    stamp = pd.Timestamp(moment)
+    if stamp.tz is not None:
+        stamp = stamp.tz_convert(axis.zone or stamp.tz).tz_localize(None)
+    return stamp, stamp

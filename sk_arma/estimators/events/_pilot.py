@@ -1,0 +1,75 @@
+"""The pilot: a small, general model against which events stand out.
+
+It is differenced, and has MA terms that can undo each difference. So it suits a series that
+wanders, one that does not, and one with a season or without, before any of that has been decided.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._data import NO_DIFFERENCE, Training, difference_polynomial, regress
+from ..._native import AVX2, _arma
+from ..._numerics import Filter
+from ..._utils import FloatArray
+from ...base.models import Orders, multiply_out, unpack_lags
+from ..methods import fill_gaps
+
+_USUAL_MA, _USUAL_SEASONAL_MA = -0.4, -0.6  # the airline model's, which suit many series
+_VALUES_AN_AR_LAG, _MOST_AR_LAGS = 25, 2  # two lags give a cycle, and more would fit the outliers
+_TOLERANCE = 1e-3  # in log-likelihood; events are judged on gains of ten and more
+_STARTS = 2  # a regression, and one that undoes the difference
+_LONGEST_FIT = 5000  # values, which settle so few coefficients well enough
+_NOISELESS = 1e-6  # as in the scan: less noise than this, in a standardised series, is this much
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """An ARIMA(p, 1, 1), times (0, 1, 1) if it has a `period`."""
+
+    period: int
+    orders: Orders
+    lags: FloatArray
+    deviance: float = math.inf  # minus twice the log-likelihood of its fit, less a constant
+
+    @classmethod
+    def usual(cls, period: int, count: int) -> "Pilot":
+        """Return a pilot for so many values, with coefficients that no outlier has affected."""
+        period = period if count >= 2 * period > 2 else 0
+        p = min((count - period) // _VALUES_AN_AR_LAG, _MOST_AR_LAGS)
+        lags = [0.0] * p + [_USUAL_MA] + [_USUAL_SEASONAL_MA] * bool(period)
+        return cls(period, (p, 1, 0, int(bool(period))), np.array(lags))
+
+    @cached_property
+    def delta(self) -> FloatArray:
+        return difference_polynomial(1, [(1, self.period)] if self.period else [])
+
+    @cached_property
+    def kalman(self) -> Filter:
+        ar, ma, seasons = unpack_lags(self.lags, self.orders, (self.period,))
+        return Filter(ar, multiply_out(ma, [(s.ma, s.period) for s in seasons]), self.delta)
+
+    def refit(self, data: Training) -> "Pilot":
+        """Return the pilot that fits a standardised series, from which events have been removed."""
+        regression = regress(data, self.delta, False, not self.period, quiet=True)
+        count = regression.count
+        if regression.scale < _NOISELESS:
+            return Pilot(self.period, self.orders, self.lags, 2 * count * math.log(_NOISELESS))
+        z = np.ascontiguousarray(fill_gaps(regression.z))
+        free = np.full(len(self.lags), np.nan)
+        fit = self._series(z[-_LONGEST_FIT:]).fit(
+            self.orders, free, "ml", self.lags[None], _STARTS, _TOLERANCE
+        )
+        lags = self.lags if fit is None else fit[0]
+        sums = self._series(z).sums(self.orders, lags)
+        if sums is None:
+            return Pilot(self.period, self.orders, self.lags)
+        variance = max(regression.scale**2 * sums[0] / len(z), _NOISELESS**2)
+        return Pilot(
+            self.period, self.orders, lags, count * (math.log(variance) + sums[1] / len(z))
+        )
+
+    def _series(self, z: FloatArray) -> _arma.Series:
+        return _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (self.period,), AVX2)

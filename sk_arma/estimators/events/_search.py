@@ -1,0 +1,242 @@
+"""Find the events of a series, after Chen and Liu (1993), and measure them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..._data import DRIFT, Training, on_scale
+from ..._numerics import Whitening
+from ..._utils import FloatArray, check_observed
+from ...base.models import EPISODE, Event, covered
+from ._episodes import flat_runs, join_events
+from ._pilot import Pilot
+from ._scan import Scan, Solution
+
+_FALSE_ALARM = 0.015  # by Bonferroni's bound, for a Gaussian series of any length
+_TRIES_A_STEP = 2  # three kinds can start at each, but their statistics are much alike
+_PROMISING = (
+    0.7  # of the threshold. An event may reach the rest once the pilot is fitted without it
+)
+_FEWEST_SPARE = 7  # degrees of freedom, below which nothing can be called unusual
+_VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
+
+# A long series is searched in blocks, so that the cost is linear in the length and in the events,
+# and so that each is judged against the noise of its own time. Blocks overlap by their margins.
+_BLOCK, _BLOCK_SEASONS = 500, 8
+_MARGIN, _MARGIN_SEASONS = 50, 2
+
+_EPISODE_STEPS, _EPISODE_SEASONS, _EPISODE_SHARE = 10, 2, 0.1  # the longest of these is allowed
+_GRID = 2.0**-26  # a search sees the series so rounded, and is then the same in any units
+
+
+class Findings(NamedTuple):
+    """Events, and the pilot under which they stand out."""
+
+    events: list[Event]
+    pilot: Pilot
+    were_found: bool = True  # and not declared
+
+    def without_passing(self, y: FloatArray) -> FloatArray:
+        """Return the series with its spikes and episodes missing."""
+        passing = [event for event in self.events if event.kind in ("spike", EPISODE)]
+        return np.where(covered(passing, 0, len(y)), np.nan, y) if passing else y
+
+
+def find_events(data: Training, period: int, powers: Sequence[float | None]) -> Findings:
+    """Search on the likeliest of some Box-Cox scales, where None is the data's own."""
+    episodes = flat_runs(data.y)
+    data = ignoring(data, episodes)
+    seen = data.y[~np.isnan(data.y)]
+    pilot = Pilot.usual(period, len(seen))
+    spare = _spare(data, pilot)
+    if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or 2 * np.count_nonzero(seen) <= len(seen):
+        return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
+    possible = [power for power in powers if power is None or power > 0 or seen.min() > 0]
+    trials = [_Search(data, power, pilot, _threshold(spare)).run() for power in possible]
+    best = min(trials, key=lambda trial: trial.criterion)
+    if not best.events:
+        return Findings(episodes, best.pilot)
+
+    longest = max(_EPISODE_STEPS, _EPISODE_SEASONS * period, _EPISODE_SHARE * len(seen))
+    joined = join_events(best.events, best.effects, data.y, int(min(longest, len(seen) / 3)))
+    masked = ignoring(data, joined)
+    if joined and _spare(masked, pilot) >= _FEWEST_SPARE:
+        episodes += joined
+        best = _Search(masked, best.power, best.pilot, _threshold(spare)).run()
+    return Findings(sorted([*episodes, *best.events], key=lambda event: event.first), best.pilot)
+
+
+def fit_pilot(data: Training, period: int, events: Sequence[Event]) -> Pilot:
+    """Return a pilot that is fitted without some known events."""
+    pilot = Pilot.usual(period, int(np.count_nonzero(~np.isnan(data.y))))
+    if not events:
+        return pilot
+    data = ignoring(data, [event for event in events if event.kind == EPISODE])
+    check_observed(data.y, "y, outside its episodes,")
+    if _spare(data, pilot) - len(events) < _FEWEST_SPARE:
+        return Pilot.usual(0, 0)
+    data = replace(data, y=_standardise(data.y)[0])
+    solution = solve_events(data, [event for event in events if event.kind != EPISODE], pilot)
+    return pilot.refit(replace(data, y=without_effects(data.y, solution.events, solution.effects)))
+
+
+def ignoring(data: Training, stretches: Sequence[Event]) -> Training:
+    """Return the series with the values in some stretches missing."""
+    if not stretches:
+        return data
+    return replace(data, y=np.where(covered(stretches, 0, len(data.y)), np.nan, data.y))
+
+
+def solve_events(data: Training, events: Sequence[Event], pilot: Pilot) -> Solution:
+    """Return the effects of events that are no episodes, in the data's units."""
+    z, unit = _standardise(data.y)
+    parts = [
+        block.own(scan.solve(block.local(events)))
+        for block, scan in _scans(replace(data, y=z), pilot)
+    ]
+    solution = _joined(parts)
+    return solution._replace(effects=unit * solution.effects, squares=unit**2 * solution.squares)
+
+
+def without_effects(y: FloatArray, events: Sequence[Event], effects: FloatArray) -> FloatArray:
+    """Return a series as it would have been without some events."""
+    cleaned = y.copy()
+    for event, effect in zip(events, effects.tolist(), strict=True):
+        event.add_to(cleaned, 0, -effect)
+    return cleaned
+
+
+def _spare(data: Training, pilot: Pilot) -> int:
+    return int(np.count_nonzero(~np.isnan(data.y))) - len(pilot.delta) - data.X.shape[1]
+
+
+def _threshold(spare: int) -> float:
+    """Return the statistic that chance reaches in few series with so many degrees of freedom."""
+    return -float(special.stdtrit(spare, _FALSE_ALARM / (2 * _TRIES_A_STEP * spare)))
+
+
+class _Trial(NamedTuple):
+    events: list[Event]
+    effects: FloatArray
+    pilot: Pilot  # fitted without the events
+    power: float | None
+    criterion: float  # the deviance in the data's units, with a charge for each event
+
+
+class _Search:
+    """The search on one scale.
+
+    An event distorts the pilot that is fitted to it, and can hide behind it. So candidates come
+    also from a pilot that is not fitted. The pilot is fitted again without them, and the search is
+    repeated under that. What remains must pay for itself in likelihood.
+    """
+
+    def __init__(self, data: Training, power: float | None, pilot: Pilot, threshold: float) -> None:
+        scaled, self._scale = on_scale(data, power)
+        z, self._unit = _standardise(scaled.y)
+        self._data = replace(data, y=np.rint(z / _GRID) * _GRID)
+        self._given, self._power, self._start, self._threshold = data.y, power, pilot, threshold
+        self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
+
+    def run(self) -> _Trial:
+        none = self._trial([], np.empty(0), self._start)
+        best = none
+        tried: list[list[Event]] = [[]]
+        for pilot in (self._start, none.pilot):
+            rough = self._select(pilot, _PROMISING * self._threshold)
+            if rough.events not in tried:
+                tried.append(rough.events)
+                pilot = self._trial(rough.events, rough.effects, pilot).pilot
+                strict = self._select(pilot, self._threshold)
+                trial = self._trial(strict.events, strict.effects, pilot) if strict.events else none
+                best = min(best, trial, key=lambda each: each.criterion)
+        return best
+
+    def _select(self, pilot: Pilot, threshold: float) -> Solution:
+        parts = []
+        for block, scan in _scans(self._data, pilot):
+            most = _ALWAYS_ALLOWED + (block.stop - block.start) // _VALUES_AN_EVENT
+            proposed = scan.propose(_PROMISING * self._threshold, most)
+            parts.append(block.own(scan.solve(proposed, threshold)))
+        return _joined(parts)
+
+    def _trial(self, events: list[Event], effects: FloatArray, pilot: Pilot) -> _Trial:
+        cleaned = without_effects(self._data.y, events, effects)
+        pilot = pilot.refit(replace(self._data, y=cleaned))
+        criterion = pilot.deviance + 2 * self._count * math.log(self._unit)
+        if self._scale is not None:  # a spike's value says nothing about the scale
+            is_spike = covered([e for e in events if e.kind == "spike"], 0, len(cleaned))
+            slopes = self._scale.log_slope(self._given[~is_spike])
+            criterion -= 2 * self._count * float(np.nanmean(slopes[len(pilot.delta) - 1 :]))
+        # The likelihood ratio at which a t statistic just reaches the threshold.
+        charge = self._count * math.log1p(self._threshold**2 / (self._count - 2))
+        return _Trial(events, effects, pilot, self._power, criterion + charge * len(events))
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The steps from `start` up to `stop`, which answer for the events that begin in `core`."""
+
+    start: int
+    stop: int
+    core: range
+
+    def local(self, events: Sequence[Event]) -> list[Event]:
+        """Return the events that begin in the block, counted from its start."""
+        inside = (event for event in events if self.start <= event.first < self.stop)
+        return [_moved(event, -self.start) for event in inside]
+
+    def own(self, solution: Solution) -> Solution:
+        """Return the part of a solution that the block answers for, in the series' steps."""
+        events = [_moved(event, self.start) for event in solution.events]
+        rows = [i for i, event in enumerate(events) if event.first in self.core]
+        return solution._replace(
+            events=[events[i] for i in rows],
+            effects=solution.effects[rows],
+            statistics=solution.statistics[rows],
+        )
+
+
+def _scans(data: Training, pilot: Pilot) -> Iterator[tuple[_Block, Scan]]:
+    n, terms = len(data.y), data.terms
+    count = max(n // max(_BLOCK, _BLOCK_SEASONS * pilot.period), 1)
+    margin = max(_MARGIN, _MARGIN_SEASONS * pilot.period)
+    known = [terms.column(j, data.X) for j in range(DRIFT + bool(pilot.period), len(terms))]
+    for k in range(count):
+        core = range(k * n // count, (k + 1) * n // count)
+        block = _Block(max(core.start - margin, 0), min(core.stop + margin, n), core)
+        rows = slice(block.start, block.stop)
+        whiten = Whitening(pilot.kalman, ~np.isnan(data.y[rows]))
+        yield block, Scan(data.y[rows], (_unit_sized(column[rows]) for column in known), whiten)
+
+
+def _joined(parts: list[Solution]) -> Solution:
+    return Solution(
+        [event for part in parts for event in part.events],
+        np.concatenate([part.effects for part in parts]),
+        np.concatenate([part.statistics for part in parts]),
+        sum(part.squares for part in parts),
+        sum(part.spare for part in parts),
+    )
+
+
+def _moved(event: Event, steps: int) -> Event:
+    return Event(event.kind, event.first + steps, event.last + steps)
+
+
+def _standardise(y: FloatArray) -> tuple[FloatArray, float]:
+    """Return a series about its median, in units of its typical distance, and the unit."""
+    seen = y[~np.isnan(y)]
+    centre = np.median(seen)
+    distances = np.abs(seen - centre)
+    unit = float(np.median(distances[distances > 0])) if distances.any() else 1.0
+    return (y - centre) / unit, unit
+
+
+def _unit_sized(column: FloatArray) -> FloatArray:
+    """Centre and scale a regressor. The pilot's difference removes any constant."""
+    return (column - column[0]) / (np.ptp(column) or 1.0)

@@ -1,0 +1,147 @@
+"""The members of `AveragedARIMA`, and their weights."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._data import DRIFT, BoxCox, Training, on_scale, regress
+from ...base.models import LinearModel, is_coincidence, warn_coincidence, warn_degenerate
+from ...estimators.arima import Specification
+from ...estimators.events import Cleaning, Findings, clean
+from ._differences import search_differences, seasonal_differences
+from ._search import LONG_PERIOD, Search, Settings
+
+# Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
+# so they are flattened: a little among orders, and much between scales.
+_AMONG_ORDERS = 4.0
+_BETWEEN_SCALES = 20.0
+_SCALE_ODDS = 0.5  # against the other scale at equal fit, since its trends grow exponentially
+_MEMBERS = 8  # the most from one search
+_MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
+_LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
+_NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
+_LONGEST_LOG_ODDS = 30  # keeps their exponential finite
+_FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
+
+# On the second scale, changes by a factor of e as a rule, or of e**5 ever, come from values near
+# zero. They would make forecasts explode.
+_TYPICAL_CHANGE, _LARGEST_CHANGE = 1, 5
+
+
+class Member(NamedTuple):
+    spec: Specification
+    model: LinearModel
+    weight: float
+
+
+class _Side(NamedTuple):
+    """The searches on one scale."""
+
+    cleaning: Cleaning
+    scale: BoxCox | None
+    searches: list[Search]
+
+
+def find_members(
+    data: Training, findings: Findings, settings: Settings, power: float | None
+) -> tuple[list[Member], list[Cleaning]]:
+    """Return the members, and the cleaning on each scale that has some.
+
+    The first member is the best on the data's own scale at the chosen differences.
+    """
+    plain = clean(data, findings, None)
+    levels = regress(plain.data)
+    D = seasonal_differences(plain.data, levels, settings.period)
+    first = search_differences(plain.data, levels, D, settings)
+    if first.is_degenerate:
+        members = _members(_Side(plain, None, [first]), 1.0)[:1]
+        if members[0].model.hazard is None:
+            warn_degenerate()
+        return members, [plain]
+    if settings.period > LONG_PERIOD:
+        highest = (*settings.highest[:2], *first.best.orders[2:])
+        settings = dataclasses.replace(settings, highest=highest)
+    rival = 1 - first.d if D else 1
+    own = _Side(plain, None, [first, *_searches(plain.data, {rival} - {first.d}, D, settings)])
+    other = _second_side(data, findings, own, settings, power)
+    share = 0.0 if other is None else _share_of(other, own)
+    members = _members(own, 1 - share) + (_members(other, share) if other and share else [])
+    members = members[:1] + [member for member in members[1:] if member.weight > _NEGLIGIBLE]
+
+    heaviest = max(members, key=lambda member: member.weight).model
+    spare = levels.spare - (len(heaviest.delta) - 1)
+    if not heaviest.sigma2 and is_coincidence(0.0, spare):  # 1, 2, 4, 8, 16 in logarithms
+        warn_coincidence(levels.count)
+    members = [_with_sampling_error(member, data) for member in members]
+    return members, [plain] if other is None else [plain, other.cleaning]
+
+
+def _with_sampling_error(member: Member, data: Training) -> Member:
+    model, spec = member.model, member.spec
+    also = [DRIFT] if spec.d + sum(spec.seasonal_ds) == 1 else []
+    return member._replace(model=model.with_sampling_error(data.y, data.X, also))
+
+
+def _second_side(
+    data: Training, findings: Findings, own: _Side, settings: Settings, power: float | None
+) -> _Side | None:
+    """Return the searches on the Box-Cox scale, or None if the series does not allow it."""
+    if power is None or not np.nanmin(findings.without_passing(data.y)) > 0:
+        return None
+    cleaning = clean(data, findings, power)
+    if not np.nanmin(cleaning.data.y) > 0:
+        return None
+    scaled, scale = on_scale(cleaning.data, power)
+    assert scale is not None
+    ds, D = {min(search.d, 1) for search in own.searches}, own.searches[0].seasonal_d
+    searches = [each for each in _searches(scaled, ds, D, settings) if _is_steady(each, scale)]
+    return _Side(cleaning, scale, searches)
+
+
+def _share_of(other: _Side, own: _Side) -> float:
+    """Return the weight of the second scale, from the best criteria at the most differences."""
+    pairs = [(a, b) for a in own.searches for b in other.searches if a.d == b.d]
+    if not pairs or other.scale is None:
+        return 0.0
+    plain, scaled = max(pairs, key=lambda pair: pair[0].d)
+    jacobian = other.scale.log_jacobian(
+        other.cleaning.typical, scaled.likelihoods[False].regression.z
+    )
+    gain = plain.best.statistic - (scaled.best.statistic - 2 * jacobian)
+    log_odds = np.nan_to_num(gain) / _BETWEEN_SCALES
+    odds = _SCALE_ODDS * math.exp(np.clip(log_odds, -_LONGEST_LOG_ODDS, _LONGEST_LOG_ODDS))
+    return odds / (1 + odds)
+
+
+def _searches(data: Training, ds: set[int], D: int, settings: Settings) -> list[Search]:
+    """Search at each d that the length allows."""
+    spare = np.count_nonzero(~np.isnan(data.y)) - D * settings.period - data.X.shape[1]
+    return [Search(data, d, D, settings).run() for d in sorted(ds) if spare - d >= _FEWEST_SPARE]
+
+
+def _is_steady(search: Search, scale: BoxCox) -> bool:
+    """Tell whether the changes on the second scale are small enough to forecast from."""
+    regression = search.likelihoods[False].regression
+    typical = regression.scale / scale.origin**scale.power
+    largest = typical * np.nanmax(np.abs(regression.z))
+    return bool(typical < _TYPICAL_CHANGE and largest < _LARGEST_CHANGE)
+
+
+def _members(side: _Side, share: float) -> list[Member]:
+    """Divide `share` equally among the searches, and within each among its best candidates."""
+    members = []
+    for search in side.searches:
+        most = _MEMBERS if search.settings.period <= LONG_PERIOD else _MEMBERS_IF_COSTLY
+        entries = [entry for entry in search.entries()[:most] if not entry.rejection]
+        least = entries[0].statistic
+        odds = [1.0] + [math.exp((least - e.statistic) / _AMONG_ORDERS) for e in entries[1:]]
+        kept = [(e, each) for e, each in zip(entries, odds, strict=True) if each > _LEAST_ODDS]
+        unit = share / len(side.searches) / sum(each for _, each in kept)
+        for entry, each in kept:
+            assert entry.fit is not None
+            model = search.likelihoods[entry.drift].model(entry.fit, boxcox=side.scale, quiet=True)
+            model = side.cleaning.restore(model, ignore_spikes=True)
+            members.append(Member(search.specification(entry), model, unit * each))
+    return members
