@@ -19,6 +19,7 @@ from ..methods import fill_gaps
 
 _USUAL_MA, _USUAL_SEASONAL_MA = -0.4, -0.6  # the airline model's, which suit many series
 _VALUES_AN_AR_LAG, _MOST_AR_LAGS = 25, 2  # two lags give a cycle, and more would fit the outliers
+_RIGID = -0.99
 _TOLERANCE = 1e-3  # in log-likelihood; events are judged on gains of ten and more
 _STARTS = 2  # a regression, and one that undoes the difference
 _LONGEST_FIT = 5000  # values, which settle so few coefficients well enough
@@ -42,6 +43,11 @@ class Pilot:
         lags = [0.0] * p + [_USUAL_MA] + [_USUAL_SEASONAL_MA] * bool(period)
         return cls(period, (p, 1, 0, int(bool(period))), np.array(lags))
 
+    @property
+    def is_rigid(self) -> bool:
+        """Whether the MA term undoes the difference, so that the level does not wander."""
+        return bool(self.lags[self.orders[0]] < _RIGID)
+
     @cached_property
     def delta(self) -> FloatArray:
         return difference_polynomial(1, [(1, self.period)] if self.period else [])
@@ -57,13 +63,19 @@ class Pilot:
         count = regression.count
         if regression.scale < _NOISELESS:
             return Pilot(self.period, self.orders, self.lags, 2 * count * math.log(_NOISELESS))
-        z = np.ascontiguousarray(fill_gaps(regression.z))
-        free = np.full(len(self.lags), np.nan)
-        fit = self._series(z[-_LONGEST_FIT:]).fit(
-            self.orders, free, "ml", self.lags[None], _STARTS, _TOLERANCE
+        z, first = np.ascontiguousarray(fill_gaps(regression.z)), np.argmax(~np.isnan(regression.z))
+        basis = regression.basis[first : first + len(z)]
+        if len(z) > _LONGEST_FIT:  # least squares settles the terms too
+            basis = basis[:, :0]
+        start = np.append(self.lags, np.zeros(basis.shape[1]))
+        fit = self._series(z[-_LONGEST_FIT:], basis[-_LONGEST_FIT:]).fit(
+            self.orders, np.full(len(start), np.nan), "ml", start[None], _STARTS, _TOLERANCE
         )
-        lags = self.lags if fit is None else fit[0]
-        sums = self._series(z).sums(self.orders, lags)
+        coefficients = start if fit is None else fit[0]
+        lags, sums = (
+            coefficients[: len(self.lags)],
+            self._series(z, basis).sums(self.orders, coefficients),
+        )
         if sums is None:
             return Pilot(self.period, self.orders, self.lags)
         variance = max(regression.scale**2 * sums[0] / len(z), _NOISELESS**2)
@@ -71,5 +83,6 @@ class Pilot:
             self.period, self.orders, lags, count * (math.log(variance) + sums[1] / len(z))
         )
 
-    def _series(self, z: FloatArray) -> _arma.Series:
-        return _arma.Series(z, np.empty((len(z), 0)), NO_DIFFERENCE, False, z, (self.period,), AVX2)
+    def _series(self, z: FloatArray, basis: FloatArray) -> _arma.Series:
+        basis = np.ascontiguousarray(basis)
+        return _arma.Series(z, basis, NO_DIFFERENCE, False, z, (self.period,), AVX2)

@@ -16,11 +16,12 @@ from ._episodes import flat_runs, join_events
 from ._pilot import Pilot
 from ._scan import Scan, Solution
 
-_FALSE_ALARM = 0.015  # by Bonferroni's bound, for a Gaussian series of any length
+_FALSE_ALARM = 0.025  # by Bonferroni's bound, for a Gaussian series of any length
 _TRIES_A_STEP = 2  # three kinds can start at each, but their statistics are much alike
-_PROMISING = (
-    0.7  # of the threshold. An event may reach the rest once the pilot is fitted without it
-)
+_PROMISING = 0.7  # of the threshold; the rest may come once the pilot is fitted without the event
+# A level that wanders slowly looks like a fixed one with a shift, more often than the threshold
+# allows for, since estimates of an MA root pile up on the unit circle. That reading pays this more.
+_PILE_UP = 2.0
 _FEWEST_SPARE = 7  # degrees of freedom, below which nothing can be called unusual
 _VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
 
@@ -174,7 +175,10 @@ class _Search:
             criterion -= 2 * self._count * float(np.nanmean(slopes[len(pilot.delta) - 1 :]))
         # The likelihood ratio at which a t statistic just reaches the threshold.
         charge = self._count * math.log1p(self._threshold**2 / (self._count - 2))
-        return _Trial(events, effects, pilot, self._power, criterion + charge * len(events))
+        criterion += charge * len(events)
+        if pilot.is_rigid and any(event.kind == "shift" for event in events):
+            criterion += _PILE_UP
+        return _Trial(events, effects, pilot, self._power, criterion)
 
 
 @dataclass(frozen=True)
