@@ -1,0 +1,88 @@
+"""The distribution of a mixture, against scipy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, stats
+
+from sk_arma._data import BoxCox
+from sk_arma.base.models._gaussian import GaussianPrediction
+from sk_arma.base.models._mixture import MixturePrediction
+
+WEIGHTS = np.array([0.5, 0.3, 0.2])
+CENTRES, SPREADS = np.array([1.0, 2.0, -4.0]), np.array([1.0, 0.2, 3.0])
+LOG = BoxCox(0.0)
+
+
+def part(centre, spread=1.0, df=np.inf, scale=None):
+    centre = np.atleast_1d(np.asarray(centre, dtype=float))
+    return GaussianPrediction(centre, np.full(len(centre), spread), scale, df)
+
+
+def mix(parts, weights=WEIGHTS, *, robust=False, floor=-np.inf):
+    return MixturePrediction(list(parts), np.asarray(weights), robust, floor)
+
+
+@pytest.mark.parametrize("dfs", [[3, 3, 3], [4, 30, np.inf], [np.inf] * 3], ids=str)
+def test_a_mixture_of_students_distributions(dfs):
+    mixture, each = mix(map(part, CENTRES, SPREADS, dfs)), stats.t(dfs, CENTRES, SPREADS)
+
+    def quantile(p):
+        return optimize.brentq(lambda x: WEIGHTS @ each.cdf(x) - p, -1e4, 1e4)
+
+    for p in (1e-6, 0.025, 0.3, 0.5, 0.9, 1 - 1e-6):
+        assert_allclose(mixture.quantile(p), quantile(p), rtol=1e-7)
+    assert_allclose(np.ravel(mixture.interval(0.9)), [quantile(0.05), quantile(0.95)], rtol=1e-7)
+    mean = WEIGHTS @ CENTRES
+    assert_allclose(mixture.mean, mean)
+    assert_allclose(mixture.std**2, WEIGHTS @ (each.var() + (CENTRES - mean) ** 2))
+    assert_allclose(mixture.log_density(np.array([0.5])), np.log(WEIGHTS @ each.pdf(0.5)))
+
+
+def test_a_member_in_logarithms_has_no_mass_below_zero():
+    mixture = mix([part(2.0, 2.0, 8), part(0.5, 0.4, 5, LOG)], [0.6, 0.4])
+    plain, logs = stats.t(8, 2.0, 2.0), stats.t(5, 0.5, 0.4)
+    assert_allclose(mixture.quantile(0.6 * plain.cdf(-1.0)), -1.0, rtol=1e-7)
+    assert_allclose(mixture.quantile(0.6 * plain.cdf(3) + 0.4 * logs.cdf(np.log(3))), 3, rtol=1e-7)
+    density = 0.6 * plain.pdf(3) + 0.4 * logs.pdf(np.log(3)) / 3
+    assert_allclose(mixture.log_density(np.array([3.0])), np.log(density))
+
+
+def test_a_member_without_a_prediction_hands_on_its_weight():
+    mixture = mix([part([np.nan, 1.0]), part([2.0, 2.0]), part([2.0, 2.0])])
+    assert_allclose(mixture.mean, [2.0, 1.5])
+    assert mixture.quantile(0.9)[0] == pytest.approx(stats.norm.ppf(0.9, 2.0))
+
+
+def test_members_that_agree_count_in_full():
+    centres = [10.0, 10.3, 9.6]
+    assert_allclose(mix(map(part, centres), robust=True).mean, WEIGHTS @ centres)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_far_light_member_cannot_carry_the_mean(sign):
+    far = 10 + sign * np.logspace(1, 100, 100)
+    parts, weights = (
+        [part(np.full(100, 10.0)), part(np.full(100, 10.0)), part(far)],
+        [0.6, 0.35, 0.05],
+    )
+    assert_allclose(mix(parts, weights).mean, 9.5 + 0.05 * far)
+    pull = np.abs(mix(parts, weights, robust=True).mean - 10)
+    assert (pull < 0.5).all()  # in standard deviations of the others
+    assert (pull[10:] < 1e-6).all()
+
+
+@pytest.mark.parametrize("logarithm", [30.0, 300.0, 3000.0])
+def test_an_exploding_member_in_logarithms_leaves_the_limits_to_the_others(logarithm):
+    parts = [part(10.0), part(10.0), part(logarithm, scale=LOG)]
+    mixture = mix(parts, [0.6, 0.3, 0.1], robust=True)
+    assert_allclose(mixture.mean, 10.0)
+    assert_allclose(np.ravel(mixture.interval(0.95)), stats.norm.interval(0.95, 10.0), rtol=1e-7)
+
+
+def test_a_floor_cuts_off_only_what_lies_below_it():
+    centres = np.array([-9.0, -0.5, 0.5, 9.0])
+    mixture = mix([part(centres)] * 3, floor=0.0)
+    assert_allclose(mixture.mean, np.maximum(centres, 0))
+    assert_allclose(mixture.quantile(0.2), np.maximum(stats.norm.ppf(0.2, centres), 0))
+    assert_allclose(mixture.interval(0.9), np.maximum(stats.norm.interval(0.9, centres), 0))
