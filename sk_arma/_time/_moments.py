@@ -1,5 +1,6 @@
 """Find the steps that one date names, as a parameter gives it."""
 
+import contextlib
 import datetime
 import re
 from typing import Any
@@ -42,7 +43,8 @@ def _span(when: Any, axis: TimeAxis) -> tuple[pd.Timestamp, pd.Timestamp]:
     """Return the first and the last instant, on the clock of the series."""
     moment = when
     if isinstance(when, str) and _ISO_SPAN.fullmatch(when):
-        moment = pd.Period(when)
+        with contextlib.suppress(ValueError):  # a month 13 stays text, and is refused below
+            moment = pd.Period(when)
     elif isinstance(when, str):
         time = read_labels(pd.Index([when], dtype=object), "outliers", axis, needed=True).time
         moment = None if time is None else time[0]

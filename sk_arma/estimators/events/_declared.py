@@ -58,7 +58,8 @@ def _read_event(pair: Any, data: Training) -> Event:
         raise ValueError(f"Only an episode has a when of (first, last), and it must; got {pair!r}.")
     if kind == EPISODE:
         first, last = _steps(when[0], data).start, _steps(when[1], data).stop - 1
-        if first > last and 0 < first < len(data.y):
+        # Two dates in order give first == last + 1 if both lie on one side of the series.
+        if first > last + 1 or (first > last and 0 < first < len(data.y)):
             raise ValueError(f"The episode {when!r} holds no step. Give its first, then its last.")
         return Event(kind, max(first, 0), last)
     steps = _steps(when, data)

@@ -312,6 +312,10 @@ REFUSED = [
     ([("episode", 3)], r"when of \(first, last\), and it must"),
     ([("episode", (20, 10))], REVERSED),
     ([("episode", (11, 10))], REVERSED),
+    ([("episode", (N + 10, 10))], REVERSED),
+    ([("episode", ("2030", "2016"))], REVERSED),
+    ([("spike", "2016-13")], "'2016-13' is not a date or a position. Write it as"),
+    ([("spike", "2016-02-30")], "'2016-02-30' is not a date or a position. Write it as"),
     ([("episode", ("2017", "2010"))], REVERSED),
     ([("episode", (0, N - 1))], "outside its episodes, is all NaN.*Pass at least one"),
 ]
