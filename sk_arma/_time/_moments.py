@@ -29,6 +29,9 @@ def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
             stamps = stamps.tz_localize(labels.tz, ambiguous=[True], nonexistent="shift_forward")
         count = min(int(axis.nearest(stamps)[0][0]) + 1, 2 * length)  # no caller looks further
         labels = axis.index(0, max(count, length))
+    if isinstance(when, datetime.datetime) and when.tzinfo and getattr(labels, "tz", None):
+        # The clock repeats an hour each autumn, but an instant with a zone names one of the two.
+        return range(int(np.count_nonzero(labels < when)), int(np.count_nonzero(labels <= when)))
     starts, ends = _ends(labels)
     return range(int(np.count_nonzero(ends < start)), int(np.count_nonzero(starts <= end)))
 

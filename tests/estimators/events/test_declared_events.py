@@ -366,3 +366,11 @@ def test_the_callers_regressor_outranks_an_equal_event():
         model = ARIMA(outliers=EVENTS).fit(DUMMIES[:N, 1:2], Y)
     assert model.outliers_["kind"].tolist() == ["spike", "decay"]
     assert_allclose(model.coef_, ARIMA().fit(DUMMIES[:N], Y).coef_[1], rtol=1e-4)
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "UTC"])
+@pytest.mark.parametrize("step", [26, 27])
+def test_an_instant_in_the_hour_that_the_clock_repeats(step, zone):
+    hours = pd.date_range("2020-10-24", periods=N, freq="h", tz="Europe/Berlin")
+    model = ARIMA(outliers=[("spike", hours[step].tz_convert(zone))]).fit(pd.Series(Y, hours))
+    assert model.params_.index[-1] == f"spike.{step}"
