@@ -14,10 +14,11 @@ from ._labels import read_labels
 _ISO_SPAN = re.compile(r"\d{4}(-\d\d(-\d\d)?|Q[1-4])?")  # a year, a month, a day or a quarter
 
 
-def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
+def steps_of(when: Any, axis: TimeAxis, length: int, reach: int = 1) -> range:
     """Return the positions within `when`: an instant, or a span such as "2020-03".
 
-    If it holds none, the range is empty and starts at the next. Later dates continue the series.
+    If it holds none, the range is empty and starts at the next. Later dates continue the series,
+    but for no more than `reach` steps.
     """
     start, end = _span(when, axis)
     count, labels = length, axis.index(0, length)
@@ -27,7 +28,7 @@ def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
             stamps = stamps.to_period(labels.freq)
         else:
             stamps = stamps.tz_localize(labels.tz, ambiguous=[True], nonexistent="shift_forward")
-        count = min(int(axis.nearest(stamps)[0][0]) + 1, 2 * length)  # no caller looks further
+        count = min(int(axis.nearest(stamps)[0][0]) + 1, length + reach)
         labels = axis.index(0, max(count, length))
     if isinstance(when, datetime.datetime) and when.tzinfo and getattr(labels, "tz", None):
         # The clock repeats an hour each autumn, but an instant with a zone names one of the two.

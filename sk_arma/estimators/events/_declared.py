@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._data import Training
 from ..._time import steps_of
-from ..._utils import check_choice, check_int, warn
+from ..._utils import MAX_HORIZON, check_choice, check_int, warn
 from ...base.models import EPISODE, KINDS, Event
 from ...exceptions import RegressorWarning
 from ._pilot import Pilot
@@ -57,7 +57,15 @@ def _read_event(pair: Any, data: Training) -> Event:
     if _is_pair(when) != (kind == EPISODE):
         raise ValueError(f"Only an episode has a when of (first, last), and it must; got {pair!r}.")
     if kind == EPISODE:
-        first, last = _steps(when[0], data).start, _steps(when[1], data).stop - 1
+        first = _steps(when[0], data).start
+        # An episode that has begun runs on into later values, so its true end is needed.
+        has_begun = first < len(data.y)
+        last = _steps(when[1], data, MAX_HORIZON + 1 if has_begun else 1).stop - 1
+        if has_begun and last >= len(data.y) + MAX_HORIZON:
+            raise ValueError(
+                f"The episode {when!r} ends further from the training span than the limit of "
+                f"{MAX_HORIZON:,} steps. Give it an earlier end."
+            )
         # Two dates in order give first == last + 1 if both lie on one side of the series.
         if first > last + 1 or (first > last and 0 < first < len(data.y)):
             raise ValueError(f"The episode {when!r} holds no step. Give its first, then its last.")
@@ -69,7 +77,7 @@ def _read_event(pair: Any, data: Training) -> Event:
     return Event(kind, first, first)
 
 
-def _steps(when: Any, data: Training) -> range:
+def _steps(when: Any, data: Training, reach: int = 1) -> range:
     if isinstance(when, numbers.Number):
         position = check_int(when, "The position of an event")
         return range(position, position + 1)
@@ -78,7 +86,7 @@ def _steps(when: Any, data: Training) -> range:
             f"An event is dated {when!r}, but the series has no dates. Give its position, counted "
             "from 0, or give the series dates."
         )
-    return steps_of(when, data.axis, len(data.y))
+    return steps_of(when, data.axis, len(data.y), reach)
 
 
 def _is_pair(value: Any) -> bool:

@@ -374,3 +374,17 @@ def test_an_instant_in_the_hour_that_the_clock_repeats(step, zone):
     hours = pd.date_range("2020-10-24", periods=N, freq="h", tz="Europe/Berlin")
     model = ARIMA(outliers=[("spike", hours[step].tz_convert(zone))]).fit(pd.Series(Y, hours))
     assert model.params_.index[-1] == f"spike.{step}"
+
+
+def test_a_dated_episode_keeps_its_end_however_short_the_series():
+    model = ARIMA((0, 0, 0), outliers=[("episode", ("2016-01", "2019-12"))]).fit(DATED[:15])
+    assert model.outliers_["end"].item() == MONTHS[59]
+    is_ignored = np.isnan(model.update(DATED[15:]).residuals_)
+    assert np.flatnonzero(is_ignored).tolist() == list(range(12, 60))
+
+
+@pytest.mark.parametrize("last", [10**12, "2200"])
+def test_an_episode_of_absurd_length_is_refused(last):
+    y = pd.Series(Y, pd.date_range("2020", periods=N, freq="s"))
+    with pytest.raises(ValueError, match=r"limit of 1,000,000 steps\. Give it an earlier end"):
+        ARIMA(outliers=[("episode", (70, last))]).fit(y)
