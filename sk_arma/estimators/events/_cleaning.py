@@ -8,10 +8,9 @@ import numpy as np
 
 from ..._data import BoxCox, Training, on_scale
 from ..._numerics import Whitening, smooth
-from ..._utils import FloatArray, warn
+from ..._utils import FloatArray
 from ...base import EventRow
 from ...base.models import EPISODE, Event, Hazard, LinearModel, covered
-from ...exceptions import RegressorWarning
 from ._pilot import Pilot
 from ._search import Findings, ignoring, solve_events, without_effects
 
@@ -105,8 +104,6 @@ def clean(
     scaled, scale = on_scale(visible, power)
     others = [event for event in findings.events if event not in masked]
     solution = solve_events(scaled, others, findings.pilot)
-    if joint and not findings.were_found and len(solution.events) < len(others):
-        _report_aside([event for event in others if event not in solution.events])
     measured = list(map(Measured, solution.events, solution.effects, solution.statistics))
     y = without_effects(scaled.y, solution.events, solution.effects)
     filled = np.zeros(len(y), dtype=bool)
@@ -166,12 +163,4 @@ def _measure_episode(event: Event, excess: FloatArray, pilot: Pilot, noise: floa
     effect, size = float(near[inside].mean()), float(np.linalg.norm(white))
     return Measured(
         event, effect, np.sign(effect) * (size / noise if noise else np.inf) if size else 0.0
-    )
-
-
-def _report_aside(events: list[Event]) -> None:
-    warn(
-        f"The events {[(event.kind, event.first) for event in events]} were set aside: the "
-        "regressors and the other events determine them. Drop them to silence this.",
-        RegressorWarning,
     )

@@ -12,7 +12,7 @@ from ..._utils import MAX_HORIZON, check_choice, check_int, warn
 from ...base.models import EPISODE, KINDS, Event
 from ...exceptions import RegressorWarning
 from ._pilot import Pilot
-from ._search import Findings, find_events, fit_pilot
+from ._search import Findings, find_events, fit_pilot, ignoring, solve_events
 
 _NO_EVENTS = Findings([], Pilot.usual(0, 0), were_found=False)
 _FORM = (
@@ -42,12 +42,30 @@ def settle_events(
             RegressorWarning,
         )
     events = sorted(set(inside), key=lambda event: (event.first, event.kind, event.last))
-    return Findings(events, fit_pilot(data, period, events), were_found=False)
+    pilot = fit_pilot(data, period, events)
+    _report_determined(events, data, pilot)
+    return Findings(events, pilot, were_found=False)
 
 
 def as_declared(events: Sequence[Event]) -> list[tuple[str, Any]] | None:
     """Return events as the parameter takes them."""
     return [(e.kind, (e.first, e.last) if e.kind == EPISODE else e.first) for e in events] or None
+
+
+def _report_determined(events: list[Event], data: Training, pilot: Pilot) -> None:
+    """Warn of the events that every cleaning will drop, whatever its scale."""
+    terms = [event for event in events if event.kind != EPISODE]
+    if not terms:
+        return
+    visible = ignoring(data, [event for event in events if event.kind == EPISODE])
+    kept = solve_events(visible, terms, pilot).events
+    aside = [(event.kind, event.first) for event in terms if event not in kept]
+    if aside:
+        warn(
+            f"The events {aside} were set aside: the regressors and the other events determine "
+            "them. Drop them to silence this.",
+            RegressorWarning,
+        )
 
 
 def _read_event(pair: Any, data: Training) -> Event:

@@ -388,3 +388,16 @@ def test_an_episode_of_absurd_length_is_refused(last):
     y = pd.Series(Y, pd.date_range("2020", periods=N, freq="s"))
     with pytest.raises(ValueError, match=r"limit of 1,000,000 steps\. Give it an earlier end"):
         ARIMA(outliers=[("episode", (70, last))]).fit(y)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [ARIMA(boxcox="auto"), AutoARIMA(boxcox="auto", **SMALL), AveragedARIMA(**SMALL)],
+    ids=MAKERS,
+)
+def test_an_event_that_others_determine_earns_one_warning(model):
+    model = clone(model).set_params(outliers=[*EVENTS, ("episode", (18, 22))])
+    with pytest.warns(RegressorWarning, match=r"\('spike', 20\).*determine them") as caught:
+        model.fit(Y)
+    assert len(caught) == 1
+    assert model.outliers_["kind"].tolist() == ["episode", "shift", "decay"]
