@@ -157,9 +157,8 @@ class ARIMA(UnivariateForecaster):
             options = dataclasses.replace(options, n_starts=0)
         likelihood, candidate, scale = estimate(cleaning.data, spec, options, power, start)
         free = None if options.fixed is None else np.isnan(options.fixed[: sum(spec.orders)])
-        model = likelihood.model(
-            candidate, free_lags=free, boxcox=scale, other_parameters=int(is_estimated)
-        )
+        n_others = int(is_estimated) + cleaning.n_invented  # the events that the pilot measured
+        model = likelihood.model(candidate, free_lags=free, boxcox=scale, other_parameters=n_others)
         model = cleaning.restore(model)
         self._events = cleaning.rows(model, data)
         if not polish:

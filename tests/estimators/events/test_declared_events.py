@@ -401,3 +401,8 @@ def test_an_event_that_others_determine_earns_one_warning(model):
         model.fit(Y)
     assert len(caught) == 1
     assert model.outliers_["kind"].tolist() == ["episode", "shift", "decay"]
+
+
+def test_the_criteria_count_every_event_however_many():
+    model = ARIMA(outliers=[("spike", step) for step in range(0, 60, 2)]).fit(NOISE)
+    assert model.aic_ == pytest.approx(-2 * model.loglik_ + 2 * (3 + 30))
