@@ -84,8 +84,8 @@ def _read_event(pair: Any, data: Training) -> Event:
                 f"The episode {when!r} ends further from the training span than the limit of "
                 f"{MAX_HORIZON:,} steps. Give it an earlier end."
             )
-        # Two dates in order give first == last + 1 if both lie on one side of the series.
-        if first > last + 1 or (first > last and 0 < first < len(data.y)):
+        # Ends that both lie before the series, or both after it, may cross though in order.
+        if first > last and first > 0 and (has_begun or last < len(data.y) - 1):
             raise ValueError(f"The episode {when!r} holds no step. Give its first, then its last.")
         return Event(kind, max(first, 0), last)
     steps = _steps(when, data)

@@ -345,6 +345,7 @@ def test_a_bad_declaration_is_refused_and_the_last_fit_stays(make):
         ("episode", (N, N + 5)),
         ("episode", ("2001", "2002")),
         ("episode", ("2040", "2041")),
+        ("episode", (N + 10, "2041")),
     ],
     ids=str,
 )
