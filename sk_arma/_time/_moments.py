@@ -1,5 +1,6 @@
 """Find the steps that one date names, as a parameter gives it."""
 
+import contextlib
 import datetime
 import re
 from typing import Any
@@ -13,10 +14,11 @@ from ._labels import read_labels
 _ISO_SPAN = re.compile(r"\d{4}(-\d\d(-\d\d)?|Q[1-4])?")  # a year, a month, a day or a quarter
 
 
-def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
+def steps_of(when: Any, axis: TimeAxis, length: int, reach: int = 1) -> range:
     """Return the positions within `when`: an instant, or a span such as "2020-03".
 
-    If it holds none, the range is empty and starts at the next. Later dates continue the series.
+    If it holds none, the range is empty and starts at the next. Later dates continue the series,
+    but for no more than `reach` steps.
     """
     start, end = _span(when, axis)
     count, labels = length, axis.index(0, length)
@@ -26,8 +28,11 @@ def steps_of(when: Any, axis: TimeAxis, length: int) -> range:
             stamps = stamps.to_period(labels.freq)
         else:
             stamps = stamps.tz_localize(labels.tz, ambiguous=[True], nonexistent="shift_forward")
-        count = min(int(axis.nearest(stamps)[0][0]) + 1, 2 * length)  # no caller looks further
+        count = min(int(axis.nearest(stamps)[0][0]) + 1, length + reach)
         labels = axis.index(0, max(count, length))
+    if isinstance(when, datetime.datetime) and when.tzinfo and getattr(labels, "tz", None):
+        # The clock repeats an hour each autumn, but an instant with a zone names one of the two.
+        return range(int(np.count_nonzero(labels < when)), int(np.count_nonzero(labels <= when)))
     starts, ends = _ends(labels)
     return range(int(np.count_nonzero(ends < start)), int(np.count_nonzero(starts <= end)))
 
@@ -42,7 +47,8 @@ def _span(when: Any, axis: TimeAxis) -> tuple[pd.Timestamp, pd.Timestamp]:
     """Return the first and the last instant, on the clock of the series."""
     moment = when
     if isinstance(when, str) and _ISO_SPAN.fullmatch(when):
-        moment = pd.Period(when)
+        with contextlib.suppress(ValueError):  # a month 13 stays text, and is refused below
+            moment = pd.Period(when)
     elif isinstance(when, str):
         time = read_labels(pd.Index([when], dtype=object), "outliers", axis, needed=True).time
         moment = None if time is None else time[0]

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..._data import Training
 from ..._time import steps_of
-from ..._utils import check_choice, check_int, warn
+from ..._utils import MAX_HORIZON, check_choice, check_int, warn
 from ...base.models import EPISODE, KINDS, Event
 from ...exceptions import RegressorWarning
 from ._pilot import Pilot
-from ._search import Findings, find_events, fit_pilot
+from ._search import Findings, find_events, fit_pilot, ignoring, solve_events
 
 _NO_EVENTS = Findings([], Pilot.usual(0, 0), were_found=False)
 _FORM = (
@@ -42,12 +42,30 @@ def settle_events(
             RegressorWarning,
         )
     events = sorted(set(inside), key=lambda event: (event.first, event.kind, event.last))
-    return Findings(events, fit_pilot(data, period, events), were_found=False)
+    pilot = fit_pilot(data, period, events)
+    _report_determined(events, data, pilot)
+    return Findings(events, pilot, were_found=False)
 
 
 def as_declared(events: Sequence[Event]) -> list[tuple[str, Any]] | None:
     """Return events as the parameter takes them."""
     return [(e.kind, (e.first, e.last) if e.kind == EPISODE else e.first) for e in events] or None
+
+
+def _report_determined(events: list[Event], data: Training, pilot: Pilot) -> None:
+    """Warn of the events that every cleaning will drop, whatever its scale."""
+    terms = [event for event in events if event.kind != EPISODE]
+    if not terms:
+        return
+    visible = ignoring(data, [event for event in events if event.kind == EPISODE])
+    kept = solve_events(visible, terms, pilot).events
+    aside = [(event.kind, event.first) for event in terms if event not in kept]
+    if aside:
+        warn(
+            f"The events {aside} were set aside: the regressors and the other events determine "
+            "them. Drop them to silence this.",
+            RegressorWarning,
+        )
 
 
 def _read_event(pair: Any, data: Training) -> Event:
@@ -57,8 +75,17 @@ def _read_event(pair: Any, data: Training) -> Event:
     if _is_pair(when) != (kind == EPISODE):
         raise ValueError(f"Only an episode has a when of (first, last), and it must; got {pair!r}.")
     if kind == EPISODE:
-        first, last = _steps(when[0], data).start, _steps(when[1], data).stop - 1
-        if first > last and 0 < first < len(data.y):
+        first = _steps(when[0], data).start
+        # An episode that has begun runs on into later values, so its true end is needed.
+        has_begun = first < len(data.y)
+        last = _steps(when[1], data, MAX_HORIZON + 1 if has_begun else 1).stop - 1
+        if has_begun and last >= len(data.y) + MAX_HORIZON:
+            raise ValueError(
+                f"The episode {when!r} ends further from the training span than the limit of "
+                f"{MAX_HORIZON:,} steps. Give it an earlier end."
+            )
+        # Ends that both lie before the series, or both after it, may cross though in order.
+        if first > last and first > 0 and (has_begun or last < len(data.y) - 1):
             raise ValueError(f"The episode {when!r} holds no step. Give its first, then its last.")
         return Event(kind, max(first, 0), last)
     steps = _steps(when, data)
@@ -68,7 +95,7 @@ def _read_event(pair: Any, data: Training) -> Event:
     return Event(kind, first, first)
 
 
-def _steps(when: Any, data: Training) -> range:
+def _steps(when: Any, data: Training, reach: int = 1) -> range:
     if isinstance(when, numbers.Number):
         position = check_int(when, "The position of an event")
         return range(position, position + 1)
@@ -77,7 +104,7 @@ def _steps(when: Any, data: Training) -> range:
             f"An event is dated {when!r}, but the series has no dates. Give its position, counted "
             "from 0, or give the series dates."
         )
-    return steps_of(when, data.axis, len(data.y))
+    return steps_of(when, data.axis, len(data.y), reach)
 
 
 def _is_pair(value: Any) -> bool:
