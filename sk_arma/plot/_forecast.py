@@ -7,14 +7,27 @@ import numpy as np
 import pandas as pd
 
 from .._data import read_training
-from .._utils import Data, FloatArray, check_int, check_probability
+from .._utils import Data, FloatArray, check_choice, check_int, check_probability
 from ..base import reach_forecaster
 from ._display import BAND, Axes, Display, label_time, plottable
 from ._sources import column
 
+_RING: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markersize": 8}
+# The style of each kind of event, in the order of the legend.
+_EVENT_STYLES: dict[str, dict[str, Any]] = {
+    "spike": {"color": "C3", "marker": "o", "zorder": 5, **_RING},
+    "decay": {"color": "C4", "marker": "D", "zorder": 5, **_RING},
+    "shift": {"color": "C2", "linestyle": "--", "linewidth": 1.2, "zorder": 1},
+    # The edge keeps an episode of one step, which has no width, in sight.
+    "episode": {"color": "C3", "alpha": 0.15, "linewidth": 1.5, "zorder": 0},
+}
+
 
 class ForecastDisplay(Display):
     """A series, its forecast, and a fan of prediction intervals.
+
+    Events in the history are marked: a spike or the start of a decay by a marker, a shift by a
+    vertical line at its first step, and an episode by a shaded span.
 
     Parameters
     ----------
@@ -24,11 +37,16 @@ class ForecastDisplay(Display):
         For each level, the arrays ``(lower, upper)``.
     actual : Series, optional
         What happened later.
+    outliers : DataFrame, optional
+        The events to mark, with the columns ``kind``, ``start`` and ``end`` of an estimator's
+        ``outliers_``. Each start and end is a label of `history`.
 
     Attributes
     ----------
     ax_, figure_
         The matplotlib axes and figure.
+    outlier_artists_ : dict
+        For each kind of event that was drawn, a list with the matplotlib artist of each event.
 
     Examples
     --------
@@ -41,6 +59,8 @@ class ForecastDisplay(Display):
     1973
     """
 
+    outliers: pd.DataFrame | None = None  # for a Display pickled before it had this attribute
+
     def __init__(
         self,
         *,
@@ -48,11 +68,13 @@ class ForecastDisplay(Display):
         mean: pd.Series,
         intervals: dict[float, tuple[FloatArray, FloatArray]],
         actual: pd.Series | None = None,
+        outliers: pd.DataFrame | None = None,
     ) -> None:
         self.history = history
         self.mean = mean
         self.intervals = intervals
         self.actual = actual
+        self.outliers = outliers
 
     @classmethod
     def from_estimator(
@@ -68,6 +90,8 @@ class ForecastDisplay(Display):
         ax: Axes = None,
     ) -> Self:
         """Forecast with a fitted model, and draw the result.
+
+        Those of the model's ``outliers_`` that fall in the history shown are marked.
 
         Parameters
         ----------
@@ -117,6 +141,7 @@ class ForecastDisplay(Display):
                 for level, f in zip(chosen, forecasts, strict=False)
             },
             actual=None if actual is None else _place_actual(actual, fitted, dated),
+            outliers=_place_outliers(forecaster, past),
         ).plot(ax=ax)
 
     def plot(self, ax: Axes = None) -> Self:
@@ -135,10 +160,34 @@ class ForecastDisplay(Display):
                 ax.fill_between(future, lower, upper, **BAND)
             shade = 1 - (1 - BAND["alpha"]) ** depth  # the legend shows the layers added up
             ax.fill([], [], label=f"{100 * level:g}%", **BAND | {"alpha": shade})
+        self.outlier_artists_ = self._mark_outliers(ax)
         label_time(ax, self.mean.index)
         ax.set_ylabel(self.history.name or "")
         ax.legend(frameon=False, ncols=2, fontsize="small")
         return self
+
+    def _mark_outliers(self, ax: Axes) -> dict[str, list[Any]]:
+        """Draw the events, with one legend entry for each kind, and return their artists."""
+        if self.outliers is None:
+            return {}
+        for kind in self.outliers["kind"]:
+            check_choice(kind, "The kind of an event", tuple(_EVENT_STYLES))
+        # A decay may start at a gap, where its marker still needs a height.
+        heights = self.history.interpolate(limit_direction="both").set_axis(
+            plottable(self.history.index)
+        )
+        artists = {}
+        for kind in _EVENT_STYLES:
+            events = self.outliers[self.outliers["kind"] == kind]
+            if events.empty:
+                continue
+            starts, ends = (plottable(pd.Index(events[name])) for name in ("start", "end"))
+            artists[kind] = [
+                _mark(ax, kind, start, end, heights)
+                for start, end in zip(starts, ends, strict=True)
+            ]
+            artists[kind][0].set_label(kind.capitalize())
+        return artists
 
     def _bounded(self, level: float) -> FloatArray:
         """Cut an interval that a Box-Cox scale makes infinite at the range of everything else."""
@@ -158,6 +207,34 @@ def _place_actual(actual: Data, fitted: Any, dated: bool) -> pd.Series:
     if data.axis is None:
         return pd.Series(data.y, plottable(fitted.index(fitted.length, len(data.y))))
     return pd.Series(data.y, plottable(data.axis.index(0, len(data.y))))
+
+
+def _place_outliers(forecaster: Any, past: pd.Index) -> pd.DataFrame | None:
+    """Return the events in `past`, the last steps as they are drawn, with episodes cut to fit."""
+    events = getattr(forecaster, "outliers_", None)
+    if events is None:
+        return None
+    fitted = forecaster._fitted
+    labels, hidden = fitted.index(0, fitted.length), fitted.length - len(past)
+    if pd.api.types.is_integer_dtype(events["start"]) and _is_dated(labels):
+        # Irregular dates cannot be continued, so an episode that outlasts them leaves positions.
+        labels = pd.RangeIndex(fitted.length)
+    firsts, lasts = labels.get_indexer(events["start"]), labels.get_indexer(events["end"])
+    lasts[lasts < 0] = fitted.length - 1  # a declared episode may outlast the series
+    is_shown = (lasts >= hidden) & (len(past) > 0)
+    starts = past[np.maximum(firsts[is_shown] - hidden, 0)]
+    ends = past[lasts[is_shown] - hidden]
+    return events[is_shown].assign(start=starts, end=ends)
+
+
+def _mark(ax: Axes, kind: str, start: Any, end: Any, heights: pd.Series) -> Any:
+    """Draw one event, and return its artist."""
+    style = _EVENT_STYLES[kind]
+    if kind == "episode":
+        return ax.axvspan(start, end, **style)
+    if kind == "shift":
+        return ax.axvline(start, **style)
+    return ax.plot([start], [heights.loc[start]], **style)[0]
 
 
 def _line(ax: Axes, values: pd.Series, **style: Any) -> None:

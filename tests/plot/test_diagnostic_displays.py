@@ -1,9 +1,11 @@
+import pickle
 import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
@@ -119,6 +121,126 @@ def test_irregular_dates_are_drawn_by_position(axes):
         model = ARIMA().fit(pd.Series(Z, stamps))
     display = ForecastDisplay.from_estimator(model, 1, ax=axes[4])
     assert (display.history.index[-1], display.mean.index[0]) == (199, 200)
+
+
+EVENTS = [
+    ("spike", 20),
+    ("shift", 60),
+    ("episode", (100, 110)),
+    ("spike", 130),
+    ("decay", 150),
+    ("shift", 170),
+]
+
+
+def marked_steps(display):
+    """Return, for each kind, the steps of the history shown at which its artists start and end."""
+    index = display.history.index
+    places = date2num(index) if isinstance(index, pd.DatetimeIndex) else np.asarray(index)
+
+    def steps(artist):
+        if hasattr(artist, "get_xydata"):
+            ends = artist.get_xydata()[:1, 0]
+        else:
+            to_data = artist.get_transform() - display.ax_.transData
+            corners = to_data.transform(artist.get_path().vertices)[:, 0]
+            ends = corners.min(), corners.max()
+        return np.interp(ends, places, np.arange(len(places)), np.nan, np.nan).round(3).tolist()
+
+    return {kind: [steps(one) for one in each] for kind, each in display.outlier_artists_.items()}
+
+
+def legend_of(display):
+    return [text.get_text() for text in display.ax_.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        None,
+        pd.RangeIndex(1800, 2000),
+        MONTHS,
+        MONTHS.to_period(),
+        pd.date_range("2021-10-25 20:00", periods=200, freq="h", tz="Europe/Berlin"),
+    ],
+    ids=["positions", "years", "dates", "periods", "zoned"],
+)
+def test_events_are_marked_where_they_happened(index):
+    model = ARIMA(outliers=EVENTS).fit(pd.Series(Z, index))
+    display = ForecastDisplay.from_estimator(model, 5, levels=0.9)
+    assert marked_steps(display) == {
+        "spike": [[20], [130]],
+        "decay": [[150]],
+        "shift": [[60], [170]],
+        "episode": [[100, 110]],
+    }
+    assert [one.get_ydata()[0] for one in display.outlier_artists_["spike"]] == [Z[20], Z[130]]
+    assert legend_of(display)[3:] == ["Spike", "Decay", "Shift", "Episode"]
+    display.figure_.draw_without_rendering()
+
+
+@pytest.mark.parametrize("index", [None, MONTHS.to_period()], ids=["positions", "periods"])
+def test_only_the_events_in_the_history_shown_are_marked(index):
+    model = ARIMA(outliers=EVENTS).fit(pd.Series(Z, index))
+    cut = ForecastDisplay.from_estimator(model, 5, n_history=95).outliers
+    assert cut["kind"].tolist() == ["episode", "spike", "decay", "shift"]
+    assert cut["start"].iloc[0] == (105 if index is None else MONTHS[105])
+    assert marked_steps(ForecastDisplay.from_estimator(model, 5, n_history=49)) == {"shift": [[19]]}
+    assert not ForecastDisplay.from_estimator(model, 5, n_history=29).outlier_artists_
+    assert not ForecastDisplay.from_estimator(model, 5, n_history=0).outlier_artists_
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.TimeIndexWarning")
+@pytest.mark.parametrize(
+    "index",
+    [None, MONTHS, pd.Timestamp("2020") + pd.to_timedelta(np.cumsum(np.exp(Z)), unit="D")],
+    ids=["positions", "dates", "irregular"],
+)
+@pytest.mark.parametrize("last", [199, 220])
+def test_an_episode_is_shaded_to_the_end_of_the_history(index, last):
+    model = ARIMA(outliers=[("spike", 20), ("episode", (190, last))]).fit(pd.Series(Z, index))
+    shown = ForecastDisplay.from_estimator(model, 5)
+    assert shown.outliers["start"].tolist() == shown.history.index[[20, 190]].tolist()
+    assert shown.outliers["end"].tolist() == shown.history.index[[20, 199]].tolist()
+
+
+def test_a_decay_that_starts_at_a_gap_is_marked_between_its_neighbours():
+    model = ARIMA(outliers=[("decay", 50)]).fit(np.where(np.arange(200) == 50, np.nan, Z))
+    (marker,) = ForecastDisplay.from_estimator(model, 5).outlier_artists_["decay"]
+    assert_allclose(marker.get_xydata(), [[50, (Z[49] + Z[51]) / 2]])
+
+
+@pytest.mark.parametrize("name", ["ARIMA", "AutoARIMA", "AveragedARIMA"])
+def test_found_events_are_marked_after_an_update(name):
+    y = pd.Series(Z + 15 * (np.arange(200) == 120), MONTHS)
+    model = getattr(sk_arma, name)(outliers="auto").fit(y[:180]).update(y[180:])
+    display = ForecastDisplay.from_estimator(model, 5, n_history=100)
+    assert marked_steps(display) == {"spike": [[20]]}
+
+
+@pytest.mark.parametrize("name", ["ARIMA", "BurgAR"])
+def test_a_model_without_events_has_no_marks(name):
+    display = ForecastDisplay.from_estimator(getattr(sk_arma, name)().fit(Z), 5, levels=0.9)
+    assert display.outlier_artists_ == {}
+    assert legend_of(display) == ["Observed", "Forecast", "90%"]
+
+
+def test_events_can_be_given_to_the_constructor():
+    y = pd.Series(Z, MONTHS.to_period())
+    outliers = ARIMA(outliers=EVENTS[:3]).fit(y).outliers_
+    parts = {"history": y[:190], "mean": y[190:], "intervals": {}}
+    display = ForecastDisplay(**parts, outliers=outliers).plot()
+    assert_allclose(
+        display.outlier_artists_["spike"][0].get_xydata(), [[date2num(MONTHS[20]), Z[20]]]
+    )
+    with pytest.raises(ValueError, match="kind of an event"):
+        ForecastDisplay(**parts, outliers=outliers.assign(kind="dip")).plot()
+
+
+def test_a_display_pickled_without_outliers_is_drawn():
+    old = ForecastDisplay(history=pd.Series(Z), mean=pd.Series([0.0], [200]), intervals={})
+    del old.outliers
+    assert pickle.loads(pickle.dumps(old)).plot().outlier_artists_ == {}
 
 
 def test_pipelines_and_searches_are_seen_through(axes):
