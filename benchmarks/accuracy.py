@@ -16,7 +16,7 @@ import pandas as pd
 from _common import duration, m3_series, print_table, run_r, use_one_core
 
 from sk_arma import ARARMA, AutoARIMA, AveragedARIMA
-from sk_arma.metrics import interval_coverage, mase, smape
+from sk_arma.metrics import interval_coverage, interval_score, mase, smape
 
 MODELS = {"AveragedARIMA": AveragedARIMA, "AutoARIMA": AutoARIMA, "ARARMA": lambda _: ARARMA()}
 KINDS = "yearly", "quarterly", "monthly", "other"
@@ -40,13 +40,23 @@ def forecast_in_r(series):
         yield SimpleNamespace(mean=mean, lower=lower, upper=upper), line[0]
 
 
+def score(forecast, test, y, period):
+    """Return the measures of one forecast with 95% intervals. `y` scales MASE and MSIS."""
+    limits = forecast.lower, forecast.upper
+    return {
+        "mase": mase(test, forecast.mean, y_train=y, season_length=period),
+        "smape": smape(test, forecast.mean),
+        "msis": interval_score(test, *limits) / np.nanmean(np.abs(y[period:] - y[:-period])),
+        "cover": interval_coverage(test, *limits),
+        "negative": forecast.lower.min() < 0,
+    }
+
+
 def evaluate(forecasts, series):
     rows = []
     for (forecast, seconds), (y, test, period, kind) in zip(forecasts, series, strict=True):
-        error = mase(test, forecast.mean, y_train=y, season_length=period)
-        cover = interval_coverage(test, forecast.lower, forecast.upper)
-        rows.append((kind, error, smape(test, forecast.mean), cover, seconds))
-    return pd.DataFrame(rows, columns=["kind", "mase", "smape", "cover", "seconds"])
+        rows.append({"kind": kind, "seconds": seconds, **score(forecast, test, y, period)})
+    return pd.DataFrame(rows)
 
 
 def main():
