@@ -7,6 +7,7 @@ import numpy as np
 from ..._utils import FloatArray, IntArray, record
 
 _UNDETERMINED = 1e-12  # a singular value of unit columns that is only rounding
+_AFTERSHOCKS = 0.4  # the variance that follows a shift in the long run, over its own square
 _FEWEST_DF = 3.0  # Student's distribution has no variance with fewer
 
 
@@ -38,22 +39,38 @@ class SamplingError:
 @record("hazard")
 @dataclass(frozen=True)
 class Hazard:
-    """Events to come, at the rate and size of those seen before position `start`."""
+    """Events to come, like those seen before position `start`.
+
+    Spikes come at the rate seen so far. A shift is followed by others, such as its own end, the
+    more likely the younger it is: within h steps, at an age of a, in proportion to h / (h + a).
+    """
 
     start: int
     passing: float  # the variance of spikes and the like, which is the same at each step
-    lasting: float  # the variance that shifts add with each step
+    shifts: tuple[tuple[int, float], ...]  # the position of each, and its effect
 
     def variances(self, position: int, ahead: IntArray) -> FloatArray:
         """Return the variance added from `position` on, to rows so far `ahead` of a known value."""
-        is_later = position + np.arange(len(ahead)) >= self.start
-        return np.where(is_later, self.passing + self.lasting * ahead, 0.0)
+        rows = position + np.arange(len(ahead))
+        is_later, variances = rows >= self.start, np.zeros(len(ahead))
+        variances[is_later] = self.passing + self._lasting(rows[is_later], ahead[is_later])
+        return variances
 
-    def draw(self, shape: tuple[int, int], ahead: int, rng: np.random.Generator) -> FloatArray:
+    def draw(
+        self, shape: tuple[int, int], position: int, ahead: int, rng: np.random.Generator
+    ) -> FloatArray:
         """Return paths that have those variances, starting so far `ahead` of a known value."""
         passing, lasting = rng.standard_normal((2, *shape))
-        lasting[:, 0] *= np.sqrt(ahead)
-        return np.sqrt(self.passing) * passing + np.sqrt(self.lasting) * lasting.cumsum(axis=1)
+        steps = np.arange(shape[1])
+        added = np.diff(self._lasting(position + steps, ahead + steps), prepend=0.0)
+        lasting *= np.sqrt(np.maximum(added, 0.0))
+        return np.sqrt(self.passing) * passing + lasting.cumsum(axis=1)
+
+    def _lasting(self, rows: IntArray, ahead: IntArray) -> FloatArray:
+        variances = np.zeros(len(rows))
+        for first, effect in self.shifts:
+            variances += _AFTERSHOCKS * effect**2 * ahead / (rows - first + 1)
+        return variances
 
 
 def _inverse_root(columns: FloatArray) -> FloatArray:

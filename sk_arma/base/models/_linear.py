@@ -168,11 +168,12 @@ class LinearModel:
         )
 
     def with_sampling_error(
-        self, y: FloatArray, X: FloatArray, also: Sequence[int] = ()
+        self, y: FloatArray, X: FloatArray, also: Sequence[int] = (), n_choices: int = 0
     ) -> "LinearModel":
         """Return the model that allows for having been estimated on these rows.
 
         `also` gives the places of terms that are uncertain, although they were not estimated.
+        Each of the `n_choices` that led to this model adds as much variance as a lag does.
         """
         if not self.sigma2:
             return self
@@ -185,7 +186,8 @@ class LinearModel:
         white = columns[rows] / np.sqrt(variances[rows, None])
         n_lags, count = int(self.free[: self.n_lags].sum()), len(white)
         error = SamplingError.of(places, white, count, n_lags, int(is_estimated.sum()))
-        return replace(self, sampling_error=error)
+        inflation = error.inflation * (1 + n_choices / max(count, 1))
+        return replace(self, sampling_error=replace(error, inflation=inflation))
 
     def effect_errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
         """Return the standard errors of the effects, taking the lags as known."""
@@ -250,7 +252,7 @@ class LinearModel:
             deviations += sigma * rng.standard_normal((n_paths, loadings.shape[1])) @ loadings.T
             deviations *= math.sqrt(error.inflation)
         if self.hazard is not None:
-            deviations += self.hazard.draw(shape, state.ahead, rng)
+            deviations += self.hazard.draw(shape, state.position, state.ahead, rng)
         if error is not None:
             deviations *= np.sqrt(error.df / rng.chisquare(error.df, (n_paths, 1)))
         paths = prediction.centre + deviations

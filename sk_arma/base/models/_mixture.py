@@ -19,10 +19,11 @@ _SOLVED = 1e-9  # in standard deviations
 _WEIGHTLESS = 1e-9  # a share that cannot move a quantile by more than that
 _FURTHEST = 40  # standard deviations; a probability beyond that is zero in float64
 
-# Members that lie within so many standard errors of the middle one count in full. Further off, a
+# Box-Cox members within so many standard errors of the middle one count in full. Further off, a
 # weight falls with the square of the distance, so its pull on the forecast fades to nothing.
 _CONSENSUS = 2.0
 _MIDDLE = (0.4, 0.6)  # the shares of the weight between which members are the middle
+_SCALED_VOTE = 0.3  # for the middle. A Box-Cox scale can explode, so it needs a clear majority
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,9 @@ class MixturePrediction:
     def weights(self) -> FloatArray:
         """The members' shares in each row's distribution.
 
-        A dissenter keeps its share, since it widens the intervals with reason, unless it is on a
-        Box-Cox scale and above the rest: there it may grow without bound.
+        A dissenter below the rest keeps its share, since it widens the intervals with reason.
         """
-        is_scaled = np.array([[part.boxcox is not None] for part in self.parts])
-        may_explode = is_scaled & (self._means > self._unbounded_mean)
+        may_explode = self._means > self._unbounded_mean
         return _normalised(self._present * np.where(may_explode, self._credence, 1.0))
 
     def quantile(self, probability: float) -> FloatArray:
@@ -91,6 +90,10 @@ class MixturePrediction:
         return self.prior[:, None] * ~np.isnan([part.centre for part in self.parts])
 
     @cached_property
+    def _is_scaled(self) -> BoolArray:
+        return np.array([[part.boxcox is not None] for part in self.parts])
+
+    @cached_property
     def _means(self) -> FloatArray:
         return np.array([part.mean for part in self.parts])
 
@@ -100,12 +103,14 @@ class MixturePrediction:
 
     @cached_property
     def _credence(self) -> FloatArray | float:
-        """What is left of each member's weight, for its distance from the others."""
-        if not self.is_robust or len(self.parts) == 1:
+        """What is left of the weight of each Box-Cox member, for its distance from the others."""
+        if not self.is_robust or not self._is_scaled.any():
             return 1.0
-        middle, spread = (_median(each, self._present) for each in (self._means, self._stds))
+        votes = self._present * np.where(self._is_scaled, _SCALED_VOTE, 1.0)
+        middle, spread = (_median(each, votes) for each in (self._means, self._stds))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            return np.fmin((_CONSENSUS * spread / (self._means - middle)) ** 2, 1.0)
+            credence = np.fmin((_CONSENSUS * spread / (self._means - middle)) ** 2, 1.0)
+        return np.where(self._is_scaled, credence, 1.0)
 
     @cached_property
     def _unbounded_mean(self) -> FloatArray:
@@ -121,10 +126,9 @@ class MixturePrediction:
         spreads = np.array([part.spread for part in self.parts])
         dfs = np.array([[part.df] for part in self.parts])
         scale = next((part.boxcox for part in self.parts if part.boxcox), None)
-        scaled = np.array([[part.boxcox is not None] for part in self.parts])
 
         def excess(x: FloatArray) -> FloatArray:
-            at = x if scale is None else np.where(scaled, scale.forward_anywhere(x), x)
+            at = x if scale is None else np.where(self._is_scaled, scale.forward_anywhere(x), x)
             t = np.nan_to_num((at - centres) / spreads)
             below = special.ndtr(t) if dfs.min() == math.inf else special.stdtr(dfs, t)
             probit = special.ndtri(np.minimum(_average(below, self.weights), 1.0))
@@ -182,7 +186,7 @@ class Mixture:
 
     members: tuple[LinearModel, ...]
     weights: FloatArray
-    is_robust: bool = False  # whether members far from the others lose weight
+    is_robust: bool = False  # whether Box-Cox members far from the others lose weight
     nonnegative: bool | str = False
 
     def start(self) -> MixtureState:

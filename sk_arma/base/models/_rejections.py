@@ -15,6 +15,8 @@ class Cause(Enum):
     ONE_JUMP = "one value holds nearly all the variation"
     COINCIDENCE = "an exact fit to so few values may be a coincidence"
     MA_ON_CIRCLE = "an MA root is on the unit circle"
+    SEASON_TWICE = "the regressors hold the season already"
+    SEASON_REMOVED = "the seasonal terms only mirror what the regressors removed"
     CANCELLING = "an AR and an MA root nearly cancel"
 
 
@@ -25,7 +27,7 @@ class Rejection(NamedTuple):
     @property
     def can_be_overruled(self) -> bool:
         """Whether the fit exists and only flatters itself, so that a wide lead would save it."""
-        return self.cause in (Cause.MA_ON_CIRCLE, Cause.CANCELLING)
+        return self.cause in (Cause.MA_ON_CIRCLE, Cause.CANCELLING, Cause.SEASON_TWICE)
 
     def __str__(self) -> str:
         text = self.cause.value.format(*self.numbers)

@@ -78,15 +78,15 @@ class Cleaning:
         """Return the variance of events to come, if they come as these did."""
         steps = np.flatnonzero(~np.isnan(self.data.y))
         largest = _LARGEST_PASSING**2 * sigma2 or np.inf
-        passing = lasting = 0.0
+        passing, shifts = 0.0, []
         for event, effect, _ in self.measured:
             if event.kind == "shift":
-                lasting += effect**2 / len(steps)
+                shifts.append((event.first, float(effect)))
             elif event.kind != EPISODE or event.first > steps[0]:  # a launch does not come again
-                passing += min(effect**2, largest) / len(steps)
-        if not 0 < passing + lasting < np.inf:
+                passing += min(effect * effect, largest) / len(steps)
+        if not 0 < passing + sum(effect * effect for _, effect in shifts) < np.inf:
             return None
-        return Hazard(len(self.data.y), float(passing), float(lasting))
+        return Hazard(len(self.data.y), float(passing), tuple(shifts))
 
 
 def clean(

@@ -48,6 +48,12 @@ class Pilot:
         """Whether the MA term undoes the difference, so that the level does not wander."""
         return bool(self.lags[self.orders[0]] < _RIGID)
 
+    @property
+    def persistence(self) -> float:
+        """The share of a shock that stays in the level, leaving the season aside."""
+        p = self.orders[0]
+        return float((1 + self.lags[p]) / (1 - self.lags[:p].sum()))
+
     @cached_property
     def delta(self) -> FloatArray:
         return difference_polynomial(1, [(1, self.period)] if self.period else [])

@@ -22,6 +22,7 @@ _PROMISING = 0.7  # of the threshold; the rest may come once the pilot is fitted
 # A level that wanders slowly looks like a fixed one with a shift, more often than the threshold
 # allows for, since estimates of an MA root pile up on the unit circle. That reading pays this more.
 _PILE_UP = 2.0
+_AMPLE_SEASONS = 3
 _FEWEST_SPARE = 7  # degrees of freedom, below which nothing can be called unusual
 _VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
 
@@ -49,6 +50,18 @@ class Findings(NamedTuple):
 
 def find_events(data: Training, period: int, powers: Sequence[float | None]) -> Findings:
     """Search on the likeliest of some Box-Cox scales, where None is the data's own."""
+    findings = _find(data, period, powers)
+    count = np.count_nonzero(~np.isnan(data.y))
+    if findings.events or not findings.pilot.period or count >= _AMPLE_SEASONS * period:
+        return findings
+    # A seasonal difference of so short a series can turn a shift into a mere drift. A shift that
+    # is not repeated a season later is no part of the season.
+    plain = _find(data, 1, powers)
+    phases = {event.first % period for event in plain.events if event.kind == "shift"}
+    return plain if 0 < len(phases) == len(plain.events) else findings
+
+
+def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findings:
     episodes = flat_runs(data.y)
     data = ignoring(data, episodes)
     seen = data.y[~np.isnan(data.y)]

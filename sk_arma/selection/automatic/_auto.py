@@ -18,8 +18,9 @@ from ...estimators.arima import (
     make_arima,
 )
 from ...estimators.events import as_declared, clean
-from ._differences import search_differences, seasonal_differences
+from ._differences import search_differences
 from ._search import DESCRIPTION, Search, Settings, describe
+from ._seasons import seasonal_differences
 
 _COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
 

@@ -11,7 +11,7 @@ from ..._data import Training
 from ..._utils import FloatArray, check_choice, check_flag, check_real
 from ...base import Fitted, Forwarding, InSample, events_table
 from ...base.inference import Summary
-from ...base.models import Event, Mixture
+from ...base.models import Event, LinearModel, Mixture
 from ...estimators.arima import ARIMA, fitted_arima
 from ...estimators.events import as_declared, settle_events
 from ._members import find_members
@@ -168,7 +168,10 @@ class AveragedARIMA(Forwarding, InSample):
         """Return a member as an `ARIMA`, whose likelihood takes its parameters as known."""
         model = dataclasses.replace(self._model.members[i], sampling_error=None)
         power, description = model.boxcox.power if model.boxcox else None, self._descriptions[i]
-        events = self._events[power is not None]
+        events = [
+            ("shift", *row[1:]) if row[0] == "spike" and _takes_as_shift(model, row[1]) else row
+            for row in self._events[power is not None]
+        ]
         declared = as_declared([Event(*row[:3]) for row in events])
         member = ARIMA(
             description[:3], description[3:7], trend=description[7], boxcox=power, outliers=declared
@@ -176,3 +179,9 @@ class AveragedARIMA(Forwarding, InSample):
         return fitted_arima(
             member, self._history, model, events=events, n_estimated=self._n_estimated
         )
+
+
+def _takes_as_shift(model: LinearModel, position: int) -> bool:
+    """Tell the member that has another reading of a spike in the last value."""
+    is_ignored = Event("spike", position, position) in model.ignored
+    return not is_ignored and Event("shift", position, position) in model.terms.owned

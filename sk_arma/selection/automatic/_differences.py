@@ -8,7 +8,7 @@ from ..._data import Regression, Training, difference_polynomial, regress
 from ..._numerics import information_criterion
 from ..._utils import FloatArray
 from ...estimators.arima import Candidate
-from ...stats import ndiffs, nsdiffs
+from ...stats import ndiffs
 from ._search import Search, Settings
 
 # KPSS alone asks for a second difference whenever growth changes pace, and forecasts then follow
@@ -21,16 +21,6 @@ _SHORT_LINE = 30  # KPSS rejects the stationarity of any longer straight line by
 # For a random walk, n (1 - r) is Dickey and Fuller's statistic, which is below this in about
 # four series of five. A stationary model then has no chance, so its search is saved.
 _LIKE_A_WALK = 8
-
-
-def seasonal_differences(data: Training, levels: Regression, period: int) -> int:
-    """Return 1 if the seasonal pattern is strong and every season has been observed, else 0."""
-    if period == 1 or levels.is_degenerate or not nsdiffs(levels.z, period):
-        return 0
-    seen = np.flatnonzero(~np.isnan(data.y))
-    if levels.has_gaps and len(np.unique(seen % period)) < period:
-        return 0
-    return int(len(seen) - period > data.X.shape[1] + _FEWEST_TO_TEST - 1)
 
 
 def search_differences(

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
-from ...base.models import LinearModel, is_coincidence, warn_coincidence, warn_degenerate
-from ...estimators.arima import Specification
+from ...base.models import is_coincidence, warn_coincidence, warn_degenerate
 from ...estimators.events import Cleaning, Findings, clean
-from ._differences import search_differences, seasonal_differences
+from ._differences import search_differences
+from ._hedges import Member, damped_trend, joined, last_shift
 from ._search import LONG_PERIOD, Search, Settings
+from ._seasons import seasonal_differences
 
 # Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
 # so they are flattened: a little among orders, and much between scales.
@@ -23,17 +24,12 @@ _MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
 _LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
 _NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
 _LONGEST_LOG_ODDS = 30  # keeps their exponential finite
+_CHOICES = 6  # scale, differences, drift, p, q and events, each of which flatters the fit
 _FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
 # On the second scale, changes by a factor of e as a rule, or of e**5 ever, come from values near
 # zero. They would make forecasts explode.
 _TYPICAL_CHANGE, _LARGEST_CHANGE = 1, 5
-
-
-class Member(NamedTuple):
-    spec: Specification
-    model: LinearModel
-    weight: float
 
 
 class _Side(NamedTuple):
@@ -66,8 +62,12 @@ def find_members(
     rival = 1 - first.d if D else 1
     own = _Side(plain, None, [first, *_searches(plain.data, {rival} - {first.d}, D, settings)])
     other = _second_side(data, findings, own, settings, power)
-    share = 0.0 if other is None else _share_of(other, own)
+    gain = None if other is None else _gain_of(other, own)
+    share = 0.0 if gain is None else _share_for(gain)
     members = _members(own, 1 - share) + (_members(other, share) if other and share else [])
+    scaled = other.searches if other and gain is not None else []
+    members = joined(members, damped_trend(own.searches, plain, scaled, gain or 0.0))
+    members = joined(members, last_shift(members, plain, findings))
     members = members[:1] + [member for member in members[1:] if member.weight > _NEGLIGIBLE]
 
     heaviest = max(members, key=lambda member: member.weight).model
@@ -79,9 +79,9 @@ def find_members(
 
 
 def _with_sampling_error(member: Member, data: Training) -> Member:
-    model, spec = member.model, member.spec
-    also = [DRIFT] if spec.d + sum(spec.seasonal_ds) == 1 else []
-    return member._replace(model=model.with_sampling_error(data.y, data.X, also))
+    """Allow for the estimates, for the choices, and for a drift that was left out."""
+    also = [DRIFT] if member.spec.d + sum(member.spec.seasonal_ds) == 1 else []
+    return member._replace(model=member.model.with_sampling_error(data.y, data.X, also, _CHOICES))
 
 
 def _second_side(
@@ -100,17 +100,21 @@ def _second_side(
     return _Side(cleaning, scale, searches)
 
 
-def _share_of(other: _Side, own: _Side) -> float:
-    """Return the weight of the second scale, from the best criteria at the most differences."""
+def _gain_of(other: _Side, own: _Side) -> float | None:
+    """Return how much better the second scale's criterion is, at the most differences of both."""
     pairs = [(a, b) for a in own.searches for b in other.searches if a.d == b.d]
     if not pairs or other.scale is None:
-        return 0.0
+        return None
     plain, scaled = max(pairs, key=lambda pair: pair[0].d)
     jacobian = other.scale.log_jacobian(
         other.cleaning.typical, scaled.likelihoods[False].regression.z
     )
-    gain = plain.best.statistic - (scaled.best.statistic - 2 * jacobian)
-    log_odds = np.nan_to_num(gain) / _BETWEEN_SCALES
+    return float(np.nan_to_num(plain.best.statistic - (scaled.best.statistic - 2 * jacobian)))
+
+
+def _share_for(gain: float) -> float:
+    """Return the weight of the second scale."""
+    log_odds = gain / _BETWEEN_SCALES
     odds = _SCALE_ODDS * math.exp(np.clip(log_odds, -_LONGEST_LOG_ODDS, _LONGEST_LOG_ODDS))
     return odds / (1 + odds)
 

@@ -15,12 +15,14 @@ from ..._numerics import CRITERIA
 from ..._utils import MAX_LAG, MAX_ORDER, MAX_PERIOD, check_choice, check_int, check_jobs
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
+from ._seasons import has_seasonal_regressors
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
 # wandering level into a fixed one, with forecasts to match. A cancelling pair of complex roots
 # can fit the noise at any frequency. So such fits must beat the others by this much.
 _DECISIVE = 10.0
 
+_TOLERANCE = 1e-3  # in log-likelihood, for a fit outside the grid
 _ONE_JUMP = 0.9  # one value's share of the variance, beyond which lags would only fit that value
 _NOISELESS = 1e-7  # a fit that leaves less of the variance has left only rounding errors
 _FEWEST_SEASONS = 3  # two give one pair of values a season, which any coefficient can fit
@@ -102,7 +104,11 @@ class Search:
             for drift, regression in regressions.items()
         }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
-        self._has_seasons = len(data.y) >= _FEWEST_SEASONS * settings.period
+        span = len(data.y) - int(np.argmax(~np.isnan(data.y)))
+        self._has_seasons = span >= _FEWEST_SEASONS * settings.period
+        self._season_is_regressed = not seasonal_d and has_seasonal_regressors(
+            data, settings.period
+        )
         first = next(iter(self.likelihoods.values())).regression
         self._is_one_jump = np.nanmax(first.z**2) > _ONE_JUMP * first.count
         self._is_noiseless = False
@@ -161,6 +167,20 @@ class Search:
                 entries[i] = entry._replace(rejection=None)
         return sorted(entries, key=lambda entry: (bool(entry.rejection), entry.statistic))
 
+    def with_known_lags(self, ar: list[float], ma: list[float], *, drift: bool) -> Entry | None:
+        """Return the candidate with these plain terms and the best's season, if it is allowed."""
+        orders = (len(ar), len(ma), *self.best.orders[2:])
+        is_allowed = drift in self.likelihoods and all(
+            map(operator.le, orders, self.settings.highest)
+        )
+        if not is_allowed or self.is_degenerate or self._is_one_jump or self._is_noiseless:
+            return None
+        fixed = np.array([*ar, *ma, *[np.nan] * sum(orders[2:])])
+        fit = self.likelihoods[drift].fit(orders, n_starts=1, fixed=fixed, tolerance=_TOLERANCE)
+        if fit is None:
+            return None
+        return Entry(orders, drift, fit, fit.criterion(self.settings.criterion), None)
+
     def specification(self, entry: Entry) -> Specification:
         """Return the model that a candidate stands for."""
         period = self.settings.period if self.settings.period > 1 else 0
@@ -193,6 +213,8 @@ class Search:
             statistic = -math.inf
         elif statistic == math.inf and (any(orders) or drift):
             cause = Cause.TOO_SHORT_FOR_AICC
+        elif any(orders[2:]) and self._season_is_regressed:
+            cause = Cause.SEASON_REMOVED if _weakens_season(fit) else Cause.SEASON_TWICE
         elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
             cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
         return Entry(orders, drift, fit, statistic, cause and Rejection(cause))
@@ -201,6 +223,16 @@ class Search:
 def describe(spec: Specification) -> tuple[Any, ...]:
     """Return the values of `DESCRIPTION`, as tables show them and pickles store them."""
     return (*spec.order, *spec.seasonal_orders[0], spec.trend)
+
+
+def _weakens_season(fit: Candidate) -> bool:
+    """Tell whether the seasonal terms lower the spectrum at the seasonal frequencies.
+
+    Seasonal regressors leave residuals with no power there, and such terms would fit that hole.
+    """
+    p, q, P, _ = fit.orders
+    ar, ma = np.split(fit.lags[p + q :], [P])
+    return bool(1 + ma.sum() < 1 - ar.sum())
 
 
 def _drift_options(differences: int, level_only: bool) -> tuple[bool, ...]:

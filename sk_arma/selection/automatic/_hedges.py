@@ -1,0 +1,94 @@
+"""Members of the average for futures that the sample can neither show nor rule out."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ...base.models import LinearModel
+from ...estimators.arima import Specification
+from ...estimators.events import Cleaning, Findings
+from ._search import Search
+
+# No short series can tell a lasting drift from one that fades, and real ones mostly fade. The
+# damped trend is an ARIMA(1, 1, 1) whose slope is an average of about the last five changes.
+_DAMPED_AR, _DAMPED_MA = 0.95, -0.8
+_DAMPED_WEIGHT = 0.5  # if it fits as well as the best model
+_REFUTED = 20.0  # a criterion so much worse leaves it a third of that, and twice as much a fiftieth
+_HOPELESS = 3 * _REFUTED
+_OF_SCALE_GAIN = 0.1  # counts so little, since growth at a steady rate seldom lasts
+_AGAINST_LINE = 3.0  # its odds, at equal fit, against a straight line in white noise
+
+# A last value that is called a spike may be the start of a shift. The weight of that reading grows
+# with the share of an ordinary shock that lasts. The least keeps it within a 95% interval.
+_SHIFT_WEIGHTS = (0.08, 0.4)
+
+
+class Member(NamedTuple):
+    spec: Specification
+    model: LinearModel
+    weight: float
+
+
+def joined(members: list[Member], hedge: Member | None) -> list[Member]:
+    """Return the members with one more, whose weight they give up in proportion."""
+    if hedge is None:
+        return members
+    return [*(each._replace(weight=(1 - hedge.weight) * each.weight) for each in members), hedge]
+
+
+def damped_trend(
+    searches: list[Search], cleaning: Cleaning, scaled: list[Search], scale_gain: float
+) -> Member | None:
+    """Return a damped trend, given the searches on the data's own scale, the chosen one first.
+
+    `scaled` are those on the second scale, where the criterion is better by `scale_gain`.
+    """
+    search = _at_one_difference(searches)
+    entry = search and search.with_known_lags([_DAMPED_AR], [_DAMPED_MA], drift=False)
+    if search is None or entry is None or entry.fit is None:
+        return None
+    loss = entry.statistic - search.best.statistic
+    lost = max(loss, 0.0) + _OF_SCALE_GAIN * max(scale_gain, 0.0)
+    if not lost < _HOPELESS:
+        return None
+    line_loss = min(_line_loss(search), _line_loss(_at_one_difference(scaled)) - scale_gain)
+    weight = _DAMPED_WEIGHT * math.exp(-((lost / _REFUTED) ** 2))
+    weight *= special.expit(math.log(_AGAINST_LINE) + (line_loss - loss) / 2)
+    if not searches[0].d:  # the series is more likely to have no trend at all
+        weight /= len(searches)
+    free = np.arange(sum(entry.orders)) >= 2
+    model = search.likelihoods[False].model(entry.fit, free_lags=free, quiet=True)
+    return Member(search.specification(entry), cleaning.restore(model, ignore_spikes=True), weight)
+
+
+def last_shift(members: list[Member], cleaning: Cleaning, findings: Findings) -> Member | None:
+    """Return a member that takes a spike in the last value for a shift."""
+    if not findings.were_found or not cleaning.measured:
+        return None
+    spike, effect, _ = cleaning.measured[-1]
+    # A model with differences recovers if later values show that it was a spike after all.
+    able = [each for each in members if each.model.boxcox is None and len(each.model.delta) > 1]
+    if spike.kind != "spike" or not np.isnan(cleaning.data.y[spike.first + 1 :]).all() or not able:
+        return None
+    spec, model, _ = max(able, key=lambda member: member.weight)
+    model = model.with_terms([replace(spike, kind="shift")], [effect])
+    model = replace(model, ignored=tuple(event for event in model.ignored if event != spike))
+    least, most = _SHIFT_WEIGHTS
+    return Member(spec, model, min(max(most * findings.pilot.persistence, least), most))
+
+
+def _at_one_difference(searches: list[Search]) -> Search | None:
+    return next((each for each in searches if (each.d, each.seasonal_d) == (1, 0)), None)
+
+
+def _line_loss(search: Search | None) -> float:
+    """Return how much worse than the best a straight line in white noise fits."""
+    if search is None:
+        return math.inf
+    if search.is_degenerate:
+        return 0.0
+    line = search.with_known_lags([], [-1.0], drift=True)
+    return math.inf if line is None else line.statistic - search.best.statistic
