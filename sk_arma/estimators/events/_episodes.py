@@ -12,6 +12,7 @@ _SHORTEST_RUN = 3
 _FEWEST_VARYING = 8  # values beside the run, to show how often the series repeats itself
 _LASTING = 0.35  # of the furthest that shifts took the level: if less is left, it has come back
 _FEWEST_AFTER = 2  # values after an episode; one alone may be a spike
+_FEWEST_AVERAGED = 3  # values, for their mean to be called the level
 
 
 def flat_runs(y: FloatArray) -> list[Event]:
@@ -71,3 +72,42 @@ def join_events(
             episodes.append(end[1])
         i = i + 1 if end is None else end[0] + 1
     return episodes
+
+
+def faded_shifts(
+    shifts: list[tuple[int, float]], cleaned: FloatArray, period: int, wander: float, longest: int
+) -> list[Event]:
+    """Return an episode for each fall or rise that the series then undoes little by little.
+
+    Taken for a shift, it would leave the recovery behind as a trend. `shifts` holds positions and
+    effects, `cleaned` is the series without events or gaps, and `wander` is the standard deviation
+    of its level's ordinary step.
+    """
+    width = period * math.ceil(_FEWEST_AVERAGED / period)
+    level = np.convolve(cleaned, np.full(width, 1 / width), "valid")  # of the steps from each on
+    slope = np.median(level[width:] - level[:-width]) / width if len(level) > width else 0.0
+    level -= slope * np.arange(len(level))
+    episodes: list[Event] = []
+    for first, _ in sorted(shifts):
+        if not width <= first < len(level) or (episodes and first <= episodes[-1].last + 1):
+            continue
+        steps = np.arange(first, min(first + longest + 1, len(level)))
+        shifted = sum(effect * (steps >= at) for at, effect in shifts if at >= first)
+        moved = level[steps] - level[first - width]
+        is_back = np.abs(shifted + moved) <= _LASTING * np.maximum.accumulate(np.abs(shifted))
+        # A level that comes back by no more than it usually wanders says nothing about the shift.
+        is_back &= np.abs(moved) > wander * np.sqrt(steps - first + width)
+        if is_back[1:].any():
+            episodes.append(Event(EPISODE, first, first + int(is_back[1:].argmax())))
+    return episodes
+
+
+def merged(episodes: list[Event]) -> list[Event]:
+    """Return the episodes in order, with any that overlap or touch as one."""
+    result: list[Event] = []
+    for event in sorted(episodes, key=lambda each: each.first):
+        if result and event.first <= result[-1].last + 1:
+            result[-1] = Event(EPISODE, result[-1].first, max(result[-1].last, event.last))
+        else:
+            result.append(event)
+    return result

@@ -34,6 +34,7 @@ class Pilot:
     orders: Orders
     lags: FloatArray
     deviance: float = math.inf  # minus twice the log-likelihood of its fit, less a constant
+    noise: float = 0.0  # the standard deviation of that fit's shocks
 
     @classmethod
     def usual(cls, period: int, count: int) -> "Pilot":
@@ -85,9 +86,8 @@ class Pilot:
         if sums is None:
             return Pilot(self.period, self.orders, self.lags)
         variance = max(regression.scale**2 * sums[0] / len(z), _NOISELESS**2)
-        return Pilot(
-            self.period, self.orders, lags, count * (math.log(variance) + sums[1] / len(z))
-        )
+        deviance = count * (math.log(variance) + sums[1] / len(z))
+        return Pilot(self.period, self.orders, lags, deviance, math.sqrt(variance))
 
     def _series(self, z: FloatArray, basis: FloatArray) -> _arma.Series:
         basis = np.ascontiguousarray(basis)

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import special
 
 from ..._data import DRIFT, Training, on_scale
-from ..._numerics import Whitening
+from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
-from ._episodes import flat_runs, join_events
+from ._episodes import faded_shifts, flat_runs, join_events, merged
 from ._pilot import Pilot
 from ._scan import Scan, Solution
 
@@ -32,6 +32,7 @@ _BLOCK, _BLOCK_SEASONS = 500, 8
 _MARGIN, _MARGIN_SEASONS = 50, 2
 
 _EPISODE_STEPS, _EPISODE_SEASONS, _EPISODE_SHARE = 10, 2, 0.1  # the longest of these is allowed
+_ROUNDS = 3  # of joining events into episodes; the search without those shows what they left out
 _GRID = 2.0**-26  # a search sees the series so rounded, and is then the same in any units
 
 
@@ -76,12 +77,26 @@ def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findin
         return Findings(episodes, best.pilot)
 
     longest = max(_EPISODE_STEPS, _EPISODE_SEASONS * period, _EPISODE_SHARE * len(seen))
-    joined = join_events(best.events, best.effects, data.y, int(min(longest, len(seen) / 3)))
-    masked = ignoring(data, joined)
-    if joined and _spare(masked, pilot) >= _FEWEST_SPARE:
-        episodes += joined
-        best = _Search(masked, best.power, best.pilot, _threshold(spare)).run()
+    for _ in range(_ROUNDS):
+        joined = _episodes_among(best, int(min(longest, len(seen) / 3)))
+        data = ignoring(data, joined)
+        if not joined or _spare(data, pilot) < _FEWEST_SPARE:
+            break
+        episodes = merged(episodes + joined)
+        best = _Search(data, best.power, best.pilot, _threshold(spare)).run()
     return Findings(sorted([*episodes, *best.events], key=lambda event: event.first), best.pilot)
+
+
+def _episodes_among(trial: "_Trial", longest: int) -> list[Event]:
+    """Return the stretches in which the trial's events take the series away and it comes back."""
+    pilot = trial.pilot
+    episodes = join_events(trial.events, trial.effects, trial.cleaned, longest)
+    pairs = zip(trial.events, trial.effects.tolist(), strict=True)
+    shifts = [(event.first, effect) for event, effect in pairs if event.kind == "shift"]
+    if not shifts:
+        return episodes
+    filled, wander = smooth(pilot.kalman, trial.cleaned), abs(pilot.persistence) * pilot.noise
+    return episodes + faded_shifts(shifts, filled, pilot.period or 1, wander, longest)
 
 
 def fit_pilot(data: Training, period: int, events: Sequence[Event]) -> Pilot:
@@ -136,6 +151,7 @@ def _threshold(spare: int) -> float:
 class _Trial(NamedTuple):
     events: list[Event]
     effects: FloatArray
+    cleaned: FloatArray  # the standardised series without them
     pilot: Pilot  # fitted without the events
     power: float | None
     criterion: float  # the deviance in the data's units, with a charge for each event
@@ -191,7 +207,7 @@ class _Search:
         criterion += charge * len(events)
         if pilot.is_rigid and any(event.kind == "shift" for event in events):
             criterion += _PILE_UP
-        return _Trial(events, effects, pilot, self._power, criterion)
+        return _Trial(events, effects, cleaned, pilot, self._power, criterion)
 
 
 @dataclass(frozen=True)
