@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._data import Training
 from ..._utils import FloatArray, check_choice, check_flag, check_real
-from ...base import Fitted, Forwarding, InSample, events_table
+from ...base import EventRow, Fitted, Forwarding, InSample, events_table
 from ...base.inference import Summary
 from ...base.models import Event, LinearModel, Mixture
 from ...estimators.arima import ARIMA, fitted_arima
@@ -169,8 +169,7 @@ class AveragedARIMA(Forwarding, InSample):
         model = dataclasses.replace(self._model.members[i], sampling_error=None)
         power, description = model.boxcox.power if model.boxcox else None, self._descriptions[i]
         events = [
-            ("shift", *row[1:]) if row[0] == "spike" and _takes_as_shift(model, row[1]) else row
-            for row in self._events[power is not None]
+            row for given in self._events[power is not None] for row in _as_read_by(model, given)
         ]
         declared = as_declared([Event(*row[:3]) for row in events])
         member = ARIMA(
@@ -181,7 +180,10 @@ class AveragedARIMA(Forwarding, InSample):
         )
 
 
-def _takes_as_shift(model: LinearModel, position: int) -> bool:
-    """Tell the member that has another reading of a spike in the last value."""
-    is_ignored = Event("spike", position, position) in model.ignored
-    return not is_ignored and Event("shift", position, position) in model.terms.owned
+def _as_read_by(model: LinearModel, row: EventRow) -> list[EventRow]:
+    """Return an event as a member reads it. Some take a last spike for a shift, or for no event."""
+    kind, position = row[:2]
+    if kind != "spike" or Event(kind, position, position) in model.ignored:
+        return [row]
+    is_shift = Event("shift", position, position) in model.terms.owned
+    return [("shift", *row[1:])] if is_shift else []

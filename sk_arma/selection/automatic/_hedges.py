@@ -13,17 +13,19 @@ from ...estimators.events import Cleaning, Findings
 from ._search import Search
 
 # No short series can tell a lasting drift from one that fades, and real ones mostly fade. The
-# damped trend is an ARIMA(1, 1, 1) whose slope is an average of about the last five changes.
-_DAMPED_AR, _DAMPED_MA = 0.95, -0.8
+# damped trend is an ARIMA(1, 1, 1) whose slope is an average of about the last seven changes.
+_DAMPED_AR, _DAMPED_MA = 0.97, -0.85
 _DAMPED_WEIGHT = 0.5  # if it fits as well as the best model
 _REFUTED = 20.0  # a criterion so much worse leaves it a third of that, and twice as much a fiftieth
 _HOPELESS = 3 * _REFUTED
 _OF_SCALE_GAIN = 0.1  # counts so little, since growth at a steady rate seldom lasts
 _AGAINST_LINE = 3.0  # its odds, at equal fit, against a straight line in white noise
 
-# A last value that is called a spike may be the start of a shift. The weight of that reading grows
-# with the share of an ordinary shock that lasts. The least keeps it within a 95% interval.
-_SHIFT_WEIGHTS = (0.08, 0.4)
+# Nothing yet shows what a last value that is called a spike is. A modest one is more often an
+# ordinary shock, from the long tails that real series have, and any may be the start of a shift.
+_ORDINARY_WEIGHT = 0.75  # for the smallest
+_MODEST = 5.5  # typical changes; at that size the weight is halved
+_SHIFT_WEIGHT = 0.05  # enough to keep that reading within a 95% interval
 
 
 class Member(NamedTuple):
@@ -46,6 +48,8 @@ def damped_trend(
 
     `scaled` are those on the second scale, where the criterion is better by `scale_gain`.
     """
+    if searches[0].settings.period > 1:  # it has no season, so it fits only where that is weak
+        return None
     search = _at_one_difference(searches)
     entry = search and search.with_known_lags([_DAMPED_AR], [_DAMPED_MA], drift=False)
     if search is None or entry is None or entry.fit is None:
@@ -64,20 +68,24 @@ def damped_trend(
     return Member(search.specification(entry), cleaning.restore(model, ignore_spikes=True), weight)
 
 
-def last_shift(members: list[Member], cleaning: Cleaning, findings: Findings) -> Member | None:
-    """Return a member that takes a spike in the last value for a shift."""
+def last_value_readings(
+    members: list[Member], cleaning: Cleaning, findings: Findings
+) -> list[Member]:
+    """Return members that take a spike in the last value for an ordinary shock, and for a shift."""
     if not findings.were_found or not cleaning.measured:
-        return None
+        return []
     spike, effect, _ = cleaning.measured[-1]
     # A model with differences recovers if later values show that it was a spike after all.
     able = [each for each in members if each.model.boxcox is None and len(each.model.delta) > 1]
     if spike.kind != "spike" or not np.isnan(cleaning.data.y[spike.first + 1 :]).all() or not able:
-        return None
+        return []
     spec, model, _ = max(able, key=lambda member: member.weight)
-    model = model.with_terms([replace(spike, kind="shift")], [effect])
-    model = replace(model, ignored=tuple(event for event in model.ignored if event != spike))
-    least, most = _SHIFT_WEIGHTS
-    return Member(spec, model, min(max(most * findings.pilot.persistence, least), most))
+    ordinary = replace(model, ignored=tuple(event for event in model.ignored if event != spike))
+    shifted = ordinary.with_terms([replace(spike, kind="shift")], [effect])
+    y = cleaning.data.y
+    modest = _MODEST * np.abs(np.diff(y[~np.isnan(y)])).mean()
+    weight = _ORDINARY_WEIGHT * (modest / math.hypot(modest, effect)) ** 2
+    return [Member(spec, ordinary, weight), Member(spec, shifted, _SHIFT_WEIGHT)]
 
 
 def _at_one_difference(searches: list[Search]) -> Search | None:

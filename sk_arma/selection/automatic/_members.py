@@ -10,15 +10,16 @@ from ..._data import DRIFT, BoxCox, Training, on_scale, regress
 from ...base.models import is_coincidence, warn_coincidence, warn_degenerate
 from ...estimators.events import Cleaning, Findings, clean
 from ._differences import search_differences
-from ._hedges import Member, damped_trend, joined, last_shift
+from ._hedges import Member, damped_trend, joined, last_value_readings
 from ._search import LONG_PERIOD, Search, Settings
 from ._seasons import seasonal_differences
 
 # Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
 # so they are flattened: a little among orders, and much between scales.
 _AMONG_ORDERS = 4.0
-_BETWEEN_SCALES = 20.0
+_BETWEEN_SCALES = 30.0
 _SCALE_ODDS = 0.5  # against the other scale at equal fit, since its trends grow exponentially
+_ONE_DIFFERENCE = 1.5  # against none, which ties the level down, or two, which let the slope wander
 _MEMBERS = 8  # the most from one search
 _MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
 _LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
@@ -67,7 +68,8 @@ def find_members(
     members = _members(own, 1 - share) + (_members(other, share) if other and share else [])
     scaled = other.searches if other and gain is not None else []
     members = joined(members, damped_trend(own.searches, plain, scaled, gain or 0.0))
-    members = joined(members, last_shift(members, plain, findings))
+    for reading in last_value_readings(members, plain, findings):
+        members = joined(members, reading)
     members = members[:1] + [member for member in members[1:] if member.weight > _NEGLIGIBLE]
 
     heaviest = max(members, key=lambda member: member.weight).model
@@ -133,16 +135,21 @@ def _is_steady(search: Search, scale: BoxCox) -> bool:
     return bool(typical < _TYPICAL_CHANGE and largest < _LARGEST_CHANGE)
 
 
+def _odds_of_differences(search: Search) -> float:
+    return _ONE_DIFFERENCE if search.d + search.seasonal_d == 1 else 1.0
+
+
 def _members(side: _Side, share: float) -> list[Member]:
-    """Divide `share` equally among the searches, and within each among its best candidates."""
+    """Divide `share` among the searches, and within each among its best candidates."""
     members = []
-    for search in side.searches:
+    all_odds = [_odds_of_differences(search) for search in side.searches]
+    for search, odds_of_d in zip(side.searches, all_odds, strict=True):
         most = _MEMBERS if search.settings.period <= LONG_PERIOD else _MEMBERS_IF_COSTLY
         entries = [entry for entry in search.entries()[:most] if not entry.rejection]
         least = entries[0].statistic
         odds = [1.0] + [math.exp((least - e.statistic) / _AMONG_ORDERS) for e in entries[1:]]
         kept = [(e, each) for e, each in zip(entries, odds, strict=True) if each > _LEAST_ODDS]
-        unit = share / len(side.searches) / sum(each for _, each in kept)
+        unit = share * odds_of_d / sum(all_odds) / sum(each for _, each in kept)
         for entry, each in kept:
             assert entry.fit is not None
             model = search.likelihoods[entry.drift].model(entry.fit, boxcox=side.scale, quiet=True)
