@@ -42,7 +42,8 @@ class Hazard:
     """Events to come, like those seen before position `start`.
 
     Spikes come at the rate seen so far. A shift is followed by others, such as its own end, the
-    more likely the younger it is: within h steps, at an age of a, in proportion to h / (h + a).
+    more likely the younger it is. At an age of a, the standard deviation of their sum over h steps
+    is in proportion to h / (h + a).
     """
 
     start: int
@@ -69,7 +70,8 @@ class Hazard:
     def _lasting(self, rows: IntArray, ahead: IntArray) -> FloatArray:
         variances = np.zeros(len(rows))
         for first, effect in self.shifts:
-            variances += _AFTERSHOCKS * effect**2 * ahead / (rows - first + 1)
+            youth = ahead / (rows - first + 1)
+            variances += _AFTERSHOCKS * (effect * youth) ** 2
         return variances
 
 

@@ -48,7 +48,7 @@ def damped_trend(
 
     `scaled` are those on the second scale, where the criterion is better by `scale_gain`.
     """
-    if searches[0].settings.period > 1:  # it has no season, so it fits only where that is weak
+    if searches[0].settings.period > 1:  # in steps within a season, so short a slope is noise
         return None
     search = _at_one_difference(searches)
     entry = search and search.with_known_lags([_DAMPED_AR], [_DAMPED_MA], drift=False)

@@ -25,7 +25,7 @@ _MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
 _LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
 _NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
 _LONGEST_LOG_ODDS = 30  # keeps their exponential finite
-_CHOICES = 6  # scale, differences, drift, p, q and events, each of which flatters the fit
+_CHOICES = 7  # scale, season, differences, drift, p, q and events, each of which flatters the fit
 _FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
 # On the second scale, changes by a factor of e as a rule, or of e**5 ever, come from values near
@@ -136,6 +136,7 @@ def _is_steady(search: Search, scale: BoxCox) -> bool:
 
 
 def _odds_of_differences(search: Search) -> float:
+    """Return a search's odds, which no criterion can give, since each fits other values."""
     return _ONE_DIFFERENCE if search.d + search.seasonal_d == 1 else 1.0
 
 
