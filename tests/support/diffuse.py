@@ -61,14 +61,14 @@ def differences_of(model):
     return differences(order[1] if np.size(order) == 3 else 0, season[1], season[3])
 
 
-def student_forecast(model, y, steps, columns, n_lags, n_terms, n_estimated=None):
+def student_forecast(model, y, steps, columns, n_lags, n_terms, n_choices=0):
     """Return the spread and the degrees of freedom of a forecast that allows for estimation.
 
-    The effects of `columns` are uncertain. `n_lags` and `n_terms` count what was estimated, on the
-    first `n_estimated` values.
+    The effects of `columns` are uncertain. `n_lags` and `n_terms` count what was estimated. Each
+    of `n_choices` adds to the variance one part in the number of values.
     """
     process = model.process_.ar, model.process_.ma, differences_of(model)
-    future, seen = np.r_[y, np.full(steps, np.nan)], ~np.isnan(y[:n_estimated])
+    future, seen = np.r_[y, np.full(steps, np.nan)], ~np.isnan(y)
     variance = krige(*process, future)[1][-steps:]
     if columns.size:
         predicted = [krige(*process, 0 * future + column)[0][-steps:] for column in columns.T]
@@ -77,6 +77,7 @@ def student_forecast(model, y, steps, columns, n_lags, n_terms, n_estimated=None
         variance += (surprise * np.linalg.solve(information, surprise)).sum(axis=0)
     count = np.count_nonzero(seen) - (len(process[2]) - 1)
     df = count - n_lags - n_terms
+    variance *= 1 + n_choices / count
     return np.sqrt(model.sigma2_ * variance * (count + n_lags) / df), df
 
 

@@ -75,10 +75,15 @@ class Summary(Saved):
 
     def _formatted_tables(self) -> list[tuple[str, pd.DataFrame]]:
         return [
-            (caption, table.astype(object).map(_format))
+            (caption, _dates_as_text(table).astype(object).map(_format))
             for caption, table in self.tables.items()
             if not table.empty
         ]
+
+
+def _dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Spell each column of dates as a whole, which leaves out a time that is always midnight."""
+    return table.astype(dict.fromkeys(table.select_dtypes("datetime").columns, str))
 
 
 def _is_labelled(table: pd.DataFrame) -> bool:

@@ -57,8 +57,8 @@ class ARIMA(UnivariateForecaster):
         Events to allow for. "auto" searches for them. A list declares each as ``(kind, when)``,
         where `when` is a date or a position, and the kind is "spike" (one value), "shift" (a
         lasting change of level), "decay" (a change that fades by 0.7 a step) or "episode", whose
-        `when` is ``(first, last)`` and whose values are ignored. The model carries them into its
-        forecasts by itself.
+        `when` is ``(first, last)`` and whose values are ignored. Rows of an earlier fit's
+        ``outliers_`` may stand for the list. The model carries events into its forecasts by itself.
 
     Attributes
     ----------

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._data import Training
 from ..._time import steps_of
@@ -29,6 +30,9 @@ def settle_events(
         return _NO_EVENTS
     if isinstance(outliers, str) and outliers == "auto":
         return find_events(data, period, powers)
+    if isinstance(outliers, pd.DataFrame) and {"kind", "start", "end"} <= set(outliers.columns):
+        rows = zip(outliers["kind"], outliers["start"], outliers["end"], strict=True)
+        outliers = [(kind, (start, end) if kind == EPISODE else start) for kind, start, end in rows]
     if not isinstance(outliers, list | tuple):
         raise ValueError(f"{_FORM}; got {outliers!r}.")
     events = [_read_event(pair, data) for pair in outliers]

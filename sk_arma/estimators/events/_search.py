@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..._data import DRIFT, Training, on_scale
+from ..._data import DRIFT, Training, on_scale, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
@@ -27,7 +27,7 @@ _FEWEST_SPARE = 7  # degrees of freedom, below which nothing can be called unusu
 _VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
 
 # A long series is searched in blocks, so that the cost is linear in the length and in the events,
-# and so that each is judged against the noise of its own time. Blocks overlap by their margins.
+# and so that a noisy time does not pass for events. Blocks overlap by their margins.
 _BLOCK, _BLOCK_SEASONS = 500, 8
 _MARGIN, _MARGIN_SEASONS = 50, 2
 
@@ -78,24 +78,35 @@ def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findin
 
     longest = max(_EPISODE_STEPS, _EPISODE_SEASONS * period, _EPISODE_SHARE * len(seen))
     for _ in range(_ROUNDS):
-        joined = _episodes_among(best, int(min(longest, len(seen) / 3)))
+        joined = _episodes_among(best, data, int(min(longest, len(seen) / 3)))
         data = ignoring(data, joined)
         if not joined or _spare(data, pilot) < _FEWEST_SPARE:
             break
         episodes = merged(episodes + joined)
         best = _Search(data, best.power, best.pilot, _threshold(spare)).run()
+    episodes = [
+        replace(each, kind="spike") if each.first == each.last else each for each in episodes
+    ]
     return Findings(sorted([*episodes, *best.events], key=lambda event: event.first), best.pilot)
 
 
-def _episodes_among(trial: "_Trial", longest: int) -> list[Event]:
+def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event]:
     """Return the stretches in which the trial's events take the series away and it comes back."""
     pilot = trial.pilot
     episodes = join_events(trial.events, trial.effects, trial.cleaned, longest)
     pairs = zip(trial.events, trial.effects.tolist(), strict=True)
-    shifts = [(event.first, effect) for event, effect in pairs if event.kind == "shift"]
+    shifts = [
+        (event.first, effect)
+        for event, effect in pairs
+        if event.kind == "shift" and not any(e.first <= event.first <= e.last + 1 for e in episodes)
+    ]
     if not shifts:
         return episodes
-    filled, wander = smooth(pilot.kalman, trial.cleaned), abs(pilot.persistence) * pilot.noise
+    level = trial.cleaned
+    if data.X.shape[1]:  # what the regressors explain is no recovery
+        effects = regress(replace(data, y=level), pilot.delta, False, False, quiet=True).effects()
+        level = level - data.X @ effects[data.terms.of_regressors]
+    filled, wander = smooth(pilot.kalman, level), abs(pilot.persistence) * pilot.noise
     return episodes + faded_shifts(shifts, filled, pilot.period or 1, wander, longest)
 
 

@@ -23,9 +23,10 @@ class AveragedARIMA(Forwarding, InSample):
 
     It runs the search of `AutoARIMA` at the chosen differences and at their likeliest
     alternative, on the data's own scale and, if every value is positive, on a second scale. The
-    best candidates of each search are weighted by their criterion. The forecast is the weighted
-    mean of theirs. Intervals are the quantiles of their mixture, so they widen where the members
-    disagree.
+    best candidates of each search are weighted by their criterion. A series without a season also
+    gets a damped trend. The forecast is the weighted mean of theirs, in which a member on the
+    second scale fades as it strays from the rest. Intervals are the quantiles of their mixture, so
+    they widen where the members disagree, and they allow for the error in the estimates.
 
     Parameters
     ----------
@@ -52,8 +53,8 @@ class AveragedARIMA(Forwarding, InSample):
     >>> from sk_arma import AveragedARIMA
     >>> from sk_arma.datasets import load_airline
     >>> model = AveragedARIMA(season_length=12).fit(load_airline())
-    >>> model.predict(3).round(-1)
-    array([450., 430., 470.])
+    >>> model.predict(1).round(-1)
+    array([450.])
     >>> float(model.weights_.sum().round(9))
     1.0
     """

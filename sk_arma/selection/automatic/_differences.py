@@ -19,7 +19,8 @@ _FEWEST_TO_TEST = 4  # values beyond the regressors, for a difference to leave a
 _SHORT_LINE = 30  # KPSS rejects the stationarity of any longer straight line by itself
 
 # For a random walk, n (1 - r) is Dickey and Fuller's statistic, which is below this in about
-# four series of five. A stationary model then has no chance, so its search is saved.
+# four series of five. A stationary model then seldom wins, so its search is saved. The price is
+# that a slow AR(2) cycle sometimes keeps a difference that it does not need.
 _LIKE_A_WALK = 8
 
 

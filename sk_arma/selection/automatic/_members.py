@@ -16,7 +16,7 @@ from ._seasons import seasonal_differences
 
 # Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
 # so they are flattened: a little among orders, and much between scales.
-_AMONG_ORDERS = 4.0
+_AMONG_ORDERS = 6.0
 _BETWEEN_SCALES = 30.0
 _SCALE_ODDS = 0.5  # against the other scale at equal fit, since its trends grow exponentially
 _ONE_DIFFERENCE = 1.5  # against none, which ties the level down, or two, which let the slope wander

@@ -59,17 +59,24 @@ def test_members_that_agree_count_in_full():
     assert_allclose(mix(map(part, centres), robust=True).mean, WEIGHTS @ centres)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_far_light_member_cannot_carry_the_mean(sign):
-    far = 10 + sign * np.logspace(1, 100, 100)
-    parts, weights = (
-        [part(np.full(100, 10.0)), part(np.full(100, 10.0)), part(far)],
-        [0.6, 0.35, 0.05],
-    )
+def test_a_far_light_member_in_logarithms_cannot_carry_the_mean():
+    far, near = 10 + np.logspace(1, 100, 100), part(np.full(100, 10.0))
+    parts, weights = [near, near, part(np.log(far), 0.1, scale=LOG)], [0.6, 0.35, 0.05]
     assert_allclose(mix(parts, weights).mean, 9.5 + 0.05 * far)
     pull = np.abs(mix(parts, weights, robust=True).mean - 10)
     assert (pull < 0.5).all()  # in standard deviations of the others
     assert (pull[10:] < 1e-6).all()
+
+
+def test_members_in_logarithms_need_a_clear_majority_to_overrule_the_others():
+    parts = [part(10.0), part(np.log(1e6), 0.01, scale=LOG)]
+    assert mix(parts, [0.4, 0.6], robust=True).mean == pytest.approx(10.0, abs=0.01)
+    assert mix(parts, [0.1, 0.9], robust=True).mean == pytest.approx(0.1 * 10 + 0.9 * 1e6)
+
+
+def test_a_far_member_on_the_plain_scale_keeps_its_weight():
+    parts = [part(10.0), part(np.log(10.0), 0.1, scale=LOG), part(50.0)]
+    assert_allclose(mix(parts, [0.6, 0.35, 0.05], robust=True).mean, 12.0)
 
 
 @pytest.mark.parametrize("logarithm", [30.0, 300.0, 3000.0])

@@ -149,30 +149,32 @@ def averaged():
     return AveragedARIMA(12, outliers=None).fit(PASSENGERS)
 
 
-def distribution(member, steps, later=()):
+def distribution(member, steps):
     """Return a member's Student distribution on its own scale, and the maps there and back."""
     there, back = (np.log, np.exp) if member.boxcox_ == 0 else (np.asarray, np.asarray)
     n_differences, names = member.order_[1] + member.seasonal_order_[1], member.params_.index
-    y = there(np.r_[PASSENGERS, later])
+    y = there(PASSENGERS)
     time = np.arange(len(y) + steps)
     has_slope = "drift" in names or n_differences == 1  # its absence is an estimate too
     columns = np.c_[time**0, time][:, ["mean" in names, has_slope]]
     n_terms = names.isin(["mean", "drift"]).sum()
     spread, df = student_forecast(
-        member, y, steps, columns, len(names) - n_terms, n_terms, len(PASSENGERS)
+        member, y, steps, columns, len(names) - n_terms, n_terms, n_choices=7
     )
     return stats.t(df, there(member.predict(steps)), spread), there, back
 
 
-def credence(means, stds, weights):
-    """Return what is left of each weight beyond two standard errors from the middle member."""
+def credence(means, stds, weights, in_logs):
+    """Return what is left of a log member's weight beyond two standard errors from the middle."""
+    weights = weights * np.where(in_logs, 0.3, 1)
+    weights /= weights.sum()
 
     def middle(values):  # the mean of the fifth of the weight that lies around the median
         order = np.argsort(values)
         return np.diff(np.clip(np.r_[0, weights[order].cumsum()], 0.4, 0.6)) @ values[order] / 0.2
 
     centre, reach = (np.apply_along_axis(middle, 0, each) for each in (means, 2 * stds))
-    return 1 / np.maximum(np.abs(means - centre) / reach, 1) ** 2
+    return np.where(in_logs[:, None], 1 / np.maximum(np.abs(means - centre) / reach, 1) ** 2, 1)
 
 
 def test_the_average_is_that_of_its_members(averaged):
@@ -193,9 +195,9 @@ def test_the_interval_holds_its_share_of_the_mixture(averaged):
         means.append(back(own.median()))
         lower, upper = back(own.ppf(stats.norm.cdf([[-1], [1]])))
         stds.append(own.std() if member.boxcox_ is None else (upper - lower) / 2)
-    kept = credence(np.array(means), np.array(stds), weights)
-    may_explode = (averaged.members_[["boxcox"]].to_numpy() == 0) & (means > forecast.mean)
-    shares = weights[:, None] * np.where(may_explode, kept, 1)
+    in_logs = averaged.members_["boxcox"].to_numpy() == 0
+    kept = credence(np.array(means), np.array(stds), weights, in_logs)
+    shares = weights[:, None] * np.where(means > forecast.mean, kept, 1)
     share = np.einsum("mh,mlh->lh", shares / shares.sum(axis=0), below)
     assert_allclose(share, np.broadcast_to([[0.05], [0.95]], (2, 12)), atol=1e-8)
 
@@ -215,8 +217,6 @@ def test_log_members_leave_at_a_value_that_is_not_positive(averaged):
     assert model.members_["boxcox"].isna().all()
     assert model.predict(1)[0] == pytest.approx(predicted[-1])
     means = np.array([member.predict(3) for member in model.estimators_])
-    stds = np.array([distribution(member, 3, later)[0].std() for member in model.estimators_])
-    shares = model.weights_[:, None] * credence(means, stds, model.weights_)
-    assert_allclose(model.predict(3), np.average(means, axis=0, weights=shares))
+    assert_allclose(model.predict(3), model.weights_ @ means)
     assert_array_equal(pickle.loads(pickle.dumps(model)).predict(3), model.predict(3))
     assert np.isfinite(model.sample(3, n_paths=50, bootstrap=True, random_state=0)).all()
