@@ -51,8 +51,10 @@ def damped_trend(
     if searches[0].settings.period > 1:  # in steps within a season, so short a slope is noise
         return None
     search = _at_one_difference(searches)
-    entry = search and search.with_known_lags([_DAMPED_AR], [_DAMPED_MA], drift=False)
-    if search is None or entry is None or entry.fit is None:
+    if search is None:
+        return None
+    entry = search.with_known_lags([_DAMPED_AR], [_DAMPED_MA], drift=False)
+    if entry is None or entry.fit is None:
         return None
     loss = entry.statistic - search.best.statistic
     lost = max(loss, 0.0) + _OF_SCALE_GAIN * max(scale_gain, 0.0)

@@ -22,9 +22,9 @@ _SCALE_ODDS = 0.5  # against the other scale at equal fit, since its trends grow
 _ONE_DIFFERENCE = 1.5  # against none, which ties the level down, or two, which let the slope wander
 _MEMBERS = 8  # the most from one search
 _MEMBERS_IF_COSTLY = 2  # with a long period, whose filter is slow
-_LEAST_ODDS = 0.02  # of a candidate against the best of its search, for it to be a member
+_LEAST_ODDS = 0.1  # of a candidate against the best of its search, for it to be a member
 _NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
-_LONGEST_LOG_ODDS = 30  # keeps their exponential finite
+_SETTLED = 4  # times `_BETWEEN_SCALES`; such a gain leaves the other scale no weight
 _CHOICES = 7  # scale, season, differences, drift, p, q and events, each of which flatters the fit
 _FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
@@ -115,9 +115,9 @@ def _gain_of(other: _Side, own: _Side) -> float | None:
 
 
 def _share_for(gain: float) -> float:
-    """Return the weight of the second scale."""
-    log_odds = gain / _BETWEEN_SCALES
-    odds = _SCALE_ODDS * math.exp(np.clip(log_odds, -_LONGEST_LOG_ODDS, _LONGEST_LOG_ODDS))
+    """Return the weight of the second scale. A modest gain counts little, and a large one fully."""
+    log_odds = math.sinh(np.clip(gain / _BETWEEN_SCALES, -_SETTLED, _SETTLED))
+    odds = _SCALE_ODDS * math.exp(log_odds)
     return odds / (1 + odds)
 
 

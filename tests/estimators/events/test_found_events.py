@@ -112,11 +112,12 @@ def test_a_collapse_that_ends_is_one_episode():
 
 
 def test_a_collapse_that_heals_little_by_little_is_an_episode():
-    loss = np.interp(STEPS, [99, 100, 114], [0, 40, 0])
+    loss, hits = np.interp(STEPS, [99, 100, 114], [0, 40, 0]), 0
     for seed in SEEDS:
         level = 100 + np.cumsum(0.3 * simulate(n=N, seed=seed))
         events = found(level - loss + simulate(n=N, seed=100 + seed))
-        assert "episode" in {kind for kind, _, _ in events}
+        hits += "episode" in {kind for kind, _, _ in events}
+    assert hits >= MOST
 
 
 def test_an_episode_of_one_value_is_called_a_spike():

@@ -37,6 +37,12 @@ def test_a_straight_line_stays_straight():
     assert_allclose(ends, 290, rtol=0.2)
 
 
+def test_clear_exponential_growth_goes_on():
+    growth = 100 * np.exp(0.2 * np.arange(30))
+    ends = [AveragedARIMA().fit(growth[:20] * np.exp(0.05 * e)).predict(10)[-1] for e in noises(20)]
+    assert np.median(ends) == pytest.approx(growth[-1], rel=0.2)  # a line would reach a third
+
+
 def test_a_regressor_far_outside_its_range_acts_linearly():
     x = np.random.default_rng(100).uniform(10, 20, (60, 1))
     ends = [AveragedARIMA().fit(x, 10 * x[:, 0] + 10 * e).predict([[100.0]])[0] for e in noises(60)]
