@@ -47,31 +47,38 @@ def join_events(
     """Return the episodes that explain several events each.
 
     Events belong together if they are neighbours, or if a shift holds the level away between them.
-    They are an episode if the level then comes back, or if they open the series.
+    They are an episode if the level then comes back.
     """
     order = sorted(range(len(events)), key=lambda i: events[i].first)
     steps = np.flatnonzero(~np.isnan(y))
     episodes, i = [], 0
     while i < len(order):
         head, level, furthest, end = events[order[i]], 0.0, 0.0, None
-        opens = head.first <= steps[1]
         for j in range(i, len(order)):
             event = events[order[j]]
             is_next = j == i or event.first <= events[order[j - 1]].first + 1
             is_away = abs(level) > _LASTING * furthest
             if event.first - head.first > longest or not (is_next or is_away):
                 break
-            opens = opens and is_next
             level += effects[order[j]] if event.kind == "shift" else 0.0
             furthest = max(furthest, abs(level))
             last = event.first - (event.kind == "shift")
-            is_over = opens or abs(level) <= _LASTING * furthest
+            is_over = abs(level) <= _LASTING * furthest
             if j > i and is_over and last < steps[-_FEWEST_AFTER]:
-                end = j, Event(EPISODE, int(steps[0]) if opens else head.first, last)
+                end = j, Event(EPISODE, head.first, last)
         if end is not None:
             episodes.append(end[1])
         i = i + 1 if end is None else end[0] + 1
     return episodes
+
+
+def run_in(events: list[Event], y: FloatArray) -> list[Event]:
+    """Return the start of a series as an episode, if it shifts before it has shown a level."""
+    steps = np.flatnonzero(~np.isnan(y))
+    ordinary = np.setdiff1d(steps, [event.first for event in events])
+    settled = ordinary[_FEWEST_AVERAGED] if len(ordinary) > _FEWEST_AVERAGED else 0
+    early = [event.first for event in events if event.kind == "shift" and event.first < settled]
+    return [Event(EPISODE, int(steps[0]), max(early) - 1)] if early else []
 
 
 def faded_shifts(

@@ -12,7 +12,7 @@ from ..._data import DRIFT, Training, on_scale, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
-from ._episodes import faded_shifts, flat_runs, join_events, merged
+from ._episodes import faded_shifts, flat_runs, join_events, merged, run_in
 from ._pilot import Pilot
 from ._scan import Scan, Solution
 
@@ -94,6 +94,7 @@ def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event
     """Return the stretches in which the trial's events take the series away and it comes back."""
     pilot = trial.pilot
     episodes = join_events(trial.events, trial.effects, trial.cleaned, longest)
+    episodes += run_in(trial.events, trial.cleaned)
     pairs = zip(trial.events, trial.effects.tolist(), strict=True)
     shifts = [
         (event.first, effect)

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA
 from sk_arma.datasets import load_airline, load_nile
 from sk_arma.estimators.events import _search
+from sk_arma.estimators.events._episodes import faded_shifts
 
 from support.oracles import simulate
 
@@ -118,6 +119,37 @@ def test_a_collapse_that_heals_little_by_little_is_an_episode():
         events = found(level - loss + simulate(n=N, seed=100 + seed))
         hits += "episode" in {kind for kind, _, _ in events}
     assert hits >= MOST
+
+
+def test_a_level_that_wanders_back_does_not_end_a_shift():
+    level = np.interp(STEPS, [70, 80], [0, 5])  # the shift of -5 is gone ten steps later
+    assert faded_shifts([(70, -5.0)], level, 1, wander=0.1, longest=12)
+    assert not faded_shifts([(70, -5.0)], level, 1, wander=2.0, longest=12)
+
+
+def test_a_ramp_at_the_start_is_one_episode():
+    events = [found(np.r_[100, 400, 700, 1000 + 10 * simulate(n=57, seed=seed)]) for seed in SEEDS]
+    assert events.count([("episode", 0, 2)]) + events.count([("episode", 0, 3)]) >= MOST
+
+
+def test_closures_that_hid_behind_others_are_joined_in_a_later_round(monkeypatch):
+    def count():
+        total, closed = 0, np.isin(STEPS % 32, [10, 11, 12, 13])
+        for seed in SEEDS:
+            depths = 30 * np.random.default_rng(100 + seed).uniform(0.7, 1.3, N)
+            total += sum(kind == "episode" for kind, _, _ in found(noise(seed) - closed * depths))
+        return total
+
+    repeated = count()
+    monkeypatch.setattr(_search, "_ROUNDS", 1)
+    assert repeated > count()
+
+
+def test_an_episode_of_half_the_series_is_a_true_gap():
+    y, is_inside = noise(0), (STEPS >= 30) & (STEPS < 90)
+    declared = AveragedARIMA(outliers=[("episode", (30, 89))]).fit(y)
+    missing = AveragedARIMA(outliers=None).fit(np.where(is_inside, np.nan, y))
+    assert_allclose(declared.predict(3), missing.predict(3))
 
 
 def test_an_episode_of_one_value_is_called_a_spike():

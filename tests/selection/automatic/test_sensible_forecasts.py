@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sk_arma import AutoARIMA, AveragedARIMA
+from sk_arma.selection.automatic import _hedges
 
 from support.oracles import simulate
 
@@ -114,6 +115,25 @@ def test_a_wandering_trend_is_expected_to_fade():
         changes = np.diff(model.predict(40))
         slopes.append(changes[-1] / changes[1])
     assert 0.5 < np.median(slopes) < 0.9
+
+
+def test_the_damped_trend_gives_way_to_the_evidence():
+    def weight(y):
+        model = AveragedARIMA().fit(y)
+        return model.weights_[is_damped(model)].sum()
+
+    assert weight(100 + simulate([1.3, -0.7], n=300)) == 0  # a cycle
+    assert max(weight(100 + e) for e in noises(30)) <= 0.26  # half of that of a trending series
+
+
+def test_steady_growth_at_a_rate_lightens_the_damped_trend(monkeypatch):
+    def forecast():
+        series = (100 * np.exp(np.cumsum(0.05 + 0.02 * e)) for e in noises(60))
+        return np.mean([AveragedARIMA().fit(y).predict(10)[-1] / y[-1] for y in series])
+
+    lightened = forecast()
+    monkeypatch.setattr(_hedges, "_OF_SCALE_GAIN", 0.0)
+    assert lightened > 1.01 * forecast()
 
 
 def test_steps_within_a_season_get_no_damped_trend():
