@@ -7,11 +7,12 @@ depends on the data's units. `Terms` says which place each term has in a vector 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from .._numerics import Filter
-from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, warn
+from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_size, warn
 from ..exceptions import RegressorWarning
 from ._inputs import Training
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
@@ -31,7 +32,14 @@ _SEARCH_GRID = 2.0**-26
 
 def difference_polynomial(d: int, seasonal: Sequence[tuple[int, int]] = ()) -> FloatArray:
     """Return the coefficients of ``(1 - B)^d``, times ``(1 - B^s)^D`` for each pair (D, s)."""
-    lags = [1] * d + [period for count, period in seasonal for _ in range(count)]
+    lags = (1,) * d
+    for count, period in seasonal:
+        lags += (period,) * count
+    return _product_of_differences(lags).copy()
+
+
+@lru_cache(maxsize=64)
+def _product_of_differences(lags: tuple[int, ...]) -> FloatArray:
     delta = np.zeros(1 + sum(lags))
     delta[0] = 1.0
     for lag in lags:
@@ -39,7 +47,7 @@ def difference_polynomial(d: int, seasonal: Sequence[tuple[int, int]] = ()) -> F
     return delta
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Regression:
     """A least-squares fit of the differenced series on the differenced terms."""
 
@@ -71,7 +79,7 @@ class Regression:
 
     def effects(self, correction: FloatArray | None = None) -> FloatArray:
         """Return the terms' coefficients, given a further regression of `z` on the basis."""
-        if correction is None:
+        if correction is None or not len(correction):
             return self.estimates
         return self.estimates + self.scale * (correction @ self.to_terms)
 
@@ -127,14 +135,15 @@ def regress(
     """
     delta = NO_DIFFERENCE if delta is None else delta
     y, terms = data.y, data.terms
-    estimates, wanted = np.zeros(len(terms)), np.ones(len(terms), dtype=bool)
+    n_terms = len(terms)
+    estimates, wanted = np.zeros(n_terms), np.array([True] * n_terms)
     wanted[MEAN], wanted[DRIFT] = mean, drift
     if fixed is not None:
         for j in np.flatnonzero(wanted & ~np.isnan(fixed)).tolist():
             y = y - fixed[j] * terms.column(j, data.X)
             estimates[j], wanted[j] = fixed[j], False
 
-    gaps = np.isnan(y) if math.isnan(y.sum()) else None
+    gaps = np.isnan(y) if math.isnan(y[y.argmax()]) else None
     z = _difference(y, delta, gaps)
     seen = None if gaps is None else ~np.isnan(z)
     residuals = z if seen is None else z[seen]
@@ -197,6 +206,8 @@ def _orthogonalise(
     """
     terms = wanted.nonzero()[0].tolist() if count else []
     used, to_terms = np.zeros(len(wanted), dtype=bool), np.zeros((len(terms), len(wanted)))
+    if not terms:
+        return np.empty((0, count)), to_terms, used
     if terms == [MEAN] and len(delta) == 1:
         used[MEAN], to_terms[0, MEAN] = True, 1.0
         ones = np.ndarray((1, count), buffer=NO_DIFFERENCE, strides=(0, 0))  # takes no memory
@@ -245,7 +256,9 @@ def _standardise(
     residuals: FloatArray, data: Training, delta: FloatArray, estimates: FloatArray
 ) -> float:
     """Scale the residuals in place, and return their scale: 0 if they are rounding errors."""
-    size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
+    size = largest_size(data.y)
+    if math.isnan(size):
+        size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
     if data.X.shape[1]:
         coef = estimates[data.terms.of_regressors]
         size = max(size, (np.abs(data.X).max(axis=0) * np.abs(coef)).max())
@@ -256,7 +269,7 @@ def _standardise(
         scale = size * math.sqrt(relative @ relative / len(residuals))
     else:
         scale = math.sqrt(residuals @ residuals / len(residuals))
-    if scale <= _ROUNDING * size * (np.abs(delta).sum() if len(delta) > 1 else 1.0):
+    if scale <= _ROUNDING * size * (np.sign(delta) @ delta):
         residuals[:] = 0.0
         return 0.0
     residuals *= 1 / scale

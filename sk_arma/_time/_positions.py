@@ -36,7 +36,7 @@ def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntAr
 
 def spread(values: FloatArray, positions: IntArray, fill: float = np.nan) -> FloatArray:
     """Put rows at their distinct positions from 0, with `fill` in the steps between them."""
-    length = max(int(positions.max()) + 1, 0)
+    length = max(int(positions[positions.argmax()]) + 1, 0)
     if length == len(values) and positions[0] == 0 and (positions[1:] > positions[:-1]).all():
         return values
     result, is_placed = np.full((length, *values.shape[1:]), fill), positions != NOWHERE
@@ -46,7 +46,7 @@ def spread(values: FloatArray, positions: IntArray, fill: float = np.nan) -> Flo
 
 def gather(values: FloatArray, positions: IntArray) -> FloatArray:
     """Undo `spread`: return the value at each row's position, and NaN for one at NOWHERE."""
-    if positions.min() != NOWHERE:
+    if positions[positions.argmin()] != NOWHERE:  # on a few rows, much quicker than `min`
         return values[positions]
     result, is_placed = np.full((len(positions), *values.shape[1:]), np.nan), positions != NOWHERE
     result[is_placed] = values[positions[is_placed]]

@@ -19,6 +19,7 @@ from ._checks import (
     first_position,
     frame_to_numpy,
     import_extra,
+    largest_size,
     to_float,
     warn,
 )
@@ -86,6 +87,7 @@ __all__ = [
     "first_position",
     "frame_to_numpy",
     "import_extra",
+    "largest_size",
     "one_core",
     "record",
     "record_warnings",

@@ -19,6 +19,7 @@ from ._limits import MAX_CELLS, MAX_MAGNITUDE
 from ._types import BoolArray, Data, FloatArray, Seed
 
 _PACKAGE = str(Path(__file__).parents[1])
+_SHORT_ARRAY = 5000  # below this, `argmax` is quicker than `max`, which is slow to start
 _WRITTEN_DATE = re.compile(r"\d{1,4}[-/]\d\d?\b")
 
 
@@ -156,11 +157,20 @@ def to_float(
             f"{name} must hold numbers, but holds {array.dtype} from position 0. "
             "Dates belong in the index, or in one datetime column of a frame."
         )
-    with np.errstate(over="ignore"):
-        result = np.array(array, dtype=np.float64, order="C")
-    if result.size and not (result.min() >= -MAX_MAGNITUDE and result.max() <= MAX_MAGNITUDE):
+    if array.dtype.type is np.longdouble:  # it may overflow, which is reported below
+        with np.errstate(over="ignore"):
+            array = array.astype(np.float64)
+    result = np.array(array, dtype=np.float64, order="C")
+    if result.size and not largest_size(result) <= MAX_MAGNITUDE:
         _check_range(result, name, allow_nan, columns)
     return result
+
+
+def largest_size(values: FloatArray) -> float:
+    """Return the largest absolute value, or NaN if there is one."""
+    if values.size < _SHORT_ARRAY:
+        return max(values.item(values.argmax()), -values.item(values.argmin()))
+    return float(max(values.max(), -values.min()))
 
 
 def as_series(values: Data, name: str = "y", *, allow_nan: bool = True) -> FloatArray:

@@ -304,7 +304,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _all_or_nothing(self) -> Iterator[None]:
         """Drop the last fit's attributes, and bring them back if this fit fails."""
         before = dict(vars(self))
-        names = [name for name in before if is_fitted_attribute(name)]
+        names = list(filter(is_fitted_attribute, before))
         if self.__sklearn_is_fitted__():
             for name in set(names).difference(before.get("_subclass_attributes", ())):
                 del self.__dict__[name]

@@ -70,7 +70,7 @@ class LinearModel:
             seasonal = sum(len(season.ar) + len(season.ma) for season in seasons)
             free_lags = np.full(len(ar) + len(ma) + seasonal, not regression.is_degenerate)
         if not quiet:
-            _warn_if_exact(regression, sigma2_of_z, int(np.count_nonzero(free_lags)))
+            _warn_if_exact(regression, sigma2_of_z, sum(free_lags.tolist()))
         return cls(
             ar,
             ma,

@@ -18,7 +18,7 @@ _POWER_TOLERANCE = 1e-4  # finer than the three decimals that are kept
 _LEAST_DEVIANCE = -1e100  # stands for an exact fit, since the optimiser needs finite values
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Options:
     """How to estimate, beside what the specification says."""
 
@@ -55,7 +55,8 @@ def estimate(
         data, spec.delta, spec.mean, spec.drift, fixed=terms, quiet=quiet, needed=needed
     )
     likelihood = Likelihood(regression, spec.periods)
-    needed = spent + length_needed(spec.orders, spec.periods, n_free, likelihood.n_terms)
+    if likelihood.n_terms != spec.mean + spec.drift:
+        needed = spent + length_needed(spec.orders, spec.periods, n_free, likelihood.n_terms)
     if regression.count < needed:
         regression.require(needed, str(spec))
 

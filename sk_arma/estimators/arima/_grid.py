@@ -8,6 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from ..._data import Regression
+from ..._utils import FloatArray
 from ...base.models import Cause, Orders, Rejection, is_coincidence
 from ._likelihood import Candidate, Likelihood
 
@@ -55,10 +56,7 @@ def _fit_one(
     needed, count = likelihood.length_needed(orders), likelihood.regression.count
     if count < needed:
         return Rejection(Cause.TOO_SHORT, (needed, count))
-    smaller = [fits.get((*orders[:f], n - 1, *orders[f + 1 :])) for f, n in enumerate(orders) if n]
-    neighbours = [fit for fit in smaller if isinstance(fit, Candidate)]
-    neighbours.sort(key=lambda fit: -fit.loglik)
-    given = np.array([fit.as_start(orders) for fit in neighbours]) if neighbours else None
+    given = _starts_from_smaller(orders, fits)
     n_starts = n_starts if any(orders[1::2]) else min(n_starts, 1)  # an AR has one peak
     fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
     if fit is None:
@@ -67,3 +65,17 @@ def _fit_one(
     if regression.scale and is_coincidence(fit.variance, regression.spare - sum(orders)):
         return Rejection(Cause.COINCIDENCE)
     return fit
+
+
+def _starts_from_smaller(orders: Orders, fits: Fits) -> FloatArray | None:
+    """Return each fit with one term fewer, best first, with a zero in the place of that term."""
+    starts, end = [], 0
+    for factor, count in enumerate(orders):
+        end += count
+        fit = fits.get((*orders[:factor], count - 1, *orders[factor + 1 :])) if count else None
+        if isinstance(fit, Candidate):
+            values = fit.coefficients.tolist()
+            values.insert(end - 1, 0.0)
+            starts.append((fit.loglik, values))
+    starts.sort(key=lambda start: -start[0])
+    return np.array([values for _, values in starts]) if starts else None

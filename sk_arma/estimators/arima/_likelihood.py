@@ -28,7 +28,7 @@ _ROUGH = 1e-3  # a tolerance that is enough for a start
 _HEAD, _HEAD_SEASONS, _SCOUTS = 500, 10, 6
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # a search makes many, and a frozen one takes three times as long
 class Candidate:
     """One fit. Its coefficients are the factors', then the correction of the regression."""
 

@@ -34,7 +34,7 @@ class Measured(NamedTuple):
     statistic: float
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Cleaning:
     """A series as it would have been without its events, on one Box-Cox scale."""
 

@@ -222,7 +222,8 @@ class Search:
 
 def describe(spec: Specification) -> tuple[Any, ...]:
     """Return the values of `DESCRIPTION`, as tables show them and pickles store them."""
-    return (*spec.order, *spec.seasonal_orders[0], spec.trend)
+    p, q, P, Q = spec.orders
+    return p, spec.d, q, P, *spec.seasonal_ds, Q, *spec.periods, spec.trend
 
 
 def _weakens_season(fit: Candidate) -> bool:
