@@ -51,7 +51,7 @@ class Filter:
             covariance = _arma.stationary_covariance(ar, self._ma, self.size)
         if covariance is None:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
-        if covariance[0, 0] > _WIDE:
+        if covariance[0, 0] > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
         pattern = poly.ar_polynomial(ar)
         diffuse = np.zeros((len(self.polynomial) - len(pattern), self.size + 1))
@@ -120,6 +120,14 @@ class Filter:
             root = vectors * np.sqrt(np.maximum(values, 0))
             drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
         return signal.lfilter((1.0,), self.polynomial, drive, axis=1)
+
+
+def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:
+    """Tell whether MA roots may hide a huge variance of the AR part. Its rounding errors stay."""
+    if len(ar) < 2 or not len(ma):
+        return False
+    covariance = _arma.stationary_covariance(ar, ma[:0], len(ar))
+    return covariance is None or bool(covariance[0, 0] > _WIDE)
 
 
 def _make_definite(upper: FloatArray) -> None:

@@ -143,13 +143,13 @@ class UnivariateForecaster(Inference, InSample):
         loglik, count = self._likelihood()
         return information_criterion(name, loglik, self._model.n_parameters, count)
 
-    def _uncertain_fit(self, also: tuple[int, ...] = ()) -> Fitted:
-        """`also` gives the places of terms that are in doubt, although the model has none."""
-        cache, key = self._fitted.cache, f"sampling error, also {also}"
+    def _uncertain_fit(self, also: tuple[int, ...] = (), n_choices: int = 0) -> Fitted:
+        """The arguments are those of `LinearModel.with_sampling_error`, after a search."""
+        cache, key = self._fitted.cache, f"sampling error, also {also} and {n_choices}"
         if key not in cache:
             data, n = self._history, self._n_estimated
             with one_core(data.y.size + data.X.size):
-                model = self._model.with_sampling_error(data.y[:n], data.X[:n], also)
+                model = self._model.with_sampling_error(data.y[:n], data.X[:n], also, n_choices)
             cache[key] = Fitted(model, data)
         return cache[key]
 

@@ -143,10 +143,12 @@ class AutoARIMA(Delegating, InSample):
         return chosen
 
     def _uncertain_fit(self) -> Fitted:
-        """That a model has no drift is an estimate too."""
+        """That a model has no drift is an estimate too, and so is each order that was searched."""
         chosen = self._chosen
         may_drift = chosen.order_[1] + chosen.seasonal_order_[1] == 1
-        return chosen._uncertain_fit((DRIFT,) if may_drift else ())
+        columns = dict(zip(_COLUMNS, zip(*self._candidates, strict=True), strict=True))
+        n_choices = sum(len(set(columns[order])) > 1 for order in ("p", "q", "P", "Q"))
+        return chosen._uncertain_fit((DRIFT,) if may_drift else (), n_choices)
 
     def _search(self, data: Training, settings: Settings, power: float | None) -> Search:
         data = on_scale(data, power)[0]

@@ -58,6 +58,12 @@ def test_only_an_automatic_choice_doubts_that_there_is_no_drift():
     )
 
 
+def test_each_order_that_was_searched_widens_as_a_lag_does():
+    chosen = AutoARIMA(d=0, max_p=1, max_q=1).fit(LONG)
+    widths = [np.diff(limits(model, AHEAD), axis=0) for model in (chosen, chosen.estimator_)]
+    assert_allclose(widths[0], widths[1] * np.sqrt(1 + 2 / len(LONG)))
+
+
 @pytest.mark.parametrize("units", [[1.0, 1.0], [1e-4, 1e7]], ids=str)
 @pytest.mark.parametrize("gaps", [[], [0, 7, N - 1]], ids=["whole", "gaps"])
 def test_a_regression_gives_the_interval_of_least_squares(gaps, units):
@@ -98,7 +104,8 @@ def test_every_forecaster_has_the_error_of_the_best_unbiased_predictor(cls):
     model = cls().fit(LONG)
     plain = model.forecast(AHEAD)
     n_lags = np.count_nonzero(model.params_.drop("mean"))
-    spread, df = student_forecast(model, LONG, AHEAD, np.ones((len(LONG) + AHEAD, 1)), n_lags, 1)
+    ones, n_choices = np.ones((len(LONG) + AHEAD, 1)), 2 * (cls is AutoARIMA)  # p and q
+    spread, df = student_forecast(model, LONG, AHEAD, ones, n_lags, 1, n_choices)
     expected = student_limits(plain.mean, spread, df)
     assert_allclose(limits(model, AHEAD), expected, rtol=1e-9)
     assert_allclose(limits(pickle.loads(pickle.dumps(model)), AHEAD), expected, rtol=1e-9)
