@@ -23,9 +23,9 @@ _AGAINST_LINE = 3.0  # its odds, at equal fit, against a straight line in white 
 
 # Nothing yet shows what a last value that is called a spike is. A modest one is more often an
 # ordinary shock, from the long tails that real series have, and any may be the start of a shift.
-_ORDINARY_WEIGHT = 0.75  # for the smallest
-_MODEST = 5.5  # typical changes; at that size the weight is halved
-_SHIFT_WEIGHT = 0.05  # enough to keep that reading within a 95% interval
+# Each weight is halved at so many typical changes, so that a huge typo hardly moves the forecast.
+_ORDINARY_WEIGHT, _ORDINARY_HALVED = 0.75, 5.5
+_SHIFT_WEIGHT, _SHIFT_HALVED = 0.05, 20.0  # until then, a 95% interval holds that reading
 
 
 class Member(NamedTuple):
@@ -85,9 +85,15 @@ def last_value_readings(
     ordinary = replace(model, ignored=tuple(event for event in model.ignored if event != spike))
     shifted = ordinary.with_terms([replace(spike, kind="shift")], [effect])
     y = cleaning.data.y
-    modest = _MODEST * np.abs(np.diff(y[~np.isnan(y)])).mean()
-    weight = _ORDINARY_WEIGHT * (modest / math.hypot(modest, effect)) ** 2
-    return [Member(spec, ordinary, weight), Member(spec, shifted, _SHIFT_WEIGHT)]
+    typical = float(np.abs(np.diff(y[~np.isnan(y)])).mean())
+    return [
+        Member(spec, ordinary, _ORDINARY_WEIGHT * _fading(effect, _ORDINARY_HALVED * typical)),
+        Member(spec, shifted, _SHIFT_WEIGHT * _fading(effect, _SHIFT_HALVED * typical)),
+    ]
+
+
+def _fading(size: float, halved_at: float) -> float:
+    return (halved_at / math.hypot(halved_at, size)) ** 2
 
 
 def _at_one_difference(searches: list[Search]) -> Search | None:

@@ -150,14 +150,14 @@ def test_one_difference_in_all_outweighs_none():
 
 def test_a_last_spike_is_followed_the_less_the_larger_it_is():
     walk, followed = 1000 + np.cumsum(simulate(n=100)), []
-    for size in (7, 70):
+    for size in (7, 12, 9000):
         model = AveragedARIMA().fit(np.r_[walk, walk[-1] + size])
         assert model.outliers_[["kind", "start"]].to_numpy().tolist() == [["spike", 100]]
         forecast = model.forecast(1)
-        followed.append((forecast.mean[0] - walk[-1]) / size)
-        assert forecast.lower[0] < walk[-1] < walk[-1] + 0.95 * size < forecast.upper[0]
-    assert followed[0] > 0.2
-    assert followed[1] < 0.1
+        followed.append(forecast.mean[0] - walk[-1])
+        assert (forecast.upper[0] > walk[-1] + 0.95 * size) == (size < 100)
+    assert followed[0] / 7 > followed[1] / 12 > 0.1
+    assert abs(followed[2]) < 1  # a tenfold typo
 
 
 def test_each_reading_of_a_last_spike_is_a_member_that_says_so():
