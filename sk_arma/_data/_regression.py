@@ -143,7 +143,7 @@ def regress(
             y = y - fixed[j] * terms.column(j, data.X)
             estimates[j], wanted[j] = fixed[j], False
 
-    gaps = np.isnan(y) if math.isnan(y[y.argmax()]) else None
+    gaps = np.isnan(y) if math.isnan(y[y.argmax()]) else None  # `argmax` stops at a NaN
     z = _difference(y, delta, gaps)
     seen = None if gaps is None else ~np.isnan(z)
     residuals = z if seen is None else z[seen]
@@ -269,7 +269,8 @@ def _standardise(
         scale = size * math.sqrt(relative @ relative / len(residuals))
     else:
         scale = math.sqrt(residuals @ residuals / len(residuals))
-    if scale <= _ROUNDING * size * (np.sign(delta) @ delta):
+    gain = np.sign(delta) @ delta  # the sum of the absolute coefficients
+    if scale <= _ROUNDING * size * gain:
         residuals[:] = 0.0
         return 0.0
     residuals *= 1 / scale

@@ -68,7 +68,10 @@ def _fit_one(
 
 
 def _starts_from_smaller(orders: Orders, fits: Fits) -> FloatArray | None:
-    """Return each fit with one term fewer, best first, with a zero in the place of that term."""
+    """Return each fit with one term fewer, best first, with a zero in the place of that term.
+
+    These are the rows of `Candidate.as_start`, which is too slow for a search's inner loop.
+    """
     starts, end = [], 0
     for factor, count in enumerate(orders):
         end += count

@@ -65,7 +65,7 @@ def damped_trend(
     weight *= special.expit(math.log(_AGAINST_LINE) + (line_loss - loss) / 2)
     if not searches[0].d:  # the series is more likely to have no trend at all
         weight /= len(searches)
-    free = np.arange(sum(entry.orders)) >= 2
+    free = np.zeros(sum(entry.orders), dtype=bool)
     model = search.likelihoods[False].model(entry.fit, free_lags=free, quiet=True)
     return Member(search.specification(entry), cleaning.restore(model, ignore_spikes=True), weight)
 
@@ -97,7 +97,7 @@ def _fading(size: float, halved_at: float) -> float:
 
 
 def _at_one_difference(searches: list[Search]) -> Search | None:
-    return next((each for each in searches if (each.d, each.seasonal_d) == (1, 0)), None)
+    return next((each for each in searches if each.d == 1), None)
 
 
 def _line_loss(search: Search | None) -> float:

@@ -168,14 +168,14 @@ class Search:
         return sorted(entries, key=lambda entry: (bool(entry.rejection), entry.statistic))
 
     def with_known_lags(self, ar: list[float], ma: list[float], *, drift: bool) -> Entry | None:
-        """Return the candidate with these plain terms and the best's season, if it is allowed."""
-        orders = (len(ar), len(ma), *self.best.orders[2:])
+        """Return the candidate with these plain terms and no seasonal ones, if it is allowed."""
+        orders = (len(ar), len(ma), 0, 0)
         is_allowed = drift in self.likelihoods and all(
             map(operator.le, orders, self.settings.highest)
         )
         if not is_allowed or self.is_degenerate or self._is_one_jump or self._is_noiseless:
             return None
-        fixed = np.array([*ar, *ma, *[np.nan] * sum(orders[2:])])
+        fixed = np.array([*ar, *ma])
         fit = self.likelihoods[drift].fit(orders, n_starts=1, fixed=fixed, tolerance=_TOLERANCE)
         if fit is None:
             return None

@@ -81,8 +81,7 @@ def test_a_spike_stands_out_on_its_own_scale():
     hits = 0
     for seed in SEEDS:
         y = np.exp(0.06 * STEPS + 0.05 * simulate(n=N, seed=seed) + 0.7 * (STEPS == 10))
-        table = AveragedARIMA(max_p=0, max_q=0).fit(y).outliers_
-        hits += list(zip(table["kind"], table["start"], strict=True)) == [("spike", 10)]
+        hits += listed(AveragedARIMA(max_p=0, max_q=0).fit(y)) == [("spike", 10, 10)]
     assert hits >= MOST
 
 
