@@ -126,6 +126,12 @@ def test_the_damped_trend_gives_way_to_the_evidence():
     assert max(weight(100 + e) for e in noises(30)) <= 0.26  # half of that of a trending series
 
 
+def test_a_series_that_is_taken_for_stationary_halves_the_damped_trend():
+    models = [AveragedARIMA().fit(100 + simulate([0.8], n=25, seed=seed)) for seed in SEEDS]
+    weights = [model.weights_[is_damped(model)].sum() for model in models if not model.order_[1]]
+    assert 0.1 < max(weights) <= 0.26  # a trending series may give it a half
+
+
 def test_steady_growth_at_a_rate_lightens_the_damped_trend(monkeypatch):
     def forecast():
         series = (100 * np.exp(np.cumsum(0.05 + 0.02 * e)) for e in noises(60))
