@@ -181,7 +181,7 @@ class UnivariateForecaster(Inference, InSample):
         title, seasonal = self._name, getattr(self, "seasonal_order_", ())
         if hasattr(self, "order_"):
             title += f" of order {self.order_}"
-        return title + (f", seasonal order {seasonal}" if any(seasonal[:3]) else "")
+        return title + (f", seasonal order {seasonal}" if _has_season(seasonal) else "")
 
     def _summary_tables(self) -> dict[str, pd.DataFrame]:
         return {}
@@ -271,6 +271,10 @@ class UnivariateForecaster(Inference, InSample):
             "Ljung-Box p-value": plain.pvalue,
         }
         return facts, notes
+
+
+def _has_season(seasonal_order: Any) -> bool:
+    return isinstance(seasonal_order, list) or any(seasonal_order[:3])
 
 
 def _join(labels: pd.Index) -> str:

@@ -81,10 +81,14 @@ def multiply_out(plain: FloatArray, seasonal: Sequence[tuple[FloatArray, int]]) 
 
 
 def lag_names(factors: Sequence[Factor]) -> list[str]:
-    """Label each coefficient. Of one season they are numbered; of several, named by their lags."""
+    """Label each coefficient. Of one season they are numbered; of several, named by their lags.
+
+    If two seasons have a term at one lag, the later one's label ends in its period.
+    """
     by_lag = sum(factor.name == "seasonal_ar" for factor in factors) > 1
-    return [
-        f"{factor.name}.L{number * (factor.spacing if by_lag else 1)}"
-        for factor in factors
-        for number in range(1, len(factor.coefficients) + 1)
-    ]
+    names: dict[str, None] = {}
+    for factor in factors:
+        for number in range(1, len(factor.coefficients) + 1):
+            name = f"{factor.name}.L{number * (factor.spacing if by_lag else 1)}"
+            names[f"{name}[{factor.spacing}]" if name in names else name] = None
+    return list(names)

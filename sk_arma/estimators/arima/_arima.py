@@ -34,8 +34,9 @@ class ARIMA(UnivariateForecaster):
     ----------
     order : tuple, default=(1, 0, 0)
         ``(p, d, q)``, or ``(p, q)`` for no differences.
-    seasonal_order : tuple, default=(0, 0, 0, 0)
-        ``(P, D, Q, s)``.
+    seasonal_order : tuple or list of tuple, default=(0, 0, 0, 0)
+        ``(P, D, Q, s)``, or a list of up to eight such, one for each season. Their factors and
+        differences multiply: ``[(1, 0, 1, 24), (0, 1, 1, 168)]`` suits many hourly series.
     trend : {"auto", "none", "mean", "drift"}, default="auto"
         "auto" fits a mean unless the model differences. "drift" fits a slope per step, with
         one difference or none.
@@ -49,7 +50,7 @@ class ARIMA(UnivariateForecaster):
         Coefficients that are not estimated. Keys are "ar", "ma", "seasonal_ar", "seasonal_ma",
         "mean", "drift" and "coef", with None for each free value, or one lag or regressor:
         ``{"ar": [None, 0, None]}`` and ``{"ar.L2": 0}`` both drop lag 2. A sequence lists every
-        coefficient in that order, as in R.
+        coefficient in the order of ``params_``, as in R.
     n_starts : int, optional
         How many starting points to try; by default it depends on the orders and the length. They
         come in a fixed sequence, so fits are repeatable and more starts are never worse.
@@ -64,8 +65,8 @@ class ARIMA(UnivariateForecaster):
     ----------
     order_ : tuple
         ``(p, d, q)``.
-    seasonal_order_ : tuple
-        ``(P, D, Q, s)``.
+    seasonal_order_ : tuple or list of tuple
+        ``(P, D, Q, s)``, or a list of those if there are several seasons.
 
     References
     ----------
@@ -85,7 +86,7 @@ class ARIMA(UnivariateForecaster):
     def __init__(
         self,
         order: tuple[int, ...] = (1, 0, 0),
-        seasonal_order: tuple[int, ...] = (0, 0, 0, 0),
+        seasonal_order: tuple[int, ...] | Sequence[tuple[int, ...]] = (0, 0, 0, 0),
         *,
         trend: str = "auto",
         method: str = "ml",
@@ -105,12 +106,12 @@ class ARIMA(UnivariateForecaster):
 
     @property
     def seasonal_ar_(self) -> FloatArray:
-        """The seasonal AR coefficients."""
+        """The seasonal AR coefficients, of each season in turn."""
         return np.concatenate([np.empty(0), *(season.ar for season in self._model.seasons)])
 
     @property
     def seasonal_ma_(self) -> FloatArray:
-        """The seasonal MA coefficients."""
+        """The seasonal MA coefficients, of each season in turn."""
         return np.concatenate([np.empty(0), *(season.ma for season in self._model.seasons)])
 
     @property
@@ -171,7 +172,7 @@ class ARIMA(UnivariateForecaster):
     def _settle_specification(self) -> Specification:
         """Check the orders, and store what results will need of the parameters."""
         spec = check_specification(self.order, self.seasonal_order, self.trend)
-        self.order_, (self.seasonal_order_,) = spec.order, spec.seasonal_orders
+        self.order_, self.seasonal_order_ = spec.order, spec.seasonal_order
         self._objective = self.method
         return spec
 
@@ -187,8 +188,7 @@ def events_for(outliers: Any, data: Training, period: int, power: float | str | 
 
 def make_arima(spec: Specification, boxcox: float | None, outliers: Any = None) -> ARIMA:
     """Return the unfitted estimator of a specification."""
-    (seasonal_order,) = spec.seasonal_orders
-    return ARIMA(spec.order, seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers)
+    return ARIMA(spec.order, spec.seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers)
 
 
 def fitted_arima(

@@ -1,7 +1,6 @@
 """The checked parameters of an ARIMA model."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,16 +12,16 @@ from ..._utils import (
     MAX_LAG,
     MAX_ORDER,
     MAX_PERIOD,
+    MAX_SEASONS,
     FloatArray,
     check_choice,
     check_int,
     check_real,
     to_float,
 )
-from ...base.models import Orders
+from ...base.models import Orders, lag_names, list_factors, unpack_lags
 
 _STRONGEST = 5  # Box-Cox power; higher ones overflow on ordinary values
-_FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,12 @@ class Specification:
         """``(P, D, Q, s)`` for each period."""
         parts = self.orders[2::2], self.seasonal_ds, self.orders[3::2], self.periods
         return list(zip(*parts, strict=True))
+
+    @property
+    def seasonal_order(self) -> Any:
+        """As `ARIMA` takes it: one tuple, or a list if there are several periods."""
+        seasons = self.seasonal_orders
+        return seasons[0] if len(seasons) == 1 else seasons
 
     @property
     def active_period(self) -> int:
@@ -76,31 +81,54 @@ def check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specific
     """Check the orders against the limits, and settle which trend terms are fitted."""
     order = _check_tuple(order, "order", "(p, d, q) or (p, q)", (2, 3))
     p, d, q = order if len(order) == 3 else (order[0], 0, order[1])
-    seasonal = (0, 0, 0, 0) if seasonal_order is None else seasonal_order
-    P, D, Q, period = _check_tuple(seasonal, "seasonal_order", "(P, D, Q, s)", (4,))
     p, q = check_int(p, "order's p", high=MAX_ORDER), check_int(q, "order's q", high=MAX_ORDER)
-    P = check_int(P, "seasonal_order's P", high=MAX_ORDER)
-    Q = check_int(Q, "seasonal_order's Q", high=MAX_ORDER)
     d = check_int(d, "order's d", high=MAX_DIFFERENCES)
-    D = check_int(D, "seasonal_order's D", high=MAX_DIFFERENCES)
-    period = check_int(period, "seasonal_order's s", low=2 if P + D + Q else 0, high=MAX_PERIOD)
-    longest = max(p + d + (P + D) * period, q + Q * period)
-    check_int(longest, "The model's longest lag", high=MAX_LAG)
+    orders: Orders = (p, q)
+    ds: tuple[int, ...] = ()
+    periods: tuple[int, ...] = ()
+    ar_reach, ma_reach = p + d, q
+    for season in _list_seasons(seasonal_order):
+        P, D, Q, period = _check_season(season)
+        if period > 1 and period in periods:
+            raise ValueError(f"seasonal_order has the period {period} twice. Give each one once.")
+        orders, ds, periods = (*orders, P, Q), (*ds, D), (*periods, period)
+        ar_reach, ma_reach = ar_reach + (P + D) * period, ma_reach + Q * period
+    check_int(max(ar_reach, ma_reach), "The model's longest lag", high=MAX_LAG)
 
+    differences = d + sum(ds)
     check_choice(trend, "trend", ("auto", "none", "mean", "drift"))
-    if trend == "mean" and d + D:
+    if trend == "mean" and differences:
         raise ValueError(
             'Differences remove the mean, so trend="mean" cannot be fitted. For a mean of the '
             'differences use trend="drift".'
         )
-    if trend == "drift" and d + D > 1:
+    if trend == "drift" and differences > 1:
         raise ValueError(
-            f'{d + D} differences remove a drift, so trend="drift" cannot be fitted. Use '
+            f'{differences} differences remove a drift, so trend="drift" cannot be fitted. Use '
             'trend="auto", or fewer differences.'
         )
-    return Specification(
-        (p, q, P, Q), d, (D,), (period,), trend != "none" and not d + D, trend == "drift"
-    )
+    has_mean = trend != "none" and not differences
+    return Specification(orders, d, ds, periods, has_mean, trend == "drift")
+
+
+def _list_seasons(seasonal_order: Any) -> Sequence[Any]:
+    """Return each season's ``(P, D, Q, s)``, from one such tuple or a list of them."""
+    if seasonal_order is None or (isinstance(seasonal_order, list) and not seasonal_order):
+        return [(0, 0, 0, 0)]
+    is_sequence = _is_sequence(seasonal_order) or getattr(seasonal_order, "ndim", 0) == 2
+    if not (is_sequence and len(seasonal_order) and _is_sequence(seasonal_order[0])):
+        return [seasonal_order]
+    check_int(len(seasonal_order), "The number of seasons in seasonal_order", high=MAX_SEASONS)
+    return seasonal_order
+
+
+def _check_season(season: Any) -> tuple[int, int, int, int]:
+    P, D, Q, period = _check_tuple(season, "seasonal_order", "(P, D, Q, s), or a list of such", (4,))
+    P = check_int(P, "seasonal_order's P", high=MAX_ORDER)
+    Q = check_int(Q, "seasonal_order's Q", high=MAX_ORDER)
+    D = check_int(D, "seasonal_order's D", high=MAX_DIFFERENCES)
+    period = check_int(period, "seasonal_order's s", low=2 if P + D + Q else 0, high=MAX_PERIOD)
+    return P, D, Q, period
 
 
 def check_boxcox(boxcox: Any) -> Any:
@@ -120,28 +148,30 @@ def check_fixed(fixed: Any, spec: Specification, data: Training) -> FloatArray |
 
 
 def _read_fixed(fixed: Any, spec: Specification, data: Training) -> FloatArray:
-    sizes = (*spec.orders, 1, 1, data.X.shape[1])
-    values = np.full(sum(sizes), np.nan)
-    parts = dict(
-        zip((*_FACTORS, "mean", "drift", "coef"), np.split(values, np.cumsum(sizes)), strict=False)
-    )
-    present = np.repeat([True] * 4 + [spec.mean, spec.drift, True], sizes)
-    parts = {name: part for name, part in parts.items() if len(part) and getattr(spec, name, True)}
+    factors = list_factors(*unpack_lags(np.zeros(sum(spec.orders)), spec.orders, spec.periods))
+    # The key under which each coefficient is given; None for a trend term that the model lacks.
+    keys: list[str | None] = [factor.name for factor in factors for _ in factor.coefficients]
+    keys += ["mean" if spec.mean else None, "drift" if spec.drift else None]
+    keys += ["coef"] * data.X.shape[1]
+    values = np.full(len(keys), np.nan)
+    parts = [key for key in dict.fromkeys(keys) if key]
     if not isinstance(fixed, Mapping):
+        present = np.array([key is not None for key in keys])
         _assign(values, present, fixed, f"fixed, which lists {', '.join(parts)} in turn,")
         return values
+    lags = lag_names(factors)
     for key, value in fixed.items():
-        lag = re.fullmatch(r"(\w+)\.L([1-9]\d*)", key) if isinstance(key, str) else None
         if key in parts:
-            _assign(parts[key], np.ones(len(parts[key]), dtype=bool), value, f"fixed[{key!r}]")
+            _assign(values, np.array([each == key for each in keys]), value, f"fixed[{key!r}]")
         elif data.x_names and key in data.x_names:
-            parts["coef"][data.x_names.index(key)] = check_real(value, f"fixed[{key!r}]")
-        elif lag and lag[1] in _FACTORS and int(lag[2]) <= len(parts.get(lag[1], ())):
-            parts[lag[1]][int(lag[2]) - 1] = check_real(value, f"fixed[{key!r}]")
+            place = keys.index("coef") + data.x_names.index(key)
+            values[place] = check_real(value, f"fixed[{key!r}]")
+        elif key in lags:
+            values[lags.index(key)] = check_real(value, f"fixed[{key!r}]")
         else:
             raise ValueError(
-                f"fixed names {key!r}, which {spec} does not have. Use one of {list(parts)}, one "
-                "lag such as 'ar.L2', or the name of a regressor."
+                f"fixed names {key!r}, which {spec} does not have. Use one of {parts}, one "
+                f"lag such as {(lags or ['ar.L2'])[-1]!r}, or the name of a regressor."
             )
     return values
 
@@ -156,8 +186,11 @@ def _assign(target: FloatArray, where: np.ndarray, given: Any, name: str) -> Non
     target[where] = values
 
 
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1
+
+
 def _check_tuple(value: Any, name: str, form: str, lengths: tuple[int, ...]) -> tuple[Any, ...]:
-    is_sequence = isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1
-    if not (is_sequence and len(value) in lengths):
+    if not (_is_sequence(value) and len(value) in lengths):
         raise ValueError(f"{name} must be the integers {form}; got {value!r}.")
     return tuple(value)
