@@ -16,7 +16,14 @@ from .estimators.direct import (
     YuleWalkerAR,
 )
 from .estimators.long_memory import ARARMA, MemoryTypeAnalyzer, SubsetARMA
-from .features import ARMAFeatures, FourierFeatures, OneStepFeatures, Prefilter
+from .features import (
+    ARMAFeatures,
+    CalendarFeatures,
+    FourierFeatures,
+    LagFeatures,
+    OneStepFeatures,
+    Prefilter,
+)
 from .multivariate import VAR, VARMA, EchelonVARMA, KroneckerIndexSelector, VARMAProcess
 from .panel import PanelForecaster, forecast_partition
 from .process import ARMAProcess
@@ -44,6 +51,7 @@ __all__ = [
     "AutoARIMA",
     "AveragedARIMA",
     "BurgAR",
+    "CalendarFeatures",
     "CanonicalCorrelationSelector",
     "CornerSelector",
     "DurbinMA",
@@ -58,6 +66,7 @@ __all__ = [
     "InformationCriterionSelector",
     "InnovationsARMA",
     "KroneckerIndexSelector",
+    "LagFeatures",
     "LeastSquaresAR",
     "MemoryTypeAnalyzer",
     "ModifiedCovarianceAR",

@@ -15,18 +15,14 @@ from sklearn.utils.validation import check_is_fitted
 from .._time import (
     NOWHERE,
     Dates,
-    Table,
     Time,
     TimeAxis,
-    blank_rows,
     find_steps,
     gather,
-    read_labels,
     read_table,
 )
 from .._utils import (
     MAX_PERIOD,
-    BoolArray,
     Data,
     FloatArray,
     Saved,
@@ -38,6 +34,7 @@ from .._utils import (
 )
 from ..exceptions import TimeIndexWarning
 from ._columns import as_table, check_columns, input_names
+from ._dated_rows import check_direction, known_dates
 from ._recognition import compare_columns, digest, fingerprint_columns
 
 _ROUNDING = 1e-12
@@ -134,7 +131,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         """
         seasons = _check_seasons(self.periods, self.n_harmonics)
         given = read_table(X, "X")
-        values, time, labels = given.values, _known_dates(given)[0], given.names
+        values, time, labels = given.values, known_dates(given)[0], given.names
         in_steps = [not timed for _, _, timed, _ in seasons]
         axis, length, whole = None, 0, True
         position, table_digest, fingerprints = None, None, []
@@ -152,7 +149,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
             length = int(positions.max()) + 1
         if y is not None and time is not None and given.time_column is not None:
-            _check_direction(time, y)
+            check_direction(time, y, "FourierFeatures")
         waves = _list_waves(seasons, whole)
         check_columns(self, X, reset=True)
         self._waves, self._position = waves, position
@@ -217,7 +214,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
     def _transform(self, X: Data, is_training: bool) -> FloatArray:
         check_is_fitted(self)
         given = read_table(X, "X", self._axis or self._spelling)
-        (time, blank), values, labels = _known_dates(given), given.values, given.names
+        (time, blank), values, labels = known_dates(given), given.values, given.names
         if blank is not None:
             values = values[~blank]
         if labels is None and time is None:
@@ -287,29 +284,6 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
                 TimeIndexWarning,
             )
         return likeness in ("one column shuffled", "shuffled")
-
-
-def _check_direction(time: Time, y: Data) -> None:
-    """Warn if only a column of dates, which is not passed on, shows that rows are newest first."""
-    if not time.is_monotonic_decreasing or time.is_monotonic_increasing:
-        return
-    is_pandas = isinstance(y, pd.Series | pd.DataFrame)
-    if not is_pandas or read_labels(y.index, "y", needed=True).time is None:
-        warn(
-            "The rows are newest first, and FourierFeatures does not pass on their column of "
-            "dates. A forecaster that gets no dates takes the rows as oldest first. Sort them "
-            "by date.",
-            TimeIndexWarning,
-        )
-
-
-def _known_dates(given: Table) -> tuple[Time | None, BoolArray | None]:
-    """Return the dates of the rows that are not blank, and which rows are."""
-    if given.time is None or given.dates.unlabelled is None:
-        return given.time, None
-    is_missing = np.asarray(pd.isna(given.values))
-    blank = blank_rows(given.dates, np.where(is_missing, np.nan, 0.0))
-    return given.time.dropna(), blank
 
 
 def _check_seasons(periods: Any, n_harmonics: Any) -> list[tuple[str, float, bool, int]]:

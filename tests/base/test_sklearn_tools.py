@@ -31,6 +31,7 @@ from sk_arma import (
     BurgAR,
     FourierFeatures,
     GPACSelector,
+    LagFeatures,
     OneStepFeatures,
     PanelForecaster,
     Prefilter,
@@ -178,7 +179,7 @@ def test_metadata_routing_changes_no_result(cls):
     data = (X.assign(a=Y) if several else Y).to_numpy()
 
     def results():
-        pipe = make_pipeline(cls(ARIMA()) if is_panel else cls())
+        pipe = make_pipeline(cls(*{PanelForecaster: [ARIMA()], LagFeatures: [2]}.get(cls, [])))
         if cls is ARMAFeatures:
             return [pipe.fit_transform(data.T), pipe.transform(data.T)]
         pipe.fit(data[:140])

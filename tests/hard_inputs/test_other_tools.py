@@ -13,7 +13,9 @@ from sklearn.base import clone
 from sk_arma import (
     ARIMA,
     ARMAFeatures,
+    CalendarFeatures,
     FourierFeatures,
+    LagFeatures,
     OneStepFeatures,
     PanelForecaster,
     Prefilter,
@@ -57,6 +59,7 @@ def partition(y):
 
 TOOLS = {
     "ARMAFeatures": lambda y: ARMAFeatures(2).fit_transform([y])[0],
+    "LagFeatures": transformed(LagFeatures([1, 4])),
     "OneStepFeatures": transformed(OneStepFeatures(MODEL)),
     "Prefilter": transformed(Prefilter()),
     "PanelForecaster": lambda y: PanelForecaster(MODEL).fit([y]).predict(2)[:, 0],
@@ -69,7 +72,9 @@ each_dated_tool = pytest.mark.parametrize("tool", DATED_TOOLS.values(), ids=DATE
 
 
 def test_no_estimator_is_left_out():
-    assert {cls.__name__ for cls in set(ESTIMATORS) - set(FORECASTERS)} <= set(DATED_TOOLS)
+    # CalendarFeatures answers differently for every kind of date, so has such tests of its own.
+    others = set(ESTIMATORS) - set(FORECASTERS) - {CalendarFeatures}
+    assert {cls.__name__ for cls in others} <= set(DATED_TOOLS)
 
 
 @each_tool
@@ -184,7 +189,15 @@ def test_threads_may_work_side_by_side(tool):
 
 @pytest.mark.parametrize(
     "estimator",
-    [ARMAFeatures(), FourierFeatures(), OneStepFeatures(), Prefilter(), PanelForecaster(MODEL)],
+    [
+        ARMAFeatures(),
+        CalendarFeatures("US", events={"sale": "2024-02-01"}),
+        FourierFeatures(),
+        LagFeatures(2),
+        OneStepFeatures(),
+        Prefilter(),
+        PanelForecaster(MODEL),
+    ],
     ids=lambda estimator: type(estimator).__name__,
 )
 def test_pickles_are_small_and_hold_no_private_name(estimator):
@@ -201,6 +214,7 @@ def test_pickles_are_small_and_hold_no_private_name(estimator):
         lambda: backtest(MODEL, np.resize(Z, 10**5), horizon=10**4),
         lambda: FourierFeatures(10**6, 10**6).fit(DAYS),
         lambda: FourierFeatures(10**4, 2000).fit_transform(np.arange(1e5)[:, None]),
+        lambda: LagFeatures(2000).fit_transform(np.zeros((10**6, 1))),
         lambda: OneStepFeatures(MODEL, 10**6).fit(Z[:, None]),
         lambda: OneStepFeatures(MODEL, 2000).fit(Z[:, None]).transform(np.zeros((10**6, 1))),
         lambda: PanelForecaster(ARIMA(order=(10**6, 0, 0))).fit([Z]),

@@ -34,6 +34,10 @@ def fitted_objects():
     made["AveragedARIMA-events"] = sk_arma.AveragedARIMA().fit(spoilt)
     made["ARMAFeatures"] = sk_arma.ARMAFeatures(order=2).fit(PAIR.to_numpy().T)
     made["FourierFeatures"] = sk_arma.FourierFeatures(12).fit(PAIR[:80])
+    fair = {"fair": ["2003-05-30", "2007-10-01"]}
+    calendar = sk_arma.CalendarFeatures(None, None, fair, (2, 3), trading_days=True, easter=True)
+    made["CalendarFeatures"] = calendar.fit(PAIR[:80])
+    made["LagFeatures"] = sk_arma.LagFeatures([1, 12]).fit(PAIR[:80])
     made["OneStepFeatures"] = sk_arma.OneStepFeatures(sk_arma.BurgAR(2)).fit(PAIR[:80])
     made["Prefilter"] = sk_arma.Prefilter().fit(PAIR[:80])
     made["PanelForecaster"] = sk_arma.PanelForecaster(sk_arma.ARIMA()).fit(PAIR[:80])
