@@ -6,6 +6,7 @@ are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`
 
 from ._axis import NOWHERE, Time, TimeAxis, sorting_order
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
+from ._cycles import calendar_periods
 from ._frames import (
     Table,
     common_dates,
@@ -33,6 +34,7 @@ __all__ = [
     "Time",
     "TimeAxis",
     "blank_rows",
+    "calendar_periods",
     "common_dates",
     "dates_alone",
     "decode",

@@ -27,6 +27,7 @@ from ._mixture import Mixture
 from ._protocols import Model, Prediction
 from ._rejections import Cause, Rejection
 from ._starts import default_starts
+from ._waves import Wave
 
 __all__ = [
     "COINCIDENCE",
@@ -46,6 +47,7 @@ __all__ = [
     "Prediction",
     "Rejection",
     "Season",
+    "Wave",
     "believable",
     "boundary_notes",
     "covered",

@@ -17,6 +17,7 @@ from ._events import Event, covered
 from ._exact import is_coincidence, warn_coincidence
 from ._factors import Factor, Orders, Season, list_factors, multiply_out, unpack_lags
 from ._gaussian import GaussianPrediction
+from ._waves import Wave
 
 
 class LinearState(NamedTuple):
@@ -47,6 +48,7 @@ class LinearModel:
     ignored: tuple[Event, ...] = ()  # whose values are taken as missing
     hazard: Hazard | None = None
     sampling_error: SamplingError | None = None  # without it, the parameters are taken as known
+    begins: int = 0  # it predicts from the rows since this position, which saves a costly filter
 
     @classmethod
     def from_regression(
@@ -107,6 +109,11 @@ class LinearModel:
     @property
     def periods(self) -> tuple[int, ...]:
         return tuple(season.period for season in self.seasons)
+
+    @property
+    def wave_periods(self) -> set[float]:
+        """The periods of its Fourier terms."""
+        return {term.period for term in self.terms.owned if isinstance(term, Wave)}
 
     @property
     def longest_period(self) -> int:
@@ -179,11 +186,15 @@ class LinearModel:
             return self
         is_estimated = self.free[self.n_lags :]
         places = np.array(sorted({*np.flatnonzero(is_estimated).tolist(), *also}), dtype=np.int64)
-        columns, u = self._columns(places, 0, X), self.errors(y, X)
+        columns = self._columns(places, self.begins, X[self.begins :])
+        u = self.errors(y, X)[self.begins :]
         companions = np.zeros((len(places), self._filter.size + 1))
-        variances = self._filter.run(self._filter.start(), u, companions, columns)[1]
-        rows = ~np.isnan(u + variances)
-        white = columns[rows] / np.sqrt(variances[rows, None])
+        if len(places):
+            variances = self._filter.run(self._filter.start(), u, companions, columns)[1]
+            rows = ~np.isnan(u + variances)
+            white = columns[rows] / np.sqrt(variances[rows, None])
+        else:  # only the number of rows matters
+            white = columns[~np.isnan(u)][len(self.delta) - 1 :]
         n_lags, count = int(self.free[: self.n_lags].sum()), len(white)
         error = SamplingError.of(places, white, count, n_lags, int(is_estimated.sum()))
         inflation = error.inflation * (1 + n_choices / max(count, 1))
@@ -207,7 +218,10 @@ class LinearModel:
     def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the training rows with their gaps filled, and those without the events too."""
         scaled = smooth(self._filter, self.errors(y, X)) + self.terms.level(self.effects, 0, X)
-        events = self.terms.owned_level(self.effects, 0, len(y))
+        is_event = [isinstance(term, Event) for term in self.terms.owned]
+        effects = self.effects.copy()
+        effects[self.terms.of_owned] *= is_event
+        events = self.terms.owned_level(effects, 0, len(y))
         whole, cleaned = scaled, scaled - events
         if self.boxcox is not None:
             whole, cleaned = self.boxcox.inverse(whole), self.boxcox.inverse(cleaned)
@@ -222,10 +236,21 @@ class LinearModel:
     def filter(
         self, state: LinearState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
     ) -> tuple[GaussianPrediction, LinearState]:
-        return self._run(state, y, X, X_asked)[:2]
+        if state.position >= self.begins:
+            return self._run(state, y, X, X_asked)[:2]
+        skipped = min(self.begins - state.position, len(y))
+        state = state._replace(position=state.position + skipped)
+        centre, spread = np.full((2, len(y)), np.nan)
+        if skipped == len(y):
+            return GaussianPrediction(centre, spread, self.boxcox), state
+        asked = None if X_asked is None else X_asked[skipped:]
+        later, state, _ = self._run(state, y[skipped:], X[skipped:], asked)
+        centre[skipped:], spread[skipped:] = later.centre, later.spread
+        ignored = covered(self.ignored, state.position - len(y), len(y))
+        return replace(later, centre=centre, spread=spread, ignored=ignored), state
 
     def resume(self, y: FloatArray, X: FloatArray) -> LinearState:
-        first = self._filter.first_needed(self.visible(y))
+        first = self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
         return self.filter(self.start()._replace(position=first), y[first:], X[first:])[1]
 
     def simulate(
@@ -261,8 +286,10 @@ class LinearModel:
     def standardised_residuals(self, data: Training) -> FloatArray:
         """Return the one-step errors over their standard deviations; zeros if those are zero."""
         u = self.errors(data.y, data.X)
-        predicted, variances, _ = self._filter.run(self._filter.start(), u)
-        errors = u - predicted
+        errors, variances = np.full((2, len(u)), np.nan)
+        rows = slice(self.begins, None)
+        predicted, variances[rows], _ = self._filter.run(self._filter.start(), u[rows])
+        errors[rows] = u[rows] - predicted
         return errors / np.sqrt(self.sigma2 * variances) if self.sigma2 else 0.0 * errors
 
     def _run(

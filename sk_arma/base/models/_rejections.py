@@ -18,6 +18,7 @@ class Cause(Enum):
     SEASON_TWICE = "the regressors hold the season already"
     SEASON_REMOVED = "the seasonal terms only mirror what the regressors removed"
     CANCELLING = "an AR and an MA root nearly cancel"
+    WORSE_AHEAD = "these differences and seasonal terms give larger errors some steps ahead"
 
 
 class Rejection(NamedTuple):

@@ -188,7 +188,9 @@ def events_for(outliers: Any, data: Training, period: int, power: float | str | 
 
 def make_arima(spec: Specification, boxcox: float | None, outliers: Any = None) -> ARIMA:
     """Return the unfitted estimator of a specification."""
-    return ARIMA(spec.order, spec.seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers)
+    return ARIMA(
+        spec.order, spec.seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers
+    )
 
 
 def fitted_arima(

@@ -123,7 +123,9 @@ def _list_seasons(seasonal_order: Any) -> Sequence[Any]:
 
 
 def _check_season(season: Any) -> tuple[int, int, int, int]:
-    P, D, Q, period = _check_tuple(season, "seasonal_order", "(P, D, Q, s), or a list of such", (4,))
+    P, D, Q, period = _check_tuple(
+        season, "seasonal_order", "(P, D, Q, s), or a list of such", (4,)
+    )
     P = check_int(P, "seasonal_order's P", high=MAX_ORDER)
     Q = check_int(Q, "seasonal_order's Q", high=MAX_ORDER)
     D = check_int(D, "seasonal_order's D", high=MAX_DIFFERENCES)

@@ -2,6 +2,16 @@
 
 from ._cleaning import Cleaning, clean
 from ._declared import as_declared, settle_events
-from ._search import Findings
+from ._pilot import Pilot
+from ._search import Findings, ignoring, standardise
 
-__all__ = ["Cleaning", "Findings", "as_declared", "clean", "settle_events"]
+__all__ = [
+    "Cleaning",
+    "Findings",
+    "Pilot",
+    "as_declared",
+    "clean",
+    "ignoring",
+    "settle_events",
+    "standardise",
+]

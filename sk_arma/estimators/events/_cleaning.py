@@ -10,7 +10,7 @@ from ..._data import BoxCox, Training, on_scale
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray
 from ...base import EventRow
-from ...base.models import EPISODE, Event, Hazard, LinearModel, covered
+from ...base.models import EPISODE, Event, Hazard, LinearModel, Wave, covered
 from ._pilot import Pilot
 from ._search import Findings, ignoring, solve_events, without_effects
 
@@ -44,17 +44,20 @@ class Cleaning:
     masked: Sequence[Event] = ()  # those that have no effect, because their values are ignored
     n_invented: int = 0  # of the values of `data`, which are estimates
     were_found: bool = False  # so that more are to be expected, which is not so of declared events
+    waves: tuple[Wave, ...] = ()  # Fourier terms that `data` has lost too
+    wave_effects: tuple[float, ...] = ()
 
     def restore(self, model: LinearModel, *, ignore_spikes: bool = False) -> LinearModel:
-        """Return a model of the cleaned series as one of the whole, which owns the events."""
-        if not self.measured:
+        """Return a model of the cleaned series as one of the whole, which owns what was removed."""
+        if not self.measured and not self.waves:
             return model
+        model = model.with_terms(self.waves, self.wave_effects)
         spikes = [m.event for m in self.measured if ignore_spikes and m.event.kind == "spike"]
         ignored = tuple(dict.fromkeys((*self.masked, *spikes)))
         taken = {*ignored, *self.data.owned}
         terms = [m for m in self.measured if m.event not in taken]
         count = int(np.count_nonzero(~np.isnan(self.data.y))) - (len(model.delta) - 1)
-        sigma2 = model.sigma2 * count / max(count - self.n_invented, 1)
+        sigma2 = model.sigma2 * count / max(count - self.n_invented - len(self.waves), 1)
         model = model.with_terms([m.event for m in terms], [m.effect for m in terms])
         hazard = self._hazard(sigma2) if self.were_found else None
         return replace(model, sigma2=sigma2, ignored=ignored, hazard=hazard)
@@ -103,12 +106,13 @@ def clean(
     visible = ignoring(data, masked)
     scaled, scale = on_scale(visible, power)
     others = [event for event in findings.events if event not in masked]
-    solution = solve_events(scaled, others, findings.pilot)
+    profile = 0.0 if findings.profile is None else findings.profile(power)
+    solution = solve_events(replace(scaled, y=scaled.y - profile), others, findings.pilot)
     measured = list(map(Measured, solution.events, solution.effects, solution.statistics))
     y = without_effects(scaled.y, solution.events, solution.effects)
     filled = np.zeros(len(y), dtype=bool)
     if masked:
-        smoothed = smooth(findings.pilot.kalman, y)
+        smoothed = smooth(findings.pilot.kalman, y - profile) + profile
         actual = data.y if scale is None else scale.forward_anywhere(data.y)
         excess = without_effects(actual, solution.events, solution.effects) - smoothed
         noise = np.sqrt(solution.squares / max(solution.spare, 1))

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._utils import MAX_HORIZON, check_choice, check_int, warn
 from ...base.models import EPISODE, KINDS, Event
 from ...exceptions import RegressorWarning
 from ._pilot import Pilot
-from ._search import Findings, find_events, fit_pilot, ignoring, solve_events
+from ._search import Findings, Profile, find_events, fit_pilot, ignoring, solve_events
 
 _NO_EVENTS = Findings([], Pilot.usual(0, 0), were_found=False)
 _FORM = (
@@ -23,13 +24,18 @@ _FORM = (
 
 
 def settle_events(
-    outliers: Any, data: Training, period: int, powers: Sequence[float | None]
+    outliers: Any,
+    data: Training,
+    period: int,
+    powers: Sequence[float | None],
+    *,
+    profile: Profile | None = None,
 ) -> Findings:
     """Return the events that the parameter asks for. A search tries the scales of `powers`."""
     if outliers is None:
         return _NO_EVENTS
     if isinstance(outliers, str) and outliers == "auto":
-        return find_events(data, period, powers)
+        return find_events(data, period, powers, profile)._replace(profile=profile)
     if isinstance(outliers, pd.DataFrame) and {"kind", "start", "end"} <= set(outliers.columns):
         rows = zip(outliers["kind"], outliers["start"], outliers["end"], strict=True)
         outliers = [(kind, (start, end) if kind == EPISODE else start) for kind, start, end in rows]
@@ -46,9 +52,10 @@ def settle_events(
             RegressorWarning,
         )
     events = sorted(set(inside), key=lambda event: (event.first, event.kind, event.last))
-    pilot = fit_pilot(data, period, events)
+    adjusted = data if profile is None else replace(data, y=data.y - profile(None))
+    pilot = fit_pilot(adjusted, period, events)
     _report_determined(events, data, pilot)
-    return Findings(events, pilot, were_found=False)
+    return Findings(events, pilot, were_found=False, profile=profile)
 
 
 def as_declared(events: Sequence[Event]) -> list[tuple[str, Any]] | None:

@@ -1,7 +1,7 @@
 """Find the events of a series, after Chen and Liu (1993), and measure them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ..._data import DRIFT, Training, on_scale, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
+from ._confirmation import has_many_long_cycles, lasting
 from ._episodes import faded_shifts, flat_runs, join_events, merged, run_in
 from ._pilot import Pilot
 from ._scan import Scan, Solution
@@ -36,12 +37,17 @@ _ROUNDS = 3  # of joining events into episodes; the search without those shows w
 _GRID = 2.0**-26  # a search sees the series so rounded, and is then the same in any units
 
 
+# The values, on the scale of a Box-Cox power, of the seasons that the pilot does not have.
+Profile = Callable[[float | None], FloatArray]
+
+
 class Findings(NamedTuple):
     """Events, and the pilot under which they stand out."""
 
     events: list[Event]
     pilot: Pilot
     were_found: bool = True  # and not declared
+    profile: Profile | None = None
 
     def without_passing(self, y: FloatArray) -> FloatArray:
         """Return the series with its spikes and episodes missing."""
@@ -49,20 +55,24 @@ class Findings(NamedTuple):
         return np.where(covered(passing, 0, len(y)), np.nan, y) if passing else y
 
 
-def find_events(data: Training, period: int, powers: Sequence[float | None]) -> Findings:
+def find_events(
+    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None = None
+) -> Findings:
     """Search on the likeliest of some Box-Cox scales, where None is the data's own."""
-    findings = _find(data, period, powers)
+    findings = _find(data, period, powers, profile)
     count = np.count_nonzero(~np.isnan(data.y))
     if findings.events or not findings.pilot.period or count >= _AMPLE_SEASONS * period:
         return findings
     # A seasonal difference of so short a series can turn a shift into a mere drift. A shift that
     # is not repeated a season later is no part of the season.
-    plain = _find(data, 1, powers)
+    plain = _find(data, 1, powers, profile)
     phases = {event.first % period for event in plain.events if event.kind == "shift"}
     return plain if 0 < len(phases) == len(plain.events) else findings
 
 
-def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findings:
+def _find(
+    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None
+) -> Findings:
     episodes = flat_runs(data.y)
     data = ignoring(data, episodes)
     seen = data.y[~np.isnan(data.y)]
@@ -71,8 +81,10 @@ def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findin
     if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or 2 * np.count_nonzero(seen) <= len(seen):
         return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
     possible = [power for power in powers if power is None or power > 0 or seen.min() > 0]
-    trials = [_Search(data, power, pilot, _threshold(spare)).run() for power in possible]
-    best = min(trials, key=lambda trial: trial.criterion)
+    searches = [_Search(data, power, pilot, _threshold(spare), profile) for power in possible]
+    if has_many_long_cycles(pilot.period, len(seen)):  # a few events cannot sway so many values
+        searches = [min(searches, key=lambda search: search.without_events.criterion)]
+    best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
     if not best.events:
         return Findings(episodes, best.pilot)
 
@@ -83,11 +95,12 @@ def _find(data: Training, period: int, powers: Sequence[float | None]) -> Findin
         if not joined or _spare(data, pilot) < _FEWEST_SPARE:
             break
         episodes = merged(episodes + joined)
-        best = _Search(data, best.power, best.pilot, _threshold(spare)).run()
+        best = _Search(data, best.power, best.pilot, _threshold(spare), profile).run()
     episodes = [
         replace(each, kind="spike") if each.first == each.last else each for each in episodes
     ]
-    return Findings(sorted([*episodes, *best.events], key=lambda event: event.first), best.pilot)
+    events = lasting(best.events, best.effects, best.cleaned, pilot.period)
+    return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
 
 
 def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event]:
@@ -120,7 +133,7 @@ def fit_pilot(data: Training, period: int, events: Sequence[Event]) -> Pilot:
     check_observed(data.y, "y, outside its episodes,")
     if _spare(data, pilot) - len(events) < _FEWEST_SPARE:
         return Pilot.usual(0, 0)
-    data = replace(data, y=_standardise(data.y)[0])
+    data = replace(data, y=standardise(data.y)[0])
     solution = solve_events(data, [event for event in events if event.kind != EPISODE], pilot)
     return pilot.refit(replace(data, y=without_effects(data.y, solution.events, solution.effects)))
 
@@ -134,7 +147,7 @@ def ignoring(data: Training, stretches: Sequence[Event]) -> Training:
 
 def solve_events(data: Training, events: Sequence[Event], pilot: Pilot) -> Solution:
     """Return the effects of events that are no episodes, in the data's units."""
-    z, unit = _standardise(data.y)
+    z, unit = standardise(data.y)
     parts = [
         block.own(scan.solve(block.local(events)))
         for block, scan in _scans(replace(data, y=z), pilot)
@@ -177,18 +190,26 @@ class _Search:
     repeated under that. What remains must pay for itself in likelihood.
     """
 
-    def __init__(self, data: Training, power: float | None, pilot: Pilot, threshold: float) -> None:
+    def __init__(
+        self,
+        data: Training,
+        power: float | None,
+        pilot: Pilot,
+        threshold: float,
+        profile: Profile | None,
+    ) -> None:
         scaled, self._scale = on_scale(data, power)
-        z, self._unit = _standardise(scaled.y)
+        z, self._unit = standardise(scaled.y if profile is None else scaled.y - profile(power))
         self._data = replace(data, y=np.rint(z / _GRID) * _GRID)
         self._given, self._power, self._start, self._threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
+        self._is_ample = has_many_long_cycles(pilot.period, len(z))
+        self.without_events = self._trial([], np.empty(0), pilot)
 
     def run(self) -> _Trial:
-        none = self._trial([], np.empty(0), self._start)
-        best = none
+        best = none = self.without_events
         tried: list[list[Event]] = [[]]
-        for pilot in (self._start, none.pilot):
+        for pilot in (none.pilot,) if self._is_ample else (self._start, none.pilot):
             rough = self._select(pilot, _PROMISING * self._threshold)
             if rough.events not in tried:
                 tried.append(rough.events)
@@ -200,9 +221,11 @@ class _Search:
 
     def _select(self, pilot: Pilot, threshold: float) -> Solution:
         parts = []
+        # Among so many values no event hides behind others, and chance would propose dozens.
+        least = self._threshold if self._is_ample else _PROMISING * self._threshold
         for block, scan in _scans(self._data, pilot):
             most = _ALWAYS_ALLOWED + (block.stop - block.start) // _VALUES_AN_EVENT
-            proposed = scan.propose(_PROMISING * self._threshold, most)
+            proposed = scan.propose(least, most)
             parts.append(block.own(scan.solve(proposed, threshold)))
         return _joined(parts)
 
@@ -273,7 +296,7 @@ def _moved(event: Event, steps: int) -> Event:
     return Event(event.kind, event.first + steps, event.last + steps)
 
 
-def _standardise(y: FloatArray) -> tuple[FloatArray, float]:
+def standardise(y: FloatArray) -> tuple[FloatArray, float]:
     """Return a series about its median, in units of its typical distance, and the unit."""
     seen = y[~np.isnan(y)]
     centre = np.median(seen)

@@ -1,28 +1,37 @@
 """One ARIMA model, chosen automatically."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from ..._data import DRIFT, Training, on_scale, regress
-from ..._utils import MAX_DIFFERENCES, check_int
+from ..._data import DRIFT, BoxCox, Training, on_scale, regress
+from ..._utils import MAX_DIFFERENCES, MAX_PERIOD, check_int
 from ...base import Delegating, Fitted, InSample
+from ...base.models import Cause, Rejection, longest_lags
 from ...estimators.arima import (
     ARIMA,
+    Specification,
     best_power,
     check_boxcox,
-    events_for,
+    check_specification,
     final_start,
     fitted_arima,
     make_arima,
 )
-from ...estimators.events import as_declared, clean
+from ...estimators.events import Cleaning, as_declared, clean
 from ._differences import search_differences
+from ._layouts import Trial, by_error, try_layouts, usual_layouts
+from ._periods import Periods, periods_in_use, settle_periods
+from ._preparation import Preparation
 from ._search import DESCRIPTION, Search, Settings, describe
 from ._seasons import seasonal_differences
 
 _COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
+_MOST_WORK = 5e8  # about a third of a second
 
 
 class AutoARIMA(Delegating, InSample):
@@ -35,14 +44,18 @@ class AutoARIMA(Delegating, InSample):
 
     Parameters
     ----------
-    season_length : int, default=1
-        The steps in a season, such as 12 for monthly data; 1 for none.
+    season_length : int, float, list or "auto", default=1
+        The steps in a season, such as 12 for monthly data or 52.18 for weekly; a list for several,
+        such as ``[24, 168]``; 1 for none. "auto" keeps those of the day, week, month and year that
+        the series shows, and without dates looks for any period. Each period gets a seasonal factor
+        or Fourier terms, which the model carries into its forecasts by itself.
     criterion : {"aicc", "aic", "bic", "hqic"}, default="aicc"
     max_p, max_q : int, default=5
     max_P, max_Q : int, default=2
         The highest plain and seasonal orders.
     d, D : int, optional
-        The numbers of plain and seasonal differences, if they are not to be chosen.
+        The numbers of plain and seasonal differences, if they are not to be chosen. Of several
+        seasons, the search decides which take the `D` differences.
     boxcox : float or "auto", optional
         As in `ARIMA`.
     n_jobs : int, optional
@@ -72,7 +85,7 @@ class AutoARIMA(Delegating, InSample):
 
     def __init__(
         self,
-        season_length: int = 1,
+        season_length: float | Sequence[float] | str = 1,
         *,
         criterion: str = "aicc",
         max_p: int = 5,
@@ -106,54 +119,122 @@ class AutoARIMA(Delegating, InSample):
         self._chosen  # noqa: B018
         return pd.DataFrame(self._candidates, columns=_COLUMNS)
 
+    @property
+    def season_lengths_(self) -> tuple[float, ...]:
+        """The periods that the model has terms for, shortest first."""
+        chosen = self._chosen
+        return tuple(sorted(periods_in_use(chosen.seasonal_order_, chosen._model)))
+
     def _choose(self, data: Training) -> ARIMA:
         settings, power = Settings.of(self), check_boxcox(self.boxcox)
-        for name in ("d", "D"):
-            if getattr(self, name) is not None:
-                check_int(getattr(self, name), name, high=MAX_DIFFERENCES)
-        if self.D and settings.period == 1:
-            raise ValueError(f"D={self.D} needs a season. Set season_length to 2 or more.")
-        findings = events_for(self.outliers, data, settings.period, power)
+        periods = settle_periods(self.season_length, data)
+        self._check_differences(periods)
+        settings = settings.at(periods.whole)
+        powers = (None, 0.0) if power == "auto" else (power,)
+        preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
         if power == "auto":
             power = 1.0
             for _ in range(2):  # the orders and the power each depend on the other
-                cleaned = clean(data, findings, power).data
-                search = self._search(cleaned, settings, power)
-                spec = search.specification(search.best)
-                power = best_power(clean(data, findings, power, joint=True).data, spec)
-        cleaned = clean(data, findings, power).data
-        search = self._search(cleaned, settings, power)
-
-        best, *others = search.entries()
-        regression = search.likelihoods[best.drift].regression
-        start = None if best.fit is None else final_start(best.fit, regression)
-        chosen = make_arima(search.specification(best), power, as_declared(findings.events))
-        fitted_arima(chosen, data, start, polish=True, findings=findings)
-        scale = chosen._model.boxcox
-        jacobian = 0.0 if scale is None else scale.log_jacobian(cleaned.y, regression.z)
-        self._candidates: list[tuple[Any, ...]] = [
-            (
-                *describe(search.specification(entry)),
-                entry.fit.loglik + jacobian if entry.fit else math.nan,
-                entry.statistic - 2 * jacobian,
-                str(entry.rejection or ""),
-            )
-            for entry in (best, *others)
-        ]
+                power = _best_power(preparation, self._search(preparation, settings, power), power)
+        choice = self._search(preparation, settings, power)
+        chosen = _fit_winner(preparation, choice, power)
+        self._candidates = _list_candidates(choice, chosen._model.boxcox)
         return chosen
+
+    def _check_differences(self, periods: Periods) -> None:
+        for name in ("d", "D"):
+            if getattr(self, name) is not None:
+                check_int(getattr(self, name), name, high=MAX_DIFFERENCES)
+        if self.D and not periods.whole and not isinstance(self.season_length, str):
+            raise ValueError(
+                f"D={self.D} needs a season that can be differenced. Set season_length to a whole "
+                f"number from 2 to {MAX_PERIOD:,}."
+            )
 
     def _uncertain_fit(self) -> Fitted:
         """That a model has no drift is an estimate too, and so is each order that was searched."""
         chosen = self._chosen
-        may_drift = chosen.order_[1] + chosen.seasonal_order_[1] == 1
+        spec = check_specification(chosen.order_, chosen.seasonal_order_, "auto")
+        may_drift = spec.d + sum(spec.seasonal_ds) == 1
         columns = dict(zip(_COLUMNS, zip(*self._candidates, strict=True), strict=True))
         n_choices = sum(len(set(columns[order])) > 1 for order in ("p", "q", "P", "Q"))
         return chosen._uncertain_fit((DRIFT,) if may_drift else (), n_choices)
 
-    def _search(self, data: Training, settings: Settings, power: float | None) -> Search:
-        data = on_scale(data, power)[0]
+    def _search(
+        self, preparation: Preparation, settings: Settings, power: float | None
+    ) -> "_Choice":
+        cleaning, periods = preparation.clean(power), preparation.periods
+        if periods.needs_layouts:
+            layouts = usual_layouts(len(periods.whole), self.d, self.D)
+            best, *others = by_error(try_layouts(preparation, cleaning, power, layouts, settings))
+            best.search.refine()
+            return _Choice(best.search, best.cleaning, best, others)
+        data = on_scale(cleaning.data, power)[0]
         levels = regress(data, quiet=True)
-        D = seasonal_differences(data, levels, settings.period) if self.D is None else int(self.D)
+        if self.D is None or not periods.whole:
+            D = seasonal_differences(data, levels, settings.period)
+        else:
+            D = int(self.D)
         if self.d is None:
-            return search_differences(data, levels, D, settings)
-        return Search(data, int(self.d), D, settings).run()
+            return _Choice(search_differences(data, levels, D, settings), cleaning)
+        return _Choice(Search(data, int(self.d), (D,), settings).run(), cleaning)
+
+
+class _Choice(NamedTuple):
+    """The search at the chosen differences, and the series that it saw."""
+
+    search: Search
+    cleaning: Cleaning
+    trial: Trial | None = None  # if it is one of several layouts
+    rivals: Sequence[Trial] = ()
+
+
+def _best_power(preparation: Preparation, choice: _Choice, power: float) -> float:
+    spec = choice.search.specification(choice.search.best)
+    if choice.trial is not None:
+        cleaned, start = choice.cleaning.data, choice.trial.start
+        return best_power(Training(cleaned.y[start:], cleaned.X[start:]), spec)
+    data = replace(preparation.data, owned=choice.cleaning.waves)
+    return best_power(clean(data, preparation.findings, power, joint=True).data, spec)
+
+
+def _fit_winner(preparation: Preparation, choice: _Choice, power: float | None) -> ARIMA:
+    """Fit the best candidate exactly, with its events and waves, if that is affordable."""
+    data, findings, search = preparation.data, preparation.findings, choice.search
+    best, waves = search.best, choice.cleaning.waves
+    spec = search.specification(best)
+    chosen = make_arima(spec, power, as_declared(findings.events))
+    likelihood = search.likelihoods[best.drift]
+    if (waves or choice.trial) and best.fit and _work(spec, data, choice.cleaning) > _MOST_WORK:
+        scale = on_scale(choice.cleaning.data, power)[1]
+        model = choice.trial.model() if choice.trial else likelihood.model(best.fit, boxcox=scale)
+        model = choice.cleaning.restore(model)
+        return fitted_arima(chosen, data, model, events=choice.cleaning.rows())
+    start = None if best.fit is None else final_start(best.fit, likelihood.regression)
+    return fitted_arima(chosen, replace(data, owned=waves), start, polish=True, findings=findings)
+
+
+def _work(spec: Specification, data: Training, cleaning: Cleaning) -> int:
+    """Return about how many operations one step of the exact fit would take."""
+    size = max(longest_lags(spec.orders, spec.periods)) + len(spec.delta)
+    has_gaps = bool(cleaning.masked) or bool(np.isnan(data.y).any())
+    n_parameters = sum(spec.orders) + data.X.shape[1] + len(cleaning.waves) + len(cleaning.measured)
+    return len(data.y) * (n_parameters + 1) * (size ** (1 + has_gaps) + n_parameters)
+
+
+def _list_candidates(choice: _Choice, scale: BoxCox | None) -> list[tuple[Any, ...]]:
+    """Return the rows of `ranking_`."""
+    search, entries = choice.search, choice.search.entries()
+    z = search.likelihoods[entries[0].drift].regression.z
+    jacobian = 0.0 if scale is None else scale.log_jacobian(choice.cleaning.data.y, z)
+    rows = [
+        (
+            *describe(search.specification(entry)),
+            entry.fit.loglik + jacobian if entry.fit else math.nan,
+            entry.statistic - 2 * jacobian,
+            str(entry.rejection or ""),
+        )
+        for entry in entries
+    ]
+    reason = str(Rejection(Cause.WORSE_AHEAD))
+    return rows + [(*describe(e.specification), math.nan, math.inf, reason) for e in choice.rivals]

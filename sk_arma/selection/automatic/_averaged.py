@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -13,9 +14,12 @@ from ...base import EventRow, Fitted, Forwarding, InSample, events_table
 from ...base.inference import Summary
 from ...base.models import Event, LinearModel, Mixture
 from ...estimators.arima import ARIMA, fitted_arima
-from ...estimators.events import as_declared, settle_events
+from ...estimators.events import as_declared
+from ._layout_members import layout_members
 from ._members import find_members
-from ._search import DESCRIPTION, Settings, describe
+from ._periods import periods_in_use, settle_periods
+from ._preparation import Preparation
+from ._search import DESCRIPTION, Settings, describe, seasonal_order_of
 
 
 class AveragedARIMA(Forwarding, InSample):
@@ -27,6 +31,9 @@ class AveragedARIMA(Forwarding, InSample):
     gets a damped trend. The forecast is the weighted mean of theirs, in which a member on the
     second scale fades as it strays from the rest. Intervals are the quantiles of their mixture, so
     they widen where the members disagree, and they allow for the error in the estimates.
+
+    With several seasons, the members differ in which periods they difference and which they give
+    Fourier terms, and are weighted by their recent errors.
 
     Parameters
     ----------
@@ -61,7 +68,7 @@ class AveragedARIMA(Forwarding, InSample):
 
     def __init__(
         self,
-        season_length: int = 1,
+        season_length: float | Sequence[float] | str = 1,
         *,
         criterion: str = "aicc",
         max_p: int = 5,
@@ -118,6 +125,16 @@ class AveragedARIMA(Forwarding, InSample):
         return events_table(self._events[False], fitted)
 
     @property
+    def season_lengths_(self) -> tuple[float, ...]:
+        """The periods that any member has terms for, shortest first."""
+        periods: set[float] = set()
+        for i in self._active():
+            periods |= periods_in_use(
+                seasonal_order_of(self._descriptions[i]), self._model.members[i]
+            )
+        return tuple(sorted(periods))
+
+    @property
     def residuals_(self) -> FloatArray:
         """The one-step errors of the weighted forecast; NaN where undefined."""
         return self._history.y - self._fitted.in_sample.mean
@@ -142,8 +159,10 @@ class AveragedARIMA(Forwarding, InSample):
         power = None if self.boxcox is None else check_real(self.boxcox, "boxcox", low=0, high=2)
         nonnegative = self._check_nonnegative()
         powers = (None,) if power is None else (None, power)
-        findings = settle_events(self.outliers, data, settings.period, powers)
-        members, cleanings = find_members(data, findings, settings, power)
+        periods = settle_periods(self.season_length, data)
+        preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
+        find = layout_members if periods.needs_layouts else find_members
+        members, cleanings = find(preparation, settings.at(periods.whole), power)
         order = sorted(range(len(members)), key=lambda i: -members[i].weight)
         self._lead, self._n_estimated = order.index(0), len(data.y)
         self._descriptions = [describe(members[i].spec) for i in order]
@@ -174,7 +193,11 @@ class AveragedARIMA(Forwarding, InSample):
         ]
         declared = as_declared([Event(*row[:3]) for row in events])
         member = ARIMA(
-            description[:3], description[3:7], trend=description[7], boxcox=power, outliers=declared
+            description[:3],
+            seasonal_order_of(description),
+            trend=description[7],
+            boxcox=power,
+            outliers=declared,
         )
         return fitted_arima(
             member, self._history, model, events=events, n_estimated=self._n_estimated

@@ -33,7 +33,7 @@ def search_differences(
     difference fewer is taken if its best model explains the same differences better.
     """
     if levels.is_degenerate:
-        return Search(data, 0, seasonal_d, settings)
+        return Search(data, 0, (seasonal_d,), settings)
     z = levels.z
     if seasonal_d:
         z = z[settings.period :] - z[: -settings.period]
@@ -44,15 +44,15 @@ def search_differences(
     )
     if not d + seasonal_d and _is_line(data, levels):
         d = 1
-    search = Search(data, d, seasonal_d, settings).run()
+    search = Search(data, d, (seasonal_d,), settings).run()
     if d and not search.is_degenerate and _may_be_stationary(np.diff(z, d - 1)):
-        fewer = Search(data, d - 1, seasonal_d, settings, level_only=True)
+        fewer = Search(data, d - 1, (seasonal_d,), settings, level_only=True)
         fewer.add_small()
         p, q, P, Q = search.best.orders
         near = [(p + more, q - less, P, Q) for more in (0, 1) for less in (0, 1)]
         fewer.add([(2, 0, *fewer.best.orders[2:]), (1, 1, *fewer.best.orders[2:]), *near])
         if _bic_without_level(fewer) < _least_bic(search).criterion("bic"):
-            return Search(data, d - 1, seasonal_d, settings).run()
+            return Search(data, d - 1, (seasonal_d,), settings).run()
     return search
 
 

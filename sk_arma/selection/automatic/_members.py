@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
-from ...base.models import is_coincidence, warn_coincidence, warn_degenerate
-from ...estimators.events import Cleaning, Findings, clean
+from ...base.models import Wave, is_coincidence, warn_coincidence, warn_degenerate
+from ...estimators.events import Cleaning
 from ._differences import search_differences
 from ._hedges import Member, damped_trend, joined, last_value_readings
-from ._search import LONG_PERIOD, Search, Settings
+from ._periods import LONG_PERIOD
+from ._preparation import Preparation
+from ._search import Search, Settings
 from ._seasons import seasonal_differences
 
 # Akaike weights, exp(-difference / 2), would be right if one candidate were the truth. None is,
@@ -26,6 +28,7 @@ _LEAST_ODDS = 0.1  # of a candidate against the best of its search, for it to be
 _NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
 _SETTLED = 4  # times `_BETWEEN_SCALES`; such a gain leaves the other scale no weight
 _CHOICES = 7  # scale, season, differences, drift, p, q and events, each of which flatters the fit
+_MOST_WAVE_CELLS = 200_000  # values times terms; beyond, the error of waves is small and dear
 _FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
 # On the second scale, changes by a factor of e as a rule, or of e**5 ever, come from values near
@@ -42,13 +45,13 @@ class _Side(NamedTuple):
 
 
 def find_members(
-    data: Training, findings: Findings, settings: Settings, power: float | None
+    preparation: Preparation, settings: Settings, power: float | None
 ) -> tuple[list[Member], list[Cleaning]]:
     """Return the members, and the cleaning on each scale that has some.
 
     The first member is the best on the data's own scale at the chosen differences.
     """
-    plain = clean(data, findings, None)
+    data, findings, plain = preparation.data, preparation.findings, preparation.clean(None)
     levels = regress(plain.data)
     D = seasonal_differences(plain.data, levels, settings.period)
     first = search_differences(plain.data, levels, D, settings)
@@ -58,11 +61,11 @@ def find_members(
             warn_degenerate()
         return members, [plain]
     if settings.period > LONG_PERIOD:
-        highest = (*settings.highest[:2], *first.best.orders[2:])
-        settings = dataclasses.replace(settings, highest=highest)
+        limits = (*settings.limits[:2], *first.best.orders[2:])
+        settings = dataclasses.replace(settings, limits=limits)
     rival = 1 - first.d if D else 1
     own = _Side(plain, None, [first, *_searches(plain.data, {rival} - {first.d}, D, settings)])
-    other = _second_side(data, findings, own, settings, power)
+    other = _second_side(preparation, own, settings, power)
     gain = None if other is None else _gain_of(other, own)
     share = 0.0 if gain is None else _share_for(gain)
     members = _members(own, 1 - share) + (_members(other, share) if other and share else [])
@@ -76,29 +79,31 @@ def find_members(
     spare = levels.spare - (len(heaviest.delta) - 1)
     if not heaviest.sigma2 and is_coincidence(0.0, spare):  # 1, 2, 4, 8, 16 in logarithms
         warn_coincidence(levels.count)
-    members = [_with_sampling_error(member, data) for member in members]
+    members = [with_sampling_error(member, data) for member in members]
     return members, [plain] if other is None else [plain, other.cleaning]
 
 
-def _with_sampling_error(member: Member, data: Training) -> Member:
+def with_sampling_error(member: Member, data: Training, *, may_drift: bool = True) -> Member:
     """Allow for the estimates, for the choices, and for a drift that was left out."""
-    also = [DRIFT] if member.spec.d + sum(member.spec.seasonal_ds) == 1 else []
-    return member._replace(model=member.model.with_sampling_error(data.y, data.X, also, _CHOICES))
+    model, differences = member.model, member.spec.d + sum(member.spec.seasonal_ds)
+    also = [DRIFT] if may_drift and differences == 1 else []
+    if len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
+        owned = enumerate(model.terms.owned, model.terms.of_owned.start)
+        also += [place for place, term in owned if isinstance(term, Wave)]
+    return member._replace(model=model.with_sampling_error(data.y, data.X, also, _CHOICES))
 
 
 def _second_side(
-    data: Training, findings: Findings, own: _Side, settings: Settings, power: float | None
+    preparation: Preparation, own: _Side, settings: Settings, power: float | None
 ) -> _Side | None:
     """Return the searches on the Box-Cox scale, or None if the series does not allow it."""
-    if power is None or not np.nanmin(findings.without_passing(data.y)) > 0:
-        return None
-    cleaning = clean(data, findings, power)
-    if not np.nanmin(cleaning.data.y) > 0:
+    cleaning = preparation.on_second_scale(power)
+    if cleaning is None:
         return None
     scaled, scale = on_scale(cleaning.data, power)
     assert scale is not None
     ds, D = {min(search.d, 1) for search in own.searches}, own.searches[0].seasonal_d
-    searches = [each for each in _searches(scaled, ds, D, settings) if _is_steady(each, scale)]
+    searches = [each for each in _searches(scaled, ds, D, settings) if is_steady(each, scale)]
     return _Side(cleaning, scale, searches)
 
 
@@ -124,10 +129,10 @@ def _share_for(gain: float) -> float:
 def _searches(data: Training, ds: set[int], D: int, settings: Settings) -> list[Search]:
     """Search at each d that the length allows."""
     spare = np.count_nonzero(~np.isnan(data.y)) - D * settings.period - data.X.shape[1]
-    return [Search(data, d, D, settings).run() for d in sorted(ds) if spare - d >= _FEWEST_SPARE]
+    return [Search(data, d, (D,), settings).run() for d in sorted(ds) if spare - d >= _FEWEST_SPARE]
 
 
-def _is_steady(search: Search, scale: BoxCox) -> bool:
+def is_steady(search: Search, scale: BoxCox) -> bool:
     """Tell whether the changes on the second scale are small enough to forecast from."""
     regression = search.likelihoods[False].regression
     typical = regression.scale / scale.origin**scale.power

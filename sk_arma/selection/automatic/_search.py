@@ -6,15 +6,17 @@ import math
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._data import Regression, Training, difference_polynomial, regress
 from ..._numerics import CRITERIA
-from ..._utils import MAX_LAG, MAX_ORDER, MAX_PERIOD, check_choice, check_int, check_jobs
+from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
+from ._periods import LONG_PERIOD
 from ._seasons import has_seasonal_regressors
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
@@ -30,8 +32,6 @@ _FEWEST_FOR_DRIFT = 3  # differences: one for the drift, and two to measure the 
 
 DESCRIPTION = ("p", "d", "q", "P", "D", "Q", "s", "trend")
 
-LONG_PERIOD = 100  # beyond it each fit is costly, and fewer are tried
-
 # The largest p + q in the grid, by the least number of differenced values. A longer series can
 # tell larger models apart, and would otherwise stop the walk at a local optimum.
 _GRID_SIZES = ((192, 5), (128, 4), (64, 3), (0, 2))
@@ -39,6 +39,7 @@ _SMALLEST_GRID = _GRID_SIZES[-1][1]
 _BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mostly cancel
 
 # The walk's steps in (p, q, P, Q): one term more or fewer, a plain pair more, or a swap of kind.
+# The orders of longer seasons stay, since each of their fits is costly.
 _MOVES = [move for move in itertools.product((-1, 0, 1), repeat=4) if sum(map(abs, move)) == 1]
 _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1, 1)]
 
@@ -47,27 +48,35 @@ _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1,
 class Settings:
     """The checked parameters that `AutoARIMA` and `AveragedARIMA` share."""
 
-    period: int
     criterion: str
-    highest: Orders
+    limits: Orders  # the highest p, q, P and Q that the caller allows
     n_jobs: int | None
+    periods: tuple[int, ...] = (1,)  # those that have a seasonal factor, shortest first
 
     @classmethod
     def of(cls, estimator: Any) -> "Settings":
-        period = check_int(estimator.season_length, "season_length", low=1, high=MAX_PERIOD)
-        p, q, P, Q = (
-            check_int(getattr(estimator, name), name, high=MAX_ORDER)
-            for name in ("max_p", "max_q", "max_P", "max_Q")
-        )
+        names = "max_p", "max_q", "max_P", "max_Q"
+        limits = tuple(check_int(getattr(estimator, name), name, high=MAX_ORDER) for name in names)
+        criterion = check_choice(estimator.criterion, "criterion", CRITERIA)
+        return cls(criterion, limits, check_jobs(estimator.n_jobs))
+
+    def at(self, periods: tuple[int, ...]) -> "Settings":
+        return Settings(self.criterion, self.limits, self.n_jobs, periods or (1,))
+
+    @property
+    def period(self) -> int:
+        return self.periods[0]
+
+    @cached_property
+    def highest(self) -> Orders:
+        """The highest orders. Each period after the first has at most one term of each kind."""
+        p, q, P, Q = self.limits
         # The seasons that fit within the longest lag, beside two plain differences. On the AR
         # side, one of them is kept for the seasonal difference.
-        seasons = (MAX_LAG - max(p + 2, q)) // period if period > 1 else 0
-        return cls(
-            period,
-            check_choice(estimator.criterion, "criterion", CRITERIA),
-            (p, q, max(min(P, seasons - 1), 0), min(Q, seasons)),
-            check_jobs(estimator.n_jobs),
-        )
+        room = MAX_LAG - max(p + 2, q) - 2 * sum(self.periods[1:])
+        seasons = room // self.period if self.period > 1 else 0
+        longer = (min(P, 1), min(Q, 1)) * (len(self.periods) - 1)
+        return p, q, max(min(P, seasons - 1), 0), min(Q, seasons), *longer
 
 
 class Entry(NamedTuple):
@@ -90,17 +99,23 @@ class Search:
         self,
         data: Training,
         d: int,
-        seasonal_d: int,
+        seasonal_ds: tuple[int, ...],
         settings: Settings,
         *,
         level_only: bool = False,
+        with_drift: bool = True,
     ) -> None:
-        """With `level_only`, only candidates that have a mean or a drift are tried."""
-        self.d, self.seasonal_d, self.settings = d, seasonal_d, settings
-        delta = difference_polynomial(d, [(seasonal_d, settings.period)])
-        regressions = _regress_each_way(data, delta, d + seasonal_d, level_only)
+        """With `level_only`, only candidates that have a mean or a drift are tried.
+
+        Without `with_drift`, none has a drift.
+        """
+        self.d, self.seasonal_ds, self.settings = d, seasonal_ds, settings
+        self.seasonal_d = seasonal_d = sum(seasonal_ds)
+        delta = difference_polynomial(d, list(zip(seasonal_ds, settings.periods, strict=True)))
+        drifts = _drift_options(d + seasonal_d, level_only) if with_drift else (False,)
+        regressions = _regress_each_way(data, delta, not d + seasonal_d, drifts)
         self.likelihoods = {
-            drift: Likelihood(regression.for_search(), (settings.period,), for_ranking=True)
+            drift: Likelihood(regression.for_search(), settings.periods, for_ranking=True)
             for drift, regression in regressions.items()
         }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
@@ -113,7 +128,7 @@ class Search:
         self._is_one_jump = np.nanmax(first.z**2) > _ONE_JUMP * first.count
         self._is_noiseless = False
         self._entries: dict[tuple[Orders, bool], Entry] = {}
-        self.add([(0, 0, 0, 0)])
+        self.add([(0,) * len(settings.highest)])
 
     @property
     def is_degenerate(self) -> bool:
@@ -134,6 +149,11 @@ class Search:
         self.add([(p, q, *season) for p in range(size + 1) for q in range(size + 1 - p)])
         self._walk_downhill(size + _BEYOND_GRID)
         return self
+
+    def refine(self) -> None:
+        """Walk downhill from the best of the candidates that were added."""
+        if not self.is_degenerate:
+            self._walk_downhill(self._grid_size() + _BEYOND_GRID)
 
     def add_small(self) -> None:
         """Try the models with at most one plain term, and one seasonal term of each kind."""
@@ -183,11 +203,9 @@ class Search:
 
     def specification(self, entry: Entry) -> Specification:
         """Return the model that a candidate stands for."""
-        period = self.settings.period if self.settings.period > 1 else 0
+        periods = self.settings.periods if self.settings.period > 1 else (0,)
         has_mean = not self.d + self.seasonal_d
-        return Specification(
-            entry.orders, self.d, (self.seasonal_d,), (period,), has_mean, entry.drift
-        )
+        return Specification(entry.orders, self.d, self.seasonal_ds, periods, has_mean, entry.drift)
 
     def _grid_size(self) -> int:
         if self.settings.period > LONG_PERIOD:
@@ -199,7 +217,7 @@ class Search:
         """Try the neighbours of the best orders, until none of them is better."""
         while True:
             centre = self.best.orders
-            moved = [tuple(map(operator.add, centre, move)) for move in _MOVES]
+            moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
             self.add([o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed])
             if self.best.orders == centre:
                 return
@@ -213,7 +231,7 @@ class Search:
             statistic = -math.inf
         elif statistic == math.inf and (any(orders) or drift):
             cause = Cause.TOO_SHORT_FOR_AICC
-        elif any(orders[2:]) and self._season_is_regressed:
+        elif any(orders[2:4]) and self._season_is_regressed:
             cause = Cause.SEASON_REMOVED if _weakens_season(fit) else Cause.SEASON_TWICE
         elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
             cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
@@ -221,9 +239,22 @@ class Search:
 
 
 def describe(spec: Specification) -> tuple[Any, ...]:
-    """Return the values of `DESCRIPTION`, as tables show them and pickles store them."""
-    p, q, P, Q = spec.orders
-    return p, spec.d, q, P, *spec.seasonal_ds, Q, *spec.periods, spec.trend
+    """Return the values of `DESCRIPTION`, as tables show them and pickles store them.
+
+    With several seasonal factors, each of P, D, Q and s is a tuple.
+    """
+    seasons = spec.seasonal_orders
+    return (
+        *spec.order,
+        *(seasons[0] if len(seasons) == 1 else zip(*seasons, strict=True)),
+        spec.trend,
+    )
+
+
+def seasonal_order_of(description: tuple[Any, ...]) -> Any:
+    """Return the `seasonal_order` of `ARIMA` that a description stands for."""
+    season = description[3:7]
+    return list(zip(*season, strict=True)) if isinstance(season[0], tuple) else season
 
 
 def _weakens_season(fit: Candidate) -> bool:
@@ -231,8 +262,8 @@ def _weakens_season(fit: Candidate) -> bool:
 
     Seasonal regressors leave residuals with no power there, and such terms would fit that hole.
     """
-    p, q, P, _ = fit.orders
-    ar, ma = np.split(fit.lags[p + q :], [P])
+    p, q, P, Q = fit.orders[:4]
+    ar, ma = np.split(fit.lags[p + q : p + q + P + Q], [P])
     return bool(1 + ma.sum() < 1 - ar.sum())
 
 
@@ -247,11 +278,11 @@ def _drift_options(differences: int, level_only: bool) -> tuple[bool, ...]:
 
 
 def _regress_each_way(
-    data: Training, delta: np.ndarray, differences: int, level_only: bool
+    data: Training, delta: np.ndarray, has_mean: bool, drifts: tuple[bool, ...]
 ) -> dict[bool, Regression]:
     """Return the regression for each drift option that the series is long enough for."""
-    first, *others = _drift_options(differences, level_only)
-    regressions = {first: regress(data, delta, not differences, first, quiet=True)}
+    first, *others = drifts
+    regressions = {first: regress(data, delta, has_mean, first, quiet=True)}
     if others and regressions[first].count >= _FEWEST_FOR_DRIFT:
         with contextlib.suppress(ValueError):  # the regressors leave no room for it
             regressions[True] = regress(data, delta, False, True, quiet=True)

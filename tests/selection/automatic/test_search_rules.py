@@ -130,7 +130,7 @@ def test_a_season_of_two_steps_has_seasonal_terms():
 @pytest.mark.parametrize(("period", "highest"), [(1698, [1, 2]), (1697, [2, 2])])
 def test_seasonal_orders_leave_room_for_a_difference_within_the_longest_lag(period, highest):
     """The limit is 5,100. Three seasons of 1,697 fit beside five lags and two differences."""
-    settings = Settings.of(AutoARIMA(period))
+    settings = Settings.of(AutoARIMA()).at((period,))
     assert list(settings.highest[2:]) == highest
 
 

@@ -1,0 +1,28 @@
+"""Fourier terms, as terms that a model owns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._utils import FloatArray, record
+
+
+@record("wave")
+@dataclass(frozen=True)
+class Wave:
+    """A sine or cosine that repeats `harmonic` times a `period`, with phase 0 at position 0."""
+
+    period: float
+    harmonic: int
+    is_sine: bool
+
+    @property
+    def name(self) -> str:
+        return f"{'sin' if self.is_sine else 'cos'}{self.harmonic}.{self.period:g}"
+
+    def at(self, positions: FloatArray) -> FloatArray:
+        angles = (2 * np.pi * self.harmonic / self.period) * positions
+        return np.sin(angles) if self.is_sine else np.cos(angles)
+
+    def add_to(self, level: FloatArray, start: int, effect: float) -> None:
+        level += effect * self.at(np.arange(start, start + len(level), dtype=float))

@@ -1,0 +1,6 @@
+"""Array functions that find the seasons of a series, and measure patterns as Fourier terms."""
+
+from ._finding import find_periods
+from ._pattern import Pattern, measure_pattern, rough_profile
+
+__all__ = ["Pattern", "find_periods", "measure_pattern", "rough_profile"]

@@ -1,0 +1,106 @@
+"""How strongly a series shows a period, beyond the shorter ones that it is known to have."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from ..._utils import FloatArray
+from ._regression import Nested, clipped
+from ._view import View, harmonic_ends, is_whole
+
+_HARMONICS = (1, 2, 6, 24)  # each of these numbers is tested: few for a smooth pattern, or many
+_VALUES_A_LAG, _MOST_LAGS = 25, 12  # more lags would imitate the season of a short series
+_VALUES_A_HARMONIC = 6
+_OUTLYING = 4.0  # robust standard deviations of a change
+_FEWEST_SPARE = 4  # degrees of freedom
+_KNOWN_HARMONICS = 8  # that are fitted for each known period which is not differenced away
+# A season whose size changes spreads into the frequencies beside its own. Unless the period is a
+# multiple of it, only waves so many times as long are evidence.
+_SIDEBAND = 1.25
+# The first harmonics of a long period fill a band of frequencies, and the lags fit the hole that
+# they leave there. With few cycles that flatters the tests, so some of a cycle does not count.
+_DENSE, _SPENT_CYCLES = 24, 0.7
+_NOISELESS = 1e-8  # of the changes' sum of squares
+
+
+def evidence(y: FloatArray, period: float, known: Sequence[float]) -> float:
+    """Return minus the logarithm of a p-value against a series without that period.
+
+    The changes of the series are regressed on their own last few. F tests then ask whether waves
+    of the period add to that, as for a fixed pattern, and a t test whether the change one period
+    earlier does, as for a pattern that evolves. Changes make the tests valid for a level that
+    wanders. For one that does not, they are cautious.
+    """
+    view = View.of(period, [s for s in known if s < period], len(y))
+    longer = (int(s) for s in known if s > period and is_whole(s) and view.block == 1)
+    season = view.season or min(longer, default=0)
+    z = changes(view.means(y), season)
+    rows = ~np.isnan(z)
+    z, count = np.nan_to_num(z), int(rows.sum())
+    if not z.any():
+        return 0.0
+    order = min(count // _VALUES_A_LAG + 1, _MOST_LAGS)
+    lags = {*range(1, order + 1), *((season, season + 1, 2 * season) if season else ())}
+    given = [np.ones(len(z)), *(_lagged(z, lag) for lag in lags if lag != view.steps)]
+    differenced = [season * view.block] if season else []
+    for other in known:
+        if other > view.block and other not in differenced:
+            beside = view._replace(period=other)
+            given += list(beside.columns(beside.waves(_KNOWN_HARMONICS, differenced)))
+    spare = count - len(given) - _FEWEST_SPARE
+    waves = view.waves(min(_HARMONICS[-1], spare // 2, count // _VALUES_A_HARMONIC), known)
+    if view.season and not is_whole(view.steps / season):
+        waves = [wave for wave in waves if view.steps / wave.harmonic > _SIDEBAND * season]
+    if not waves:
+        return 0.0
+
+    weights, left = _fit(np.vstack((given, view.columns(waves))), z, rows)
+    gains, ends = np.cumsum(weights[len(given) :] ** 2), harmonic_ends(waves)
+    whole = left + gains[-1]
+    log_ps = [
+        _log_tail(gains[end - 1], left + gains[-1] - gains[end - 1], end, count - len(given) - end)
+        for end in {ends[min(harmonics, len(ends)) - 1] for harmonics in _HARMONICS}
+    ]
+    if whole <= 2 * _NOISELESS * (z @ z):
+        return 0.0  # the lags and the known periods leave nothing to explain
+    if is_whole(view.steps) and not any(is_whole(period / other) for other in known):
+        weights, left = _fit(np.vstack((given, _lagged(z, round(view.steps)))), z, rows)
+        two_sided = _log_tail(weights[-1] ** 2, left, 1, count - len(given) - 1)
+        log_ps.append(two_sided - math.log(2) if weights[-1] > 0 else 0.0)
+    discount = 1 - _SPENT_CYCLES * view.steps / count if view.steps > _DENSE else 1.0
+    return (-min(log_ps) - math.log(len(log_ps))) * max(discount, 0.0)
+
+
+def changes(y: FloatArray, season: int = 0) -> FloatArray:
+    """Return the changes, less those a `season` earlier, centred and with outliers drawn in."""
+    z = np.diff(y, prepend=np.nan)
+    if season:
+        z = z - _lagged(z, season, np.nan)
+    seen = ~np.isnan(z)
+    if seen.any():
+        centred = z[seen] - np.median(z[seen])
+        centred[np.abs(centred) <= _NOISELESS * np.nanmax(np.abs(y))] = 0.0
+        z[seen] = clipped(centred / (np.abs(centred).max() or 1.0), _OUTLYING)
+    return z
+
+
+def _lagged(z: FloatArray, lag: int, before: float = 0.0) -> FloatArray:
+    return np.concatenate((np.full(lag, before), z))[: len(z)]
+
+
+def _fit(columns: FloatArray, z: FloatArray, rows: np.ndarray) -> tuple[FloatArray, float]:
+    """Return the root of what each column explains in turn, and the sum of squares that is left."""
+    weights = Nested.of(columns[:, rows]).rows @ z[rows]
+    return weights, max(float(z @ z - weights @ weights), _NOISELESS * float(z @ z))
+
+
+def _log_tail(gain: float, left: float, added: int, spare: int) -> float:
+    """Return the logarithm of an F test's p-value, also where the value itself would underflow."""
+    share = left / (left + gain)
+    p = special.betainc(spare / 2, added / 2, share)
+    if p > np.finfo(float).tiny:
+        return math.log(p)
+    leading = spare / 2 * math.log(share) + (added / 2 - 1) * math.log1p(-share)
+    return leading - math.log(spare / 2) - float(special.betaln(spare / 2, added / 2))

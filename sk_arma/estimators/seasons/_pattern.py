@@ -1,0 +1,119 @@
+"""A seasonal pattern as Fourier terms, by generalised least squares under the pilot."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._data import Training
+from ..._numerics import Whitening, penalties
+from ..._utils import FloatArray
+from ...base.models import Wave
+from ..events import Pilot, standardise
+from ._regression import Nested, clipped
+from ._view import View, harmonic_ends
+
+_MOST_HARMONICS = 26  # all those of a year of weeks
+_MOST_IN_PROFILE = 168  # all those of a week of half hours
+_VALUES_A_WAVE, _FEWEST_SPARE = 2, 8
+_NOISELESS = 1e-12  # of the sum of squares
+_OUTLYING, _ROBUST_ROUNDS = 2.5, 20  # each round lets a true peak rise by so many deviations
+_GRID = 2.0**-26  # the series is seen so rounded, and is then the same in any units
+
+
+class Pattern(NamedTuple):
+    """Waves, and their effects."""
+
+    waves: tuple[Wave, ...] = ()
+    effects: tuple[float, ...] = ()
+
+    def joined(self, other: "Pattern") -> "Pattern":
+        return Pattern(self.waves + other.waves, self.effects + other.effects)
+
+    def values(self, length: int) -> FloatArray:
+        """Return the pattern at the positions from 0."""
+        level = np.zeros(length)
+        for period in {wave.period for wave in self.waves}:
+            cycle = np.zeros(min(int(period), length) if period == int(period) else length)
+            for wave, effect in zip(self.waves, self.effects, strict=True):
+                if wave.period == period:
+                    wave.add_to(cycle, 0, effect)
+            level += np.resize(cycle, length)
+        return level
+
+
+def measure_pattern(
+    data: Training, periods: Sequence[float], factors: Sequence[int], criterion: str
+) -> Pattern:
+    """Return the pattern of some periods, in a series whose `factors` a model sees to otherwise.
+
+    Each period takes as many harmonics as the criterion asks for, which may be none.
+    """
+    return _measure(data, periods, factors, criterion, _MOST_HARMONICS, robust=False)
+
+
+def rough_profile(data: Training, periods: Sequence[float], factors: Sequence[int]) -> FloatArray:
+    """Return the values of such a pattern in full detail, measured so as to resist outliers."""
+    pattern = _measure(data, periods, factors, "aicc", _MOST_IN_PROFILE, robust=True)
+    return pattern.values(len(data.y))
+
+
+def _measure(
+    data: Training,
+    periods: Sequence[float],
+    factors: Sequence[int],
+    criterion: str,
+    most: int,
+    robust: bool,
+) -> Pattern:
+    pattern, n = Pattern(), len(data.y)
+    z, unit = standardise(data.y)
+    z = np.rint(z / _GRID) * _GRID
+    for period in sorted(periods):
+        shorter = sorted(other for other in (*factors, *periods) if other < period)
+        view = View.of(period, shorter, n)
+        view = view._replace(shorter=tuple(s for s in view.shorter if s in factors))
+        X = np.array([view.means(column) for column in data.X.T]).reshape(-1, view.length).T
+        seen = Training(view.means(z - pattern.values(n)), X)
+        count = int(np.count_nonzero(~np.isnan(seen.y))) - view.season - X.shape[1]
+        room = (count - _FEWEST_SPARE) // (2 * _VALUES_A_WAVE)
+        waves = view.waves(min(most, room), [*shorter, *factors])
+        if waves:
+            effects = _fit(seen, view, waves, criterion, robust)
+            pattern = pattern.joined(Pattern(tuple(waves[: len(effects)]), tuple(effects.tolist())))
+    return pattern._replace(effects=tuple(unit * effect for effect in pattern.effects))
+
+
+def _fit(data: Training, view: View, waves: list[Wave], criterion: str, robust: bool) -> FloatArray:
+    """Return the effects of the waves that are kept, under a pilot that is fitted without them."""
+    seen, columns = ~np.isnan(data.y), view.columns(waves)
+    pilot = Pilot.usual(view.season, int(seen.sum()))
+    known = [(x - x[0]) / np.ptp(x) for x in data.X.T if np.ptp(x)]
+    known += [] if pilot.period else [np.linspace(0, 1, len(seen))]
+    sizes = np.array([0, *harmonic_ends(waves)])
+    for is_last in (True,) if robust else (False, True):
+        whiten = Whitening(pilot.kalman, seen)
+        design = Nested.of(np.array([whiten(x)[whiten.is_used] for x in (*known, *columns)]))
+        white = whiten(data.y)[whiten.is_used]
+        if robust:
+            white = _without_outliers(white, design.rows)
+        weights = design.rows @ white
+        explained = np.concatenate(([0.0], np.cumsum(weights**2)))[len(known) + sizes]
+        left = np.maximum(white @ white - explained, _NOISELESS * (white @ white or 1.0))
+        scores = len(white) * np.log(left) + penalties(criterion, sizes + len(known), len(white))
+        kept = int(sizes[scores.argmin()])
+        weights[len(known) + kept :] = 0.0
+        effects = design.effects(weights)[len(known) :][:kept]
+        if not is_last:
+            pilot = pilot.refit(replace(data, y=data.y - effects @ columns[:kept]))
+    return effects
+
+
+def _without_outliers(white: FloatArray, basis: FloatArray) -> FloatArray:
+    """Draw each value in towards its fit, as Huber's estimate does."""
+    drawn = clipped(white, _OUTLYING)
+    for _ in range(_ROBUST_ROUNDS):
+        fit = (basis @ drawn) @ basis
+        drawn = fit + clipped(white - fit, _OUTLYING)
+    return drawn
