@@ -157,8 +157,8 @@ def half_hourly_cost(gaps):
     use_one_core()
     dates = pd.date_range("2021-01-01", "2023-12-31 23:30", freq="30min")
     hour, rng = dates.hour + dates.minute / 60, np.random.default_rng(0)
-    day = np.exp(-((hour - 8) ** 2) / 4) * (dates.dayofweek < 5) + np.exp(-((hour - 18) ** 2) / 8)
-    year = 0.2 * np.cos(2 * np.pi * dates.dayofyear / 365.25)
+    day = np.exp(-((hour - 8) ** 2) / 4) * (dates.day_of_week < 5) + np.exp(-((hour - 18) ** 2) / 8)
+    year = 0.2 * np.cos(2 * np.pi * dates.day_of_year / 365.25)
     noise = 0.01 * ARMAProcess([0.95]).simulate(len(dates), random_state=0)
     y = pd.Series(1000 * np.exp(0.4 * day + year + noise), dates)
     y = y[rng.random(len(y)) >= gaps]

@@ -31,6 +31,8 @@ def record(tag: str) -> Callable[[type[_T]], type[_T]]:
     """
 
     def register(cls: type[_T]) -> type[_T]:
+        if _CLASSES.get(tag, cls).__module__ != cls.__module__:
+            raise ValueError(f"The tag {tag!r} is taken by {_CLASSES[tag]}. Choose another.")
         _CLASSES[tag], _TAGS[cls] = cls, tag
         return cls
 

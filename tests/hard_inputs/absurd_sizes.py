@@ -37,6 +37,9 @@ def requests():
             continue
         is_forecaster = issubclass(cls, BaseForecaster)
         data = Y if is_forecaster else Y[None] if cls is sk_arma.ARMAFeatures else Y[:, None]
+        if cls is sk_arma.LagFeatures:
+            yield partial(cls(10**9).fit, data)
+            continue
         for name, default in cls().get_params(deep=False).items():
             if name.startswith(SIZES) or name in ("d", "D", "period"):
                 yield partial(cls(**{name: absurd(name, default)}).fit, data)

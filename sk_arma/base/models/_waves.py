@@ -7,7 +7,7 @@ import numpy as np
 from ..._utils import FloatArray, record
 
 
-@record("wave")
+@record("fourier_term")
 @dataclass(frozen=True)
 class Wave:
     """A sine or cosine that repeats `harmonic` times a `period`, with phase 0 at position 0."""

@@ -183,7 +183,7 @@ class ARIMA(UnivariateForecaster):
 def events_for(outliers: Any, data: Training, period: int, power: float | str | None) -> Findings:
     """Return the events of a model on one Box-Cox scale, or on one that is yet to be chosen."""
     powers = (None, 0.0) if isinstance(power, str) else (power,)
-    return settle_events(outliers, data, period, powers)
+    return settle_events(outliers, data, (period,) if period > 1 else (), powers)
 
 
 def make_arima(spec: Specification, boxcox: float | None, outliers: Any = None) -> ARIMA:

@@ -1,6 +1,7 @@
 """Pass over what a search found but is no event: a jump that does not last, or a recurring day."""
 
 import numpy as np
+from scipy import special
 
 from ..._utils import FloatArray
 from ...base.models import Event
@@ -10,6 +11,28 @@ _LONG_CYCLE, _MANY_CYCLES = 20, 10
 _FEWEST_CYCLES, _MOST_CYCLES = 2, 7  # on each side of a shift
 _LASTING = 0.5  # of the shift
 _STANDS_OUT = 5.0  # times the median size of such changes of level, which is 3.4 deviations
+
+_RARE = 0.2  # the share of the steps that a regressor may mark, as one of holidays does
+_COINCIDENCE = 0.01  # the chance that so many events would fall on marked steps anyway
+
+
+def marked_steps(X: FloatArray) -> np.ndarray:
+    """Return the steps at which some regressor leaves the one value that it nearly always has."""
+    differs = np.median(X, axis=0) != X
+    return differs[:, differs.mean(axis=0) <= _RARE].any(axis=1)
+
+
+def unmarked(events: list[Event], marked: np.ndarray) -> list[Event]:
+    """Return the events without the passing ones on marked steps, if those are too many for chance.
+
+    They are then the holidays themselves, which differ from year to year and from hour to hour.
+    Taken out, they would leave the regressor nothing to measure. A lone typo there is still a typo.
+    """
+    passing = [event for event in events if event.kind != "shift"]
+    hits = {e for e in passing if 2 * marked[e.first : e.last + 1].sum() > e.last - e.first}
+    if len(hits) < 2 or special.bdtrc(len(hits) - 1, len(passing), marked.mean()) > _COINCIDENCE:
+        return events
+    return [event for event in events if event not in hits]
 
 
 def has_many_long_cycles(period: int, count: int) -> bool:

@@ -26,7 +26,7 @@ _FORM = (
 def settle_events(
     outliers: Any,
     data: Training,
-    period: int,
+    periods: Sequence[int],
     powers: Sequence[float | None],
     *,
     profile: Profile | None = None,
@@ -35,7 +35,7 @@ def settle_events(
     if outliers is None:
         return _NO_EVENTS
     if isinstance(outliers, str) and outliers == "auto":
-        return find_events(data, period, powers, profile)._replace(profile=profile)
+        return find_events(data, periods, powers, profile)._replace(profile=profile)
     if isinstance(outliers, pd.DataFrame) and {"kind", "start", "end"} <= set(outliers.columns):
         rows = zip(outliers["kind"], outliers["start"], outliers["end"], strict=True)
         outliers = [(kind, (start, end) if kind == EPISODE else start) for kind, start, end in rows]
@@ -53,7 +53,7 @@ def settle_events(
         )
     events = sorted(set(inside), key=lambda event: (event.first, event.kind, event.last))
     adjusted = data if profile is None else replace(data, y=data.y - profile(None))
-    pilot = fit_pilot(adjusted, period, events)
+    pilot = fit_pilot(adjusted, periods[0] if periods else 1, events)
     _report_determined(events, data, pilot)
     return Findings(events, pilot, were_found=False, profile=profile)
 

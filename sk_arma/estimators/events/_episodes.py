@@ -1,6 +1,7 @@
 """Episodes: stretches that say nothing about the rest of a series."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,16 +11,18 @@ from ...base.models import EPISODE, Event
 _BY_CHANCE = 1e-4  # a flat run that is less likely than this, anywhere in the series, is a stoppage
 _SHORTEST_RUN = 3
 _FEWEST_VARYING = 8  # values beside the run, to show how often the series repeats itself
+_FEWEST_REPEATS = 2  # in other cycles, for a closure to be part of the season
 _LASTING = 0.35  # of the furthest that shifts took the level: if less is left, it has come back
 _FEWEST_AFTER = 2  # values after an episode; one alone may be a spike
 _FEWEST_AVERAGED = 3  # values, for their mean to be called the level
 
 
-def flat_runs(y: FloatArray) -> list[Event]:
+def flat_runs(y: FloatArray, periods: Sequence[int], marked: np.ndarray) -> list[Event]:
     """Return the runs of one value that are too long for a series which otherwise varies.
 
     Such are the zeros before a launch, a closure and a stuck meter. A run at the end is the
-    present state of the series, and is kept.
+    present state of the series, and is kept. Steps do not count if they are `marked` as special,
+    or if the value is the usual one at that time of a season, as in a shop that shuts on Sundays.
     """
     steps = np.flatnonzero(~np.isnan(y))
     repeats = y[steps[1:]] == y[steps[:-1]]
@@ -36,9 +39,28 @@ def flat_runs(y: FloatArray) -> list[Event]:
         # A value that is common elsewhere, as zero is in slow sales, repeats more easily.
         elsewhere = int((y == y[steps[first]]).sum()) - length
         chance = (max(repeats.sum() - (length - 1), elsewhere) + 1) / (others + 1)
-        if (length - 1) * math.log(chance) + math.log(len(steps)) < math.log(_BY_CHANCE):
-            runs.append(Event(EPISODE, int(steps[first]), int(steps[last])))
+        if not _is_unlikely(length, chance, len(steps)):
+            continue
+        run = steps[first : last + 1]
+        is_expected = marked[run]
+        for period in periods:
+            is_expected |= _is_usual(y, run, period)
+        if _is_unlikely(int((~is_expected).sum()), chance, len(steps)):
+            runs.append(Event(EPISODE, int(run[0]), int(run[-1])))
     return runs
+
+
+def _is_unlikely(length: int, chance: float, count: int) -> bool:
+    return (length - 1) * math.log(chance) + math.log(count) < math.log(_BY_CHANCE)
+
+
+def _is_usual(y: FloatArray, run: np.ndarray, period: int) -> np.ndarray:
+    """Tell for each step of a run whether most other cycles have the same value there."""
+    others = np.delete(np.arange(len(y)), run)
+    others = others[~np.isnan(y[others])]
+    same = np.bincount(others % period, y[others] == y[run[0]], period)
+    count = np.bincount(others % period, minlength=period)
+    return ((2 * same > count) & (same >= _FEWEST_REPEATS))[run % period]
 
 
 def join_events(

@@ -104,7 +104,8 @@ class Scan:
             effects = inverse @ (design @ self._residuals)
             left = self._residuals - effects @ design
             solution = Solution(kept, effects, effects, float(left @ left), self.spare - len(kept))
-            statistics = effects / np.sqrt(solution.variance * inverse.diagonal())
+            # Where events nearly span one another, an entry is huge and its sign is rounding.
+            statistics = effects / np.sqrt(solution.variance * np.abs(inverse.diagonal()))
             if not kept or np.abs(statistics).min() >= threshold:
                 return solution._replace(statistics=statistics)
             weakest = int(np.abs(statistics).argmin())

@@ -12,7 +12,7 @@ from ..._data import DRIFT, Training, on_scale, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
-from ._confirmation import has_many_long_cycles, lasting
+from ._confirmation import has_many_long_cycles, lasting, marked_steps, unmarked
 from ._episodes import faded_shifts, flat_runs, join_events, merged, run_in
 from ._pilot import Pilot
 from ._scan import Scan, Solution
@@ -56,24 +56,36 @@ class Findings(NamedTuple):
 
 
 def find_events(
-    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None = None
+    data: Training,
+    periods: Sequence[int],
+    powers: Sequence[float | None],
+    profile: Profile | None = None,
 ) -> Findings:
-    """Search on the likeliest of some Box-Cox scales, where None is the data's own."""
-    findings = _find(data, period, powers, profile)
+    """Search on the likeliest of some Box-Cox scales, where None is the data's own.
+
+    The pilot has the first of the `periods`, if there are any.
+    """
+    period, marked = periods[0] if periods else 1, marked_steps(data.X)
+    runs = flat_runs(data.y, periods, marked)
+    findings = _find(data, runs, period, powers, profile)
+    findings = findings._replace(events=unmarked(findings.events, marked))
     count = np.count_nonzero(~np.isnan(data.y))
     if findings.events or not findings.pilot.period or count >= _AMPLE_SEASONS * period:
         return findings
     # A seasonal difference of so short a series can turn a shift into a mere drift. A shift that
     # is not repeated a season later is no part of the season.
-    plain = _find(data, 1, powers, profile)
+    plain = _find(data, runs, 1, powers, profile)
     phases = {event.first % period for event in plain.events if event.kind == "shift"}
     return plain if 0 < len(phases) == len(plain.events) else findings
 
 
 def _find(
-    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None
+    data: Training,
+    episodes: list[Event],
+    period: int,
+    powers: Sequence[float | None],
+    profile: Profile | None,
 ) -> Findings:
-    episodes = flat_runs(data.y)
     data = ignoring(data, episodes)
     seen = data.y[~np.isnan(data.y)]
     pilot = Pilot.usual(period, len(seen))
@@ -81,6 +93,7 @@ def _find(
     if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or 2 * np.count_nonzero(seen) <= len(seen):
         return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
     possible = [power for power in powers if power is None or power > 0 or seen.min() > 0]
+    possible = possible or [None]  # the values that the scale lacks may all prove to be spikes
     searches = [_Search(data, power, pilot, _threshold(spare), profile) for power in possible]
     if has_many_long_cycles(pilot.period, len(seen)):  # a few events cannot sway so many values
         searches = [min(searches, key=lambda search: search.without_events.criterion)]

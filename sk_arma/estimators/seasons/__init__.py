@@ -2,5 +2,6 @@
 
 from ._finding import find_periods
 from ._pattern import Pattern, measure_pattern, rough_profile
+from ._view import unseen_steps
 
-__all__ = ["Pattern", "find_periods", "measure_pattern", "rough_profile"]
+__all__ = ["Pattern", "find_periods", "measure_pattern", "rough_profile", "unseen_steps"]

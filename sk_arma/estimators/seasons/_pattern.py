@@ -12,7 +12,7 @@ from ..._utils import FloatArray
 from ...base.models import Wave
 from ..events import Pilot, standardise
 from ._regression import Nested, clipped
-from ._view import View, harmonic_ends
+from ._view import View, harmonic_ends, unseen_steps
 
 _MOST_HARMONICS = 26  # all those of a year of weeks
 _MOST_IN_PROFILE = 168  # all those of a week of half hours
@@ -92,10 +92,17 @@ def _fit(data: Training, view: View, waves: list[Wave], criterion: str, robust: 
     known = [(x - x[0]) / np.ptp(x) for x in data.X.T if np.ptp(x)]
     known += [] if pilot.period else [np.linspace(0, 1, len(seen))]
     sizes = np.array([0, *harmonic_ends(waves)])
+    unseen = np.vstack((np.zeros((len(known), len(seen))), columns))
+    unseen = unseen[:, unseen_steps(data.y, view.steps)]
     for is_last in (True,) if robust else (False, True):
         whiten = Whitening(pilot.kalman, seen)
-        design = Nested.of(np.array([whiten(x)[whiten.is_used] for x in (*known, *columns)]))
         white = whiten(data.y)[whiten.is_used]
+        # At times of the cycle that were never seen, as nights may be, waves could take any value.
+        # A weak observation of zero at each keeps them within about the spread of the series.
+        weight = np.sqrt(np.mean(white**2) / (np.nanvar(data.y) or 1.0) / view.steps)
+        whitened = np.array([whiten(x)[whiten.is_used] for x in (*known, *columns)])
+        design = Nested.of(np.hstack((whitened, weight * unseen)))
+        design = design._replace(rows=design.rows[:, : len(white)])
         if robust:
             white = _without_outliers(white, design.rows)
         weights = design.rows @ white

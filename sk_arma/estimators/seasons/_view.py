@@ -89,6 +89,15 @@ def is_whole(value: float) -> bool:
     return abs(value - round(value)) < _SAME_FREQUENCY * value
 
 
+def unseen_steps(y: FloatArray, period: float) -> np.ndarray:
+    """Return the steps of the first cycle at whose time of the cycle every value is missing."""
+    is_missing = np.isnan(y)
+    if not is_missing.any():
+        return np.empty(0, dtype=int)
+    seen = (np.flatnonzero(~is_missing) % period).astype(int)
+    return np.setdiff1d(np.arange(min(int(period), len(y))), seen)
+
+
 def harmonic_ends(waves: Sequence[Wave]) -> list[int]:
     """Return how many of the waves belong to the first harmonic, the first two, and so on."""
     return list({wave.harmonic: end for end, wave in enumerate(waves, 1)}.values())

@@ -23,6 +23,7 @@ from ...estimators.arima import (
     make_arima,
 )
 from ...estimators.events import Cleaning, as_declared, clean
+from ...estimators.seasons import unseen_steps
 from ._differences import search_differences
 from ._layouts import Trial, by_error, try_layouts, usual_layouts
 from ._periods import Periods, periods_in_use, settle_periods
@@ -148,7 +149,7 @@ class AutoARIMA(Delegating, InSample):
         if self.D and not periods.whole and not isinstance(self.season_length, str):
             raise ValueError(
                 f"D={self.D} needs a season that can be differenced. Set season_length to a whole "
-                f"number from 2 to {MAX_PERIOD:,}."
+                f"number from 2 to {MAX_PERIOD:,}, of which the series holds over two cycles."
             )
 
     def _uncertain_fit(self) -> Fitted:
@@ -165,7 +166,7 @@ class AutoARIMA(Delegating, InSample):
     ) -> "_Choice":
         cleaning, periods = preparation.clean(power), preparation.periods
         if periods.needs_layouts:
-            layouts = usual_layouts(len(periods.whole), self.d, self.D)
+            layouts = usual_layouts(preparation, self.d, self.D)
             best, *others = by_error(try_layouts(preparation, cleaning, power, layouts, settings))
             best.search.refine()
             return _Choice(best.search, best.cleaning, best, others)
@@ -199,13 +200,18 @@ def _best_power(preparation: Preparation, choice: _Choice, power: float) -> floa
 
 
 def _fit_winner(preparation: Preparation, choice: _Choice, power: float | None) -> ARIMA:
-    """Fit the best candidate exactly, with its events and waves, if that is affordable."""
+    """Fit the best candidate exactly, with its events and waves.
+
+    If that is costly, or would leave waves free at times that were never seen, keep the estimates.
+    """
     data, findings, search = preparation.data, preparation.findings, choice.search
     best, waves = search.best, choice.cleaning.waves
     spec = search.specification(best)
     chosen = make_arima(spec, power, as_declared(findings.events))
     likelihood = search.likelihoods[best.drift]
-    if (waves or choice.trial) and best.fit and _work(spec, data, choice.cleaning) > _MOST_WORK:
+    is_costly = bool(waves or choice.trial) and _work(spec, data, choice.cleaning) > _MOST_WORK
+    is_loose = any(len(unseen_steps(data.y, period)) for period in {w.period for w in waves})
+    if best.fit and (is_costly or is_loose):
         scale = on_scale(choice.cleaning.data, power)[1]
         model = choice.trial.model() if choice.trial else likelihood.model(best.fit, boxcox=scale)
         model = choice.cleaning.restore(model)

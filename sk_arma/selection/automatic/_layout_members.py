@@ -24,7 +24,7 @@ def layout_members(
 
     The first member is the best on the data's own scale.
     """
-    layouts = usual_layouts(len(preparation.periods.whole))
+    layouts = usual_layouts(preparation)
     cleanings = [preparation.clean(None)]
     trials = try_layouts(preparation, cleanings[0], None, layouts, settings)
     plain, lead = trials[0].search.best.orders[:2], by_error(trials)[0]

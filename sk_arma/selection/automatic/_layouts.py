@@ -5,6 +5,7 @@ compares them. Their errors some steps ahead do.
 """
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from ..._numerics import ar_polynomial, ma_polynomial
 from ...base.models import LinearModel, Orders
 from ...estimators.arima import Likelihood, Specification
 from ...estimators.events import Cleaning
+from ...estimators.seasons import unseen_steps
 from ._preparation import Preparation
 from ._search import Search, Settings
 
@@ -64,23 +66,32 @@ class Trial(NamedTuple):
         return likelihood.model(fit, boxcox=self.scale, quiet=True)
 
 
-def usual_layouts(n_periods: int, d: int | None = None, D: int | None = None) -> list[Layout]:
+def usual_layouts(
+    preparation: Preparation, d: int | None = None, D: int | None = None
+) -> list[Layout]:
     """Return the layouts to try, the cheapest first. `d` and `D` replace their differences."""
-    others = (0,) * (n_periods - 1)
+    whole = preparation.periods.whole
+    others = (0,) * (len(whole) - 1)
     layouts = [
         Layout(0, (1,)),
         Layout(0, (1, *others)),
         Layout(1, (1, *others)),
         Layout(0, (*others, 1)),
-        Layout(0, (1, *others[1:], 1)[:n_periods]),
+        Layout(0, (1, *others[1:], 1)[: len(whole)]),
         Layout(0, ()),
         Layout(1, ()),
     ]
-    if d is not None:
-        layouts = [layout._replace(d=d) for layout in layouts]
-    if D is not None:
-        kept = [layout for layout in layouts if layout.seasonal_ds or not D]
-        layouts = [Layout(e.d, tuple(D * each for each in e.seasonal_ds)) for e in kept]
+    if D is None:  # a difference cannot forecast a time of the cycle that was never seen
+        y = preparation.findings.without_passing(preparation.data.y)
+        recent = y[_window_start(y, whole) :]
+        sizes = [int(not len(unseen_steps(recent, period))) for period in whole]
+    else:
+        sizes = [D] * len(whole)
+        layouts = [layout for layout in layouts if layout.seasonal_ds or not D]
+    layouts = [
+        Layout(each.d if d is None else d, tuple(map(operator.mul, each.seasonal_ds, sizes)))
+        for each in layouts
+    ]
     return list(dict.fromkeys(layouts))
 
 
@@ -97,7 +108,7 @@ def try_layouts(
     Those with a seasonal factor share the `plain` orders, which by default the first one settles.
     """
     whole, n = preparation.periods.whole, len(cleaning.data.y)
-    start = _window_start(cleaning.data.y, max(_CYCLES * whole[-1], _VALUES))
+    start = _window_start(cleaning.data.y, whole)
     cleanings = {len(whole): cleaning}
     trials: list[Trial] = []
     for layout in layouts:
@@ -128,9 +139,9 @@ def by_error(trials: Iterable[Trial]) -> list[Trial]:
     return sorted(trials, key=lambda trial: -1.0 if trial.search.is_degenerate else trial.error)
 
 
-def _window_start(y: np.ndarray, count: int) -> int:
-    """Return the position from which there are so many values, or 0."""
-    seen = np.flatnonzero(~np.isnan(y))
+def _window_start(y: np.ndarray, whole: Sequence[int]) -> int:
+    """Return the position from which there are enough values for the coefficients, or 0."""
+    seen, count = np.flatnonzero(~np.isnan(y)), max(_CYCLES * whole[-1], _VALUES)
     return int(seen[-count]) if len(seen) > count else 0
 
 

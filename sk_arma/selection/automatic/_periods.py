@@ -26,11 +26,7 @@ class Periods(NamedTuple):
 
     whole: tuple[int, ...]  # may take a seasonal factor
     smooth: tuple[float, ...]  # can only take Fourier terms
-    needs_layouts: bool = False  # or else one full search at `first` will do
-
-    @property
-    def first(self) -> int:
-        return self.whole[0] if self.whole else 1
+    needs_layouts: bool = False  # or else one full search will do
 
 
 def settle_periods(season_length: Any, data: Training) -> Periods:

@@ -42,7 +42,7 @@ class Preparation:
             return rough_profile(on_scale(replace(data, y=y), power)[0], others, pilot)
 
         findings = settle_events(
-            outliers, data, periods.first, powers, profile=profile if others else None
+            outliers, data, periods.whole, powers, profile=profile if others else None
         )
         return cls(data, periods, findings, criterion)
 

@@ -5,6 +5,7 @@ from scipy import special
 
 from ..._data import Regression, Training
 from ..._utils import FloatArray
+from ...estimators.seasons import unseen_steps
 from ...stats import nsdiffs
 
 _FEWEST_LEFT = 4  # values beyond the regressors, for a difference to leave a variance
@@ -21,7 +22,7 @@ def seasonal_differences(data: Training, levels: Regression, period: int) -> int
     z = levels.z[seen[0] : seen[-1] + 1]
     if not (_two_seasons_agree(z) if len(z) == 2 * period else nsdiffs(levels.z, period)):
         return 0
-    if levels.has_gaps and len(np.unique(seen % period)) < period:
+    if len(unseen_steps(data.y, period)):
         return 0
     return int(len(seen) - period - data.X.shape[1] >= _FEWEST_LEFT)
 
