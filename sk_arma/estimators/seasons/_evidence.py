@@ -15,13 +15,17 @@ _VALUES_A_LAG, _MOST_LAGS = 25, 12  # more lags would imitate the season of a sh
 _VALUES_A_HARMONIC = 6
 _OUTLYING = 4.0  # robust standard deviations of a change
 _FEWEST_SPARE = 4  # degrees of freedom
-_KNOWN_HARMONICS = 8  # that are fitted for each known period which is not differenced away
+_FEWEST_CHANGES = 4  # a spike that has come twice
+_KNOWN_HARMONICS = 16  # that are fitted for each known period which is not differenced away
 # A season whose size changes spreads into the frequencies beside its own. Unless the period is a
 # multiple of it, only waves so many times as long are evidence.
 _SIDEBAND = 1.25
 # The first harmonics of a long period fill a band of frequencies, and the lags fit the hole that
 # they leave there. With few cycles that flatters the tests, so some of a cycle does not count.
 _DENSE, _SPENT_CYCLES = 24, 0.7
+# Lags that span a cycle can imitate a season which evolves. Fewer cannot, but may leave other
+# dynamics to pass for one, so the evidence counts only in part.
+_WITH_FEW_LAGS = 0.25
 _NOISELESS = 1e-8  # of the changes' sum of squares
 
 
@@ -39,16 +43,10 @@ def evidence(y: FloatArray, period: float, known: Sequence[float]) -> float:
     z = changes(view.means(y), season)
     rows = ~np.isnan(z)
     z, count = np.nan_to_num(z), int(rows.sum())
-    if not z.any():
+    if np.count_nonzero(z) < _FEWEST_CHANGES:
         return 0.0
     order = min(count // _VALUES_A_LAG + 1, _MOST_LAGS)
-    lags = {*range(1, order + 1), *((season, season + 1, 2 * season) if season else ())}
-    given = [np.ones(len(z)), *(_lagged(z, lag) for lag in lags if lag != view.steps)]
-    differenced = [season * view.block] if season else []
-    for other in known:
-        if other > view.block and other not in differenced:
-            beside = view._replace(period=other)
-            given += list(beside.columns(beside.waves(_KNOWN_HARMONICS, differenced)))
+    given = _given(z, view, known, season, order)
     spare = count - len(given) - _FEWEST_SPARE
     waves = view.waves(min(_HARMONICS[-1], spare // 2, count // _VALUES_A_HARMONIC), known)
     if view.season and not is_whole(view.steps / season):
@@ -66,11 +64,35 @@ def evidence(y: FloatArray, period: float, known: Sequence[float]) -> float:
     if whole <= 2 * _NOISELESS * (z @ z):
         return 0.0  # the lags and the known periods leave nothing to explain
     if is_whole(view.steps) and not any(is_whole(period / other) for other in known):
-        weights, left = _fit(np.vstack((given, _lagged(z, round(view.steps)))), z, rows)
-        two_sided = _log_tail(weights[-1] ** 2, left, 1, count - len(given) - 1)
-        log_ps.append(two_sided - math.log(2) if weights[-1] > 0 else 0.0)
+        lag = round(view.steps)
+        log_ps.append(_log_p_of_lag(z, rows, given, lag))
+        if order > lag // 2:
+            near = _given(z, view, known, season, lag // 2)
+            log_ps[-1] = min(log_ps[-1], _WITH_FEW_LAGS * _log_p_of_lag(z, rows, near, lag))
     discount = 1 - _SPENT_CYCLES * view.steps / count if view.steps > _DENSE else 1.0
     return (-min(log_ps) - math.log(len(log_ps))) * max(discount, 0.0)
+
+
+def _given(
+    z: FloatArray, view: View, known: Sequence[float], season: int, order: int
+) -> list[FloatArray]:
+    """Return what explains the changes without the period: their lags, and the known periods."""
+    lags = {*range(1, order + 1), *((season, season + 1, 2 * season) if season else ())}
+    given = [np.ones(len(z)), *(_lagged(z, lag) for lag in lags if lag != view.steps)]
+    differenced = [season * view.block] if season else []
+    for other in known:
+        if other > view.block and other not in differenced:
+            beside = view._replace(period=other)
+            given += list(beside.columns(beside.waves(_KNOWN_HARMONICS, differenced)))
+    return given
+
+
+def _log_p_of_lag(z: FloatArray, rows: np.ndarray, given: list[FloatArray], lag: int) -> float:
+    """Test whether a lag counts for more than its neighbours. A slow swing raises them all."""
+    around = np.sum([_lagged(z, lag + offset) for offset in (-1, 0, 1)], axis=0)
+    weights, left = _fit(np.vstack((given, around, _lagged(z, lag))), z, rows)
+    two_sided = _log_tail(weights[-1] ** 2, left, 1, int(rows.sum()) - len(given) - 2)
+    return two_sided - math.log(2) if weights[-1] > 0 else 0.0
 
 
 def changes(y: FloatArray, season: int = 0) -> FloatArray:

@@ -33,6 +33,7 @@ _COMMONEST: dict[float, float] = {
 _SHORT = 150
 _USUAL_P, _OTHER_P = 0.002, 0.001  # the last is shared among all frequencies
 _MULTIPLE_P = 1e-4  # for a multiple to replace a period that has been found
+_PART_OF_EVIDENCE = 0.5  # a divisor with less of it is only an overtone
 
 _SEARCHES = 2  # for other periods, each among what the earlier ones leave
 _FEWEST_OTHER_CYCLES = 4
@@ -60,6 +61,9 @@ def find_periods(data: Training) -> tuple[float, ...]:
             break
         other = _shortest_version(y, shown[0], found)
         found = [s for s in found if not _is_within(s, other)] + [other]
+    for period in found[1:-1]:  # it may have stood in for one that was found later
+        others = [s for s in found if s != period]
+        found = found if _shows_beyond(y, period, others) else others
     return tuple(sorted(found))[:MAX_SEASONS]
 
 
@@ -98,12 +102,13 @@ def _first_periods(y: FloatArray) -> list[float]:
 
 def _shortest_version(y: FloatArray, period: float, known: list[float]) -> float:
     """Return the shortest part of a period that explains as much. A multiple has all its waves."""
+    needed = max(-math.log(_MULTIPLE_P), _PART_OF_EVIDENCE * evidence(y, period, known))
     for k in range(int(min(period / 2, _LONGEST_WHOLE)), 1, -1):
         part = period / k
         is_possible = (is_whole(part) or k <= _MULTIPLES) and not any(
             _is_echo(part, s) for s in known
         )
-        is_shown = is_possible and _shows_beyond(y, part, known)
+        is_shown = is_possible and evidence(y, part, known) > needed
         if is_shown and not _shows_beyond(y, period, [*known, part]):
             return part
     return period
