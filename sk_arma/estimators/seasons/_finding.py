@@ -26,10 +26,8 @@ _USUAL: dict[float, tuple[float, ...]] = {
     365.25 / 7: (),
     96: (672, 35064),
 }
-_COMMONEST: dict[float, float] = {
-    4: 0.02,
-    12: 0.05,
-}  # the p-values that these need in a short series
+_CALENDAR = (*_USUAL, *(each for longer in _USUAL.values() for each in longer))
+_COMMONEST: dict[float, float] = {4: 0.02, 12: 0.05}  # the p-values that these need if short
 _SHORT = 150
 _USUAL_P, _OTHER_P = 0.002, 0.001  # the last is shared among all frequencies
 _MULTIPLE_P = 1e-4  # for a multiple to replace a period that has been found
@@ -61,9 +59,11 @@ def find_periods(data: Training) -> tuple[float, ...]:
             break
         other = _shortest_version(y, shown[0], found)
         found = [s for s in found if not _is_within(s, other)] + [other]
-    for period in found[1:-1]:  # it may have stood in for one that was found later
+    for period in found[:-1]:  # it may have stood in, partly or wholly, for one found later
         others = [s for s in found if s != period]
-        found = found if _shows_beyond(y, period, others) else others
+        if period not in _CALENDAR:
+            is_needed = _shows_beyond(y, period, others)
+            found = [*others, _shortest_version(y, period, others)] if is_needed else others
     return tuple(sorted(found))[:MAX_SEASONS]
 
 
@@ -158,8 +158,7 @@ def _suggested(y: FloatArray, known: list[float]) -> list[float]:
 
 def _rounded(period: float, harmonic: int, length: int) -> float:
     """Return a usual or a whole period, if the length cannot tell this one from it."""
-    longer = [each for periods in _USUAL.values() for each in periods]
-    for near in (round(period), *_USUAL, *longer):
+    for near in (round(period), *_CALENDAR):
         if harmonic * length * abs(1 / period - 1 / near) < _DRIFT:
             return near
     return float(period)
