@@ -2,47 +2,40 @@
 How do I forecast hourly data with two seasons?
 ===============================================
 
-Hourly load repeats each day and each week. Fourier terms take both patterns, and an ARMA model
-takes the slow departures from them.
+Hourly load repeats each day and each week. ``AveragedARIMA("auto")`` finds both periods from the
+dates and the values, with nothing cleaned or declared first.
 """
 
 # %%
-# Nine weeks of simulated load in Berlin, across a clock change and with a day of readings lost.
+# Nine weeks of simulated load, with a day of readings lost and a decimal point misplaced.
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
-from sklearn.pipeline import make_pipeline
 
-from sk_arma import ARIMA, ARMAProcess, FourierFeatures
-from sk_arma.metrics import interval_coverage, make_forecast_scorer
+from sk_arma import ARMAProcess, AveragedARIMA
+from sk_arma.metrics import interval_coverage
 
-hours = pd.date_range("2024-02-19", periods=9 * 168, freq="h", tz="Europe/Berlin")
-clock = hours.hour.to_numpy()
-daily = 12 * np.exp(-((clock - 9) ** 2) / 10) + 16 * np.exp(-((clock - 18) ** 2) / 8)
-weekly = -10 * (hours.day_of_week.to_numpy() >= 5)
-noise = ARMAProcess(ar=[0.85], ma=[0.3]).simulate(len(hours), random_state=0)
-load = pd.Series(60 + daily + weekly + noise, hours).drop(hours[500:524])
+hours = pd.date_range("2024-04-22", periods=9 * 168, freq="h", tz="Europe/Berlin")
+clock, is_workday = hours.hour.to_numpy(), hours.day_of_week.to_numpy() < 5
+morning, evening = 14 * np.exp(-((clock - 9) ** 2) / 10), 16 * np.exp(-((clock - 18) ** 2) / 8)
+noise = ARMAProcess(ar=[0.85], ma=[0.3], sigma2=0.5).simulate(len(hours), random_state=0)
+load = pd.Series(50 + (morning + 5) * is_workday + evening + noise, hours)
+load.iloc[900] *= 10
+load = load.drop(hours[500:524])
 train, test = load[:-168], load[-168:]
 
 # %%
-# Periods given as durations follow the local clock, so the peaks stay at 9:00 and 18:00 when
-# summer time begins. ``X`` needs no columns, only the dates. A search picks the numbers of
-# harmonics by the error one day ahead.
-pipe = make_pipeline(FourierFeatures(["1D", "7D"]), ARIMA(order=(1, 0, 1)))
-search = GridSearchCV(
-    pipe.set_output(transform="pandas"),
-    {"fourierfeatures__n_harmonics": [(1, 1), (2, 2), (4, 3), (5, 6)]},
-    scoring=make_forecast_scorer("mae", horizon=24),
-    cv=TimeSeriesSplit(2, test_size=168),
-    error_score="raise",
-).fit(pd.DataFrame(index=train.index), train)
-print(search.best_params_)
+model = AveragedARIMA("auto").fit(train)
+print("periods:", model.season_lengths_)
+print(model.outliers_)
 
 # %%
-# Intervals come from the last step of the pipeline.
-best = search.best_estimator_
-forecast = best[-1].forecast(X=best[:-1].transform(pd.DataFrame(index=test.index)))
+# The members differ in which periods they difference. One that lists no factor for a period in
+# ``s`` has Fourier terms for it.
+print(model.members_)
+
+# %%
+forecast = model.forecast(168)
 print(f"inside the 95% intervals: {interval_coverage(test, forecast.lower, forecast.upper):.0%}")
 
 _, ax = plt.subplots(figsize=(9, 4), layout="constrained")

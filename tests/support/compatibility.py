@@ -32,6 +32,9 @@ def fitted_objects():
     events = [("episode", (10, 14)), ("spike", 30), ("decay", 40), ("shift", 60)]
     made["ARIMA-events"] = sk_arma.ARIMA(outliers=events).fit(spoilt)
     made["AveragedARIMA-events"] = sk_arma.AveragedARIMA().fit(spoilt)
+    cycles = Y.to_numpy() + 8 * np.sin(np.arange(84) / 2) + np.resize([3.0, -5, 2, 4, 0, -4], 84)
+    made["ARIMA-seasons"] = sk_arma.ARIMA((1, 0, 0), [(1, 0, 0, 3), (1, 1, 0, 6)]).fit(cycles)
+    made["AveragedARIMA-seasons"] = sk_arma.AveragedARIMA([3, 6, 4 * np.pi]).fit(cycles)
     made["ARMAFeatures"] = sk_arma.ARMAFeatures(order=2).fit(PAIR.to_numpy().T)
     made["FourierFeatures"] = sk_arma.FourierFeatures(12).fit(PAIR[:80])
     fair = {"fair": ["2003-05-30", "2007-10-01"]}
