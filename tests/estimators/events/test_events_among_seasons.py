@@ -31,10 +31,11 @@ def test_the_weekends_of_an_hourly_series_are_no_events_but_a_typo_is():
     assert events(AveragedARIMA([24, 168]).fit(y)) == [("spike", 900)]
 
 
-def test_a_lasting_shift_among_hours_is_found_and_a_busy_day_is_no_shift():
-    y = hourly(2400) + np.repeat(40 * simulate(n=100, seed=1) ** 3 / 4, 24)
+def test_a_lasting_shift_among_hours_must_stand_out_among_the_days_too():
+    y = hourly(2400) + 15 * simulate([0.99], n=2400, seed=1)
+    y[[*range(500, 1100), *range(1400, 2400)]] += 70  # sharp for an hour, but ordinary for a week
     assert "shift" not in set(AveragedARIMA([24, 168]).fit(y).outliers_["kind"])
-    y[1805:] += 300
+    y[1805:] += 1500
     found = events(AveragedARIMA([24, 168]).fit(y))
     assert [start for kind, start in found if kind == "shift"] == [1805]
 
@@ -83,3 +84,28 @@ def test_a_zero_that_the_log_scale_lacks_is_a_spike():
     y[120] = 0
     model = ARIMA((1, 0, 0), (0, 1, 1, 7), boxcox=0, outliers="auto").fit(y)
     assert events(model) == [("spike", 120)]
+
+
+def test_a_typo_leaves_no_ghosts_in_the_other_weeks():
+    y = hourly(700)
+    y[300] *= 30
+    model = AveragedARIMA([24, 168]).fit(y)
+    assert events(model) == [("spike", 300)]
+    assert np.abs(model.predict(168) - working_week(868)[700:]).max() < 20
+
+
+def test_typos_that_fall_on_holidays_as_often_as_chance_has_it_are_found():
+    is_marked, typos = DAYS % 10 == 3, np.arange(20, 1000, 47)
+    y = daily() - 50 * is_marked
+    y[typos] *= 2
+    assert is_marked[typos].sum() == 2
+    model = ARIMA((1, 0, 0), (0, 1, 1, 7), outliers="auto").fit(is_marked[:, None] * 1.0, y)
+    assert events(model) == [("spike", step) for step in typos]
+
+
+def test_a_single_closure_that_a_regressor_marks_is_left_to_it():
+    is_closed = np.abs(DAYS - 500) < 6
+    y = (500 + 5 * simulate([0.5], n=1030)) * ~is_closed
+    model = ARIMA(outliers="auto").fit(is_closed[:, None] * 1.0, y)
+    assert events(model) == []
+    assert model.coef_ == pytest.approx([-500], abs=10)

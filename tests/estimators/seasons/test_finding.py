@@ -113,3 +113,20 @@ def test_units_and_dates_as_text_change_nothing():
     y = dated(pattern(7, 140, 3) + noise(140), "D")
     spelt = pd.Series(1e-40 * y.to_numpy() + 1e-38, y.index.strftime("%d/%m/%Y"))[::-1]
     assert AutoARIMA("auto").fit(spelt).season_lengths_ == (7,)
+
+
+def test_a_week_whose_size_changes_is_not_taken_for_a_month():
+    y = (1 + wave(90, 600, 0.8)) * wave(7, 600, 10) + noise(600)
+    assert periods(y, "D") == (7,)
+
+
+def test_short_undated_series_need_little_evidence_of_months():
+    draws = (pattern(12, 48, 0.7, seed) + simulate(n=48, seed=seed) for seed in range(100))
+    assert sum(periods(y) == (12,) for y in draws) > 50
+
+
+def test_a_year_of_weeks_is_not_found_again_as_52():
+    for seed in range(5):
+        peaks = np.repeat(20 + 5 * simulate(n=20, seed=seed + 50), 53)[:900]
+        y = wave(365.25 / 7, 900, 10) + peaks * (np.arange(900) % (365.25 / 7) < 1)
+        assert periods(y + noise(900, seed)) == (365.25 / 7,)

@@ -10,7 +10,10 @@ from sklearn.base import clone
 from sk_arma import AutoARIMA, AveragedARIMA
 from sk_arma._data import Training
 from sk_arma.exceptions import DegenerateSeriesWarning
+from sk_arma.selection.automatic._layouts import Layout, try_layouts
 from sk_arma.selection.automatic._periods import settle_periods
+from sk_arma.selection.automatic._preparation import Preparation
+from sk_arma.selection.automatic._search import Settings
 
 from support.oracles import simulate
 from support.seasonal import dated, hourly, pattern, wave, working_week
@@ -174,3 +177,35 @@ def test_a_long_series_has_predictions_and_members_throughout():
         assert 0.9 < half.std() < 1.1
     means = [member.predict(5) for member in model.estimators_]
     assert_allclose(model.weights_ @ means, model.predict(5), rtol=1e-3)
+
+
+@pytest.mark.parametrize(("step", "differenced"), [(100, [1, 1]), (20, [1, 0]), (4, [0, 0])])
+def test_a_period_is_not_differenced_if_one_of_its_steps_was_never_seen(step, differenced):
+    y = two_seasons(300) + simulate(n=300)
+    y[1::step] = np.nan
+    ds = AutoARIMA([4, 20]).fit(y).ranking_["D"]
+    assert np.max([D for D in ds if isinstance(D, tuple)], axis=0).tolist() == differenced
+
+
+@both
+def test_waves_stay_small_through_a_part_of_the_cycle_that_was_never_seen(cls):
+    is_open = np.arange(500) % 52.18 < 26
+    y = np.where(is_open, 100 + 20 * (np.arange(500) % 52.18 < 12) + simulate(n=500), np.nan)
+    assert np.abs(cls(52.18).fit(y).predict(53) - 110).max() < 50
+
+
+def test_a_layout_is_judged_by_its_errors_at_three_horizons_and_charged_for_its_waves():
+    data = Training(two_seasons(200) + simulate(n=200).cumsum(), np.empty((200, 0)))
+    preparation = Preparation.of(data, settle_periods([4, 20], data), None, [None], "aicc")
+    settings = Settings.of(AutoARIMA(max_p=0, max_q=0))
+    [walk] = try_layouts(preparation, preparation.clean(None), None, [Layout(1, ())], settings)
+    rest, n_waves = walk.cleaning.data.y, len(walk.cleaning.waves)
+    errors = np.mean([np.abs(rest[100:] - rest[100 - h : -h]) for h in (1, 4, 8)])
+    assert n_waves > 10
+    assert walk.error == pytest.approx(errors * np.sqrt((200 + n_waves) / (200 - n_waves)))
+
+
+def test_the_best_layout_goes_on_to_larger_orders():
+    y = two_seasons(1500) + simulate([0.9, -0.8, 0.7, -0.6, 0.5], n=1500)
+    ranking = AutoARIMA([4, 20], d=0, D=0).fit(y).ranking_
+    assert ranking["p"].max() > 3
