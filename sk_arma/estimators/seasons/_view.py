@@ -74,14 +74,12 @@ class View(NamedTuple):
 
     def columns(self, waves: Sequence[Wave]) -> FloatArray:
         """Return the means of each wave, as a row."""
-        centres = (
-            self.start + self.block * np.arange(self.length, dtype=float) + (self.block - 1) / 2
-        )
-        rows = np.empty((len(waves), self.length))
-        for row, wave in zip(rows, waves, strict=True):
-            frequency = wave.harmonic / wave.period
-            row[:] = wave.at(centres) * np.sinc(frequency * self.block) / np.sinc(frequency)
-        return rows
+        count = min(round(self.steps), self.length) if is_whole(self.steps) else self.length
+        centres = self.start + self.block * np.arange(count, dtype=float) + (self.block - 1) / 2
+        frequencies = np.array([wave.harmonic / wave.period for wave in waves])
+        damping = np.sinc(frequencies * self.block) / np.sinc(frequencies)
+        cycle = np.array([wave.at(centres) for wave in waves]).reshape(len(waves), count)
+        return (damping[:, None] * cycle)[:, np.arange(self.length) % count]
 
 
 def is_whole(value: float) -> bool:
