@@ -11,8 +11,9 @@ m3         M3 without dates, with "auto" and with the periods given.
 alarms     The share of dated series without a season in which one is reported.
 speed      One M4 hourly series against MSTL, and three years of half-hourly values. One core.
 
-DATA holds the folders collections and as_published, which docs/performance.md describes. The peers
-take over an hour; with --cache their forecasts are kept for later runs.
+DATA holds the folder collections, in the format of dirty.py, and the folder as_published, with the
+FILES named below. docs/performance.md gives their sources. The peers take over an hour; with
+--cache their forecasts are kept for later runs.
 """
 
 import argparse
