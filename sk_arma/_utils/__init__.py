@@ -39,6 +39,7 @@ from ._limits import (
     MAX_SERIES,
     MAX_STARTS,
     MAX_STATES,
+    MAX_WAVE_PERIOD,
 )
 from ._recording import Caught, record_warnings
 from ._results import _restore_result, exported, result_tuple
@@ -61,6 +62,7 @@ __all__ = [
     "MAX_SERIES",
     "MAX_STARTS",
     "MAX_STATES",
+    "MAX_WAVE_PERIOD",
     "ONE_BLAS_THREAD",
     "BoolArray",
     "Caught",

@@ -4,6 +4,7 @@ MAX_ORDER = 100  # any one order of a model with MA terms or fitted by likelihoo
 MAX_AR_ORDER = 2_000  # the order of a direct autoregression
 MAX_DIFFERENCES = 5
 MAX_PERIOD = 2_500
+MAX_WAVE_PERIOD = 700_000  # of Fourier terms; above a year of minutes and a week of seconds
 MAX_SEASONS = 8  # in one model; SK_MAX_PERIODS in the native core
 MAX_LAG = 5_100  # the longest lag once seasonal factors and differences are multiplied out
 MAX_STARTS = 10_000

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._data import Training
 from ..._time import trim
-from ..._utils import MAX_PERIOD, MAX_SEASONS, check_int
+from ..._utils import MAX_PERIOD, MAX_SEASONS, MAX_WAVE_PERIOD, check_int
 from ...base.models import LinearModel
 from ...estimators.seasons import find_periods
 
@@ -72,4 +72,5 @@ def _check_periods(season_length: Any) -> tuple[float, ...]:
             raise ValueError(f"{_FORM}; got {season_length!r}.")
     periods = sorted({float(period) for period in given} - {1.0})
     check_int(len(periods), "The number of periods in season_length", high=MAX_SEASONS)
+    check_int(int(max(periods, default=1)), "A period in season_length", high=MAX_WAVE_PERIOD)
     return tuple(periods)
