@@ -12,7 +12,7 @@ from ._inputs import (
     read_training,
 )
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
-from ._regression import NO_DIFFERENCE, Regression, difference_polynomial, regress
+from ._regression import NO_DIFFERENCE, Regression, difference_polynomial, on_search_grid, regress
 from ._terms import DRIFT, MEAN, Term, Terms
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "is_count",
     "lay_out",
     "on_scale",
+    "on_search_grid",
     "read_future",
     "read_observed",
     "read_training",

@@ -98,9 +98,9 @@ class Regression:
         """
         if self.is_degenerate:
             return self
-        z = _on_grid(self.z)
+        z = on_search_grid(self.z)
         sign = math.copysign(1.0, z[np.argmax(np.abs(z) > 0)])
-        basis, to_terms = sign * _on_grid(self.basis), sign * self.to_terms
+        basis, to_terms = sign * on_search_grid(self.basis), sign * self.to_terms
         return replace(self, z=z, basis=basis, to_terms=to_terms, is_rounded=True, basis_sign=sign)
 
     def undifferenced(self) -> tuple[FloatArray, FloatArray]:
@@ -114,7 +114,9 @@ class Regression:
         if self.delta.sum() == 0:
             first = int(np.argmax(~np.isnan(errors)))
             errors, basis = errors - errors[first], basis - basis[first]
-        return (_on_grid(errors), _on_grid(basis)) if self.is_rounded else (errors, basis)
+        return (
+            (on_search_grid(errors), on_search_grid(basis)) if self.is_rounded else (errors, basis)
+        )
 
 
 def regress(
@@ -173,7 +175,8 @@ def regress(
     return Regression(data, delta, z, scale, count, basis, to_terms, estimates, used)
 
 
-def _on_grid(values: FloatArray) -> FloatArray:
+def on_search_grid(values: FloatArray) -> FloatArray:
+    """Round standardised values, so that a search sees the same ones in any units."""
     return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
 
 

@@ -82,7 +82,7 @@ def check_probability(value: Any, name: str) -> float:
 
 def check_probabilities(values: Any, name: str) -> tuple[float, ...]:
     """Return one probability, or a flat sequence of them, as a tuple in the order given."""
-    if not _is_sequence(values):
+    if not is_sequence(values):
         return (check_probability(values, name),)
     if not len(values):
         raise ValueError(f"{name} is empty. Pass at least one fraction, as in [0.8, 0.95].")
@@ -91,7 +91,7 @@ def check_probabilities(values: Any, name: str) -> tuple[float, ...]:
 
 def check_levels(level: Any) -> float | tuple[float, ...]:
     """Return a number as a float, and a sequence as a tuple of levels whose labels differ."""
-    if type(level) is float or not _is_sequence(level):
+    if type(level) is float or not is_sequence(level):
         return check_probability(level, "level")
     levels = check_probabilities(level, "level")
     for label, count in Counter(map(as_percent, levels)).items():
@@ -214,7 +214,7 @@ def frame_to_numpy(frame: pd.DataFrame) -> np.ndarray:
     return array
 
 
-def _is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> bool:
     """Tell whether `value` has entries in an order, as a set, a text or a number has not."""
     return isinstance(value, list | tuple) or len(getattr(value, "shape", ())) == 1
 

@@ -17,6 +17,7 @@ from ..._utils import (
     check_choice,
     check_int,
     check_real,
+    is_sequence,
     to_float,
 )
 from ...base.models import Orders, lag_names, list_factors, unpack_lags
@@ -115,8 +116,8 @@ def _list_seasons(seasonal_order: Any) -> Sequence[Any]:
     """Return each season's ``(P, D, Q, s)``, from one such tuple or a list of them."""
     if seasonal_order is None or (isinstance(seasonal_order, list) and not seasonal_order):
         return [(0, 0, 0, 0)]
-    is_sequence = _is_sequence(seasonal_order) or getattr(seasonal_order, "ndim", 0) == 2
-    if not (is_sequence and len(seasonal_order) and _is_sequence(seasonal_order[0])):
+    has_entries = is_sequence(seasonal_order) or getattr(seasonal_order, "ndim", 0) == 2
+    if not (has_entries and len(seasonal_order) and is_sequence(seasonal_order[0])):
         return [seasonal_order]
     check_int(len(seasonal_order), "The number of seasons in seasonal_order", high=MAX_SEASONS)
     return seasonal_order
@@ -188,11 +189,7 @@ def _assign(target: FloatArray, where: np.ndarray, given: Any, name: str) -> Non
     target[where] = values
 
 
-def _is_sequence(value: Any) -> bool:
-    return isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1
-
-
 def _check_tuple(value: Any, name: str, form: str, lengths: tuple[int, ...]) -> tuple[Any, ...]:
-    if not (_is_sequence(value) and len(value) in lengths):
+    if not (is_sequence(value) and len(value) in lengths):
         raise ValueError(f"{name} must be the integers {form}; got {value!r}.")
     return tuple(value)

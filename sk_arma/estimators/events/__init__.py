@@ -3,9 +3,11 @@
 from ._cleaning import Cleaning, clean
 from ._declared import as_declared, settle_events
 from ._pilot import Pilot
+from ._scan import NORMAL_MAD
 from ._search import Findings, ignoring, standardise
 
 __all__ = [
+    "NORMAL_MAD",
     "Cleaning",
     "Findings",
     "Pilot",

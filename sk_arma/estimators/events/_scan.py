@@ -20,7 +20,7 @@ _TIE_BREAK = 1e-3  # the chi-squared that the furthest value from the median is 
 _ROUNDING = 1e-6  # a huge chi-squared is only so exact, so preferences grow with it at this rate
 _SPANNED = 1e-8  # earlier columns leave less of a column's sum of squares only by rounding
 _NOISELESS = 1e-6  # of the series' spread: less noise than this is taken to be this much
-_NORMAL_MAD = 0.6745  # the median size of a standard normal value
+NORMAL_MAD = 0.6745  # the median size of a standard normal value
 
 
 class Solution(NamedTuple):
@@ -114,7 +114,7 @@ class Scan:
     def _robust_spread(self, residuals: FloatArray, fitted: int) -> float:
         sizes = np.abs(residuals[self._whiten.is_used])
         middle = float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])
-        return middle / _NORMAL_MAD * math.sqrt(len(sizes) / (self.spare - fitted))
+        return middle / NORMAL_MAD * math.sqrt(len(sizes) / (self.spare - fitted))
 
     @staticmethod
     def _new_direction(white: FloatArray, basis: FloatArray) -> FloatArray | None:

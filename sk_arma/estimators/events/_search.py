@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..._data import DRIFT, Training, on_scale, regress
+from ..._data import DRIFT, Training, on_scale, on_search_grid, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
@@ -34,7 +34,6 @@ _MARGIN, _MARGIN_SEASONS = 50, 2
 
 _EPISODE_STEPS, _EPISODE_SEASONS, _EPISODE_SHARE = 10, 2, 0.1  # the longest of these is allowed
 _ROUNDS = 3  # of joining events into episodes; the search without those shows what they left out
-_GRID = 2.0**-26  # a search sees the series so rounded, and is then the same in any units
 
 
 # The values, on the scale of a Box-Cox power, of the seasons that the pilot does not have.
@@ -213,7 +212,7 @@ class _Search:
     ) -> None:
         scaled, self._scale = on_scale(data, power)
         z, self._unit = standardise(scaled.y if profile is None else scaled.y - profile(power))
-        self._data = replace(data, y=np.rint(z / _GRID) * _GRID)
+        self._data = replace(data, y=on_search_grid(z))
         self._given, self._power, self._start, self._threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
         self._is_ample = has_many_long_cycles(pilot.period, len(z))

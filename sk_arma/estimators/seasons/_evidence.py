@@ -57,12 +57,12 @@ def evidence(y: FloatArray, period: float, known: Sequence[float]) -> float:
     weights, left = _fit(np.vstack((given, view.columns(waves))), z, rows)
     gains, ends = np.cumsum(weights[len(given) :] ** 2), harmonic_ends(waves)
     whole = left + gains[-1]
-    log_ps = [
-        _log_tail(gains[end - 1], left + gains[-1] - gains[end - 1], end, count - len(given) - end)
-        for end in {ends[min(harmonics, len(ends)) - 1] for harmonics in _HARMONICS}
-    ]
     if whole <= 2 * _NOISELESS * (z @ z):
         return 0.0  # the lags and the known periods leave nothing to explain
+    log_ps = [
+        _log_tail(gains[end - 1], whole - gains[end - 1], end, count - len(given) - end)
+        for end in {ends[min(harmonics, len(ends)) - 1] for harmonics in _HARMONICS}
+    ]
     if is_whole(view.steps) and not any(is_whole(period / other) for other in known):
         lag = round(view.steps)
         log_ps.append(_log_p_of_lag(z, rows, given, lag))

@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from ..._data import Training, regress
 from ..._time import calendar_periods, trim
-from ..._utils import MAX_SEASONS, FloatArray
+from ..._utils import FloatArray
 from ._evidence import changes, evidence
 from ._view import is_whole
 
@@ -64,7 +64,7 @@ def find_periods(data: Training) -> tuple[float, ...]:
         if period not in _CALENDAR:
             is_needed = _shows_beyond(y, period, others)
             found = [*others, _shortest_version(y, period, others)] if is_needed else others
-    return tuple(sorted(found))[:MAX_SEASONS]
+    return tuple(sorted(found))
 
 
 def _searched(data: Training) -> FloatArray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._data import Training
+from ..._data import Training, on_search_grid
 from ..._numerics import Whitening, penalties
 from ..._utils import FloatArray
 from ...base.models import Wave
@@ -19,7 +19,6 @@ _MOST_IN_PROFILE = 168  # all those of a week of half hours
 _VALUES_A_WAVE, _FEWEST_SPARE = 2, 8
 _NOISELESS = 1e-12  # of the sum of squares
 _OUTLYING, _ROBUST_ROUNDS = 2.5, 20  # each round lets a true peak rise by so many deviations
-_GRID = 2.0**-26  # the series is seen so rounded, and is then the same in any units
 
 
 class Pattern(NamedTuple):
@@ -69,7 +68,7 @@ def _measure(
 ) -> Pattern:
     pattern, n = Pattern(), len(data.y)
     z, unit = standardise(data.y)
-    z = np.rint(z / _GRID) * _GRID
+    z = on_search_grid(z)
     for period in sorted(periods):
         shorter = sorted(other for other in (*factors, *periods) if other < period)
         view = View.of(period, shorter, n)

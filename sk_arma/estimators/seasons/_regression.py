@@ -6,9 +6,9 @@ import numpy as np
 from scipy import linalg
 
 from ..._utils import FloatArray
+from ..events import NORMAL_MAD
 
 _RIDGE = 1e-10  # keeps cross products definite where gaps leave a column nothing of its own
-_NORMAL_MAD = 0.6745  # the median size of a standard normal value
 
 
 class Nested(NamedTuple):
@@ -37,5 +37,5 @@ def clipped(values: FloatArray, deviations: float) -> FloatArray:
     sizes = sizes[sizes > 0]
     if not len(sizes):
         return values
-    limit = deviations * np.median(sizes) / _NORMAL_MAD
+    limit = deviations * np.median(sizes) / NORMAL_MAD
     return np.clip(values, -limit, limit)

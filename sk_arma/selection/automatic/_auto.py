@@ -168,7 +168,7 @@ class AutoARIMA(Delegating, InSample):
         if periods.needs_layouts:
             layouts = usual_layouts(preparation, self.d, self.D)
             best, *others = by_error(try_layouts(preparation, cleaning, power, layouts, settings))
-            best.search.refine()
+            best.search.walk_downhill()
             return _Choice(best.search, best.cleaning, best, others)
         data = on_scale(cleaning.data, power)[0]
         levels = regress(data, quiet=True)

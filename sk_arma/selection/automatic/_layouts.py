@@ -11,10 +11,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
 from ..._data import BoxCox, Training, on_scale, regress
-from ..._numerics import ar_polynomial, ma_polynomial
+from ..._numerics import ar_polynomial, divide, ma_polynomial
 from ...base.models import LinearModel, Orders
 from ...estimators.arima import Likelihood, Specification
 from ...estimators.events import Cleaning
@@ -181,7 +180,7 @@ def _recent_error(
     shocks = data.y - model.filter(model.start(), data.y, data.X)[0].centre
     horizons = [math.ceil(share * whole[0]) for share in _HORIZONS]
     denominator = np.convolve(ar_polynomial(model.full_ar), model.delta)
-    response = signal.lfilter(ma_polynomial(model.full_ma), denominator, np.eye(1, horizons[-1])[0])
+    response = divide(ma_polynomial(model.full_ma), denominator, horizons[-1])
     seen = np.flatnonzero(~np.isnan(data.y + typical))
     rows = seen[len(seen) // 2 :]
     errors = np.array([np.convolve(np.nan_to_num(shocks), response[:h])[rows] for h in horizons])

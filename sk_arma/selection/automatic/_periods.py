@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._data import Training
 from ..._time import trim
-from ..._utils import MAX_PERIOD, MAX_SEASONS, MAX_WAVE_PERIOD, check_int
+from ..._utils import MAX_PERIOD, MAX_SEASONS, MAX_WAVE_PERIOD, check_int, is_sequence
 from ...base.models import LinearModel
 from ...estimators.seasons import find_periods
 
@@ -64,8 +64,7 @@ def periods_in_use(seasonal_order: Any, model: LinearModel) -> set[float]:
 
 
 def _check_periods(season_length: Any) -> tuple[float, ...]:
-    is_list = isinstance(season_length, list | tuple) or getattr(season_length, "ndim", 0) == 1
-    given = list(season_length) if is_list else [season_length]
+    given = list(season_length) if is_sequence(season_length) else [season_length]
     for period in given:
         is_number = isinstance(period, numbers.Real) and not isinstance(period, bool)
         if not (is_number and (period == 1 or 2 <= period < np.inf)):

@@ -147,13 +147,20 @@ class Search:
         self.add_small()
         season, size = self.best.orders[2:], self._grid_size()
         self.add([(p, q, *season) for p in range(size + 1) for q in range(size + 1 - p)])
-        self._walk_downhill(size + _BEYOND_GRID)
+        self.walk_downhill()
         return self
 
-    def refine(self) -> None:
-        """Walk downhill from the best of the candidates that were added."""
-        if not self.is_degenerate:
-            self._walk_downhill(self._grid_size() + _BEYOND_GRID)
+    def walk_downhill(self) -> None:
+        """Try the neighbours of the best orders, until none of them is better."""
+        if self.is_degenerate:
+            return
+        largest_mixed = self._grid_size() + _BEYOND_GRID
+        while True:
+            centre = self.best.orders
+            moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
+            self.add([o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed])
+            if self.best.orders == centre:
+                return
 
     def add_small(self) -> None:
         """Try the models with at most one plain term, and one seasonal term of each kind."""
@@ -212,15 +219,6 @@ class Search:
             return _SMALLEST_GRID
         count = min(each.regression.count for each in self.likelihoods.values())
         return next(size for least, size in _GRID_SIZES if count >= least)
-
-    def _walk_downhill(self, largest_mixed: int) -> None:
-        """Try the neighbours of the best orders, until none of them is better."""
-        while True:
-            centre = self.best.orders
-            moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
-            self.add([o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed])
-            if self.best.orders == centre:
-                return
 
     def _judge(self, orders: Orders, drift: bool, fit: Candidate | Rejection) -> Entry:
         if isinstance(fit, Rejection):
