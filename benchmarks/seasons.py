@@ -167,7 +167,8 @@ def half_hourly_cost(gaps):
     model = AveragedARIMA("auto").fit(y)
     model.forecast(336)
     seconds = time.perf_counter() - start
-    return model.season_lengths_, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024  # Linux counts in KiB
+    return model.season_lengths_, seconds, peak / 1e6
 
 
 def speed_rows(series, with_peers):
