@@ -4,6 +4,7 @@ import os
 import subprocess
 import tempfile
 import time
+import tracemalloc
 import warnings
 from pathlib import Path
 
@@ -28,6 +29,15 @@ def timed(call, budget=1.5):
         result = call()
         times.append(time.perf_counter() - before)
     return float(np.median(times[1:])), result
+
+
+def peak_megabytes(call):
+    """Count numpy's and Python's memory, which leaves out the optimiser's own."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def duration(seconds):

@@ -1,4 +1,4 @@
-"""Time whole public calls beside statsmodels, statsforecast, pmdarima-rs and rustima, on one core.
+"""Time whole public calls beside those of six other libraries, on one core.
 
     python benchmarks/speed.py [--only fits grid automatic burg seasons length] [--chart FILE]
 
@@ -8,11 +8,10 @@ fit is therefore also scored by the exact likelihood at its coefficients.
 
 import argparse
 import time
-import tracemalloc
 from functools import partial
 
 import numpy as np
-from _common import duration, m3_series, print_table, timed, use_one_core
+from _common import duration, m3_series, peak_megabytes, print_table, timed, use_one_core
 from _peers import AUTOMATIC, FITS, GRIDS
 from statsmodels.regression.linear_model import burg
 
@@ -109,15 +108,6 @@ def long_burg(ratios, options):
     print_table(["", "sk_arma", "statsmodels", "Ratio", "Largest difference"], [[name, *row]])
 
 
-def peak_megabytes(call):
-    """Count numpy's and Python's memory. The optimiser's own does not grow with the length."""
-    tracemalloc.start()
-    call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{peak / 1e6:.3g} MB"
-
-
 def seasons(ratios, options):
     rows = []
     for period in (52, 168, 365):
@@ -131,7 +121,7 @@ def seasons(ratios, options):
             AveragedARIMA(period),
         ):
             call = partial(fit_and_forecast, model, y, period)
-            row.append(f"{duration(timed(call)[0])}, {peak_megabytes(call)}")
+            row.append(f"{duration(timed(call)[0])}, {peak_megabytes(call):.3g} MB")
         rows.append(row)
     print_table(["Period", "n", "Airline model", "AutoARIMA", "AveragedARIMA"], rows)
 
@@ -146,7 +136,7 @@ def length(ratios, options):
         row = [f"{n:,}"]
         for model in (ARIMA((3, 0, 2)), BurgAR(order=50), AutoARIMA()):
             call = partial(fit_and_forecast, model, whole[:n], 10)
-            row.append(f"{duration(timed(call)[0])}, {peak_megabytes(call)}")
+            row.append(f"{duration(timed(call)[0])}, {peak_megabytes(call):.3g} MB")
         rows.append(row)
     print_table(["n", "ARIMA(3,0,2)", "BurgAR(50)", "AutoARIMA"], rows)
 

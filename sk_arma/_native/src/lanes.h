@@ -43,4 +43,9 @@ SK_INLINE lanes lanes_sqrt(lanes x) {
 
 SK_INLINE double lanes_sum(lanes x) { return (x[0] + x[1]) + (x[2] + x[3]); }
 
+/* False if a lane is NaN. */
+SK_INLINE int lanes_all_above(lanes x, double bound) {
+    return (x[0] > bound) & (x[1] > bound) & (x[2] > bound) & (x[3] > bound);
+}
+
 #endif

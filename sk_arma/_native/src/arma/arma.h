@@ -64,6 +64,11 @@ int sk_fit(const sk_problem *problem, const sk_starts *starts, double *coefficie
 /* The sums at given coefficients. SK_NO_VALID_START means that they are not stationary. */
 int sk_likelihood(const sk_problem *problem, const double *coefficients, sk_sums *sums);
 
+/* A diffuse direction whose weight on y[t] is below this share of its size has only rounding there. */
+#define NEGLIGIBLE_SHARE 1e-10
+/* The covariance is frozen once a step changes it, relatively, by a few units in the last place. */
+#define SETTLED_SHARE 1e-15
+
 /* The Kalman filter's state before an observation. Each row of length r + 1 ends in a zero. */
 typedef struct {
     int r;

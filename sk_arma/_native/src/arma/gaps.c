@@ -1,23 +1,10 @@
-/* The likelihood of a series with gaps: one lane at a time, through the general filter. */
+/* The likelihood of a series with gaps, one lane at a time through the general filter. That is the
+ * quicker way for a single lane or a large state; gap_lanes.h takes the rest. */
 #include "objective.h"
 
-/* The differences count as AR lags, because a series with gaps cannot be differenced. */
-static int state_size(const objective *o) {
-    const int ar = o->p + o->problem->n_delta;
-    return ar > o->q ? ar : o->q + 1;
-}
-
-/* In rows of r + 1 doubles: three polynomials, two of work, the state's mean, its covariance and
- * its diffuse directions. Then the errors, their predictions and their variances, (n) each. */
-size_t sk_general_size(const objective *o) {
-    const size_t length = (size_t)state_size(o) + 1;
-    return length * (length + (size_t)o->problem->n_delta + 6) + 3 * (size_t)o->problem->n;
-}
-
-/* Returns the number of innovations, having set the lane's sums; these are NaN on failure. */
 ptrdiff_t sk_general_lane(const objective *o, group *g, int lane) {
     const sk_problem *m = o->problem;
-    const int r = state_size(o), p = o->p;
+    const int r = o->state_size, p = o->p;
     const size_t length = (size_t)r + 1;
     double *ar = o->general, *full_ar = ar + length, *shock = full_ar + length;
     double *work = shock + length;
@@ -42,11 +29,7 @@ ptrdiff_t sk_general_lane(const objective *o, group *g, int lane) {
     g->filter.squares[lane] = g->filter.log_det[lane] = NAN;
     if (sk_stationary_covariance(ar, p, shock + 1, o->q, state.covariance, r + 1)) return 0;
 
-    const lanes *beta = g->coefficients + o->n_arma;
-    for (ptrdiff_t t = 0; t < m->n; t++) {
-        errors[t] = m->y[t];
-        for (int j = 0; j < m->k; j++) errors[t] -= m->x[t * m->k + j] * beta[j][lane];
-    }
+    for (ptrdiff_t t = 0; t < m->n; t++) errors[t] = g->white[t][lane];
     if (sk_kalman(m->avx2, full_ar, shock, &state, errors, m->n, mean, variance, work)) return 0;
 
     double squares = 0, log_det = 0, determinant = 1;

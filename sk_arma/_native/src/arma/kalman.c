@@ -8,11 +8,6 @@
 #include "arma.h"
 #include "schur.h"
 
-/* A diffuse direction whose weight on y[t] is below this share of its size has only rounding there. */
-#define NEGLIGIBLE_SHARE 1e-10
-/* The covariance is frozen once a step changes it, relatively, by a few units in the last place. */
-#define SETTLED_SHARE 1e-15
-
 int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, double *covariance,
                              int stride) {
     schur f = {.p = p, .q = q, .width = p - 1 > q ? p - 1 : q};

@@ -6,6 +6,8 @@
  */
 #include "objective.h"
 
+#include "gap_lanes.h"
+
 /* A forward difference is most accurate with a step near the root of the rounding error. */
 #define SMALLEST_STEP 4e-8
 /* Beyond this a difference would measure the curvature as much as the slope. */
@@ -87,27 +89,52 @@ SK_INLINE void build_polynomials(const objective *o, group *g) {
     expand(o, g->coefficients, SK_MA, g->filter.ma);
 }
 
+/* With several regressors, take the point's own regression from a block of the series once. Each
+ * lane then differs from that by at most one column. */
+SK_INLINE void take_regression(const objective *o, ptrdiff_t first, int steps) {
+    const sk_problem *m = o->problem;
+    if (m->k < 2) return;
+    double *beta = o->residuals + BLOCK;
+    for (int j = 0; j < m->k; j++) beta[j] = o->groups[0].coefficients[o->n_arma + j][0];
+    for (int t = 0; t < steps; t++) {
+        const double *x = m->x + (first + t) * m->k;
+        lanes sums = splat(0);
+        int j = 0;
+        for (; j + LANES <= m->k; j += LANES) sums += *(const lanes *)(x + j) * *(const lanes *)(beta + j);
+        double fitted = lanes_sum(sums);
+        for (; j < m->k; j++) fitted += x[j] * beta[j];
+        o->residuals[t] = m->y[first + t] - fitted;
+    }
+}
+
+/* Write that block of the series, less each lane's regression, to z. */
+SK_INLINE void load_errors(const objective *o, const group *g, ptrdiff_t first, int steps, lanes *z) {
+    const sk_problem *m = o->problem;
+    const lanes *beta = g->coefficients + o->n_arma;
+    const double *y = m->k > 1 ? o->residuals : m->y + first, *x = m->x + first * m->k;
+    if (m->k == 1) {
+        const lanes slope = beta[0];
+        for (int t = 0; t < steps; t++) z[t] = y[t] - x[t] * slope;
+    } else if (g->moves_regressor) {
+        const int a = g->column[0], b = g->column[1], c = g->column[2], d = g->column[3];
+        const double *own = o->residuals + BLOCK;
+        const lanes moves = {beta[a][0] - own[a], beta[b][1] - own[b], beta[c][2] - own[c],
+                             beta[d][3] - own[d]};
+        for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - (lanes){x[a], x[b], x[c], x[d]} * moves;
+    } else
+        for (int t = 0; t < steps; t++) z[t] = splat(y[t]);
+}
+
 /* Write one block of the series, less its regression and through its AR polynomial, to white.
  * The terms that the previous block left pending are added in. */
 SK_INLINE void load_block(const objective *o, group *g, ptrdiff_t first, int steps) {
     const sk_problem *m = o->problem;
     const schur *f = &g->filter;
-    const lanes *beta = g->coefficients + o->n_arma;
-    const double *y = m->y + first, *x = m->x + first * m->k;
     lanes *z = g->errors + f->p, *u = g->white, *pending = o->scratch;
     for (int j = 0; j < f->p; j++) g->errors[j] = first ? g->errors[BLOCK + j] : splat(0);
     for (int i = 0; i < f->width && first; i++) pending[i] = u[BLOCK + i];
 
-    if (m->k == 0) for (int t = 0; t < steps; t++) z[t] = splat(y[t]);
-    else if (m->k == 1) {
-        const lanes slope = beta[0];
-        for (int t = 0; t < steps; t++) z[t] = y[t] - x[t] * slope;
-    } else
-        for (int t = 0; t < steps; t++) {
-            lanes error = splat(y[t]);
-            for (int j = 0; j < m->k; j++) error -= x[t * m->k + j] * beta[j];
-            z[t] = error;
-        }
+    load_errors(o, g, first, steps, z);
     for (int t = 0; t < steps; t += 4) { /* may overrun `steps`, but not BLOCK */
         lanes u0 = z[t], u1 = z[t + 1], u2 = z[t + 2], u3 = z[t + 3];
         for (int i = 0; i < f->n_ar_lags; i++) {
@@ -159,9 +186,10 @@ SK_INLINE ptrdiff_t filter_complete(objective *o, int with_curvature) {
     }
     for (ptrdiff_t first = 0; first < m->n; first += BLOCK) {
         const int steps = m->n - first < BLOCK ? (int)(m->n - first) : BLOCK;
+        take_regression(o, first, steps);
         for (int g = 0; g < o->n_groups; g++) {
             load_block(o, o->groups + g, first, steps);
-            schur_advance(&o->groups[g].filter, o->groups[g].white, steps, first, m->n);
+            schur_advance(&o->groups[g].filter, o->groups[g].white, steps, first, m->n, with_curvature);
         }
         if (with_curvature) accumulate(o, steps);
     }
@@ -171,9 +199,19 @@ SK_INLINE ptrdiff_t filter_complete(objective *o, int with_curvature) {
 
 /* The same for a series with gaps. The point itself goes last, so that the count is its own. */
 SK_INLINE ptrdiff_t filter_with_gaps(objective *o, int with_curvature) {
-    ptrdiff_t count = 0;
-    for (int j = o->n_free; j >= 0; j--) count = sk_general_lane(o, o->groups + j / LANES, j % LANES);
-    if (with_curvature) accumulate(o, o->problem->n);
+    const ptrdiff_t n = o->problem->n;
+    for (ptrdiff_t first = 0; first < n; first += BLOCK) {
+        const int steps = n - first < BLOCK ? (int)(n - first) : BLOCK;
+        take_regression(o, first, steps);
+        for (int g = 0; g < o->n_groups; g++)
+            load_errors(o, o->groups + g, first, steps, o->groups[g].white + first);
+    }
+    ptrdiff_t count = 1;
+    if (o->gaps_in_lanes)
+        for (int g = 0; g < o->n_groups && count > 0; g++) count = filter_gap_lanes(o, o->groups + g);
+    else
+        for (int j = o->n_free; j >= 0; j--) count = sk_general_lane(o, o->groups + j / LANES, j % LANES);
+    if (with_curvature) accumulate(o, n);
     return count;
 }
 

@@ -7,6 +7,8 @@
 
 /* Bytes to which each array is aligned, so that no load of lanes straddles two cache lines. */
 #define ALIGNMENT sizeof(lanes)
+/* Rows longer than this fill the vectors by themselves, and four covariances crowd the cache. */
+#define LARGEST_STATE_IN_LANES 100
 
 /* Count the coefficients, and decide which factors are kept stationary by their partials. A factor
  * with a fixed coefficient cannot be, since each coefficient depends on several partials. */
@@ -33,6 +35,13 @@ static void *take(char *base, size_t *used, size_t bytes) {
     return piece;
 }
 
+static size_t gap_bytes(const objective *o) {
+    const size_t cells = gap_rows(o) * ((size_t)o->state_size + 1);
+    if (!o->problem->gaps) return 0;
+    if (o->gaps_in_lanes) return cells * sizeof(lanes);
+    return (cells + 3 * (size_t)o->problem->n) * sizeof(double);
+}
+
 /* Place the arrays from `base` on, and return their size in bytes. The filter sees only the two
  * products, so its arrays depend on their degrees and not on how the periods combine. */
 static size_t lay_out(objective *o, char *base) {
@@ -44,7 +53,8 @@ static size_t lay_out(objective *o, char *base) {
     o->free = take(base, &used, (size_t)o->n_coefficients * sizeof(int));
     o->scratch = take(base, &used, schur_scratch_size(p, q) * lane);
     o->gram = take(base, &used, groups * groups * LANES * lane);
-    o->general = take(base, &used, m->gaps ? sk_general_size(o) * sizeof(double) : 0);
+    o->residuals = take(base, &used, m->k > 1 ? (BLOCK + (size_t)m->k) * sizeof(double) : 0);
+    o->general = take(base, &used, gap_bytes(o));
     for (size_t i = 0; i < groups; i++) {
         group g = {.filter = {.p = p, .q = q, .width = width}};
         g.filter.ar = take(base, &used, (p + 1) * lane);
@@ -67,11 +77,19 @@ int sk_objective_open(objective *o, const sk_problem *m, int raw) {
         o->q += m->order[f + SK_MA] * m->spacing[f + SK_MA];
     }
     choose_parameters(o, raw);
+    o->state_size = o->p + m->n_delta > o->q ? o->p + m->n_delta : o->q + 1;
+    o->gaps_in_lanes = o->n_free && o->state_size <= LARGEST_STATE_IN_LANES;
     o->memory = calloc(lay_out(o, NULL) + ALIGNMENT, 1);
     if (!o->memory) return SK_NO_MEMORY;
     lay_out(o, (char *)o->memory + (ALIGNMENT - (uintptr_t)o->memory % ALIGNMENT));
     for (int i = 0, j = 0; j < o->n_free; i++)
         if (isnan(m->fixed[i])) o->free[j++] = i;
+    for (int j = 0; j < o->n_free; j++) {
+        group *g = o->groups + (j + 1) / LANES;
+        if (o->free[j] < o->n_arma) continue;
+        g->column[(j + 1) % LANES] = o->free[j] - o->n_arma;
+        g->moves_regressor = 1;
+    }
     /* A step costs about the state's size, or its square with gaps, and a few operations more. */
     const double r = o->p + o->q + m->n_delta + 4;
     o->work = (double)m->n * o->n_groups * ((m->gaps ? r * r : r) + m->k);

@@ -126,32 +126,72 @@ SK_INLINE void schur_start_conditional(schur *f) {
     schur_clear_sums(f);
 }
 
+/* Return a product of variances, or once it is large, add its logarithms to log_det and return 1. */
+SK_INLINE lanes take_logarithms(lanes determinant, lanes *log_det) {
+    if (lanes_sum(determinant) < LARGEST_PRODUCT) return determinant;
+    for (int l = 0; l < LANES; l++) (*log_det)[l] += log(determinant[l]);
+    return splat(1);
+}
+
+/* The running values of a filter whose gain still changes, kept apart so as to stay in registers. */
+typedef struct {
+    lanes F, squares, determinant;
+    lanes k;    /* by which the last step turns C and L */
+    lanes gain; /* by which it corrects later values */
+} running;
+
+/* Take in the innovation v, given the first element of L. If `white` is not NULL, it receives the
+ * standardised innovation, which costs a square root. */
+SK_INLINE void schur_take(running *s, lanes v, lanes head, lanes *white) {
+    const lanes inverse = 1 / s->F;
+    s->k = head * inverse, s->gain = v * inverse;
+    if (white) *white = v * lanes_sqrt(inverse);
+    s->squares += v * s->gain;
+    s->determinant *= s->F;
+    s->F -= (head * head) * inverse;
+}
+
+SK_INLINE void schur_one_step(running *s, int width, lanes *restrict C, lanes *restrict L,
+                              lanes *restrict u, int standardise) {
+    schur_take(s, u[0], L[0], standardise ? u : NULL);
+    for (int i = 0; i < width; i++) {
+        const lanes c = C[i], l = L[i + 1];
+        u[1 + i] -= c * s->gain;
+        C[i] = c - l * s->k;
+        L[i] = l - c * s->k;
+    }
+    L[width] = splat(0);
+}
+
+/* The same twice, for a width of at least 1. Stores set the pace of that loop, and this has half
+ * as many: the second step follows one element behind the first, which hands c on to it. */
+SK_INLINE void schur_two_steps(running *s, int width, lanes *restrict C, lanes *restrict L,
+                               lanes *restrict u, int standardise) {
+    schur_take(s, u[0], L[0], standardise ? u : NULL);
+    const lanes k = s->k, gain = s->gain;
+    lanes c = C[0] - L[1] * k;
+    schur_take(s, u[1] - C[0] * gain, L[1] - C[0] * k, standardise ? u + 1 : NULL);
+    for (int i = 1; i < width; i++) {
+        const lanes old_c = C[i], old_l = L[i + 1], l = old_l - old_c * k;
+        u[1 + i] = u[1 + i] - old_c * gain - c * s->gain;
+        C[i - 1] = c - l * s->k;
+        L[i - 1] = l - c * s->k;
+        c = old_c - old_l * k;
+    }
+    u[1 + width] -= c * s->gain;
+    C[width - 1] = c;
+    L[width - 1] = -c * s->k;
+    L[width] = splat(0);
+}
+
 /* Steps while the gain still changes. `width` is f->width before step p, and q from there on. */
-SK_INLINE void schur_transient(schur *f, int width, lanes *u, int steps) {
-    lanes *restrict C = f->C, *restrict L = f->L;
-    lanes F = f->F, squares = f->squares, determinant = f->determinant, head = L[0];
-    for (int t = 0; t < steps; t++) {
-        const lanes inverse = 1 / F, k = head * inverse, gain = u[t] * inverse;
-        const lanes white = u[t] * lanes_sqrt(inverse);
-        u[t] = white;
-        squares += white * white;
-        determinant *= F;
-        F -= (head * head) * inverse;
-        if (width) head = L[1] - C[0] * k;
-        else head = splat(0);
-        for (int i = 0; i < width; i++) {
-            const lanes c = C[i], l = L[i + 1];
-            u[t + 1 + i] -= c * gain;
-            C[i] = c - l * k;
-            L[i] = l - c * k;
-        }
-        L[width] = splat(0);
-    }
-    if (!(lanes_sum(determinant) < LARGEST_PRODUCT)) {
-        for (int l = 0; l < LANES; l++) f->log_det[l] += log(determinant[l]);
-        determinant = splat(1);
-    }
-    f->F = F, f->squares = squares, f->determinant = determinant;
+SK_INLINE void schur_transient(schur *f, int width, lanes *u, int steps, int standardise) {
+    running s = {.F = f->F, .squares = f->squares, .determinant = f->determinant};
+    int t = 0;
+    for (; width && t + 2 <= steps; t += 2) schur_two_steps(&s, width, f->C, f->L, u + t, standardise);
+    for (; t < steps; t++) schur_one_step(&s, width, f->C, f->L, u + t, standardise);
+    f->F = s.F, f->squares = s.squares;
+    f->determinant = take_logarithms(s.determinant, &f->log_det);
 }
 
 /* Steps with a frozen gain. With a constant q the pending terms stay in registers. */
@@ -195,23 +235,26 @@ SK_INLINE void schur_settled(schur *f, lanes *u, int steps) {
 
 SK_INLINE int schur_has_settled(const schur *f) {
     lanes change = splat(0);
+    if (f->q && f->L[0][0] * f->L[0][0] > SETTLED_CHANGE) return 0; /* as it mostly is */
     for (int i = 0; i < f->q; i++) change += f->L[i] * f->L[i];
     return !(lanes_sum(change) > SETTLED_CHANGE);
 }
 
-/* Turn u[0..steps), the AR-filtered data from time `first` on, into standardised innovations.
- * What these steps owe to later ones is subtracted from u[steps..steps + width). */
-SK_INLINE void schur_advance(schur *f, lanes *u, int steps, ptrdiff_t first, ptrdiff_t n) {
+/* Turn u[0..steps), the AR-filtered data from time `first` on, into standardised innovations;
+ * without `standardise`, only their sums are kept. What these steps owe to later ones is
+ * subtracted from u[steps..steps + width). */
+SK_INLINE void schur_advance(schur *f, lanes *u, int steps, ptrdiff_t first, ptrdiff_t n,
+                             int standardise) {
     int t = 0;
     while (t < steps && !f->settled) {
         const ptrdiff_t early = f->p - (first + t);
         int run = steps - t < STEPS_BETWEEN_CHECKS ? steps - t : STEPS_BETWEEN_CHECKS;
         if (early > 0 && early < run) run = (int)early;
-        if (early > 0) schur_transient(f, f->width, u + t, run);
-        else if (f->q == 1) schur_transient(f, 1, u + t, run);
-        else if (f->q == 2) schur_transient(f, 2, u + t, run);
-        else if (f->q == 3) schur_transient(f, 3, u + t, run);
-        else schur_transient(f, f->q, u + t, run);
+        if (early > 0) schur_transient(f, f->width, u + t, run, standardise);
+        else if (f->q == 1) schur_transient(f, 1, u + t, run, standardise);
+        else if (f->q == 2) schur_transient(f, 2, u + t, run, standardise);
+        else if (f->q == 3) schur_transient(f, 3, u + t, run, standardise);
+        else schur_transient(f, f->q, u + t, run, standardise);
         t += run;
         if (first + t >= f->p && schur_has_settled(f)) {
             f->settled = 1;
