@@ -24,6 +24,7 @@ NO_DIFFERENCE.flags.writeable = False
 _SAFE_TO_SQUARE = 1e100  # a sum of squares of such values, or of their rounding errors, fits
 _ROUNDING = 4 * np.finfo(float).eps
 _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must leave unexplained
+_LITTLE_LOST = 0.7  # of a column's size; if one pass leaves less, a second removes its rounding
 
 # What a search sees of values of unit variance. It is far coarser than their rounding errors, and
 # finer than the optimiser's finite differences.
@@ -220,17 +221,22 @@ def _orthogonalise(
     sizes, layout = np.zeros(len(wanted)), data.terms
     of_x = layout.of_regressors
     for term in terms:
-        raw = layout.column(term, data.X)
-        size = sizes[term] = float(np.abs(raw).max()) or 1.0
+        raw = np.ascontiguousarray(layout.column(term, data.X))
+        size = sizes[term] = largest_size(raw) or 1.0
         column = _difference(raw, delta, gaps) / size
         column = column if seen is None else column[seen]
         recipe = np.zeros(len(wanted))
         recipe[term] = 1 / size
-        spread = float(column.std()) if used[MEAN] else math.sqrt(column @ column / count)
-        for _ in range(2 if rank else 0):
-            weights = rows[:rank] @ column / count
-            column, recipe = column - weights @ rows[:rank], recipe - weights @ to_terms[:rank]
-        left = math.sqrt(column @ column / count)
+        left = spread = _root_mean_square(column)
+        for again in (False, True) if rank else ():
+            weights, before = rows[:rank].dot(column) / count, left
+            if used[MEAN] and not again:
+                spread = _root_mean_square(column - weights[0] * rows[0])
+            column = column - weights.dot(rows[:rank])
+            recipe -= weights.dot(to_terms[:rank])
+            left = _root_mean_square(column)
+            if left > _LITTLE_LOST * before:
+                break
         if left <= _COLLINEAR * spread + _ROUNDING * gain:
             continue
         is_given = of_x.start <= term < of_x.stop
@@ -239,6 +245,10 @@ def _orthogonalise(
         rows[rank], to_terms[rank], used[term] = column / left, recipe / left, True
         rank += 1
     return rows[:rank], to_terms[:rank], used
+
+
+def _root_mean_square(values: FloatArray) -> float:
+    return math.sqrt(values.dot(values) / len(values))
 
 
 def _is_single_rounding(

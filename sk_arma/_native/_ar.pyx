@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Sample autocovariances, and the recursions of Levinson and Burg.
+"""Sample autocovariances, the recursions of Levinson and Burg, and draws for gaps.
 
 A fit is `(ar, partials, variances)`: the coefficients at the full order, the reflection
 coefficients signed as partial autocorrelations, and the innovation variance at orders 0, 1, ...
@@ -7,6 +7,7 @@ coefficients signed as partial autocorrelations, and the innovation variance at 
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -21,6 +22,8 @@ cdef extern from "ar/ar.h" nogil:
     int sk_burg_from_products(int, const double *, ptrdiff_t, const double *, ptrdiff_t, double *,
                               double *)
     double sk_burg_stage(int, double *, double *, ptrdiff_t, double)
+    void sk_conditional_draw(const double *, ptrdiff_t, const int64_t *, ptrdiff_t, const double *,
+                             ptrdiff_t, const double *, double *, ptrdiff_t, double *)
 
 
 cdef enum:
@@ -145,4 +148,28 @@ def burg_rows(const double[:, ::1] rows, Py_ssize_t order, bint avx2):
                 sigma2[i] = NAN
                 for j in range(p):
                     ar[i, j] = partials[i, j] = NAN
+    return result
+
+
+def conditional_draw(const double[::1] known not None, const int64_t[::1] missing not None,
+                     const double[::1] ar not None, const double[::1] noise not None):
+    """Draw the values at `missing`, where `known` is zero, given the rest of an autoregression.
+
+    `noise` has the innovations' variance; zeros give the conditional mean.
+    """
+    cdef Py_ssize_t n = known.shape[0], count = missing.shape[0], p = ar.shape[0]
+    cdef Py_ssize_t i, first = 0, width = 1
+    if not 0 < count == noise.shape[0]:
+        raise ValueError("Need a gap, and one value of noise for each.")
+    for i in range(count):
+        if not (missing[i - 1] if i else -1) < missing[i] < n:
+            raise ValueError("The gaps must be rising positions in the series.")
+        while missing[i] - missing[first] > p:
+            first += 1
+        width = max(width, i - first + 1)
+    result = np.empty(count)
+    cdef double[::1] draw = result, work = np.empty(p + 1 + count * width)
+    with nogil:
+        sk_conditional_draw(&known[0], n, &missing[0], count, &ar[0] if p else NULL, p, &noise[0],
+                            &draw[0], width, &work[0])
     return result

@@ -62,7 +62,7 @@ def filling_order(variances: FloatArray, observed: int) -> int:
     Only the `observed` number of values is evidence for a higher order.
     """
     deviances = observed * np.log(np.maximum(variances, ROUNDING))
-    return int(np.argmin(deviances + penalties("aic", np.arange(len(variances)), observed)))
+    return int((deviances + penalties("aic", np.arange(len(variances)), observed)).argmin())
 
 
 def leaks(z: FloatArray, order: int) -> bool:

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sk_arma.estimators.methods._gaps import conditional_draw, fill_gaps
+from sk_arma._native._ar import conditional_draw
+from sk_arma.estimators.methods._gaps import fill_gaps
 
 from support.oracles import covariance_matrix, simulate
 
 
-@pytest.mark.parametrize("missing", [[1, 2, 9, 10, 12, 27, 28], [0, 29], [15]])
+@pytest.mark.parametrize("missing", [[1, 2, 9, 10, 12, 27, 28], [0, 29], [15], range(3, 28)])
 def test_a_draw_has_the_dense_conditional_mean_and_covariance(missing):
     ar, missing = np.array([0.5, -0.3, 0.2]), np.array(missing)
     known = simulate(ar, n=30)

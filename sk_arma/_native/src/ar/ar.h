@@ -6,6 +6,8 @@
 #ifndef SK_AR_H
 #define SK_AR_H
 
+#include <stdint.h>
+
 #include "lanes.h"
 
 /* A reflection coefficient stays this far inside the unit circle, so a fit is always stationary. */
@@ -48,5 +50,11 @@ int sk_burg_from_products(int avx2, const double *x, ptrdiff_t n, const double *
 /* One stage of Burg's lattice on `count` aligned pairs of errors, which are updated in place.
  * `power` is the series' sum of squares. */
 double sk_burg_stage(int avx2, double *forward, double *backward, ptrdiff_t count, double power);
+
+/* Write `draw` (count) for the rising steps `missing`, at which `known` is zero. No p + 1 steps in
+ * a row may hold more than `width` of them. work: p + 1 + count * width doubles. */
+void sk_conditional_draw(const double *known, ptrdiff_t n, const int64_t *missing, ptrdiff_t count,
+                         const double *ar, ptrdiff_t p, const double *noise, double *draw,
+                         ptrdiff_t width, double *work);
 
 #endif
