@@ -22,9 +22,10 @@ class BoxCox:
     def around(cls, power: float, y: FloatArray) -> "BoxCox":
         """Return the scale whose origin is the geometric mean of the positive values of `y`."""
         check_domain(y, power)
-        if not (y > 0).any():
+        positive = y[y > 0]
+        if not len(positive):
             return cls(power)
-        return cls(power, math.exp(np.nanmean(np.log(np.where(y > 0, y, np.nan)))))
+        return cls(power, math.exp(np.log(positive).sum() / len(positive)))
 
     @property
     def offset(self) -> float:
@@ -32,11 +33,15 @@ class BoxCox:
         return float(special.boxcox(self.origin, self.power))
 
     def forward(self, y: FloatArray) -> FloatArray:
+        if math.isnan(np.fmax.reduce(y, axis=None, initial=np.nan)):  # the rows of a forecast
+            return y.copy()
         check_domain(y, self.power)
         with np.errstate(over="ignore", invalid="ignore"):
             unit = np.float64(self.origin) ** self.power
             result = special.boxcox(y / self.origin, self.power) * unit
-        if not 1 / MAX_MAGNITUDE < unit < MAX_MAGNITUDE or (np.abs(result) > MAX_MAGNITUDE).any():
+        if not 1 / MAX_MAGNITUDE < unit < MAX_MAGNITUDE or np.count_nonzero(
+            np.abs(result) > MAX_MAGNITUDE
+        ):
             raise ValueError(
                 f"y to the power {self.power:g} passes the limit of {MAX_MAGNITUDE:g} or its "
                 "reciprocal. Rescale y, or take boxcox nearer to 0."
@@ -85,7 +90,7 @@ def on_scale(
 def check_domain(y: FloatArray, power: float) -> None:
     """Refuse negative values, and zeros too unless the power is positive."""
     bad = y < 0 if power > 0 else y <= 0
-    if bad.any():
+    if np.count_nonzero(bad):
         raise ValueError(
             f"A Box-Cox or log scale needs positive values, but y holds {y[bad][0]:g} at "
             f"{first_position(bad)}. Add a constant to y, or fit without that scale. A given "

@@ -33,6 +33,16 @@ class Tape:
     def whiten(self, x: FloatArray) -> FloatArray: ...
     def correlate(self, white: FloatArray, rates: FloatArray) -> FloatArray: ...
     def squares(self, rates: FloatArray) -> FloatArray: ...
+    def propose(
+        self,
+        residuals: FloatArray,
+        known: FloatArray,
+        bonus: FloatArray,
+        kinds: FloatArray,
+        limits: tuple[float, float, float, float],
+        spare: int,
+        most: int,
+    ) -> tuple[list[int], FloatArray]: ...
 
 def stationary_covariance(ar: FloatArray, ma: FloatArray, r: int) -> FloatArray | None: ...
 def kalman(

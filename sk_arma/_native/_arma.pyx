@@ -1,6 +1,8 @@
 # cython: boundscheck=False, wraparound=False
 """Bindings of the ARMA likelihood, its optimiser and the Kalman filter. See src/arma/arma.h."""
 
+from libc.stdint cimport int64_t
+
 import numpy as np
 
 cdef extern from "Python.h":
@@ -77,6 +79,23 @@ cdef extern from "arma/arma.h" nogil:
     void sk_whiten(const sk_tape *, const double *, double *, double *)
     void sk_correlate(const sk_tape *, const double *, const double *, int, double *, double *)
     void sk_pattern_squares(const sk_tape *, const double *, int, double *, double *)
+
+cdef extern from "arma/scan.h" nogil:
+    ctypedef struct sk_scan:
+        double *residuals
+        double *basis
+        double *bonus
+        Py_ssize_t n_known
+        Py_ssize_t spare
+        int n_kinds
+        const double *rates
+        const double *handicaps
+        double threshold
+        double spanned
+        double least_spread
+        double normal_median
+
+    Py_ssize_t sk_propose(const sk_tape *, sk_scan *, Py_ssize_t, int64_t *, double *)
 
 cdef dict METHODS = {"ml": SK_ML, "css": SK_CSS, "uss": SK_USS}
 
@@ -312,3 +331,30 @@ cdef class Tape:
         with nogil:
             sk_pattern_squares(&self.tape, &rates[0], k, &out[0], &out[k * n])
         return result[: k * n].reshape(k, n)
+
+    def propose(self, const double[::1] residuals not None, const double[:, ::1] known not None,
+                const double[::1] bonus not None, const double[:, ::1] kinds not None,
+                tuple limits not None, Py_ssize_t spare, Py_ssize_t most):
+        """Return the patterns that sk_propose picks, as ``kind * n + start``, and each whitened.
+
+        The rows of `kinds` are the rates and the handicaps. `limits` is the end of sk_scan.
+        """
+        cdef Py_ssize_t count, n = self.tape.n, k = known.shape[0]
+        if not (residuals.shape[0] == known.shape[1] == bonus.shape[0] == n and 0 < most < spare
+                and kinds.shape[0] == 2 and kinds.shape[1]):
+            raise ValueError("There must be a value for each step, a kind, and room for a pattern.")
+        found, whites = np.empty(most, dtype=np.int64), np.empty((most, n))
+        cdef int64_t[::1] places = found
+        cdef double[:, ::1] columns = whites, work = np.empty((2 + k + most, n))
+        work[0, :], work[1, :] = residuals, bonus
+        work[2 : 2 + k, :] = known
+        cdef sk_scan scan
+        scan.residuals, scan.bonus, scan.basis = &work[0, 0], &work[1, 0], &work[2, 0]
+        scan.n_known, scan.spare, scan.n_kinds = k, spare, kinds.shape[1]
+        scan.rates, scan.handicaps = &kinds[0, 0], &kinds[1, 0]
+        scan.threshold, scan.spanned, scan.least_spread, scan.normal_median = limits
+        with nogil:
+            count = sk_propose(&self.tape, &scan, most, &places[0], &columns[0, 0])
+        if count < 0:
+            check(SK_NO_MEMORY)
+        return found[:count].tolist(), whites[:count]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from .._native import AVX2, _arma
+from .._native import AVX2, _arma, _coefficients
 from .._utils import BoolArray, FloatArray
 from . import _polynomials as poly
 
@@ -36,11 +36,8 @@ class Filter:
 
     def __init__(self, ar: FloatArray, ma: FloatArray, delta: FloatArray) -> None:
         self._stationary_ar, self._ma = ar, ma
-        self.polynomial = np.convolve(poly.ar_polynomial(ar), delta)
-        self.size = max(len(self.polynomial) - 1, len(ma) + 1)
-        self.transition, self._shock = np.zeros(self.size), np.zeros(self.size)
-        self.transition[: len(self.polynomial) - 1] = -self.polynomial[1:]
-        self._shock[0], self._shock[1 : len(ma) + 1] = 1.0, ma
+        self.transition, self._shock = _coefficients.observer_form(ar, ma, delta)
+        self.size, self._degree = len(self.transition), len(ar) + len(delta) - 1
 
     def start(self) -> FilterState:
         """Return the state before the first value."""
@@ -53,10 +50,7 @@ class Filter:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
         if covariance[0, 0] > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
-        pattern = poly.ar_polynomial(ar)
-        diffuse = np.zeros((len(self.polynomial) - len(pattern), self.size + 1))
-        for lag, row in enumerate(diffuse):
-            row[lag : lag + len(pattern)] = pattern
+        diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
         return FilterState(np.zeros(self.size + 1), covariance, diffuse)
 
     def run(
@@ -119,7 +113,8 @@ class Filter:
             values, vectors = np.linalg.eigh(unknown, UPLO="U")
             root = vectors * np.sqrt(np.maximum(values, 0))
             drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
-        return signal.lfilter((1.0,), self.polynomial, drive, axis=1)
+        polynomial = poly.ar_polynomial(self.transition[: self._degree])
+        return signal.lfilter((1.0,), polynomial, drive, axis=1)
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

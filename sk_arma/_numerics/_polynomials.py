@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg, signal
 
+from .._native import _coefficients
 from .._utils import FloatArray
 from ..exceptions import EstimationError
 
@@ -24,6 +25,8 @@ _POINTS_A_LAG = 16  # frequencies at which to look for a negative spectrum
 _NEGATIVE = -1e-10  # a spectrum that only touches zero may round to just above this
 _MATCHED = 1e-13  # the error in the autocorrelations at which the iteration ends
 _DIVERGED = 1e6  # the squares of a true factor's coefficients sum to 1
+
+multiply_out, reaches = _coefficients.multiply_out, _coefficients.reaches
 
 
 def ar_polynomial(ar: ArrayLike) -> FloatArray:

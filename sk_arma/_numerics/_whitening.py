@@ -23,22 +23,18 @@ class Whitening:
         gains, variances = kalman.gains(seen)
         self.is_used = seen & ~np.isnan(variances)
         weights = np.where(self.is_used, 1 / np.sqrt(variances), 0.0)
-        self._tape = _arma.Tape(kalman.transition, gains, weights, seen.view(np.uint8))
+        self.tape = _arma.Tape(kalman.transition, gains, weights, seen.view(np.uint8))
 
     def __call__(self, x: FloatArray) -> FloatArray:
         """Return ``W x``. What `x` holds at missing values is ignored."""
-        return self._tape.whiten(np.ascontiguousarray(x))
+        return self.tape.whiten(np.ascontiguousarray(x))
 
     def products(self, white: FloatArray, rates: FloatArray) -> FloatArray:
         """Return ``(W x) @ white`` for each pattern x, by its rate and the step where it starts.
 
         A pattern is 1 at its start, and is multiplied by its rate at each later step.
         """
-        return self._tape.correlate(white, rates)
-
-    def squares(self, rates: FloatArray) -> FloatArray:
-        """Return ``(W x) @ (W x)`` for the same patterns."""
-        return self._tape.squares(rates)
+        return self.tape.correlate(white, rates)
 
 
 def smooth(kalman: Filter, u: FloatArray) -> FloatArray:

@@ -56,7 +56,9 @@ def test_squares_and_products_are_those_of_each_pattern(process, seen):
     whiten, form = Whitening(Filter(*process), seen), precision(*process, seen)
     patterns = np.array([[event_column(kind, first, N) for first in range(N)] for kind in RATES])
     rates = np.array(list(RATES.values()))
-    assert_allclose(whiten.squares(rates), ((patterns @ form) * patterns).sum(axis=2), atol=1e-8)
+    assert_allclose(
+        whiten.tape.squares(rates), ((patterns @ form) * patterns).sum(axis=2), atol=1e-8
+    )
     assert_allclose(whiten.products(whiten(Y), rates), patterns @ form @ Y, atol=1e-8)
 
 

@@ -13,9 +13,9 @@ from scipy import linalg
 
 from ..._data import Regression, Training, regress
 from ..._native import AVX2, _arma
-from ..._numerics import Filter
+from ..._numerics import Filter, reaches
 from ..._utils import MAX_CELLS, MAX_ORDER, BoolArray, FloatArray, check_int
-from ..models import LinearModel, reaches
+from ..models import LinearModel
 
 _SLOPE_STEP = 1e-6  # near the cube root of the rounding error, as suits a central difference
 _CURVATURE_STEP = 0.02  # in standard errors
@@ -174,7 +174,7 @@ class _Surface:
     def _sides(self, lags: FloatArray) -> list[bool]:
         """Tell whether each AR factor has a root on or inside the unit circle."""
         factors = np.split(lags, np.cumsum(self.orders))
-        return [reaches(ar.tolist(), 1, 1.0) for ar in factors[:-1:2]]
+        return [reaches(ar, 1, 1.0) for ar in factors[:-1:2]]
 
     def _filter(self, lags: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         model = self.model.with_lags(lags)

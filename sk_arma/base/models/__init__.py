@@ -1,7 +1,7 @@
 """What a fit returns: immutable models, their predictions, and the signs of a doubtful fit."""
 
 from ._allowances import Hazard
-from ._boundary import ON_CIRCLE, boundary_notes, irregularity, reaches, undoes_difference
+from ._boundary import ON_CIRCLE, boundary_notes, irregularity, undoes_difference
 from ._events import EPISODE, KINDS, RATES, Event, covered
 from ._exact import (
     COINCIDENCE,
@@ -18,7 +18,6 @@ from ._factors import (
     lag_names,
     list_factors,
     longest_lags,
-    multiply_out,
     unpack_lags,
 )
 from ._gaussian import GaussianPrediction
@@ -58,8 +57,6 @@ __all__ = [
     "lag_names",
     "list_factors",
     "longest_lags",
-    "multiply_out",
-    "reaches",
     "undoes_difference",
     "unpack_lags",
     "warn_coincidence",

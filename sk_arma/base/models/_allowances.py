@@ -28,11 +28,12 @@ class SamplingError:
 
     @classmethod
     def of(
-        cls, places: IntArray, white: FloatArray, count: int, n_lags: int, n_terms: int
+        cls, places: IntArray, white: FloatArray, n_lags: int, n_terms: int, n_choices: int
     ) -> "SamplingError":
         """`white` holds the whitened terms at `places`, and the rest count what was fitted."""
+        count = len(white)
         spare = max(count - n_lags - n_terms, 1)
-        inflation = count / spare * (1 + n_lags / count)
+        inflation = count / spare * (1 + n_lags / count) * (1 + n_choices / count)
         return cls(places, _inverse_root(white), inflation, max(spare, _FEWEST_DF))
 
 
@@ -77,9 +78,9 @@ class Hazard:
 
 def _inverse_root(columns: FloatArray) -> FloatArray:
     """Return a root of the inverse of the cross products, in the directions that they fix."""
-    sizes = np.sqrt((columns**2).sum(axis=0))
-    if len(sizes) < 2 and sizes.all():  # the usual case, and much quicker
-        return np.diag(1 / sizes)
+    sizes = np.sqrt(np.add.reduce(columns * columns))
+    if len(sizes) < 2 and all(sizes.tolist()):  # the usual case, and much quicker
+        return (1 / sizes).reshape(len(sizes), len(sizes))
     sizes[sizes == 0] = 1.0
     _, values, axes = np.linalg.svd(columns / sizes, full_matrices=False)
     known = values > _UNDETERMINED

@@ -1,10 +1,12 @@
 """Fitted roots that lie on the unit circle or cancel, and what they say about the model."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import linalg
 
-from ..._numerics import ar_polynomial, ma_polynomial, reciprocal_roots
+from ..._numerics import reaches
 from ..._utils import FloatArray
 from ._factors import Factor
 from ._rejections import Cause
@@ -22,23 +24,6 @@ _ADVICE = {
 }
 
 
-def reaches(coefficients: Sequence[float], sign: int, radius: float) -> bool:
-    """Tell whether a reciprocal root of an AR (sign 1) or MA (sign -1) factor reaches `radius`.
-
-    This is Schur and Cohn's test on plain floats, which beats numpy at these sizes.
-    """
-    a = [sign * value / radius**lag for lag, value in enumerate(coefficients, 1)]
-    if sum(map(abs, a)) < 1:
-        return False
-    while a:
-        last = a.pop()
-        if not abs(last) < 1:
-            return True
-        shrink = 1 - last * last
-        a = [(low + last * high) / shrink for low, high in zip(a, a[::-1], strict=True)]
-    return False
-
-
 def undoes_difference(ma: FloatArray, count: int) -> bool:
     """Tell whether an MA root is within sampling error of 1, where that error shrinks as 1/n."""
     radius = max(1 - _UNIT_ROOT_ERROR / count, _LEAST_UNIT_ROOT)
@@ -47,20 +32,28 @@ def undoes_difference(ma: FloatArray, count: int) -> bool:
 
 def irregularity(ar: FloatArray, ma: FloatArray, *, cancelling: bool = True) -> Cause | None:
     """Return what makes a fit's likelihood overstate its worth, if anything does."""
-    if reaches(ma.tolist(), -1, _NEAR_CIRCLE):
+    if reaches(ma, -1, _NEAR_CIRCLE):
         return Cause.MA_ON_CIRCLE
     if cancelling and len(ar) and len(ma):
-        roots = reciprocal_roots(ar_polynomial(ar)), reciprocal_roots(ma_polynomial(ma))
-        if (np.abs(np.subtract.outer(*roots)) < _CANCELLING).any():
+        pairs = itertools.product(_roots(ar), _roots(-ma))
+        if any(abs(of_ar - of_ma) < _CANCELLING for of_ar, of_ma in pairs):
             return Cause.CANCELLING
     return None
+
+
+def _roots(ar: FloatArray) -> list[complex]:
+    """Return the reciprocal roots of a small AR factor, without numpy's costly checks."""
+    companion = np.eye(len(ar), k=-1)
+    companion[0] = ar
+    real, imaginary, *_ = linalg.lapack.dgeev(companion, compute_vl=False, compute_vr=False)
+    return [root for root in map(complex, real.tolist(), imaginary.tolist()) if root]
 
 
 def boundary_notes(factors: Sequence[Factor], radius: float = ON_CIRCLE) -> list[str]:
     """Describe each of the factors that has a root on the circle."""
     notes = []
     for factor in factors:
-        if len(factor.coefficients) and reaches(factor.coefficients.tolist(), -factor.sign, radius):
+        if len(factor.coefficients) and reaches(factor.coefficients, -factor.sign, radius):
             part = "seasonal " * (factor.spacing > 1) + ("AR" if factor.is_ar else "MA")
             notes.append(f"The {part} part has a root on the unit circle: {_ADVICE[factor.name]}.")
     return notes

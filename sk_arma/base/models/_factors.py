@@ -4,9 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 
 # The number of coefficients in each factor: p, q, and then P and Q for each period.
@@ -67,17 +64,6 @@ def longest_lags(orders: Orders, periods: Sequence[int]) -> tuple[int, int]:
     for period, P, Q in zip(periods, orders[2::2], orders[3::2], strict=True):
         ar, ma = ar + P * period, ma + Q * period
     return ar, ma
-
-
-def multiply_out(plain: FloatArray, seasonal: Sequence[tuple[FloatArray, int]]) -> FloatArray:
-    """Return the coefficients of a product of MA factors, each seasonal one with its period."""
-    product = np.ascontiguousarray(plain, dtype=np.float64)
-    for coefficients, period in seasonal:
-        if len(coefficients):
-            spaced = np.zeros(len(coefficients) * period)
-            spaced[period - 1 :: period] = coefficients
-            product = np.convolve(poly.ma_polynomial(product), poly.ma_polynomial(spaced))[1:]
-    return product
 
 
 def lag_names(factors: Sequence[Factor]) -> list[str]:

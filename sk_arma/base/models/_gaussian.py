@@ -35,9 +35,7 @@ class GaussianPrediction:
     def std(self) -> FloatArray:
         if self.boxcox is None:
             return self.spread if self.df == math.inf else self.spread / math.sqrt(1 - 2 / self.df)
-        lower, upper = self.at_deviations(-1.0), self.at_deviations(1.0)
-        with np.errstate(invalid="ignore"):
-            return np.where(np.isinf(upper), self.mean - lower, (upper - lower) / 2)
+        return half_width(self.at_deviations(-1.0), self.mean, self.at_deviations(1.0))
 
     def at_deviations(self, deviations: float) -> FloatArray:
         """Return the quantile that a normal variable has at so many standard deviations."""
@@ -82,3 +80,9 @@ class GaussianPrediction:
 
     def _scaled(self, y: FloatArray) -> FloatArray:
         return self._seen(y) if self.boxcox is None else self.boxcox.forward(self._seen(y))
+
+
+def half_width(lower: FloatArray, middle: FloatArray, upper: FloatArray) -> FloatArray:
+    """Return half of an interval, or its lower part if it has no upper end."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isinf(upper), middle - lower, (upper - lower) / 2)

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._data import DRIFT, MEAN, BoxCox, Regression, Term, Terms, Training
-from ..._numerics import Filter, FilterState, smooth
+from ..._numerics import Filter, FilterState, multiply_out, smooth
 from ..._utils import BoolArray, FloatArray, IntArray, record, warn
 from ...exceptions import DegenerateSeriesWarning
 from ._allowances import Hazard, SamplingError, steps_ahead
 from ._events import Event, covered
 from ._exact import is_coincidence, warn_coincidence
-from ._factors import Factor, Orders, Season, list_factors, multiply_out, unpack_lags
+from ._factors import Factor, Orders, Season, list_factors, unpack_lags
 from ._gaussian import GaussianPrediction
 from ._waves import Wave
 
@@ -85,6 +85,10 @@ class LinearModel:
             **others,
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the caches behind when the model goes to another process."""
+        return {name: vars(self)[name] for name in _FIELDS}
+
     @property
     def mean(self) -> float:
         return float(self.effects[MEAN])
@@ -145,7 +149,7 @@ class LinearModel:
     @cached_property
     def full_ar(self) -> FloatArray:
         """The AR coefficients with the seasonal factors multiplied in, but not `delta`."""
-        return 0.0 - multiply_out(-self.ar, [(-s.ar, s.period) for s in self.seasons])
+        return multiply_out(self.ar, [(s.ar, s.period) for s in self.seasons], -1)
 
     @cached_property
     def full_ma(self) -> FloatArray:
@@ -167,11 +171,13 @@ class LinearModel:
 
     def with_terms(self, terms: Sequence[Term], effects: Sequence[float]) -> "LinearModel":
         """Return the model with further terms of its own, whose effects were found elsewhere."""
+        if not terms:
+            return self
         return replace(
             self,
             terms=Terms(self.terms.n_regressors, (*self.terms.owned, *terms)),
-            effects=np.append(self.effects, effects),
-            free=np.append(self.free, np.zeros(len(terms), dtype=bool)),
+            effects=np.concatenate((self.effects, effects)),
+            free=np.concatenate((self.free, np.zeros(len(terms), dtype=bool))),
         )
 
     def with_sampling_error(
@@ -184,21 +190,24 @@ class LinearModel:
         """
         if not self.sigma2:
             return self
-        is_estimated = self.free[self.n_lags :]
-        places = np.array(sorted({*np.flatnonzero(is_estimated).tolist(), *also}), dtype=np.int64)
+        free, n_lags = self.free.tolist(), self.n_lags
+        estimated = [place for place, is_free in enumerate(free[n_lags:]) if is_free]
+        places = np.array(sorted({*estimated, *also}), dtype=np.int64)
         columns = self._columns(places, self.begins, X[self.begins :])
-        u = self.errors(y, X)[self.begins :]
-        companions = np.zeros((len(places), self._filter.size + 1))
+        u, kalman = self.errors(y, X)[self.begins :], self._filter
+        companions, after = np.zeros((len(places), kalman.size + 1)), None
         if len(places):
-            variances = self._filter.run(self._filter.start(), u, companions, columns)[1]
-            rows = ~np.isnan(u + variances)
-            white = columns[rows] / np.sqrt(variances[rows, None])
+            _, variances, after = kalman.run(kalman.start(), u, companions, columns)
+            white = (columns / np.sqrt(variances)[:, None])[~np.isnan(u + variances)]
         else:  # only the number of rows matters
             white = columns[~np.isnan(u)][len(self.delta) - 1 :]
-        n_lags, count = int(self.free[: self.n_lags].sum()), len(white)
-        error = SamplingError.of(places, white, count, n_lags, int(is_estimated.sum()))
-        inflation = error.inflation * (1 + n_choices / max(count, 1))
-        return replace(self, sampling_error=replace(error, inflation=inflation))
+        error = SamplingError.of(places, white, sum(free[:n_lags]), len(estimated), n_choices)
+        model = replace(self, sampling_error=error)
+        vars(model)["_filter"] = kalman
+        if after is not None and not kalman.first_needed(u):  # `resume` would repeat that pass
+            ahead = 1 if self.hazard is None else int(steps_ahead(np.isnan(u), 1)[-1])
+            vars(model)["_resumed"] = y, X, LinearState(after, len(y), ahead, companions)
+        return model
 
     def effect_errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
         """Return the standard errors of the effects, taking the lags as known."""
@@ -250,6 +259,9 @@ class LinearModel:
         return replace(later, centre=centre, spread=spread, ignored=ignored), state
 
     def resume(self, y: FloatArray, X: FloatArray) -> LinearState:
+        known = vars(self).get("_resumed")
+        if known is not None and known[0] is y and known[1] is X:
+            return known[2]
         first = self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
         return self.filter(self.start()._replace(position=first), y[first:], X[first:])[1]
 
@@ -304,13 +316,13 @@ class LinearModel:
         else:
             companions, columns = companions.copy(), self._columns(error.places, position, X)
             centre, variance, after = self._filter.run(state.errors, u, companions, columns)
-            loadings = columns @ error.root
+            loadings = columns.dot(error.root)
         if X_asked is not None:
             level = self.terms.level(self.effects, position, X_asked)
         ahead = state.ahead
         with np.errstate(over="ignore", invalid="ignore"):
             if error is not None and loadings is not None:
-                variance = error.inflation * (variance + (loadings**2).sum(axis=1))
+                variance = error.inflation * (variance + np.add.reduce(loadings * loadings, axis=1))
             spread = math.sqrt(self.sigma2) * np.sqrt(variance)
         if self.hazard is not None:
             distances = steps_ahead(np.isnan(u), ahead)
@@ -330,6 +342,9 @@ class LinearModel:
         for j, place in enumerate(places.tolist()):
             columns[:, j] = self.terms.column(place, X, position)
         return columns
+
+
+_FIELDS = tuple(field.name for field in fields(LinearModel))
 
 
 def warn_degenerate() -> None:

@@ -1,6 +1,5 @@
 """A weighted set of models as one model, whose predictions are mixtures."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,11 +12,7 @@ from ..._utils import BoolArray, FloatArray, record
 from ._exact import is_refuting
 from ._gaussian import GaussianPrediction
 from ._linear import LinearModel, LinearState
-
-_ROUNDS = 60  # bounds the search for a quantile, which usually takes five
-_SOLVED = 1e-9  # in standard deviations
-_WEIGHTLESS = 1e-9  # a share that cannot move a quantile by more than that
-_FURTHEST = 40  # standard deviations; a probability beyond that is zero in float64
+from ._stack import Stack, average
 
 # Box-Cox members within so many standard errors of the middle one count in full. Further off, a
 # weight falls with the square of the distance, so its pull on the forecast fades to nothing.
@@ -44,7 +39,7 @@ class MixturePrediction:
     def std(self) -> FloatArray:
         with np.errstate(over="ignore", invalid="ignore"):
             squares = self._stds**2 + (self._means - self._unbounded_mean) ** 2
-            return np.sqrt(_average(squares, self.weights))
+            return np.sqrt(average(squares, self.weights))
 
     @cached_property
     def weights(self) -> FloatArray:
@@ -56,16 +51,14 @@ class MixturePrediction:
         return _normalised(self._present * np.where(may_explode, self._credence, 1.0))
 
     def quantile(self, probability: float) -> FloatArray:
-        return np.maximum(self._at_deviations(float(special.ndtri(probability))), self.floor)
+        found = self._stack.quantiles(self.weights, [float(special.ndtri(probability))])
+        return np.maximum(found[0], self.floor)
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         """Return the mixture's central interval, stretched if need be to hold the mean."""
         reach = -float(special.ndtri((1 - level) / 2))
-        lower, upper = (
-            np.maximum(self._at_deviations(-reach), self.floor),
-            self._at_deviations(reach),
-        )
-        return np.minimum(lower, self.mean), np.maximum(upper, self.mean)
+        lower, upper = self._stack.quantiles(self.weights, [-reach, reach])
+        return np.minimum(np.maximum(lower, self.floor), self.mean), np.maximum(upper, self.mean)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
         """Ask the heaviest member first, which settles it cheaply for any ordinary model."""
@@ -86,77 +79,40 @@ class MixturePrediction:
         return np.where(np.isnan(y), np.nan, density)
 
     @cached_property
-    def _present(self) -> FloatArray:
-        return self.prior[:, None] * ~np.isnan([part.centre for part in self.parts])
+    def _stack(self) -> Stack:
+        return Stack(self.parts)
 
     @cached_property
-    def _is_scaled(self) -> BoolArray:
-        return np.array([[part.boxcox is not None] for part in self.parts])
+    def _present(self) -> FloatArray:
+        return self.prior[:, None] * ~np.isnan(self._stack.centres)
 
     @cached_property
     def _means(self) -> FloatArray:
-        return np.array([part.mean for part in self.parts])
+        return self._stack.means()
 
     @cached_property
     def _stds(self) -> FloatArray:
-        return np.array([part.std for part in self.parts])
+        return self._stack.stds()
 
     @cached_property
     def _credence(self) -> FloatArray | float:
         """What is left of the weight of each Box-Cox member, for its distance from the others."""
-        if not self.is_robust or not self._is_scaled.any():
+        if not self.is_robust or not self._stack.is_scaled.any():
             return 1.0
-        votes = self._present * np.where(self._is_scaled, _SCALED_VOTE, 1.0)
+        votes = self._present * np.where(self._stack.is_scaled, _SCALED_VOTE, 1.0)
         middle, spread = (_median(each, votes) for each in (self._means, self._stds))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             credence = np.fmin((_CONSENSUS * spread / (self._means - middle)) ** 2, 1.0)
-        return np.where(self._is_scaled, credence, 1.0)
+        return np.where(self._stack.is_scaled, credence, 1.0)
 
     @cached_property
     def _unbounded_mean(self) -> FloatArray:
-        return _average(self._means, _normalised(self._present * self._credence))
-
-    def _at_deviations(self, deviations: float) -> FloatArray:
-        """Solve by the Illinois method, on the probit scale where the problem is nearly linear."""
-        own = np.array([part.at_deviations(deviations) for part in self.parts])
-        if len(own) == 1:
-            return own[0]
-        own[self.weights < _WEIGHTLESS] = np.nan  # theirs may be astronomical, and stall the search
-        centres = np.array([part.centre for part in self.parts])
-        spreads = np.array([part.spread for part in self.parts])
-        dfs = np.array([[part.df] for part in self.parts])
-        scale = next((part.boxcox for part in self.parts if part.boxcox), None)
-
-        def excess(x: FloatArray) -> FloatArray:
-            at = x if scale is None else np.where(self._is_scaled, scale.forward_anywhere(x), x)
-            t = np.nan_to_num((at - centres) / spreads)
-            below = special.ndtr(t) if dfs.min() == math.inf else special.stdtr(dfs, t)
-            probit = special.ndtri(np.minimum(_average(below, self.weights), 1.0))
-            return np.clip(probit, -_FURTHEST, _FURTHEST) - deviations
-
-        with np.errstate(all="ignore"):
-            low, high = np.fmin.reduce(own), np.fmax.reduce(own)
-            a, b, at_a, at_b = low, high, excess(low), excess(high)
-            for _ in range(_ROUNDS):
-                open_ = (np.abs(at_b) > _SOLVED) & (at_a * at_b < 0)
-                if not open_.any():
-                    break
-                x = np.where(open_, b - at_b * (b - a) / (at_b - at_a), b)
-                at_x = excess(x)
-                crossed = at_x * at_b < 0
-                a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
-                b, at_b = x, at_x
-        is_at_low: BoolArray = (at_a * at_b >= 0) & (at_b > 0)
-        return np.where(is_at_low, low, np.asarray(b))
+        return average(self._means, _normalised(self._present * self._credence))
 
 
 def _normalised(weights: FloatArray) -> FloatArray:
     total = weights.sum(axis=0)
     return weights / np.where(total > 0, total, np.nan)
-
-
-def _average(values: FloatArray, weights: FloatArray) -> FloatArray:
-    return np.sum(np.where(weights > 0, values, 0.0) * weights, axis=0)
 
 
 def _median(values: FloatArray, weights: FloatArray) -> FloatArray:
@@ -168,7 +124,7 @@ def _median(values: FloatArray, weights: FloatArray) -> FloatArray:
     order, columns = np.argsort(values, axis=0), np.arange(values.shape[1])
     reached = np.clip(_normalised(weights)[order, columns].cumsum(axis=0), *_MIDDLE)
     shares = np.diff(reached, axis=0, prepend=_MIDDLE[0]) / (_MIDDLE[1] - _MIDDLE[0])
-    return _average(values[order, columns], shares)
+    return average(values[order, columns], shares)
 
 
 class MixtureState(NamedTuple):

@@ -3,14 +3,16 @@
 import dataclasses
 import itertools
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from ..._data import Regression
+from ..._native import _coefficients
 from ..._utils import FloatArray
 from ...base.models import Cause, Orders, Rejection, is_coincidence
-from ._likelihood import Candidate, Likelihood
+from ._likelihood import Candidate, Likelihood, length_needed
 
 Fits = dict[Orders, Candidate | Rejection]
 
@@ -31,14 +33,13 @@ def fit_grid(
     orders of one total size depend only on smaller ones, so they may run in threads.
     """
     fits: Fits = dict(known or {})
-    pending = sorted((order for order in orders if order not in fits), key=sum)
-    levels = [list(level) for _, level in itertools.groupby(pending, key=sum)]
+    pending = sorted([order for order in orders if order not in fits], key=sum)
     if n_jobs is None or effective_n_jobs(n_jobs) == 1:
         for order in pending:
             fits[order] = _fit_one(likelihood, order, fits, n_starts)
         return fits
     with Parallel(n_jobs=n_jobs, require="sharedmem") as parallel:
-        for level in levels:
+        for level in [list(level) for _, level in itertools.groupby(pending, key=sum)]:
             found = parallel(delayed(_fit_one)(likelihood, o, fits, n_starts) for o in level)
             fits.update(zip(level, found, strict=True))
     return fits
@@ -53,7 +54,8 @@ def final_start(fit: Candidate, searched: Regression) -> Candidate:
 def _fit_one(
     likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int
 ) -> Candidate | Rejection:
-    needed, count = likelihood.length_needed(orders), likelihood.regression.count
+    regression, n_lags, n_terms = likelihood.regression, sum(orders), likelihood.n_terms
+    needed, count = length_needed(orders, likelihood.periods, n_lags, n_terms), regression.count
     if count < needed:
         return Rejection(Cause.TOO_SHORT, (needed, count))
     given = _starts_from_smaller(orders, fits)
@@ -61,24 +63,27 @@ def _fit_one(
     fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
     if fit is None:
         return Rejection(Cause.NO_LIKELIHOOD)
-    regression = likelihood.regression
-    if regression.scale and is_coincidence(fit.variance, regression.spare - sum(orders)):
+    if regression.scale and is_coincidence(fit.variance, count - n_terms - n_lags):
         return Rejection(Cause.COINCIDENCE)
     return fit
 
 
 def _starts_from_smaller(orders: Orders, fits: Fits) -> FloatArray | None:
-    """Return each fit with one term fewer, best first, with a zero in the place of that term.
+    """Return each fit with one term fewer, best first, with a zero in the place of that term."""
+    starts = []
+    for smaller, place in _one_term_fewer(orders):
+        fit = fits.get(smaller)
+        if type(fit) is Candidate:
+            starts.append((-fit.loglik, place, fit.coefficients))
+    starts.sort()  # no two have the same place
+    return _coefficients.with_zeros(starts) if starts else None
 
-    These are the rows of `Candidate.as_start`, which is too slow for a search's inner loop.
-    """
-    starts, end = [], 0
-    for factor, count in enumerate(orders):
-        end += count
-        fit = fits.get((*orders[:factor], count - 1, *orders[factor + 1 :])) if count else None
-        if isinstance(fit, Candidate):
-            values = fit.coefficients.tolist()
-            values.insert(end - 1, 0.0)
-            starts.append((fit.loglik, values))
-    starts.sort(key=lambda start: -start[0])
-    return np.array([values for _, values in starts]) if starts else None
+
+@lru_cache(maxsize=1024)
+def _one_term_fewer(orders: Orders) -> list[tuple[Orders, int]]:
+    """Return the orders less the last term of each factor, with the place of that term."""
+    return [
+        ((*orders[:factor], count - 1, *orders[factor + 1 :]), sum(orders[: factor + 1]) - 1)
+        for factor, count in enumerate(orders)
+        if count
+    ]

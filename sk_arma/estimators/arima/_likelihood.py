@@ -1,10 +1,13 @@
 """Maximum likelihood for one prepared series, at any orders."""
 
+import copy
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy import signal
 
 from ..._data import Regression
 from ..._native import AVX2, _arma
@@ -20,6 +23,7 @@ _ROUNDING = 1e-12  # for each value: what finite differences cannot resolve in a
 # the starts are tried on the filled series, and only the best on the real one.
 _GAP_WORK = 20_000
 
+_RANKING_WORK = 80_000  # the length times the squared sum of the periods, for `for_ranking`
 _HEAVY_GAP_WORK = 100 * _GAP_WORK  # so much that the best of those starts must do alone
 _ROUGH = 1e-3  # a tolerance that is enough for a start
 
@@ -82,8 +86,11 @@ class Likelihood:
     ) -> None:
         self.regression, self.periods = regression, periods
         self.n_terms = regression.basis.shape[1]
-        if regression.is_degenerate:
+        self._is_degenerate, self.filters_gaps = regression.is_degenerate, False
+        if self._is_degenerate:
             return
+        self._constant = math.log(2 * math.pi) + 1 + 2 * math.log(regression.scale)
+        self._least_tolerance = _ROUNDING * regression.count
         z, basis, delta = regression.z, regression.basis, regression.delta
         self._pilot = pilot = fill_gaps(z) if regression.has_gaps else z
         self._filled = None
@@ -91,11 +98,28 @@ class Likelihood:
             first = int(np.argmax(~np.isnan(z)))
             self._filled = self._series(pilot, basis[first : first + len(pilot)], False, pilot)
             only_at_ends = len(pilot) == regression.count and len(delta) == 1
-            if only_at_ends or (for_ranking and len(z) * sum(periods) ** 2 > 4 * _GAP_WORK):
+            if only_at_ends or (for_ranking and len(z) * sum(periods) ** 2 > _RANKING_WORK):
                 self._exact, self._filled = self._filled, None
                 return
             z, basis = regression.undifferenced()
-        self._exact = self._series(z, basis, regression.has_gaps, pilot)
+            self.filters_gaps = True
+        self._exact = self._series(z, basis, self.filters_gaps, pilot)
+
+    def filled(self) -> "Likelihood":
+        """Return the likelihood of the same series, with values drawn for its gaps.
+
+        They are drawn before differencing. A draw of a difference would leave the level, or the
+        season, displaced for good, which hides an MA root near the unit circle.
+        """
+        errors, basis = self.regression.undifferenced()
+        seen = np.flatnonzero(~np.isnan(errors))
+        level, delta = errors[seen].mean(), self.regression.delta
+        z = np.convolve(fill_gaps(errors - level) + level, delta, "valid")
+        basis = signal.lfilter(delta, 1.0, basis[seen[0] : seen[-1] + 1].T).T[len(delta) - 1 :]
+        twin = copy.copy(self)
+        twin._exact, twin._filled = self._series(z, basis, False, z), None
+        twin._pilot, twin.filters_gaps = z, False
+        return twin
 
     def _series(
         self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray
@@ -123,12 +147,12 @@ class Likelihood:
         if the likelihood cannot be computed at any start.
         """
         n_lags, regression = sum(orders), self.regression
-        pinned = np.full(n_lags + self.n_terms, np.nan)
+        pinned = _all_free(n_lags + self.n_terms)
         n_parameters = len(pinned) + 1
         if fixed is not None:
-            pinned[:n_lags] = fixed
-            n_parameters = int(np.isnan(pinned).sum()) + 1
-        if regression.is_degenerate:
+            pinned = np.concatenate((fixed, pinned[n_lags:]))
+            n_parameters = int(np.count_nonzero(np.isnan(pinned))) + 1
+        if self._is_degenerate:
             zeros = np.nan_to_num(pinned)
             return Candidate(orders, zeros, math.inf, 0.0, regression.count, n_parameters, True)
         if n_starts is None:
@@ -141,7 +165,7 @@ class Likelihood:
             if rough is not None:
                 given = rough[0][None] if given is None else np.vstack((given, rough[0]))
                 n_starts = int(self._gap_work(orders) < _HEAVY_GAP_WORK)
-        tolerance = max(tolerance, _ROUNDING * regression.count)
+        tolerance = max(tolerance, self._least_tolerance)
         result = self._exact.fit(orders, pinned, method, given, n_starts, tolerance)
         if result is None:
             return None
@@ -149,8 +173,7 @@ class Likelihood:
         variance = squares / count
         if count > regression.count:  # the filled values are no evidence
             log_det, count = log_det * regression.count / count, regression.count
-        deviance = count * (math.log(2 * math.pi * variance) + 1 + 2 * math.log(regression.scale))
-        loglik = -0.5 * (deviance + log_det)
+        loglik = -0.5 * (count * (math.log(variance) + self._constant) + log_det)
         return Candidate(orders, coefficients, loglik, variance, count, n_parameters, converged)
 
     def model(self, candidate: Candidate, **others: Any) -> LinearModel:
@@ -192,6 +215,14 @@ class Likelihood:
         return len(self.regression.z) * size * size
 
 
+@lru_cache(maxsize=64)
+def _all_free(size: int) -> FloatArray:
+    free = np.full(size, np.nan)
+    free.flags.writeable = False
+    return free
+
+
+@lru_cache(maxsize=1024)  # a search asks for each candidate
 def length_needed(orders: Orders, periods: tuple[int, ...], n_free: int, n_terms: int) -> int:
     """Return how many differenced values it takes to estimate `n_free` lags and the terms."""
     longest = max(longest_lags(orders, periods)) if n_free and any(orders[2:]) else 0

@@ -1,8 +1,7 @@
 """The checked parameters of an ARIMA model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +24,7 @@ from ...base.models import Orders, lag_names, list_factors, unpack_lags
 _STRONGEST = 5  # Box-Cox power; higher ones overflow on ordinary values
 
 
-@dataclass(frozen=True)
-class Specification:
+class Specification(NamedTuple):
     """Which model: its orders, its differences and its trend."""
 
     orders: Orders

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..._data import Regression, Training, regress
-from ..._numerics import ar_polynomial, divide
+from ..._numerics import ar_polynomial, divide, reaches
 from ..._utils import MAX_AR_ORDER, FloatArray, check_choice, check_flag, check_int, warn
-from ...base.models import LinearModel, believable, reaches
+from ...base.models import LinearModel, believable
 from ...exceptions import BoundaryWarning, EstimationError, UnstableModelWarning
 from ..methods import (
     CRITERIA,
@@ -121,7 +121,7 @@ class _Autoregression(DirectForecaster):
                 )
             shift = regression.scale * constant / (1 - ar.sum())
             model = model.with_mean(model.mean + shift)
-        if reaches(ar.tolist(), 1, _UNSTABLE):
+        if reaches(ar, 1, _UNSTABLE):
             warn(
                 f"{self._name} gave an unstable AR({order}), with a root on or inside the unit "
                 "circle, so its forecasts never settle. Difference the series, or use BurgAR, "

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._data import NO_DIFFERENCE, Training, difference_polynomial, regress
 from ..._native import AVX2, _arma
-from ..._numerics import Filter
+from ..._numerics import Filter, multiply_out
 from ..._utils import FloatArray
-from ...base.models import Orders, multiply_out, unpack_lags
+from ...base.models import Orders, unpack_lags
 from ..methods import fill_gaps
 
 _USUAL_MA, _USUAL_SEASONAL_MA = -0.4, -0.6  # the airline model's, which suit many series

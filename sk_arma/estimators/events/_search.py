@@ -237,8 +237,7 @@ class _Search:
         least = self._threshold if self._is_ample else _PROMISING * self._threshold
         for block, scan in _scans(self._data, pilot):
             most = _ALWAYS_ALLOWED + (block.stop - block.start) // _VALUES_AN_EVENT
-            proposed = scan.propose(least, most)
-            parts.append(block.own(scan.solve(proposed, threshold)))
+            parts.append(block.own(scan.select(least, most, threshold)))
         return _joined(parts)
 
     def _trial(self, events: list[Event], effects: FloatArray, pilot: Pilot) -> _Trial:
@@ -247,8 +246,8 @@ class _Search:
         criterion = pilot.deviance + 2 * self._count * math.log(self._unit)
         if self._scale is not None:  # a spike's value says nothing about the scale
             is_spike = covered([e for e in events if e.kind == "spike"], 0, len(cleaned))
-            slopes = self._scale.log_slope(self._given[~is_spike])
-            criterion -= 2 * self._count * float(np.nanmean(slopes[len(pilot.delta) - 1 :]))
+            slopes = self._scale.log_slope(self._given[~is_spike][len(pilot.delta) - 1 :])
+            criterion -= 2 * self._count * float(slopes[~np.isnan(slopes)].mean())
         # The likelihood ratio at which a t statistic just reaches the threshold.
         charge = self._count * math.log1p(self._threshold**2 / (self._count - 2))
         criterion += charge * len(events)
@@ -272,6 +271,8 @@ class _Block:
 
     def own(self, solution: Solution) -> Solution:
         """Return the part of a solution that the block answers for, in the series' steps."""
+        if self.core == range(self.stop):  # it is the whole series
+            return solution
         events = [_moved(event, self.start) for event in solution.events]
         rows = [i for i, event in enumerate(events) if event.first in self.core]
         return solution._replace(
@@ -295,6 +296,8 @@ def _scans(data: Training, pilot: Pilot) -> Iterator[tuple[_Block, Scan]]:
 
 
 def _joined(parts: list[Solution]) -> Solution:
+    if len(parts) == 1:
+        return parts[0]
     return Solution(
         [event for part in parts for event in part.events],
         np.concatenate([part.effects for part in parts]),
@@ -311,12 +314,18 @@ def _moved(event: Event, steps: int) -> Event:
 def standardise(y: FloatArray) -> tuple[FloatArray, float]:
     """Return a series about its median, in units of its typical distance, and the unit."""
     seen = y[~np.isnan(y)]
-    centre = np.median(seen)
+    centre = _median(seen)
     distances = np.abs(seen - centre)
-    unit = float(np.median(distances[distances > 0])) if distances.any() else 1.0
+    unit = _median(distances[distances > 0]) if distances.any() else 1.0
     return (y - centre) / unit, unit
+
+
+def _median(values: FloatArray) -> float:
+    """On a short series this takes a tenth of the time of numpy's."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _unit_sized(column: FloatArray) -> FloatArray:
     """Centre and scale a regressor. The pilot's difference removes any constant."""
-    return (column - column[0]) / (np.ptp(column) or 1.0)
+    return (column - column[0]) / (column.max() - column.min() or 1.0)

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import linalg
 
 from ..._data import Regression, Training, regress
-from ..._numerics import information_criterion, lag_columns
+from ..._numerics import information_criterion, lag_columns, reaches
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
-from ...base.models import is_coincidence, reaches
+from ...base.models import is_coincidence
 from ..arima import TOLERANCE, Candidate, Likelihood
 from ..methods import fill_gaps, inverse_filter, stabilise
 
@@ -115,7 +115,7 @@ def _fit_terms(
         candidate = likelihood.fit(
             (p, q), given=start[None], n_starts=n_starts, fixed=fixed, tolerance=tolerance
         )
-        if candidate is None or not reaches(candidate.ma.tolist(), -1, _INVERTIBLE):
+        if candidate is None or not reaches(candidate.ma, -1, _INVERTIBLE):
             return candidate
         # Reflecting the roots would fill in the absent lags, so start again from inside.
         start, n_starts = candidate.coefficients.copy(), 0

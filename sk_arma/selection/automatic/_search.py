@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
 from ._periods import LONG_PERIOD
+from ._screening import Screen
 from ._seasons import has_seasonal_regressors
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
@@ -42,6 +43,7 @@ _BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mos
 # The orders of longer seasons stay, since each of their fits is costly.
 _MOVES = [move for move in itertools.product((-1, 0, 1), repeat=4) if sum(map(abs, move)) == 1]
 _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1, 1)]
+_SMALL = [(p, q, P, Q) for p, q in ((0, 0), (1, 0), (0, 1)) for P in (0, 1) for Q in (0, 1)]
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,9 @@ class Entry(NamedTuple):
     rejection: Rejection | None
 
 
+_STATISTIC = operator.attrgetter("statistic")
+
+
 class Search:
     """Candidates with the same differences, whose criteria are therefore comparable.
 
@@ -118,16 +123,22 @@ class Search:
             drift: Likelihood(regression.for_search(), settings.periods, for_ranking=True)
             for drift, regression in regressions.items()
         }
+        self._screens = {
+            drift: Screen(likelihood, settings.criterion)
+            for drift, likelihood in self.likelihoods.items()
+            if Screen.suits(likelihood)
+        }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
-        span = len(data.y) - int(np.argmax(~np.isnan(data.y)))
+        span = len(data.y) - int(np.isnan(data.y).argmin())
         self._has_seasons = span >= _FEWEST_SEASONS * settings.period
         self._season_is_regressed = not seasonal_d and has_seasonal_regressors(
             data, settings.period
         )
         first = next(iter(self.likelihoods.values())).regression
-        self._is_one_jump = np.nanmax(first.z**2) > _ONE_JUMP * first.count
+        self._is_one_jump = np.fmax.reduce(first.z**2) > _ONE_JUMP * first.count
         self._is_noiseless = False
-        self._entries: dict[tuple[Orders, bool], Entry] = {}
+        self._entries: list[Entry] = []
+        self._ranked: list[Entry] | None = None
         self.add([(0,) * len(settings.highest)])
 
     @property
@@ -157,49 +168,52 @@ class Search:
         largest_mixed = self._grid_size() + _BEYOND_GRID
         while True:
             centre = self.best.orders
-            moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
-            self.add([o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed])
+            self.add(_neighbours(centre, largest_mixed))
             if self.best.orders == centre:
                 return
 
     def add_small(self) -> None:
         """Try the models with at most one plain term, and one seasonal term of each kind."""
-        plain = (0, 0), (1, 0), (0, 1)
-        self.add([(p, q, P, Q) for p, q in plain for P in (0, 1) for Q in (0, 1)])
+        self.add(_SMALL)
 
     def add(self, orders: Iterable[Orders]) -> None:
         """Fit those of the orders that are allowed and new, with and without any drift."""
         if self._is_noiseless:  # further terms would only fit the rounding errors
             return
         tried, highest = next(iter(self._fits.values())), self.settings.highest
-        new = [o for o in dict.fromkeys(orders) if o not in tried and min(o) >= 0]
-        new = [o for o in new if all(map(operator.le, o, highest))]
+        new = [o for o in dict.fromkeys(orders) if o not in tried and _is_within(o, highest)]
+        if not new:
+            return
         barred: Fits = {}
         if self._is_one_jump:
             barred |= {o: Rejection(Cause.ONE_JUMP) for o in new if any(o)}
         if not self._has_seasons:
             barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
         for drift, likelihood in self.likelihoods.items():
-            known = self._fits[drift] | barred
-            fits = fit_grid(likelihood, new, self.settings.n_jobs, n_starts=1, known=known)
+            known, screen = self._fits[drift] | barred, self._screens.get(drift)
+            ranking = likelihood if screen is None else screen.filled
+            fits = fit_grid(ranking, new, self.settings.n_jobs, n_starts=1, known=known)
             self._fits[drift] = fits
-            self._entries |= {(o, drift): self._judge(o, drift, fits[o]) for o in new}
+            entries = [self._judge(o, drift, fits[o]) for o in new]
+            self._entries += entries if screen is None else self._screened(entries, screen)
+        self._ranked = None
 
     def entries(self) -> list[Entry]:
         """Return every candidate: the accepted ones best first, and then the rejected."""
-        entries = list(self._entries.values())
-        bar = min((e.statistic for e in entries if not e.rejection), default=math.inf) - _DECISIVE
-        for i, entry in enumerate(entries):
-            if entry.statistic < bar and entry.rejection and entry.rejection.can_be_overruled:
-                entries[i] = entry._replace(rejection=None)
-        return sorted(entries, key=lambda entry: (bool(entry.rejection), entry.statistic))
+        if self._ranked is None:
+            entries = sorted(self._entries, key=_STATISTIC)
+            bar = next((e.statistic for e in entries if not e.rejection), math.inf) - _DECISIVE
+            for i, entry in enumerate(itertools.takewhile(lambda e: e.statistic < bar, entries)):
+                if entry.rejection and entry.rejection.can_be_overruled:
+                    entries[i] = entry._replace(rejection=None)
+            accepted = [entry for entry in entries if not entry.rejection]
+            self._ranked = accepted + [entry for entry in entries if entry.rejection]
+        return self._ranked
 
     def with_known_lags(self, ar: list[float], ma: list[float], *, drift: bool) -> Entry | None:
         """Return the candidate with these plain terms and no seasonal ones, if it is allowed."""
         orders = (len(ar), len(ma), 0, 0)
-        is_allowed = drift in self.likelihoods and all(
-            map(operator.le, orders, self.settings.highest)
-        )
+        is_allowed = drift in self.likelihoods and _is_within(orders, self.settings.highest)
         if not is_allowed or self.is_degenerate or self._is_one_jump or self._is_noiseless:
             return None
         fixed = np.array([*ar, *ma])
@@ -210,15 +224,25 @@ class Search:
 
     def specification(self, entry: Entry) -> Specification:
         """Return the model that a candidate stands for."""
-        periods = self.settings.periods if self.settings.period > 1 else (0,)
-        has_mean = not self.d + self.seasonal_d
-        return Specification(entry.orders, self.d, self.seasonal_ds, periods, has_mean, entry.drift)
+        return _specify(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
 
     def _grid_size(self) -> int:
         if self.settings.period > LONG_PERIOD:
             return _SMALLEST_GRID
         count = min(each.regression.count for each in self.likelihoods.values())
         return next(size for least, size in _GRID_SIZES if count >= least)
+
+    def _screened(self, entries: list[Entry], screen: Screen) -> list[Entry]:
+        """Turn candidates for the filled series into ones for the real series, the best first."""
+        screened = []
+        for entry in sorted(entries, key=_STATISTIC):
+            if entry.fit is not None:
+                rough, settled = entry.fit, screen.settle(entry.fit)
+                entry = self._judge(entry.orders, entry.drift, settled)
+                if not entry.rejection:
+                    screen.accept(rough, settled)
+            screened.append(entry)
+        return screened
 
     def _judge(self, orders: Orders, drift: bool, fit: Candidate | Rejection) -> Entry:
         if isinstance(fit, Rejection):
@@ -229,13 +253,22 @@ class Search:
             statistic = -math.inf
         elif statistic == math.inf and (any(orders) or drift):
             cause = Cause.TOO_SHORT_FOR_AICC
-        elif any(orders[2:4]) and self._season_is_regressed:
+        elif self._season_is_regressed and any(orders[2:4]):
             cause = Cause.SEASON_REMOVED if _weakens_season(fit) else Cause.SEASON_TWICE
         elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
             cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
         return Entry(orders, drift, fit, statistic, cause and Rejection(cause))
 
 
+@lru_cache(maxsize=4096)  # the series of a panel have the same candidates
+def _specify(
+    orders: Orders, d: int, seasonal_ds: tuple[int, ...], periods: tuple[int, ...], drift: bool
+) -> Specification:
+    periods = periods if periods[0] > 1 else (0,)
+    return Specification(orders, d, seasonal_ds, periods, not d + sum(seasonal_ds), drift)
+
+
+@lru_cache(maxsize=4096)
 def describe(spec: Specification) -> tuple[Any, ...]:
     """Return the values of `DESCRIPTION`, as tables show them and pickles store them.
 
@@ -253,6 +286,18 @@ def seasonal_order_of(description: tuple[Any, ...]) -> Any:
     """Return the `seasonal_order` of `ARIMA` that a description stands for."""
     season = description[3:7]
     return list(zip(*season, strict=True)) if isinstance(season[0], tuple) else season
+
+
+@lru_cache(maxsize=4096)
+def _is_within(orders: Orders, highest: Orders) -> bool:
+    return min(orders) >= 0 and all(map(operator.le, orders, highest))
+
+
+@lru_cache(maxsize=1024)
+def _neighbours(centre: Orders, largest_mixed: int) -> tuple[Orders, ...]:
+    """Return the orders one move away, but no mixed model with more plain terms than that."""
+    moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
+    return tuple(o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed)
 
 
 def _weakens_season(fit: Candidate) -> bool:

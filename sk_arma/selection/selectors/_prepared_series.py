@@ -1,6 +1,5 @@
 """A series made ready for identification, and the estimator that will take the chosen order."""
 
-import dataclasses
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -50,7 +49,7 @@ class PreparedSeries:
         power = check_boxcox(arima.boxcox)
         self._findings = events_for(arima.outliers, data, spec.active_period, power)
         if power == "auto":  # the power that suits an AR(1) will do for ranking
-            pilot = dataclasses.replace(spec, orders=self._with_season((1, 0)))
+            pilot = spec._replace(orders=self._with_season((1, 0)))
             power = best_power(clean(data, self._findings, 1.0).data, pilot)
         data = clean(data, self._findings, power).data
         scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
