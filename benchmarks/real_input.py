@@ -87,12 +87,10 @@ def pairs_of_work(collections):
     regressed = [with_regressors(y, 20, seed) for seed, y in enumerate(plain, SAMPLES)]
     yield pair("ARMA(3,2), n=1,000: 20 regressors, over none", arma, regressed, complete)
 
-    def dated():  # made anew, so that pandas has cached nothing about the index
-        return pd.Series(airline, pd.DatetimeIndex(dates))
-
-    dates = pd.date_range("1949-01", periods=len(airline), freq="MS").to_numpy()
+    dates = pd.date_range("1949-01", periods=len(airline) + SAMPLES, freq="MS").to_numpy()
+    dated = [(pd.Series(airline, dates[shift : shift + len(airline)]),) for shift in seeds]
     name = "Airline fit and forecast: dates with no `freq`, over an array"
-    yield pair(name, seasonal, [(dated(),) for _ in seeds], [(airline,)] * SAMPLES, 12)
+    yield pair(name, seasonal, dated, [(airline,)] * SAMPLES, 12)
 
     frame, small = long_frame(1000), partial(ARIMA, (1, 0, 1))
     arrays = [(y,) for y in frame["y"].to_numpy().reshape(1000, -1)]

@@ -6,6 +6,7 @@ import importlib.util
 import zoneinfo
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 
 from .._utils import MAX_ABSENT, BoolArray, IntArray, record, warn
 from ..exceptions import TimeIndexWarning
-from ._calendars import Calendar, frequency_name
+from ._calendars import Calendar, Cycle, Months, frequency_name
 from ._spellings import Spelling
 
 Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
@@ -27,6 +28,18 @@ _NEAR = 0.2
 _ROWS_A_STRAY = 20  # more strays than one row in so many are a habit, and no accident
 _ALWAYS_FEW = 2  # strays that are few in a series of any length
 _LONGEST_NAMED = 10_000  # pandas checks a frequency date by date, so longer indexes go without
+_PAGE = 128  # steps
+_FORMAT = (
+    "unit",
+    "resolution",
+    "zone",
+    "zone_library",
+    "name",
+    "stride",
+    "wall",
+    "freq",
+    "fraction",
+)
 
 
 @record("time_axis")
@@ -126,6 +139,22 @@ class TimeAxis:
             if start + count > len(self.stamps) or not np.diff(stamps).all():
                 return pd.RangeIndex(start, start + count)
             return self._dates(self.stamps[start : start + count])
+        if count <= _PAGE and isinstance(self.calendar, Cycle | Months):
+            slot = self.first + self.stride * start
+            row = slot // self.stride % _PAGE
+            page = _page(self.calendar, slot - self.stride * row, self._format())
+            if page is not None:
+                return page[row : row + count].copy(deep=True)
+        return self._new_index(start, count)
+
+    def _format(self) -> tuple[tuple[str, Any], ...] | None:
+        """Return the fields that shape an index, or None if they cannot serve as a key."""
+        if not all(isinstance(label, str | None) for label in (self.zone, self.name)):
+            return None
+        return tuple([(name, getattr(self, name)) for name in _FORMAT])
+
+    def _new_index(self, start: int, count: int) -> pd.Index:
+        assert self.calendar is not None
         ticks = self.calendar.tick(self.first + self.stride * np.arange(start, start + count))
         if self.resolution is None:
             return pd.PeriodIndex.from_ordinals(ticks, freq=self.unit, name=self.name)
@@ -263,6 +292,25 @@ class TimeAxis:
         positions[later] = length + time.asi8[later].argsort().argsort()
         positions[earlier] = time.asi8[earlier].argsort().argsort() - earlier.sum()
         return positions
+
+
+@lru_cache(maxsize=64)
+def _page(
+    calendar: Cycle | Months, first: int, fields: tuple[tuple[str, Any], ...] | None
+) -> pd.Index | None:
+    """Return two pages of dates from a slot, or None unless they have the caller's unit and a name.
+
+    pandas takes as long as a small fit to check a frequency, but a slice keeps it unchecked.
+    """
+    if fields is None:
+        return None
+    axis = TimeAxis(calendar=calendar, first=first, **dict(fields))
+    try:
+        dates = axis._new_index(0, 2 * _PAGE)
+    except (ValueError, OverflowError, NotImplementedError):  # it runs past the last possible date
+        return None
+    has_unit = axis.resolution is None or dates.unit == axis.unit
+    return dates if has_unit and dates.freq is not None else None
 
 
 def sorting_order(time: Time) -> IntArray | None:

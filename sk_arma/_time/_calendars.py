@@ -17,6 +17,7 @@ from .._utils import MAX_ABSENT, IntArray, record
 
 DAY = 86_400
 MONTH_END = 31
+FEWEST_DAYS = 28  # in any month
 WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts, as 1970 did, on a Thursday
 MONDAY_TO_FRIDAY = "1111100"  # the same days, as numpy masks them
 _STRIDE = 16  # the fewest dates asked of pandas at a time
@@ -25,7 +26,7 @@ _MONTH_NAMES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 
 
 @record("cycle")
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Cycle:
     """The same slots in every cycle: one for an even step, five for a working week."""
 
@@ -44,7 +45,7 @@ class Cycle:
 
 
 @record("months")
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Months:
     """The same days of every month, in seconds. A day that a month lacks is its last day.
 
@@ -62,6 +63,9 @@ class Months:
         return first if len(self.days) == 1 else first + (ticks > self.tick(first))
 
     def tick(self, numbers: IntArray) -> IntArray:
+        if len(self.days) == 1 and self.days[0] <= FEWEST_DAYS and self.weekmask is None:
+            starts = numbers.view("M8[M]").astype("M8[D]").view(np.int64)
+            return starts * DAY + ((self.days[0] - 1) * DAY + self.time_of_day)
         months, slot = np.divmod(numbers, len(self.days))
         start, following = (each.view("M8[M]").astype("M8[D]") for each in (months, months + 1))
         dates = np.minimum(start + np.array(self.days)[slot], following) - np.timedelta64(1, "D")

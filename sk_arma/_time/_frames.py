@@ -37,6 +37,8 @@ def read_table(data: Data, name: str, like: Like = None, *, use_index: bool = Tr
     """Return the values, the dates and the column names of `data`, which messages call `name`."""
     if type(data) is np.ndarray and data.dtype.kind not in "MOU":
         return Table(data)
+    if type(data) is Table:  # a panel has taken it apart already
+        return data
     if isinstance(data, pd.Series):
         if data.dtype.kind in "fiub":
             dates = read_labels(data.index, name, like) if use_index else _UNDATED

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._utils import BoolArray, warn
+from .._utils import BoolArray, IntArray, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import Time, TimeAxis, show
 from ._codes import seem_dates, seem_newest_first
@@ -32,6 +32,7 @@ class Dates(NamedTuple):
     time: Time | None = None
     spelling: Spelling | None = None  # if they were text
     unlabelled: BoolArray | None = None  # the rows that lack a date or a year, if any do
+    steps: tuple[Any, IntArray] | None = None  # what `find_steps` returns, if that is known
 
 
 def read_labels(labels: pd.Index, name: str, like: Like = None, *, needed: bool = False) -> Dates:

@@ -20,6 +20,8 @@ def blank_rows(dates: Dates, values: FloatArray) -> BoolArray | None:
 
 def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntArray]:
     """Return the axis of training rows, and each one's position: NOWHERE if blank or a stray."""
+    if dates.steps is not None:
+        return dates.steps
     blank = blank_rows(dates, values)
     if dates.time is None:
         count = len(values) if blank is None else int((~blank).sum())
@@ -37,11 +39,15 @@ def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntAr
 def spread(values: FloatArray, positions: IntArray, fill: float = np.nan) -> FloatArray:
     """Put rows at their distinct positions from 0, with `fill` in the steps between them."""
     length = max(int(positions[positions.argmax()]) + 1, 0)
-    if length == len(values) and positions[0] == 0 and (positions[1:] > positions[:-1]).all():
+    if length == len(values) and positions[0] == 0 and _is_rising(positions):
         return values
     result, is_placed = np.full((length, *values.shape[1:]), fill), positions != NOWHERE
     result[positions[is_placed]] = values[is_placed]
     return result
+
+
+def _is_rising(positions: IntArray) -> bool:
+    return not np.count_nonzero(positions[1:] <= positions[:-1])
 
 
 def gather(values: FloatArray, positions: IntArray) -> FloatArray:

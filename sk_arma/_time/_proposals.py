@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from .._utils import IntArray
-from ._calendars import DAY, MONDAY_TO_FRIDAY, MONTH_END, WORKDAYS, Calendar, Cycle, Months
+from ._calendars import (
+    DAY,
+    FEWEST_DAYS,
+    MONDAY_TO_FRIDAY,
+    MONTH_END,
+    WORKDAYS,
+    Calendar,
+    Cycle,
+    Months,
+)
 
 _SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart
 _FEWEST_FOR_A_RULE = 4  # dates; fewer would follow one of the many monthly rules by chance
@@ -18,25 +27,26 @@ _FEWEST_WEEKS = 3  # in which a weekday must appear, if the week is not Monday t
 
 def even_calendar(ticks: IntArray) -> Cycle:
     """Return the longest even step that passes through two or more ticks."""
-    step = int(np.gcd.reduce(np.diff(ticks)))
+    step = int(np.gcd.reduce(ticks[1:] - ticks[:-1]))
     return Cycle(step, (int(ticks[0]) % step,))
 
 
 def wall_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
     """Propose calendars that pass through every reading of a wall clock, the plainest first."""
-    shortest = int(np.diff(ticks).min())
+    shortest = int((ticks[1:] - ticks[:-1]).min())
     monthly = day == DAY and shortest >= _SHORTEST_IN_MONTHS
     if monthly:
-        dates = pd.DatetimeIndex(ticks.view("M8[s]"))
-        days, time_of_day = dates.day.to_numpy(), int(ticks[0]) % DAY
-        yield Months((MONTH_END,), time_of_day)
+        dates, time_of_day = (ticks // DAY).view("M8[D]"), int(ticks[0]) % DAY
+        days = (dates - dates.astype("M8[M]")).view(np.int64) + 1
+        if days[0] >= FEWEST_DAYS:
+            yield Months((MONTH_END,), time_of_day)
         yield Months((int(days.max()),), time_of_day)
     yield even_calendar(ticks)
     if monthly and len(ticks) >= _FEWEST_FOR_A_RULE:
         early, late = int(days.min()), int(days.max())
         yield Months((early, MONTH_END), time_of_day)
         yield Months((early, late), time_of_day)
-        yield from _rolled_months(early, late, dates[0].weekday(), time_of_day)
+        yield from _rolled_months(early, late, pd.Timestamp(dates[0]).weekday(), time_of_day)
     if shortest < 7 * day:
         yield from _opening_hours(ticks, day)
 

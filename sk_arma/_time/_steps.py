@@ -145,7 +145,8 @@ def _day(axis: TimeAxis) -> int:
 def _exact_readings(time: pd.DatetimeIndex) -> Iterator[Reading]:
     """Yield each axis that passes through all of the dates, the plainest first."""
     absolute, local = _clocks(time, share=1.0)
-    instants, wall, day = absolute.ticks(time)[0], local.ticks(time)[0], _day(absolute)
+    instants, day = absolute.ticks(time)[0], _day(absolute)
+    wall = local.ticks(time)[0] if local.wall else instants
     even = even_calendar(instants)
     elapsed = [_place_all(absolute, even, instants)] if local.wall else []
     # Steps within a day are of elapsed time; days and longer follow the clock on the wall.
@@ -171,9 +172,9 @@ def _has_step(calendar: Calendar, step: int) -> bool:
 def _place_all(axis: TimeAxis, calendar: Calendar, ticks: IntArray) -> Reading | None:
     """Put sorted ticks on a calendar, or return None if one of them is not on it."""
     numbers = calendar.number(ticks)
-    if not np.array_equal(calendar.tick(numbers), ticks):
+    if np.count_nonzero(calendar.tick(numbers) != ticks):
         return None
-    first, stride = int(numbers[0]), int(np.gcd.reduce(np.diff(numbers)))
+    first, stride = int(numbers[0]), int(np.gcd.reduce(numbers[1:] - numbers[:-1]))
     placed = dataclasses.replace(axis, calendar=calendar, first=first, stride=stride)
     return Reading(placed, (numbers - first) // stride)
 

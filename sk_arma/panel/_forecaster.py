@@ -28,6 +28,7 @@ from ._output import TOO_LARGE, VALUES, long_frame
 from ._packing import Estimators, unpack
 from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
 from ._running import Outcome, check_some_succeeded, report, run
+from ._sharing import Blanks
 from ._tables import Listed, Stacked
 from ._time_column import DATES, Clock
 
@@ -133,7 +134,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         columns = recognise(check_names(self.id_col, self.time_col, self.target_col, VALUES), X, y)
         panel = read_observed(X, y, columns)
         ids = panel.ids.tolist()
-        outcomes = self._run("fit", _verbs.fit, [self.estimator] * len(ids), panel)
+        outcomes = self._run("fit", _verbs.fit, [Blanks(self.estimator)] * len(ids), panel)
         check_some_succeeded(ids, outcomes, "fit")
         self.ids_ = panel.ids
         self.failures_: dict[Hashable, str] = {}

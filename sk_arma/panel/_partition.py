@@ -23,6 +23,7 @@ from . import _loose_time, _verbs
 from ._output import TOO_LARGE, long_frame
 from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._running import Outcome, run
+from ._sharing import Blanks
 from ._tables import Piece
 
 _NOTES = ("failure", "warning")
@@ -92,7 +93,7 @@ def forecast_partition(
 
     def forecast_all(panel: Panel) -> list[Outcome]:
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
-        return run(verb, [estimator] * len(panel.ids), panel.series, n_jobs=1)
+        return run(verb, [Blanks(estimator)] * len(panel.ids), panel.series, n_jobs=1)
 
     return _forecast_frame(frame, columns, forecast_all, names)
 
@@ -193,13 +194,13 @@ def _tabulate(
 
 
 def _fit_and_forecast(
-    estimator: Any, piece: Piece, steps: int, level: float | tuple[float, ...]
+    blanks: Blanks, piece: Piece, steps: int, level: float | tuple[float, ...]
 ) -> _verbs.Path:
-    X, y = piece
+    X, y = piece.X, piece.y
     if read_table(y, "y").time is None:
         warn(_NO_TIME, TimeIndexWarning)
     if X is None:
-        fitted = _verbs.fit(estimator, piece)
+        fitted = _verbs.fit(blanks, piece)
         return _verbs.forecast((fitted, None), Piece(None, None), steps, level)
     if len(y) <= steps or not pd.isna(np.asarray(y)[-steps:]).all():
         raise ValueError(
@@ -208,5 +209,5 @@ def _fit_and_forecast(
             "drop the columns."
         )
     past = Piece(X.iloc[:-steps], y.iloc[:-steps] if isinstance(y, pd.Series) else y[:-steps])
-    fitted = _verbs.fit(estimator, past)
+    fitted = _verbs.fit(blanks, past)
     return _verbs.forecast((fitted, None), Piece(X.iloc[-steps:], None), steps, level)

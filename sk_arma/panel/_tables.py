@@ -1,5 +1,6 @@
 """Many series held so that a batch is one cheap slice, and each series is built by a worker."""
 
+import itertools
 from collections.abc import Iterator, Sized
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,15 +8,30 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import Time
+from .._time import Table, Time
 from .._utils import Data, FloatArray, IntArray
+from ._sharing import Calendars
 
 
 class Piece(NamedTuple):
-    """One series as a forecaster takes it. Rows to forecast have no `y`."""
+    """One series as a forecaster takes it. Rows to forecast have no values."""
 
     X: Data
-    y: Data
+    values: Data
+    calendars: Calendars | None = None  # which hold its dates, unless the values have their own
+    rows: slice = slice(None)
+
+    @property
+    def y(self) -> Data:
+        if self.calendars is None or self.values is None:
+            return self.values
+        return pd.Series(self.values, index=self.calendars.time[self.rows], copy=False)
+
+    def table(self) -> Data:
+        """Return what `read_table` would make of `y`, with its step found, or else `y` itself."""
+        if self.calendars is None or self.values.dtype.kind != "f":
+            return self.y
+        return Table(self.values, self.calendars.dates(self.rows), (None,))
 
 
 @dataclass(frozen=True)
@@ -43,14 +59,17 @@ class Stacked:
         )
 
     def __iter__(self) -> Iterator[Piece]:
-        for start, stop in zip(self.bounds[:-1].tolist(), self.bounds[1:].tolist(), strict=True):
-            time = None if self.time is None else self.time[start:stop]
-            index = pd.RangeIndex(stop - start) if time is None else time
-            X = None if self.X is None else self.X.iloc[start:stop].set_axis(index)
-            if self.y is None:
-                yield Piece(pd.DataFrame(index=index) if X is None else X, None)
-            else:
-                yield Piece(X, _dated(self.y[start:stop], time))
+        calendars = None if self.time is None else Calendars(self.time)
+        for start, stop in itertools.pairwise(self.bounds.tolist()):
+            rows, X = slice(start, stop), None
+            if self.X is not None or self.y is None:
+                index = pd.RangeIndex(stop - start) if self.time is None else self.time[rows]
+                X = (
+                    pd.DataFrame(index=index)
+                    if self.X is None
+                    else self.X.iloc[rows].set_axis(index)
+                )
+            yield Piece(X, None if self.y is None else self.y[rows], calendars, rows)
 
     def assemble(self, parts: list[FloatArray | None], *leading: int) -> FloatArray:
         """Return values for each of the caller's rows, and NaN for a series with none.
@@ -81,7 +100,8 @@ class Listed:
         return Listed(self.items[series], self.X, self.time, self.length)
 
     def __iter__(self) -> Iterator[Piece]:
-        return (Piece(self.X, y if y is None else _dated(y, self.time)) for y in self.items)
+        calendars = None if self.time is None else Calendars(self.time)
+        return (Piece(self.X, y, calendars) for y in self.items)
 
     def assemble(self, parts: list[FloatArray | None], *leading: int) -> Any:
         """Return a column for each series, or else a list, with NaN for a series with no values."""
@@ -91,7 +111,3 @@ class Listed:
             return [np.full(n, np.nan) if part is None else part for part, n in pairs]
         blank = np.full((*leading, self.length), np.nan)
         return np.stack([blank if part is None else part for part in parts], axis=-1)
-
-
-def _dated(values: Data, time: Time | None) -> Data:
-    return values if time is None else pd.Series(values, index=time, copy=False)

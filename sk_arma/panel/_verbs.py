@@ -5,13 +5,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from .._time import dates_alone, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
 from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster
 from ._pipelines import Since, remember, transform_after, transform_history
+from ._sharing import Blanks
 from ._tables import Piece
 
 _SUMMARY = ("order", "seasonal_order", "sigma2", "loglik", "aic", "aicc", "bic")
@@ -54,13 +54,16 @@ def last_step(estimator: Any) -> BaseForecaster:
     return inner
 
 
-def fit(template: Any, piece: Piece) -> Any:
-    X, y = piece
+def fit(blanks: Blanks, piece: Piece) -> Any:
+    template, X = blanks.template, piece.X
+    if X is None and piece.calendars is not None and type(template).fit is BaseForecaster.fit:
+        return blanks.new().fit(None, piece.table())  # a subclass's own fit gets a Series
+    y = piece.y
     if X is None and not isinstance(template, BaseForecaster):
         X = dates_alone(y, "y")
     if last_step(template)._multivariate and np.ndim(y) == 2:
         raise ValueError("Each series of a panel must be flat. Fit a system by itself.")
-    return clone(template).fit(X, y)
+    return blanks.new().fit(X, y)
 
 
 def update(member: Member, piece: Piece) -> Member:
@@ -126,9 +129,10 @@ def describe(member: Member, _: Piece) -> dict[str, Any]:
 
 def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[BaseForecaster, Data]:
     """Return the forecaster, and the rows as the steps of a Pipeline turn them out, with dates."""
-    (estimator, since), (X, y) = member, piece
+    (estimator, since), X = member, piece.X
     if isinstance(estimator, BaseForecaster):
         return estimator, X
+    y = piece.y
     if X is None and steps is not None:
         fitted = last_step(estimator)._fitted
         X = pd.DataFrame(index=fitted.index(fitted.length, steps))

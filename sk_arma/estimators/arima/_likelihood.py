@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
 from ..._data import Regression
 from ..._native import AVX2, _arma
@@ -115,7 +114,8 @@ class Likelihood:
         seen = np.flatnonzero(~np.isnan(errors))
         level, delta = errors[seen].mean(), self.regression.delta
         z = np.convolve(fill_gaps(errors - level) + level, delta, "valid")
-        basis = signal.lfilter(delta, 1.0, basis[seen[0] : seen[-1] + 1].T).T[len(delta) - 1 :]
+        columns = [np.convolve(each, delta, "valid") for each in basis[seen[0] : seen[-1] + 1].T]
+        basis = np.reshape(columns, (self.n_terms, len(z))).T
         twin = copy.copy(self)
         twin._exact, twin._filled = self._series(z, basis, False, z), None
         twin._pilot, twin.filters_gaps = z, False
