@@ -1,5 +1,6 @@
 """From what users pass to a standardised series: checks, scales, differences and regression."""
 
+from ._basis import NO_DIFFERENCE
 from ._boxcox import BoxCox, check_domain, on_scale
 from ._inputs import (
     Rows,
@@ -12,7 +13,7 @@ from ._inputs import (
     read_training,
 )
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
-from ._regression import NO_DIFFERENCE, Regression, difference_polynomial, on_search_grid, regress
+from ._regression import Regression, difference_polynomial, on_search_grid, regress
 from ._terms import DRIFT, MEAN, Term, Terms
 
 __all__ = [

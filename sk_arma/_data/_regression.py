@@ -11,20 +11,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._numerics import Filter
 from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_size, warn
 from ..exceptions import RegressorWarning
+from ._basis import NO_DIFFERENCE, ROUNDING, difference, orthogonalise
 from ._inputs import Training
-from ._precision import WORST_SINGLE_ERROR, single_precision_error
 from ._terms import DRIFT, MEAN
 
-NO_DIFFERENCE = np.ones(1)
-NO_DIFFERENCE.flags.writeable = False
-
 _SAFE_TO_SQUARE = 1e100  # a sum of squares of such values, or of their rounding errors, fits
-_ROUNDING = 4 * np.finfo(float).eps
-_COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must leave unexplained
-_LITTLE_LOST = 0.7  # of a column's size; if one pass leaves less, a second removes its rounding
 
 # What a search sees of values of unit variance. It is far coarser than their rounding errors, and
 # finer than the optimiser's finite differences.
@@ -100,7 +93,7 @@ class Regression:
         if self.is_degenerate:
             return self
         z = on_search_grid(self.z)
-        sign = math.copysign(1.0, z[np.argmax(np.abs(z) > 0)])
+        sign = math.copysign(1.0, z[(np.abs(z) > 0).argmax()])
         basis, to_terms = sign * on_search_grid(self.basis), sign * self.to_terms
         return replace(self, z=z, basis=basis, to_terms=to_terms, is_rounded=True, basis_sign=sign)
 
@@ -147,11 +140,11 @@ def regress(
             estimates[j], wanted[j] = fixed[j], False
 
     gaps = np.isnan(y) if math.isnan(y[y.argmax()]) else None  # `argmax` stops at a NaN
-    z = _difference(y, delta, gaps)
+    z = difference(y, delta, gaps)
     seen = None if gaps is None else ~np.isnan(z)
     residuals = z if seen is None else z[seen]
     count = len(residuals)
-    rows, to_terms, used = _orthogonalise(data, delta, wanted, gaps, seen, count)
+    rows, to_terms, used = orthogonalise(data, delta, wanted, gaps, seen, count)
     if count <= len(rows):
         lost = max(len(delta) - 1 - int((~np.isnan(y)).sum()), 0)
         raise _too_short(y, lost + max(int(wanted.sum()) + 1, needed) - count, "this model")
@@ -163,9 +156,9 @@ def regress(
         residuals = residuals - estimates[MEAN]
     elif len(rows):
         for _ in range(2):  # the second pass removes the rounding errors of the first
-            weights = rows @ residuals / count
-            residuals = residuals - weights @ rows
-            estimates += weights @ to_terms
+            weights = rows.dot(residuals) / count
+            residuals = residuals - weights.dot(rows)
+            estimates += weights.dot(to_terms)
     else:
         residuals = residuals.copy()
     scale = _standardise(residuals, data, delta, estimates)
@@ -181,90 +174,6 @@ def on_search_grid(values: FloatArray) -> FloatArray:
     return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
 
 
-def _difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) -> FloatArray:
-    """Apply `delta`. Across gaps that is the scaled error of predicting by `delta` alone."""
-    lost = len(delta) - 1
-    if gaps is None:
-        if len(values) <= lost:
-            return values[:0]
-        return np.convolve(values, delta, "valid") if lost else values
-    values = np.where(gaps, np.nan, values)
-    if not lost:
-        return values
-    walk = Filter(delta[:0], delta[:0], delta)
-    predictions, variances, _ = walk.run(walk.start(), values)
-    return ((values - predictions) / np.sqrt(variances))[lost:]
-
-
-def _orthogonalise(
-    data: Training,
-    delta: FloatArray,
-    wanted: BoolArray,
-    gaps: BoolArray | None,
-    seen: BoolArray | None,
-    count: int,
-) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """Run Gram-Schmidt over the wanted terms in their order, skipping those that add nothing.
-
-    A term adds nothing if what is left of it could be the rounding errors of the columns.
-    """
-    terms = wanted.nonzero()[0].tolist() if count else []
-    used, to_terms = np.zeros(len(wanted), dtype=bool), np.zeros((len(terms), len(wanted)))
-    if not terms:
-        return np.empty((0, count)), to_terms, used
-    if terms == [MEAN] and len(delta) == 1:
-        used[MEAN], to_terms[0, MEAN] = True, 1.0
-        ones = np.ndarray((1, count), buffer=NO_DIFFERENCE, strides=(0, 0))  # takes no memory
-        return ones, to_terms, used
-    rows, rank = np.empty((len(terms), count)), 0
-    gain = float(np.abs(delta).sum())  # the most by which the differences magnify an error
-    sizes, layout = np.zeros(len(wanted)), data.terms
-    of_x = layout.of_regressors
-    for term in terms:
-        raw = np.ascontiguousarray(layout.column(term, data.X))
-        size = sizes[term] = largest_size(raw) or 1.0
-        column = _difference(raw, delta, gaps) / size
-        column = column if seen is None else column[seen]
-        recipe = np.zeros(len(wanted))
-        recipe[term] = 1 / size
-        left = spread = _root_mean_square(column)
-        for again in (False, True) if rank else ():
-            weights, before = rows[:rank].dot(column) / count, left
-            if used[MEAN] and not again:
-                spread = _root_mean_square(column - weights[0] * rows[0])
-            column = column - weights.dot(rows[:rank])
-            recipe -= weights.dot(to_terms[:rank])
-            left = _root_mean_square(column)
-            if left > _LITTLE_LOST * before:
-                break
-        if left <= _COLLINEAR * spread + _ROUNDING * gain:
-            continue
-        is_given = of_x.start <= term < of_x.stop
-        if is_given and _is_single_rounding(left / gain, data, recipe[of_x], sizes[of_x]):
-            continue
-        rows[rank], to_terms[rank], used[term] = column / left, recipe / left, True
-        rank += 1
-    return rows[:rank], to_terms[:rank], used
-
-
-def _root_mean_square(values: FloatArray) -> float:
-    return math.sqrt(values.dot(values) / len(values))
-
-
-def _is_single_rounding(
-    left: float, data: Training, weights: FloatArray, sizes: FloatArray
-) -> bool:
-    """Tell whether float32 errors in X could give ``X @ weights`` a spread of `left`."""
-    weights = np.abs(weights)
-    if left > WORST_SINGLE_ERROR * (weights @ sizes):  # nearly always, and no value need be read
-        return False
-    observed = ~np.isnan(data.y)
-    errors = [
-        weights[j] * single_precision_error(data.X[observed, j]) for j in np.flatnonzero(weights)
-    ]
-    return left <= sum(errors)
-
-
 def _standardise(
     residuals: FloatArray, data: Training, delta: FloatArray, estimates: FloatArray
 ) -> float:
@@ -274,16 +183,16 @@ def _standardise(
         size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
     if data.X.shape[1]:
         coef = estimates[data.terms.of_regressors]
-        size = max(size, (np.abs(data.X).max(axis=0) * np.abs(coef)).max())
+        size = max(size, largest_size(data.X * coef))
     if 0 < size < 1 / MAX_MAGNITUDE:
         raise ValueError(f"All of y is below the limit of {1 / MAX_MAGNITUDE:g}. Rescale it.")
     if not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
         relative = residuals / (size or 1.0)
         scale = size * math.sqrt(relative @ relative / len(residuals))
     else:
-        scale = math.sqrt(residuals @ residuals / len(residuals))
-    gain = np.sign(delta) @ delta  # the sum of the absolute coefficients
-    if scale <= _ROUNDING * size * gain:
+        scale = math.sqrt(residuals.dot(residuals) / len(residuals))
+    gain = sum(map(abs, delta.tolist()))
+    if scale <= ROUNDING * size * gain:
         residuals[:] = 0.0
         return 0.0
     residuals *= 1 / scale

@@ -91,7 +91,7 @@ class Likelihood:
         self._constant = math.log(2 * math.pi) + 1 + 2 * math.log(regression.scale)
         self._least_tolerance = _ROUNDING * regression.count
         z, basis, delta = regression.z, regression.basis, regression.delta
-        self._pilot = pilot = fill_gaps(z) if regression.has_gaps else z
+        self._pilot = pilot = fill_gaps(z, roughly=not for_ranking) if regression.has_gaps else z
         self._filled = None
         if regression.has_gaps:
             first = int(np.argmax(~np.isnan(z)))

@@ -18,6 +18,8 @@ _COINCIDENCE = 0.01  # the chance that so many events would fall on marked steps
 
 def marked_steps(X: FloatArray) -> np.ndarray:
     """Return the steps at which some regressor leaves the one value that it nearly always has."""
+    if not X.shape[1]:
+        return np.zeros(len(X), dtype=bool)
     differs = np.median(X, axis=0) != X
     return differs[:, differs.mean(axis=0) <= _RARE].any(axis=1)
 

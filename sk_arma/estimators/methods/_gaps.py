@@ -17,16 +17,17 @@ from ._long_ar import default_max_order, filling_order
 
 _ROUNDS = 25  # bounds the work, should the fills never settle
 _SETTLED = 2e-3  # the change in the fills, relative to the innovations, at which rounds end
+_ROUGHLY = 0.05
 _BAND_CELLS = 20_000_000  # bounds the memory of the precision matrix, by lowering the order
 _FEW = 64  # for so few gaps, starting a generator would cost as much as a round
 _SIGNED = 1e-3  # a value this large, relative to the largest, has a sign that rounding cannot flip
 
 
-def fill_gaps(z: FloatArray) -> FloatArray:
+def fill_gaps(z: FloatArray, *, roughly: bool = False) -> FloatArray:
     """Return a centred series without its leading and trailing NaN, and with the others filled.
 
     A complete series is returned as it is, not copied. The result is deterministic, and follows
-    the scale and the sign of `z`.
+    the scale and the sign of `z`. Filling `roughly` is enough to start an optimiser from.
     """
     if not math.isnan(z.sum()):
         return z
@@ -43,11 +44,11 @@ def fill_gaps(z: FloatArray) -> FloatArray:
         return np.zeros(len(z))
     unit = math.copysign(largest, z[seen[(size > _SIGNED * largest).argmax()]])
     filled = z.copy()
-    filled[missing] = unit * _settle(z / unit, seen, missing)
+    filled[missing] = unit * _settle(z / unit, seen, missing, _ROUGHLY if roughly else _SETTLED)
     return filled
 
 
-def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
+def _settle(z: FloatArray, seen: IntArray, missing: IntArray, tolerance: float) -> FloatArray:
     """Alternate between fitting and drawing, and return the last draw."""
     n, count = len(z), len(seen)
     max_order = min(default_max_order(count), _BAND_CELLS // len(missing))
@@ -62,7 +63,7 @@ def _settle(z: FloatArray, seen: IntArray, missing: IntArray) -> FloatArray:
         spread = math.sqrt(variances[order])
         draw = _ar.conditional_draw(known, missing, _ar.step_up(partials[:order]), spread * noise)
         change = draw - before
-        if math.sqrt(change @ change / n) <= _SETTLED * spread:
+        if math.sqrt(change @ change / n) <= tolerance * spread:
             break
     return draw
 

@@ -74,11 +74,11 @@ static int begin_at_coefficients(search *s, descent *d) {
     return sk_descent_begin(&s->o, d);
 }
 
-/* Whether the descent is closing in on an optimum that an earlier start has found. */
-static int is_repeat(const search *s, const descent *d) {
+/* Whether s->coefficients, with that value, are close to an optimum that an earlier start found. */
+static int is_repeat(const search *s, double value) {
     const int n = s->o.n_coefficients;
     for (int i = 0; i < s->n_optima; i++) {
-        int near = d->at.value > s->values[i] - ROUGH_TOLERANCE;
+        int near = value > s->values[i] - ROUGH_TOLERANCE;
         for (int j = 0; j < s->o.n_arma && near; j++)
             near = fabs(s->coefficients[j] - s->optima[i * n + j]) < SAME_OPTIMUM;
         if (near) return 1;
@@ -89,7 +89,7 @@ static int is_repeat(const search *s, const descent *d) {
 /* Descend from s->coefficients, and keep the result if it is the best so far. */
 static void explore(search *s) {
     descent *d = &s->current;
-    if (!begin_at_coefficients(s, d)) return;
+    if (is_repeat(s, INFINITY) || !begin_at_coefficients(s, d)) return;
     sk_to_coefficients(&s->o, d->at.x, s->coefficients);
     for (int step = 0; step < ROUGH_STEPS && !d->finished; step++) {
         const double before = d->at.value;
@@ -101,7 +101,7 @@ static void explore(search *s) {
         if (reflect(&s->o, s->coefficients, d->finished ? FINAL_RADIUS : STRAY_RADIUS) &&
             !begin_at_coefficients(s, d))
             return;
-        if (moved && is_repeat(s, d)) return;
+        if (moved && is_repeat(s, d->at.value)) return;
     }
     if (s->n_optima < REMEMBERED) {
         const size_t n = (size_t)s->o.n_coefficients;

@@ -18,6 +18,7 @@ typedef struct {
     lanes *effect;     /* how a change in this value moves the next state */
     lanes *spare;
     lanes *mean, *covariance, *diffuse;
+    char *is_shocked; /* (r) whether shock[i] is not zero, as few of a seasonal model's are */
 } lane_state;
 
 /* Lay the state out in the workspace, and start it. Returns 0 if a lane is not stationary. */
@@ -30,7 +31,8 @@ SK_INLINE int lanes_start(const objective *o, schur *f, lane_state *s) {
     s->covariance = s->mean + length, s->diffuse = s->covariance + length * length;
     memset(s->ar, 0, gap_rows(o) * length * sizeof(lanes));
 
-    memcpy(s->shock, f->ma, (size_t)s->n_shocks * sizeof(lanes));
+    s->is_shocked = (char *)(s->diffuse + m->n_delta * length);
+    for (int i = 0; i < s->n_shocks; i++) s->shock[i] = f->ma[i], s->is_shocked[i] = !is_zero(f->ma[i]);
     for (int j = 0; j <= o->p; j++) {
         const lanes term = j ? -f->ar[j] : splat(1);
         for (int i = 0; i <= m->n_delta && !is_zero(term); i++) {
@@ -110,7 +112,10 @@ SK_INLINE int lanes_learn(lane_state *s, lanes inverse) {
         const lanes diagonal = below[i] + c * c + e * first[i], moved = diagonal - row[i];
         change += moved * moved;
         row[i] = diagonal;
-        for (int j = i + 1; j < size; j++) row[j] = below[j] + c * shock[j] + e * first[j];
+        if (s->is_shocked[i])
+            for (int j = i + 1; j < size; j++) row[j] = below[j] + c * shock[j] + e * first[j];
+        else
+            for (int j = i + 1; j < size; j++) row[j] = below[j] + e * first[j];
     }
     if (size > s->n_shocks) s->uncertain--;
     return !s->n_diffuse && lanes_sum(change) < SETTLED_SHARE * SETTLED_SHARE;
