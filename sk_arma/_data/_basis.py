@@ -19,6 +19,7 @@ _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must le
 _LITTLE_LOST = 0.7  # of a column's size; if one pass leaves less, a second removes its rounding
 _FEW_TERMS = 3  # are quicker one by one
 _WELL_APART = 1e4  # if no error is magnified more than this, no term is near to being set aside
+_NEARLY_ORTHOGONAL = 30  # and if no more than this, one pass is right to twelve digits
 
 
 def difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) -> FloatArray:
@@ -96,16 +97,19 @@ def _all_at_once(
 ) -> tuple[FloatArray, FloatArray] | None:
     """Return the same basis from Cholesky's factor, or None unless the terms are well apart.
 
-    The second pass removes the rounding errors of the first (Yamamoto and others 2015).
+    A second pass removes the rounding errors of the first (Yamamoto and others 2015).
     """
     for _ in range(2):
         factor, failed = lapack.dpotrf(rows.dot(rows.T) / rows.shape[1], lower=True)
         if failed:
             return None
         inverse = lapack.dtrtri(factor, lower=True)[0]
-        if not gain * np.abs(inverse).sum(axis=1).max() < _WELL_APART:
+        magnified = gain * np.abs(inverse).sum(axis=1).max()
+        if not magnified < _WELL_APART:
             return None
         rows, recipes = inverse.dot(rows), inverse.dot(recipes)
+        if magnified < _NEARLY_ORTHOGONAL:
+            break
     return rows, recipes
 
 

@@ -77,6 +77,14 @@ class Regression:
             return self.estimates
         return self.estimates + self.scale * (correction @ self.to_terms)
 
+    def corrected(self, correction: FloatArray) -> "Regression":
+        """Return the regression at the `effects` of a correction, which is not least squares."""
+        z = self.z - self.basis @ correction
+        size = math.sqrt(np.nanmean(z**2))
+        return replace(
+            self, z=z / size, scale=self.scale * size, estimates=self.effects(correction)
+        )
+
     def require(self, n_needed: int, what: str) -> None:
         """Refuse a series that leaves fewer than `n_needed` residuals, unless it is degenerate."""
         if self.count < n_needed and not self.is_degenerate:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import importlib.util
+import operator
 import zoneinfo
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from ._spellings import Spelling
 Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
 
 NOWHERE = np.iinfo(np.int64).min  # the position of a row that has no step, and is left out
+_NOT_A_TIME = pd.NaT.value
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 # A date within this share of a step from a vacant one is that step's, early or late. It admits a
@@ -144,14 +146,13 @@ class TimeAxis:
             row = slot // self.stride % _PAGE
             page = _page(self.calendar, slot - self.stride * row, self._format())
             if page is not None:
-                return page[row : row + count].copy(deep=True)
+                return page.take(np.arange(row, row + count))  # a copy, unlike a slice
         return self._new_index(start, count)
 
-    def _format(self) -> tuple[tuple[str, Any], ...] | None:
+    def _format(self) -> tuple[Any, ...] | None:
         """Return the fields that shape an index, or None if they cannot serve as a key."""
-        if not all(isinstance(label, str | None) for label in (self.zone, self.name)):
-            return None
-        return tuple([(name, getattr(self, name)) for name in _FORMAT])
+        are_words = isinstance(self.zone, str | None) and isinstance(self.name, str | None)
+        return operator.attrgetter(*_FORMAT)(self) if are_words else None
 
     def _new_index(self, start: int, count: int) -> pd.Index:
         assert self.calendar is not None
@@ -295,16 +296,14 @@ class TimeAxis:
 
 
 @lru_cache(maxsize=64)
-def _page(
-    calendar: Cycle | Months, first: int, fields: tuple[tuple[str, Any], ...] | None
-) -> pd.Index | None:
+def _page(calendar: Cycle | Months, first: int, fields: tuple[Any, ...] | None) -> pd.Index | None:
     """Return two pages of dates from a slot, or None unless they have the caller's unit and a name.
 
-    pandas takes as long as a small fit to check a frequency, but a slice keeps it unchecked.
+    pandas takes as long as a small fit to check a frequency, but a part keeps it unchecked.
     """
     if fields is None:
         return None
-    axis = TimeAxis(calendar=calendar, first=first, **dict(fields))
+    axis = TimeAxis(calendar=calendar, first=first, **dict(zip(_FORMAT, fields, strict=True)))
     try:
         dates = axis._new_index(0, 2 * _PAGE)
     except (ValueError, OverflowError, NotImplementedError):  # it runs past the last possible date
@@ -316,7 +315,7 @@ def _page(
 def sorting_order(time: Time) -> IntArray | None:
     """Refuse missing and repeated dates. Return the order that sorts them, or None if sorted."""
     ticks = time.asi8
-    if ticks[0] != pd.NaT.value and (ticks[1:] > ticks[:-1]).all():
+    if ticks[0] != _NOT_A_TIME and not np.count_nonzero(ticks[1:] <= ticks[:-1]):
         return None
     refuse_missing(time.isna())
     order = np.argsort(ticks, kind="stable")

@@ -128,13 +128,13 @@ def _clocks(time: pd.DatetimeIndex, share: float) -> tuple[TimeAxis, TimeAxis]:
     """
     elapsed, per_second = TimeAxis.like(time), PER_SECOND[time.unit]
     fractions = time.asi8 % per_second
-    if fractions.any():
+    if np.count_nonzero(fractions):
         usual = commonest(fractions)
         if np.mean(fractions == usual) >= share:
             elapsed.fraction = usual * (PER_SECOND["ns"] // per_second)
         else:
             elapsed.resolution = time.unit
-    return elapsed, dataclasses.replace(elapsed, wall=time.tz is not None)
+    return elapsed, elapsed if time.tz is None else dataclasses.replace(elapsed, wall=True)
 
 
 def _day(axis: TimeAxis) -> int:
@@ -146,19 +146,24 @@ def _exact_readings(time: pd.DatetimeIndex) -> Iterator[Reading]:
     """Yield each axis that passes through all of the dates, the plainest first."""
     absolute, local = _clocks(time, share=1.0)
     instants, day = absolute.ticks(time)[0], _day(absolute)
-    wall = local.ticks(time)[0] if local.wall else instants
-    even = even_calendar(instants)
-    elapsed = [_place_all(absolute, even, instants)] if local.wall else []
+    if not local.wall:
+        for calendar in wall_calendars(instants, day):
+            reading = _place_all(absolute, calendar, instants)
+            if reading is not None:
+                yield reading
+        return
+    wall, even = local.ticks(time)[0], even_calendar(instants)
+    elapsed = [_place_all(absolute, even, instants)]
     # Steps within a day are of elapsed time; days and longer follow the clock on the wall.
     if even.length % day:
         yield from filter(None, elapsed)
     if (wall[1:] > wall[:-1]).all():
         calendars = wall_calendars(wall, day)
-        if local.wall and even.length < day:
+        if even.length < day:
             calendars = (each for each in calendars if not _has_step(each, even.length))
         yield from filter(None, (_place_all(local, each, wall) for each in calendars))
     yield from filter(None, elapsed)
-    if local.wall and local.resolution == "s" and np.diff(wall).min() > day / 2:
+    if local.resolution == "s" and np.diff(wall).min() > day / 2:
         # Where clocks jump forward at midnight, that day's date is the reading after the jump.
         before = local.ticks(time - pd.Timedelta(1, "s").as_unit("s"))[0]
         meant = np.minimum(wall, before + 1)

@@ -41,6 +41,12 @@ def _from_1(state: State, classes: set[str]) -> State:
     return state
 
 
+def _from_2(state: State, classes: set[str]) -> State:
+    if "DirectForecaster" in classes and "_record" in state:
+        state["_is_generalised"] = False
+    return state
+
+
 def _with_seasons_and_terms(model: State) -> State:
     """Version 1 had fields for one season, and for the mean, the drift and the regressors."""
     period, ar, ma = (model.pop(name) for name in ("period", "seasonal_ar", "seasonal_ma"))
@@ -62,4 +68,4 @@ def _rewrite(value: Any, tag: str, change: Callable[[State], State]) -> Any:
     return change(fields) if fields.get(TAG) == tag else fields
 
 
-_STEPS = (_from_1,)
+_STEPS = (_from_1, _from_2)

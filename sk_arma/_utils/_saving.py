@@ -16,7 +16,7 @@ import pandas as pd
 
 from ._migrations import TAG, migrate
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _CLASSES: dict[str, type] = {}
 _TAGS: dict[type, str] = {}

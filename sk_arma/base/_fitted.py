@@ -126,8 +126,13 @@ class Fitted:
             )
         return positions
 
-    def span(self, rows: Rows, positions: IntArray, *, overwrite: bool) -> Span:
-        """Lay rows out for filtering. With `overwrite` they replace the training rows they meet."""
+    def span(self, rows: Rows, positions: IntArray | None, *, overwrite: bool) -> Span:
+        """Lay rows out for filtering. With `overwrite` they replace the training rows they meet.
+
+        Without `positions` they are the next steps.
+        """
+        if positions is None:
+            return Span(self.state, rows.y, rows.X, np.arange(len(rows.y)), False)
         if positions[_earliest(positions)] >= self.length:
             offsets = self._offsets(positions)
             return Span(self.state, *lay_out(rows.y, rows.X, offsets), offsets, False)
@@ -143,7 +148,7 @@ class Fitted:
         """Return the prediction of each step of a span from the steps before it."""
         return self._filter(span.state, span.y, span.X, X_asked)[0]
 
-    def forecast(self, rows: Rows, positions: IntArray) -> tuple[Prediction, Span]:
+    def forecast(self, rows: Rows, positions: IntArray | None) -> tuple[Prediction, Span]:
         """Predict rows without values. In the training span, each uses its own regressors."""
         span, asked = self.span(rows, positions, overwrite=False), None
         if span.in_sample and rows.X.shape[1]:

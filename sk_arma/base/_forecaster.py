@@ -259,7 +259,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         fitted, rng = self._fitted, check_seed(random_state)
         history = fitted.data if check_flag(bootstrap, "bootstrap") else None
         rows, positions = self._future(X, steps)
-        if ((positions >= 0) & (positions < fitted.length)).any():
+        if positions is not None and ((positions >= 0) & (positions < fitted.length)).any():
             raise ValueError(
                 "X has dates inside the training span. Pass only later ones to sample."
             )
@@ -366,7 +366,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             facts["Dates"] = " to ".join(ends.astype(str))
         return facts
 
-    def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray]:
+    def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted
         if X is None and _is_table_or_dates(steps):
             X, steps = steps, None
@@ -374,14 +374,14 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         rows = read_future(steps if X is None else X, fitted.layout, self._name)
         if steps is not None and steps != len(rows.y):
             raise ValueError(f"steps is {steps}, but X has {len(rows.y)} rows. Give a row a step.")
-        return rows, fitted.following(len(rows.y)) if is_count(X) else fitted.place(rows)
+        return rows, None if is_count(X) else fitted.place(rows)
 
     def _observed(self, X: Data, y: Data, *, needs_every_row: bool) -> Span:
         fitted = self._fitted
         rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=needs_every_row)
         return fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
 
-    def _predict(self, rows: Rows, positions: IntArray) -> tuple[Prediction, Span]:
+    def _predict(self, rows: Rows, positions: IntArray | None) -> tuple[Prediction, Span]:
         return self._fitted.forecast(rows, positions)
 
     def _interval(
@@ -430,7 +430,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _finite(self, values: FloatArray, span: Span) -> FloatArray:
         """Pick the caller's rows, and refuse a forecast that is not a number."""
         picked = self._pick(values, span)
-        if not np.isfinite(picked).all():
+        if np.count_nonzero(np.isfinite(picked)) < picked.size:
             bad = ~np.isfinite(picked).reshape(len(picked), -1).all(axis=1)
             steps = span.rows[bad & (span.rows != NOWHERE)] - (
                 self._fitted.length if span.in_sample else 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._data import Training, regress
+from ..._data import Regression, Training, regress
 from ..._utils import MAX_AR_ORDER, MAX_ORDER, FloatArray, check_choice, check_int, warn
 from ...base.models import LinearModel
 from ...exceptions import UnstableModelWarning
@@ -53,16 +53,22 @@ class _DirectARMA(DirectForecaster):
     def _fit(self, data: Training) -> LinearModel:
         p, q = self._orders()
         needed, regression = self._check(p, q), regress(data)
-        name = f"{self._name}(order={self.order_})"
         # Regressors take degrees of freedom, but none of the rows that the lags need.
-        regression.require(max(needed, p + q + regression.basis.shape[1]) + 1, name)
+        regression.require(max(needed, p + q + regression.basis.shape[1]) + 1, self._title)
+        return self._with_terms(regression, lambda each: self._fit_errors(each, p, q))
+
+    @property
+    def _title(self) -> str:
+        return f"{self._name}(order={self.order_})"
+
+    def _fit_errors(self, regression: Regression, p: int, q: int) -> LinearModel:
         if regression.is_degenerate:
             fit = ARMAEstimate(np.zeros(p), np.zeros(q), 0.0)
         else:
             fit = self._estimate(complete(regression), p, q)
         self._departures = _departures(fit)
         if self._departures:
-            warn(f"{name}: {' '.join(self._departures)}", UnstableModelWarning)
+            warn(f"{self._title}: {' '.join(self._departures)}", UnstableModelWarning)
         return LinearModel.from_regression(regression, fit.ar, fit.ma, fit.sigma2)
 
     def _summary_notes(self) -> list[str]:

@@ -77,6 +77,7 @@ class _Autoregression(DirectForecaster):
         self._partials: FloatArray | None = None
         if regression.is_degenerate:
             self.order_, self._tried = highest, (np.zeros(1), regression.count)
+            self._is_generalised = False
             return LinearModel.from_regression(regression, np.zeros(highest), np.empty(0), 0.0)
         spare = regression.spare
         if not automatic:
@@ -86,7 +87,9 @@ class _Autoregression(DirectForecaster):
             highest = min(default_max_order(regression.count), spare // 3)
         else:
             highest = min(limit, int(spare / (1 + self._values_per_lag)))
-        return self._estimate(regression, complete(regression), highest)
+        return self._with_terms(
+            regression, lambda each: self._estimate(each, complete(each), highest)
+        )
 
     def _choose(self, regression: Regression, variances: FloatArray, n: int) -> int:
         """Set `order_` from the variances that n rows of the completed series gave each order."""

@@ -1,21 +1,34 @@
 """What the estimators that need no optimiser have in common."""
 
+import math
+from collections.abc import Callable
+
 from ..._data import Regression, Training
 from ..._utils import FloatArray
 from ...base import UnivariateForecaster
-from ...base.inference import Covariance, regress_errors
+from ...base.inference import Covariance
+from ...base.models import LinearModel
 from ..methods import fill_gaps, leaks
 from ._covariance import direct_covariance
+from ._generalised import generalise
 
 
 class DirectForecaster(UnivariateForecaster):
-    """Removes the mean and regressors by least squares, then fits what is left."""
+    """Removes the mean and any regressors, and fits what is left."""
 
     # A key of `INSTRUMENTS`. A fit by an inefficient method sets its own.
     _instruments = "efficient"
 
+    def _with_terms(
+        self, regression: Regression, estimate: Callable[[Regression], LinearModel]
+    ) -> LinearModel:
+        """Return the model that `estimate` fits, once any regressors are weighted to suit it."""
+        generalised = generalise(regression, estimate)
+        self._is_generalised = generalised is not None
+        return estimate(generalised or regression)
+
     def _covariance(self, data: Training, robust: bool) -> Covariance:
-        return direct_covariance(self._model, data, self._instruments, robust)
+        return direct_covariance(self._model, data, self._instruments, robust, self._is_generalised)
 
     def _is_efficient(self) -> bool:
         return self._instruments == "efficient"
@@ -26,7 +39,8 @@ class DirectForecaster(UnivariateForecaster):
         order = len(model.ar) + len(model.ma)
         if not order or not model.sigma2:
             return []
-        if not leaks(complete(regress_errors(model, self._history)), order):
+        data = self._history
+        if not leaks(fill_gaps(model.errors(data.y, data.X) / math.sqrt(model.sigma2)), order):
             return []
         return [
             "The spectrum spans a wide range, so the sample autocovariances bias these estimates, "

@@ -33,6 +33,7 @@ from ..methods import (
     lagged_products,
     solve,
 )
+from ._generalised import whiten
 
 Instruments = Callable[[FloatArray, FloatArray, int], FloatArray]
 
@@ -82,11 +83,17 @@ INSTRUMENTS: dict[str, Instruments] = {
 }
 
 
-def direct_covariance(model: LinearModel, data: Training, kind: str, robust: bool) -> Covariance:
-    """Return the covariance of lags estimated with instruments of this kind, and of OLS terms."""
+def direct_covariance(
+    model: LinearModel, data: Training, kind: str, robust: bool, is_generalised: bool
+) -> Covariance:
+    """Return the covariance of lags estimated with instruments of this kind, and of the terms."""
     regression, ar, ma = regress_errors(model, data), model.ar, model.ma
-    # With an intercept of its own, a fit's mean is not quite the regression's.
-    z = fill_gaps(regression.z) + regression.estimates[MEAN] / regression.scale
+    is_generalised = is_generalised and poly.is_stationary(ar)
+    if is_generalised:
+        own = model.errors(data.y, data.X) / regression.scale
+        z = fill_gaps(own)
+    else:  # with an intercept of its own, a fit's mean is not quite the regression's
+        z = fill_gaps(regression.z) + regression.estimates[MEAN] / regression.scale
     errors = conditional_residuals(z, ar, ma)
     if not len(ar) + len(ma):
         lags = Covariance(np.empty((0, 0)), np.empty(0, dtype=bool))
@@ -94,13 +101,16 @@ def direct_covariance(model: LinearModel, data: Training, kind: str, robust: boo
         lags = _sandwich(z, errors, ar, ma, kind)
     else:
         lags = _plain(z, ar, ma, kind, model.sigma2 / regression.scale**2)
-    terms = _of_terms(model, regression, errors if robust else None)
+    if is_generalised:
+        terms = _of_generalised_terms(model, regression, own, robust)
+    else:
+        terms = _of_terms(model, regression, errors if robust else None)
     widening, notes = np.ones(len(ar) + len(ma)), []
     if regression.count < len(z):
         widening[: len(ar)] = _widening(regression.z, len(z), 2)
         widening[len(ar) :] = _widening(regression.z, len(z), 3)
         notes.append("The gaps were filled for the fit, and the errors allow for that roughly.")
-    if _regression_spoils(model, regression, errors):
+    if not is_generalised and _regression_spoils(model, regression, errors):
         notes.append(
             "With errors this correlated, ordinary least squares estimates the regressors poorly. "
             "That biases the lag coefficients, and the intervals do not allow for it. ARIMA "
@@ -150,8 +160,24 @@ def _sandwich(
     return Covariance(inverse @ (scores.T @ scores) @ inverse, undetermined)
 
 
+def _of_generalised_terms(
+    model: LinearModel, regression: Regression, z: FloatArray, robust: bool
+) -> Covariance:
+    """Return the covariance of generalised least squares, or its sandwich, given the errors."""
+    sigma = math.sqrt(model.sigma2) / regression.scale
+    errors, design = whiten(model, z / sigma, regression.basis / sigma)
+    # Persistent errors leave little information on a mean, which is not the same as none.
+    unit = np.sqrt(len(errors) / np.sum(design**2, axis=0))
+    design = design * unit
+    inverse, undetermined, _ = invert(design.T @ design, len(errors))
+    if robust:
+        scores = design * deleted_errors(errors, design, inverse)[:, None]
+        inverse = inverse @ (scores.T @ scores) @ inverse
+    return Covariance(inverse * np.outer(unit, unit), undetermined)
+
+
 def _of_terms(model: LinearModel, regression: Regression, errors: FloatArray | None) -> Covariance:
-    """Return the covariance of least squares under ARMA errors; with `errors`, the sandwich."""
+    """Return the covariance of ordinary least squares; with `errors`, the sandwich."""
     weights, k = regression.basis / regression.count, regression.basis.shape[1]
     if not poly.is_stationary(model.ar):
         return Covariance(np.zeros((k, k)), np.ones(k, dtype=bool))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..._numerics import Whitening
 from ..._utils import FloatArray
@@ -85,7 +86,7 @@ class Scan:
         residuals = self._residuals
         design = _without(whites, self._basis) if events else whites
         while events:
-            inverse = np.linalg.inv(design.dot(design.T))
+            inverse = _inverse(design.dot(design.T))
             effects = inverse.dot(design.dot(residuals))
             left, spare = residuals - effects.dot(design), self.spare - len(events)
             solution = Solution(events, effects, effects, float(left.dot(left)), spare)
@@ -104,6 +105,11 @@ class Scan:
         rest = _without(white, basis)
         size, whole = float(rest.dot(rest)), float(white.dot(white))
         return rest / math.sqrt(size) if size > _SPANNED * max(whole, _SPANNED) else None
+
+
+def _inverse(matrix: FloatArray) -> FloatArray:
+    """numpy's checks would take longer than LAPACK's work."""
+    return lapack.dgesv(matrix, np.eye(len(matrix)))[2]
 
 
 def _without(white: FloatArray, basis: FloatArray) -> FloatArray:

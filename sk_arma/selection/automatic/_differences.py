@@ -73,11 +73,11 @@ def _is_line(data: Training, levels: Regression) -> bool:
 def _persistence(z: FloatArray) -> float:
     """Return the autocorrelation at lag 1, or 0 if there is none."""
     seen = ~np.isnan(z)
-    pairs = int((seen[1:] & seen[:-1]).sum())
+    count, pairs = np.count_nonzero(seen), np.count_nonzero(seen[1:] & seen[:-1])
     if not pairs:
         return 0.0
-    z = np.where(seen, z - z[seen].mean(), 0.0)
-    return float(z[1:] @ z[:-1] / (pairs + 1) * seen.sum() / (z @ z or 1.0))
+    z = np.where(seen, z - z[seen].sum() / count, 0.0)
+    return float(z[1:].dot(z[:-1]) / (pairs + 1) * count / (z.dot(z) or 1.0))
 
 
 def _may_be_stationary(z: FloatArray) -> bool:

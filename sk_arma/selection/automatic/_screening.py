@@ -10,7 +10,7 @@ _MOST_MISSING = 0.1  # of the values. With more, the fills would decide the rank
 # Filling moves the difference between two close criteria by about 1. A candidate that is further
 # behind than this is unlikely to be the best.
 _LEADING = 3.0
-_TOLERANCE = 1e-3  # in log-likelihood
+_TOLERANCE = 0.05  # in log-likelihood; a start is so near that one step mostly meets it
 
 
 class Screen:

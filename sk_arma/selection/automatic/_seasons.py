@@ -29,9 +29,11 @@ def seasonal_differences(data: Training, levels: Regression, period: int) -> int
 
 def has_seasonal_regressors(data: Training, period: int) -> bool:
     """Tell whether a regressor repeats with the season, as dummies and Fourier terms do."""
+    if period == 1 or not data.X.shape[1]:
+        return False
     is_seen = ~np.isnan(data.y)
     pairs = np.flatnonzero(is_seen[period:] & is_seen[:-period])
-    if period == 1 or not len(pairs):
+    if not len(pairs):
         return False
     for column in data.X.T:
         sized = column / (np.abs(column).max() or 1.0)

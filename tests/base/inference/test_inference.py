@@ -101,22 +101,32 @@ def test_the_sandwich_of_an_autoregression_is_hc3_on_its_lags():
     assert_allclose(LeastSquaresAR(2).fit(Z).cov_params(robust=True).iloc[:2, :2], expected)
 
 
-def test_the_summary_tells_when_ordinary_least_squares_spoils_the_lags():
-    x = simulate([0.7], n=500, seed=100)[:, None]
-
-    def noted(ar, ma):
-        fits = (
-            HannanRissanenARMA((len(ar), 1)).fit(x, simulate(ar, ma, n=500, seed=seed))
-            for seed in range(10)
-        )
-        return sum("jointly" in " ".join(fit.summary().notes) for fit in fits)
-
-    assert noted([1.3, -0.7], [0.7]) >= 3
-    assert noted([0.3], [0.2]) == 0
+def test_a_regressor_does_not_bias_the_lags_of_a_sharp_spectrum():
+    """With ordinary least squares, the MA coefficient's interval held the truth 58% of the time."""
+    x, truth = simulate([0.7], n=500, seed=1000)[:, None], [1.3, -0.7, 0.7, 0.0, 0.0]
+    fits = (
+        HannanRissanenARMA((2, 1)).fit(x, simulate(truth[:2], truth[2:3], n=500, seed=seed))
+        for seed in range(100)
+    )
+    limits = np.array([fit.conf_int() for fit in fits])
+    cover = ((limits[..., 0] < truth) & (truth < limits[..., 1])).mean(axis=0)
+    assert cover.min() > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 100)
 
 
-def test_ordinary_regression_coefficients_allow_for_correlated_errors():
-    model = HannanRissanenARMA().fit(X, Z)
+def test_regression_coefficients_have_the_covariance_of_generalised_least_squares():
+    model, design = HannanRissanenARMA().fit(X, Z), sm.add_constant(X)
+    root = linalg.cholesky(covariance_matrix(model.ar_, model.ma_, 200, model.sigma2_), lower=True)
+    white = linalg.solve_triangular(root, np.c_[Z, design], lower=True)
+    expected = sm.OLS(white[:, 0], white[:, 1:]).fit()
+    assert_allclose(model.cov_params().iloc[2:, 2:], expected.normalized_cov_params, atol=1e-12)
+    assert_allclose(model.cov_params(robust=True).iloc[2:, 2:], expected.cov_HC3, rtol=1e-3)
+
+
+def test_a_model_saved_with_ordinary_least_squares_keeps_its_covariance():
+    state = HannanRissanenARMA().fit(X, Z).__getstate__() | {"format_version": 2}
+    del state["attributes"]["_is_generalised"]
+    model = HannanRissanenARMA()
+    model.__setstate__(state)
     weights = np.linalg.pinv(sm.add_constant(X))
     expected = weights @ covariance_matrix(model.ar_, model.ma_, 200, model.sigma2_) @ weights.T
     assert_allclose(model.cov_params().iloc[2:, 2:], expected, atol=1e-12)

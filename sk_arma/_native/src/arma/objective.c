@@ -120,7 +120,10 @@ SK_INLINE void load_errors(const objective *o, const group *g, ptrdiff_t first, 
         const double *own = o->residuals + BLOCK;
         const lanes moves = {beta[a][0] - own[a], beta[b][1] - own[b], beta[c][2] - own[c],
                              beta[d][3] - own[d]};
-        for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - (lanes){x[a], x[b], x[c], x[d]} * moves;
+        if (b == a + 1 && c == a + 2 && d == a + 3) /* neighbours, which one load brings */
+            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - *(const lanes *)(x + a) * moves;
+        else
+            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - (lanes){x[a], x[b], x[c], x[d]} * moves;
     } else
         for (int t = 0; t < steps; t++) z[t] = splat(y[t]);
 }
