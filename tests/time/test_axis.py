@@ -292,3 +292,24 @@ def test_a_rare_frequency_is_walked_only_once(monkeypatch):
     for row in range(300, 400):
         assert axis.locate(full[[row]], row) == [row]
     assert sum(asked) < 2 * len(full)
+
+
+@pytest.mark.parametrize("freq", ["MS", "QE-NOV", "YS", "W-TUE", "B", "5h"])
+@pytest.mark.parametrize("zone", [None, "Europe/London"])
+def test_any_run_of_future_dates_is_that_of_pandas(freq, zone):
+    dates = pd.date_range(
+        "1801-01-01" if freq == "YS" else "2001-01-01", periods=440, freq=freq, tz=zone
+    )
+    axis = infer_axis(dates[:40])[0]
+    for start, count in [(0, 1), (40, 12), (120, 128), (255, 3), (300, 129)]:
+        found = axis.index(start, count)
+        assert found.equals(dates[start : start + count])
+        assert found.dtype == dates.dtype
+
+
+def test_changing_the_dates_of_one_forecast_leaves_the_next_alone():
+    dates = pd.date_range("2001-01-01", periods=50, freq="MS")
+    axis = infer_axis(dates[:40])[0]
+    first = axis.index(40, 10)
+    first.name, first.asi8[:] = "changed", 0
+    pd.testing.assert_index_equal(axis.index(40, 10), dates[40:])

@@ -93,3 +93,24 @@ def test_a_floor_cuts_off_only_what_lies_below_it():
     assert_allclose(mixture.mean, np.maximum(centres, 0))
     assert_allclose(mixture.quantile(0.2), np.maximum(stats.norm.ppf(0.2, centres), 0))
     assert_allclose(mixture.interval(0.9), np.maximum(stats.norm.interval(0.9, centres), 0))
+
+
+def test_members_in_logarithms_may_each_have_an_origin():
+    parts = [part(0.0, 0.3, scale=BoxCox(0.0, 10.0)), part(0.0, 0.3, scale=BoxCox(0.0, 20.0))]
+    each = stats.lognorm(0.3, scale=[10.0, 20.0])
+    assert each.cdf(mix(parts, [0.5, 0.5]).quantile(0.8)).mean() == pytest.approx(0.8, abs=1e-9)
+
+
+@pytest.mark.parametrize("far", [30.0, 1e6, 1e100])
+@pytest.mark.parametrize("probability", [0.01, 0.55, 0.6001, 0.99])
+def test_a_quantile_is_found_between_members_that_are_far_apart(far, probability):
+    mixture = mix([part(0.0, 1.0, 5), part(np.log(far), 0.1, 9, LOG)], [0.6, 0.4])
+    x = mixture.quantile(probability)[0]
+    below = 0.6 * stats.t(5).cdf(x) + 0.4 * (x > 0 and stats.t(9, np.log(far), 0.1).cdf(np.log(x)))
+    assert below == pytest.approx(probability, abs=1e-8)
+
+
+def test_a_member_without_spread_holds_the_quantiles_that_its_weight_spans():
+    mixture = mix([part(0.0), part(0.5, 0.0)], [0.5, 0.5])
+    assert mixture.quantile(0.6)[0] == pytest.approx(0.5, abs=1e-9)
+    assert mixture.quantile(0.1)[0] == pytest.approx(stats.norm.ppf(0.2))

@@ -8,6 +8,8 @@
 
 #include "objective.h"
 
+#define UNROLLED 4 /* a state up to this size gets code of its own, without loops */
+
 /* As sk_state, with each row of r + 1 lanes ending in a zero. */
 typedef struct {
     int r;
@@ -22,9 +24,9 @@ typedef struct {
 } lane_state;
 
 /* Lay the state out in the workspace, and start it. Returns 0 if a lane is not stationary. */
-SK_INLINE int lanes_start(const objective *o, schur *f, lane_state *s) {
+SK_INLINE int lanes_start(const objective *o, schur *f, int r, lane_state *s) {
     const sk_problem *m = o->problem;
-    const int r = o->state_size, length = r + 1;
+    const int length = r + 1;
     *s = (lane_state){.r = r, .n_shocks = o->q + 1, .uncertain = r, .n_diffuse = m->n_delta};
     s->ar = (lanes *)o->general, s->shock = s->ar + length;
     s->effect = s->shock + length, s->spare = s->effect + length, s->mean = s->spare + length;
@@ -101,7 +103,7 @@ SK_INLINE void lanes_pass(lane_state *s, lanes *pivot, lanes value) {
  * Each such value leaves one row fewer uncertain, until only those of the shocks are left.
  * Returns whether the covariance has settled in every lane. */
 SK_INLINE int lanes_learn(lane_state *s, lanes inverse) {
-    const int size = s->uncertain;
+    const int size = s->r <= UNROLLED ? s->r : s->uncertain;
     lanes *P = s->covariance, *restrict first = s->spare, change = splat(0);
     const lanes *restrict shock = s->shock;
     for (int i = 0; i < size; i++) first[i] = P[i + 1];
@@ -112,22 +114,22 @@ SK_INLINE int lanes_learn(lane_state *s, lanes inverse) {
         const lanes diagonal = below[i] + c * c + e * first[i], moved = diagonal - row[i];
         change += moved * moved;
         row[i] = diagonal;
-        if (s->is_shocked[i])
+        if (s->r <= UNROLLED || s->is_shocked[i])
             for (int j = i + 1; j < size; j++) row[j] = below[j] + c * shock[j] + e * first[j];
         else
             for (int j = i + 1; j < size; j++) row[j] = below[j] + e * first[j];
     }
-    if (size > s->n_shocks) s->uncertain--;
+    if (s->uncertain > s->n_shocks) s->uncertain--;
     return !s->n_diffuse && lanes_sum(change) < SETTLED_SHARE * SETTLED_SHARE;
 }
 
 /* Turn the errors in g->white into standardised innovations, and set the group's sums. Returns the
  * number of innovations, or 0 on failure. */
-SK_INLINE ptrdiff_t filter_gap_lanes(const objective *o, group *g) {
+SK_INLINE ptrdiff_t filter_state_of_size(int r, const objective *o, group *g) {
     const sk_problem *m = o->problem;
     schur *f = &g->filter;
     lane_state s;
-    if (!lanes_start(o, f, &s)) return 0;
+    if (!lanes_start(o, f, r, &s)) return 0;
 
     lanes variance = splat(1), scale = splat(1), squares = splat(0), determinant = splat(1);
     ptrdiff_t count = m->method == SK_CSS ? -o->p : 0; /* its first p innovations are left out */
@@ -158,6 +160,15 @@ SK_INLINE ptrdiff_t filter_gap_lanes(const objective *o, group *g) {
     f->squares = squares;
     for (int l = 0; l < LANES; l++) f->log_det[l] += log(determinant[l]);
     return count;
+}
+
+SK_INLINE ptrdiff_t filter_gap_lanes(const objective *o, group *g) {
+    switch (o->state_size) {
+    case 2: return filter_state_of_size(2, o, g);
+    case 3: return filter_state_of_size(3, o, g);
+    case 4: return filter_state_of_size(4, o, g);
+    default: return filter_state_of_size(o->state_size, o, g);
+    }
 }
 
 #endif

@@ -7,6 +7,7 @@
 #include "objective.h"
 
 #include "gap_lanes.h"
+#include "regression.h"
 
 /* A forward difference is most accurate with a step near the root of the rounding error. */
 #define SMALLEST_STEP 4e-8
@@ -14,6 +15,7 @@
 #define LARGEST_STEP 1e-3
 /* Asking about Ctrl-C takes the GIL, so it waits for a few milliseconds of multiplications. */
 #define WORK_BETWEEN_POLLS 1e7
+#define TURN STEPS_BETWEEN_CHECKS
 
 /* Set each lane's coefficients, and return the finite-difference step. */
 SK_INLINE double spread(objective *o, const double *x) {
@@ -89,45 +91,6 @@ SK_INLINE void build_polynomials(const objective *o, group *g) {
     expand(o, g->coefficients, SK_MA, g->filter.ma);
 }
 
-/* With several regressors, take the point's own regression from a block of the series once. Each
- * lane then differs from that by at most one column. */
-SK_INLINE void take_regression(const objective *o, ptrdiff_t first, int steps) {
-    const sk_problem *m = o->problem;
-    if (m->k < 2) return;
-    double *beta = o->residuals + BLOCK;
-    for (int j = 0; j < m->k; j++) beta[j] = o->groups[0].coefficients[o->n_arma + j][0];
-    for (int t = 0; t < steps; t++) {
-        const double *x = m->x + (first + t) * m->k;
-        lanes sums = splat(0);
-        int j = 0;
-        for (; j + LANES <= m->k; j += LANES) sums += *(const lanes *)(x + j) * *(const lanes *)(beta + j);
-        double fitted = lanes_sum(sums);
-        for (; j < m->k; j++) fitted += x[j] * beta[j];
-        o->residuals[t] = m->y[first + t] - fitted;
-    }
-}
-
-/* Write that block of the series, less each lane's regression, to z. */
-SK_INLINE void load_errors(const objective *o, const group *g, ptrdiff_t first, int steps, lanes *z) {
-    const sk_problem *m = o->problem;
-    const lanes *beta = g->coefficients + o->n_arma;
-    const double *y = m->k > 1 ? o->residuals : m->y + first, *x = m->x + first * m->k;
-    if (m->k == 1) {
-        const lanes slope = beta[0];
-        for (int t = 0; t < steps; t++) z[t] = y[t] - x[t] * slope;
-    } else if (g->moves_regressor) {
-        const int a = g->column[0], b = g->column[1], c = g->column[2], d = g->column[3];
-        const double *own = o->residuals + BLOCK;
-        const lanes moves = {beta[a][0] - own[a], beta[b][1] - own[b], beta[c][2] - own[c],
-                             beta[d][3] - own[d]};
-        if (b == a + 1 && c == a + 2 && d == a + 3) /* neighbours, which one load brings */
-            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - *(const lanes *)(x + a) * moves;
-        else
-            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - (lanes){x[a], x[b], x[c], x[d]} * moves;
-    } else
-        for (int t = 0; t < steps; t++) z[t] = splat(y[t]);
-}
-
 /* Write one block of the series, less its regression and through its AR polynomial, to white.
  * The terms that the previous block left pending are added in. */
 SK_INLINE void load_block(const objective *o, group *g, ptrdiff_t first, int steps) {
@@ -152,6 +115,27 @@ SK_INLINE void load_block(const objective *o, group *g, ptrdiff_t first, int ste
         for (int t = 0; t < steps && first + t < f->p; t++) u[t] = splat(0);
 }
 
+/* Add the products of each lane of `rows` with each of two groups of columns to the Gram matrix.
+ * Two at a time, since loads would otherwise set the pace. */
+SK_INLINE void add_products(objective *o, int a, int b, int has_second, ptrdiff_t steps) {
+    const double *rows = (const double *)o->groups[a].white;
+    const lanes *first = o->groups[b].white, *second = has_second ? o->groups[b + 1].white : first + 1;
+    lanes one[LANES] = {{0}}, other[LANES] = {{0}};
+    ptrdiff_t t = 0;
+    /* A lone group of columns is split into its even and its odd steps. */
+    for (; t + !has_second < steps; t += 2 - has_second)
+        for (int l = 0; l < LANES; l++) {
+            one[l] += rows[LANES * t + l] * first[t];
+            other[l] += rows[LANES * (t + !has_second) + l] * second[t];
+        }
+    for (int l = 0; l < LANES; l++) {
+        lanes *sums = o->gram + (a * LANES + l) * o->n_groups + b;
+        if (t < steps) one[l] += rows[LANES * t + l] * first[t];
+        sums[0] += one[l];
+        sums[has_second] += other[l];
+    }
+}
+
 /* Add the cross-products of the point's innovations (lane 0) and the others' differences. */
 SK_INLINE void accumulate(objective *o, ptrdiff_t steps) {
     const lanes *base = o->groups[0].white;
@@ -160,22 +144,11 @@ SK_INLINE void accumulate(objective *o, ptrdiff_t steps) {
         const lanes mask = {a > 0, 1, 1, 1};
         for (ptrdiff_t t = 0; t < steps; t++) white[t] -= mask * base[t][0];
     }
-    for (int a = 0; a < o->n_groups; a++)
-        for (int b = 0; b <= a; b++) {
-            const double *row = (const double *)o->groups[a].white;
-            const lanes *column = o->groups[b].white;
-            lanes even[LANES] = {{0}}, odd[LANES] = {{0}};
-            ptrdiff_t t = 0;
-            for (; t + 1 < steps; t += 2)
-                for (int l = 0; l < LANES; l++) {
-                    even[l] += row[LANES * t + l] * column[t];
-                    odd[l] += row[LANES * (t + 1) + l] * column[t + 1];
-                }
-            for (int l = 0; l < LANES; l++) {
-                if (t < steps) even[l] += row[LANES * t + l] * column[t];
-                o->gram[(a * LANES + l) * o->n_groups + b] += even[l] + odd[l];
-            }
-        }
+    for (int a = 0; a < o->n_groups; a++) {
+        int b = 0;
+        for (; b < a; b += 2) add_products(o, a, b, 1, steps);
+        if (b == a) add_products(o, a, b, 0, steps);
+    }
 }
 
 /* Set every lane's sums. Returns the number of innovations, which is not positive on failure. */
@@ -190,9 +163,13 @@ SK_INLINE ptrdiff_t filter_complete(objective *o, int with_curvature) {
     for (ptrdiff_t first = 0; first < m->n; first += BLOCK) {
         const int steps = m->n - first < BLOCK ? (int)(m->n - first) : BLOCK;
         take_regression(o, first, steps);
-        for (int g = 0; g < o->n_groups; g++) {
-            load_block(o, o->groups + g, first, steps);
-            schur_advance(&o->groups[g].filter, o->groups[g].white, steps, first, m->n, with_curvature);
+        for (int g = 0; g < o->n_groups; g++) load_block(o, o->groups + g, first, steps);
+        /* While the gain changes, each step waits for a division. So the groups take short turns,
+         * which the processor can overlap. */
+        for (int t = 0, turn; t < steps; t += turn) {
+            turn = o->n_groups == 1 || o->groups[0].filter.settled || steps - t < TURN ? steps - t : TURN;
+            for (group *g = o->groups; g < o->groups + o->n_groups; g++)
+                schur_advance(&g->filter, g->white + t, turn, first + t, m->n, with_curvature);
         }
         if (with_curvature) accumulate(o, steps);
     }

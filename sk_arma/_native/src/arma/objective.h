@@ -14,8 +14,8 @@ typedef struct {
     lanes *coefficients; /* (n_coefficients) */
     int column[LANES];   /* the regressor whose coefficient each lane moves; 0 if it moves none */
     int moves_regressor; /* whether any lane does */
-    lanes *errors; /* (p + BLOCK) the series less its regression, after p earlier values */
-    lanes *white;  /* (BLOCK + width + 1) innovations; (n) for a series with gaps */
+    lanes *errors;       /* (p + BLOCK) the series less its regression, after p earlier values */
+    lanes *white;        /* (BLOCK + width + 1) innovations; (n) for a series with gaps */
 } group;
 
 typedef struct {
@@ -65,7 +65,7 @@ void sk_to_coefficients(const objective *o, const double *x, double *coefficient
  * Returns 0 where the likelihood cannot be computed. */
 int sk_evaluate(int avx2, objective *o, point *at, int with_curvature);
 
-/* Rows of state_size + 1: the covariance, the diffuse directions, and six for the mean, the
+/* Rows of state_size + 1: the covariance, the diffuse directions, and six more for the mean, the
  * polynomials and work. */
 SK_INLINE size_t gap_rows(const objective *o) {
     return (size_t)o->state_size + 1 + (size_t)o->problem->n_delta + 6;
