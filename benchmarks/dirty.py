@@ -135,6 +135,12 @@ def predict_statsforecast(name, y, period, steps):
     return getattr(models, name)(season_length=period).fit(y).predict(steps)["mean"]
 
 
+def predict_other(name, y, period, steps):
+    from _peers import AUTOMATIC
+
+    return AUTOMATIC[name](y, period, steps)
+
+
 def spoilt_mase(predict, y, test, period, unspoilt):
     return mase(test, predict(y, period, len(test)), y_train=unspoilt, season_length=period)
 
@@ -174,6 +180,8 @@ def spoilt_rows(series, with_peers, run):
     if with_peers:
         for name in PEERS:
             models[f"statsforecast's `{name}`"] = partial(predict_statsforecast, name)
+        for name in ("pyforesight", "skforecast"):
+            models[f"{name}'s automatic ARIMA"] = partial(predict_other, name)
     versions = [spoil(series, spoiler) for spoiler in SPOILERS.values()]
     for name, predict in models.items():
         error = partial(spoilt_mase, predict)
@@ -215,7 +223,7 @@ def read_options():
     parser.add_argument("--collections", type=Path, metavar="FOLDER", help="holds NAME.csv files")
     parser.add_argument("--series", type=int, help="at most this many series for each figure")
     parser.add_argument("--n-jobs", type=int, default=1, help="the number of processes")
-    parser.add_argument("--no-peers", action="store_true", help="leave statsforecast out")
+    parser.add_argument("--no-peers", action="store_true", help="leave the other libraries out")
     return parser.parse_args()
 
 

@@ -123,6 +123,20 @@ def statsforecast(module):
     ), read
 
 
+def pyforesight(module):
+    search = module.AutoArima(d=0, max_order=(MAX_P, MAX_Q, 0, 0))
+    return lambda y: search.fit(y, period=1), lambda fit: [fit.details["order"][::2]]
+
+
+def skforecast(module):
+    limits = {"max_d": 0, "max_p": MAX_P, "max_q": MAX_Q, "max_order": MAX_P + MAX_Q}
+
+    def search(y):
+        return module.Arima(None, None, seasonal=False, **limits).fit(y)
+
+    return search, lambda model: [tuple(model.best_params_["order"][::2])]
+
+
 PEERS = {
     "pmdarima-rs, default": ("pmdarima_rs", pmdarima, {}),
     "pmdarima-rs, whole grid by BIC": (
@@ -132,6 +146,8 @@ PEERS = {
     ),
     "rustima, default": ("rustima", rustima, {}),
     "statsforecast, default": ("statsforecast.models", statsforecast, {}),
+    "pyforesight, default": ("foresight", pyforesight, {}),
+    "skforecast, default": ("skforecast.stats", skforecast, {}),
 }
 
 

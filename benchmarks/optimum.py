@@ -3,7 +3,7 @@
     python benchmarks/optimum.py [--series N]
 
 p and q run from 1 to 3, with partial autocorrelations uniform on (-0.9, 0.9). The best optimum
-is the highest of 200 restarts, statsmodels' fit and, if Rscript is on the path, R's. Each peer's
+is the highest of 200 restarts, the Python peers' fits and, if Rscript is on the path, R's. Each
 fit is scored by the exact likelihood at its coefficients, since R misreports it near a unit root.
 """
 
@@ -14,6 +14,7 @@ import shutil
 import numpy as np
 import pandas as pd
 from _common import print_table, run_r, use_one_core
+from _peers import FITS
 from statsmodels.tsa.arima.model import ARIMA as PeerARIMA
 from statsmodels.tsa.arima_process import ArmaProcess
 
@@ -58,12 +59,22 @@ def fit_statsmodels(order, y):
         return []
 
 
+def fit_lags(fit, order, y):
+    """Leave the mean free, so that the peer is credited with the best one for its lags."""
+    try:
+        return np.append(fit(y, order, (0, 0, 0, 0), True)[1], np.nan)
+    except Exception:  # a peer's failure is counted, whatever its kind
+        return []
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=1080)
     cases = list(draw_cases(parser.parse_args().series))
     use_one_core()
     peers = {"statsmodels": [fit_statsmodels(*case) for case in cases]}
+    for name in ("pyforesight", "skforecast"):
+        peers[name] = [fit_lags(FITS[name], *case) for case in cases]
     if shutil.which("Rscript"):
         peers["R"] = run_r(R_LINE, [[*order[::2], *y] for order, y in cases])
     found = pd.DataFrame({"sk_arma": [ARIMA(order).fit(y).loglik_ for order, y in cases]})

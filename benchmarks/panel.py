@@ -9,6 +9,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 from scipy import signal
 from statsmodels.regression.linear_model import burg
 from threadpoolctl import threadpool_limits
@@ -55,10 +56,23 @@ def fit_and_forecast(estimator, frame, n_jobs):
     return PanelForecaster(estimator, n_jobs=n_jobs).fit(frame).forecast(12)
 
 
+def loop_over(estimator, count):
+    with warnings.catch_warnings(action="ignore"):
+        for y in simulate(count, 100):
+            estimator.fit(y).forecast(12)
+
+
+def loops_apart(estimator, count, n_jobs):
+    """Do the same work in workers that exchange no data, which shows what the machine allows."""
+    Parallel(n_jobs)(delayed(loop_over)(estimator, count // n_jobs) for _ in range(n_jobs))
+
+
 def panels(count, repeats):
     start_up = best_of(1, fit_and_forecast, AutoARIMA(), long_frame(50), 2)[0]
-    print("| Fit, and forecast 12 steps | Series of 100 | One core, s | Two cores, s | Ratio |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+    print(
+        "| Fit, and forecast 12 steps | Series of 100 | One core, s | Two cores, s | Ratio | Limit |"
+    )
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
     for estimator, size in (
         (AutoARIMA(), count),
         (AutoARIMA(season_length=12), count // 2),
@@ -68,7 +82,9 @@ def panels(count, repeats):
         one, expected = best_of(repeats, fit_and_forecast, estimator, frame, 1)
         two, result = best_of(repeats, fit_and_forecast, estimator, frame, 2)
         pd.testing.assert_frame_equal(result, expected, check_exact=True)
-        print(f"| `{estimator}` | {size:,} | {one:.2f} | {two:.2f} | {one / two:.2f} |")
+        alone, apart = (best_of(repeats, loops_apart, estimator, size, jobs)[0] for jobs in (1, 2))
+        cells = " | ".join(f"{cell:.2f}" for cell in (one, two, one / two, alone / apart))
+        print(f"| `{estimator}` | {size:,} | {cells} |")
     print(f"\nThe forecasts are identical. Starting the two workers took {start_up:.1f} s, once.")
 
 

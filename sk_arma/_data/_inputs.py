@@ -162,7 +162,8 @@ def is_count(X: Data) -> bool:
 
 def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArray, FloatArray]:
     """Put rows at their distinct positions from 0. The steps between them are missing."""
-    return spread(y, positions), spread(X, positions, fill=0.0)
+    values = spread(y, positions)
+    return values, X if values is y else spread(X, positions, fill=0.0)
 
 
 def _read(X: Data, y: Data, multivariate: bool, like: TimeAxis | None) -> Rows:

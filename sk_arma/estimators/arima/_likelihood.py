@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -170,11 +170,16 @@ class Likelihood:
         if result is None:
             return None
         coefficients, squares, log_det, count, converged = result
-        variance = squares / count
-        if count > regression.count:  # the filled values are no evidence
-            log_det, count = log_det * regression.count / count, regression.count
-        loglik = -0.5 * (count * (math.log(variance) + self._constant) + log_det)
+        loglik, variance, count = self._concentrate(squares, log_det, count)
         return Candidate(orders, coefficients, loglik, variance, count, n_parameters, converged)
+
+    def evaluate(self, candidate: Candidate) -> Candidate | None:
+        """Return a fit to another likelihood with its value in this one, if it has one."""
+        sums = self._exact.sums(candidate.orders, candidate.coefficients)
+        if sums is None:
+            return None
+        loglik, variance, count = self._concentrate(*sums)
+        return replace(candidate, loglik=loglik, variance=variance, count=count)
 
     def model(self, candidate: Candidate, **others: Any) -> LinearModel:
         """Return a candidate in the data's units. `others` go to `LinearModel.from_regression`."""
@@ -198,6 +203,13 @@ class Likelihood:
             return -math.inf
         variance = candidate.variance / sums[0]
         return 0.5 * math.log(2 * math.pi * variance) + math.log(self.regression.scale)
+
+    def _concentrate(self, squares: float, log_det: float, count: int) -> tuple[float, float, int]:
+        """Return the log-likelihood at the best variance, that variance, and the values counted."""
+        variance, observed = squares / count, self.regression.count
+        if count > observed:  # the filled values are no evidence
+            log_det, count = log_det * observed / count, observed
+        return -0.5 * (count * (math.log(variance) + self._constant) + log_det), variance, count
 
     def _scout(self, orders: Orders, pinned: FloatArray, method: str) -> FloatArray | None:
         """Return the best of several starts on the head of a long series, as one start for all."""

@@ -10,6 +10,7 @@ _MOST_MISSING = 0.1  # of the values. With more, the fills would decide the rank
 # Filling moves the difference between two close criteria by about 1. A candidate that is further
 # behind than this is unlikely to be the best.
 _LEADING = 3.0
+_REFIT_GAIN = 1.5  # an exact fit seldom gains more on the coefficients of the filled one
 _TOLERANCE = 0.05  # in log-likelihood; a start is so near that one step mostly meets it
 
 
@@ -34,12 +35,19 @@ class Screen:
         return likelihood.filters_gaps and is_long and share >= 1 - _MOST_MISSING
 
     def settle(self, rough: Candidate) -> Candidate:
-        """Return the exact fit if it may be the best, and otherwise an estimate of it."""
+        """Return the exact fit if it may be the best, and otherwise an estimate of it.
+
+        One exact evaluation, at the filled fit's coefficients, rules out most of the leaders.
+        """
         guess = replace(
             rough, loglik=rough.loglik + self._offset, variance=rough.variance * self._ratio
         )
-        if self._lead is not None and self._behind(guess, self._lead) > _LEADING:
-            return guess
+        if self._lead is not None:
+            if self._behind(guess, self._lead) > _LEADING:
+                return guess
+            guess = self._exact.evaluate(rough) or guess
+            if self._behind(guess, self._lead) > _REFIT_GAIN:
+                return guess
         start = rough.coefficients[None]
         return self._exact.fit(rough.orders, given=start, n_starts=0, tolerance=_TOLERANCE) or guess
 
