@@ -69,9 +69,7 @@ def loops_apart(estimator, count, n_jobs):
 
 def panels(count, repeats):
     start_up = best_of(1, fit_and_forecast, AutoARIMA(), long_frame(50), 2)[0]
-    print(
-        "| Fit, and forecast 12 steps | Series of 100 | One core, s | Two cores, s | Ratio | Limit |"
-    )
+    print("| Fit and forecast | Series of 100 | One core, s | Two cores, s | Ratio | Limit |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     for estimator, size in (
         (AutoARIMA(), count),

@@ -39,9 +39,8 @@ class BoxCox:
         with np.errstate(over="ignore", invalid="ignore"):
             unit = np.float64(self.origin) ** self.power
             result = special.boxcox(y / self.origin, self.power) * unit
-        if not 1 / MAX_MAGNITUDE < unit < MAX_MAGNITUDE or np.count_nonzero(
-            np.abs(result) > MAX_MAGNITUDE
-        ):
+        is_huge = np.count_nonzero(np.abs(result) > MAX_MAGNITUDE)
+        if is_huge or not 1 / MAX_MAGNITUDE < unit < MAX_MAGNITUDE:
             raise ValueError(
                 f"y to the power {self.power:g} passes the limit of {MAX_MAGNITUDE:g} or its "
                 "reciprocal. Rescale y, or take boxcox nearer to 0."

@@ -30,6 +30,8 @@ _NEAR = 0.2
 _ROWS_A_STRAY = 20  # more strays than one row in so many are a habit, and no accident
 _ALWAYS_FEW = 2  # strays that are few in a series of any length
 _LONGEST_NAMED = 10_000  # pandas checks a frequency date by date, so longer indexes go without
+
+# Short runs of dates are cut from pages, which axes share if they agree in these fields.
 _PAGE = 128  # steps
 _FORMAT = (
     "unit",

@@ -30,7 +30,7 @@ def generalise(
         return None
     found = None
     for _ in range(_ROUNDS):
-        with record_warnings():  # only the final fit's concern the user
+        with record_warnings():  # only those of the final fit concern the user
             model = estimate(regression)
         if not (model.sigma2 and poly.is_stationary(model.ar)):
             break

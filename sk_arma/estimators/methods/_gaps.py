@@ -17,7 +17,7 @@ from ._long_ar import default_max_order, filling_order
 
 _ROUNDS = 25  # bounds the work, should the fills never settle
 _SETTLED = 2e-3  # the change in the fills, relative to the innovations, at which rounds end
-_ROUGHLY = 0.05
+_ROUGHLY = 0.05  # the same, for a rough fill
 _BAND_CELLS = 20_000_000  # bounds the memory of the precision matrix, by lowering the order
 _FEW = 64  # for so few gaps, starting a generator would cost as much as a round
 _SIGNED = 1e-3  # a value this large, relative to the largest, has a sign that rounding cannot flip
