@@ -1,10 +1,11 @@
-"""How often each selector, and each peer's search, finds the true ARMA order.
+"""How often each selector, and each peer's search, finds the true order.
 
-    python benchmarks/identification.py [--quick] [--series 120] [--only GPAC]
+    python benchmarks/identification.py [--quick] [--series 120] [--only GPAC] [--chart FILE]
+                                        [--methods selectors peers]
 
-Every method is told that d = 0, p <= 6 and q <= 3, and sees the same series. `--series` is the
-number for each model at n = 200. The other lengths get a quarter of it, and the slow peers the
-first twentieth of either. A peer that is not installed is left out.
+Every method is told that p <= 6 and q <= 3, and sees the same series. `--series` is the number for
+each stationary model at n = 200. The other families and lengths get a quarter of it. The slow peers
+get the first ten, on the stationary families alone. A peer that is not installed is left out.
 """
 
 import argparse
@@ -12,86 +13,35 @@ import contextlib
 import importlib
 import time
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
-from _common import print_table, use_one_core
+from _common import m3_series, print_table, use_one_core
+from _families import PERIOD, draw_integrated, draw_round, draw_seasonal
 
 import sk_arma as sk
 
 MAX_P, MAX_Q, MAIN_LENGTH, LENGTHS = 6, 3, 200, (50, 100, 200, 500)
-RANDOM_SHARE = 4  # the random models count as this many fixed ones
-PEER_SHARE = 20  # the peers see one round of series in this many
-
-# The twelve models of Woodward and Gray's GPAC report: examples 3.1 and 3.2, and Table 4.4.
-PANEL = [
-    ([1.5, -1.21, 0.46], [0.2, 0.9]),
-    ([1.8, -2.29, 1.292, -0.495], [-0.7]),
-    ([1.3, -0.7], [0.7]),
-    ([1.3, -0.7], [-0.7]),
-    ([0.1, 0.56], []),
-    ([1.5, -1.21, 0.46], []),
-    ([0, 0.96, 0, -0.64], []),
-    ([0, 0.96, 0, -0.64], [0, 0.8]),
-    ([-1, -0.99], []),
-    ([-1, -0.99], [-0.7]),
-    ([2.5, -2.96, 1.75, -0.49], []),
-    ([2.5, -2.96, 1.75, -0.49], [0.7]),
-]
-MOVING_AVERAGES = [[0.5], [-0.8], [0.6, 0.5], [-1.0, 0.6], [0.5, -0.3, -0.6]]
-
-
-def random_roots(rng, count):
-    """Draw reciprocal roots of modulus 0.55 to 0.9, more often in conjugate pairs than alone."""
-    roots = []
-    while len(roots) < count:
-        modulus = rng.uniform(0.55, 0.9)
-        if count - len(roots) > 1 and rng.random() < 0.7:
-            root = modulus * np.exp(1j * rng.uniform(0.2, np.pi - 0.2))
-            roots += [root, root.conjugate()]
-        else:
-            roots.append(modulus * rng.choice([-1, 1]))
-    return np.array(roots)
-
-
-def random_model(rng):
-    """Draw p <= 3 and q <= 2, with no AR root within 0.5 of an MA root."""
-    p, q = rng.integers(4), rng.integers(3)
-    while True:
-        roots = random_roots(rng, p), random_roots(rng, q)
-        if (np.abs(np.subtract.outer(*roots)) > 0.5).all():
-            ar, ma = (np.atleast_1d(np.poly(part)).real[1:] for part in roots)
-            return -ar, ma
-
-
-def draw_round(rng, n):
-    """Return (family, true order, series) for every model once."""
-    models = [("Panel", model) for model in PANEL] + [("White noise", ([], []))]
-    models += [("Pure MA", ([], ma)) for ma in MOVING_AVERAGES]
-    models += [("Random", random_model(rng)) for _ in range(RANDOM_SHARE)]
-    processes = [(family, sk.ARMAProcess(*model)) for family, model in models]
-    return [(family, p.order, p.simulate(n, random_state=rng)) for family, p in processes]
-
-
-def ours(kind, **settings):
-    """Return a search, which is timed, and the reading of its result as orders, best first."""
-
-    def read(selector):
-        return list(selector.ranking_[["p", "q"]].itertuples(index=False, name=None))
-
-    return kind(MAX_P, MAX_Q, **settings).fit, read
-
+STATIONARY = "Panel", "White noise", "Pure MA", "Random"
+PEER_ROUNDS = 10
+REAL_SERIES, PERSISTENT = 300, 0.9  # of M3; and the first autocorrelation that rules out p = 0
 
 SELECTORS = {
-    "`InformationCriterionSelector`": ours(sk.InformationCriterionSelector),
-    "`GMatrixOrderSelector(refine=5)`": ours(sk.GMatrixOrderSelector, refine=5),
-    "`HannanRissanenSelector`": ours(sk.HannanRissanenSelector),
-    "`GMatrixOrderSelector`": ours(sk.GMatrixOrderSelector),
-    "`GPACSelector`": ours(sk.GPACSelector),
-    "`GPACSelector(screen=False)`": ours(sk.GPACSelector, screen=False),
-    "`SCANSelector`": ours(sk.SCANSelector),
-    "`CanonicalCorrelationSelector`": ours(sk.CanonicalCorrelationSelector),
-    "`ESACFSelector`": ours(sk.ESACFSelector),
-    "`CornerSelector`": ours(sk.CornerSelector),
+    name: partial(kind, MAX_P, MAX_Q, **settings)
+    for name, kind, settings in [
+        ("InformationCriterionSelector", sk.InformationCriterionSelector, {}),
+        ("GMatrixOrderSelector(refine=5)", sk.GMatrixOrderSelector, {"refine": 5}),
+        ("HannanRissanenSelector", sk.HannanRissanenSelector, {}),
+        ('GMatrixOrderSelector(filter="ar")', sk.GMatrixOrderSelector, {"filter": "ar"}),
+        ("GMatrixOrderSelector", sk.GMatrixOrderSelector, {}),
+        ("GPACSelector", sk.GPACSelector, {}),
+        ("GPACSelector(screen=False)", sk.GPACSelector, {"screen": False}),
+        ("SCANSelector", sk.SCANSelector, {}),
+        ('SCANSelector(rule="table")', sk.SCANSelector, {"rule": "table"}),
+        ("CanonicalCorrelationSelector", sk.CanonicalCorrelationSelector, {}),
+        ("ESACFSelector", sk.ESACFSelector, {}),
+        ("CornerSelector", sk.CornerSelector, {}),
+    ]
 }
 LIMITS = {"d": 0, "max_p": MAX_P, "max_q": MAX_Q}
 
@@ -159,67 +109,119 @@ def installed_peers():
             print(f"Not installed: {name}\n")
 
 
-class Tally:
-    """One method's results at one length. A search that fails is a miss."""
+def score(method, rounds, may_fail=False):
+    """Return the percentage of hits in each family, and the milliseconds a series.
 
-    def __init__(self, method, rounds, may_fail):
-        search, read = method
-        self.places, seconds, self.failures, self.ranks = defaultdict(list), [], 0, False
-        with contextlib.suppress(Exception):  # a first call may compile or import
-            search(rounds[0][0][2])
-        for family, truth, y in (case for cases in rounds for case in cases):
-            start = time.perf_counter()
-            try:
-                result = search(y)
-            except Exception:
-                if not may_fail:
-                    raise
-                result, self.failures = None, self.failures + 1
-            seconds.append(time.perf_counter() - start)
-            orders = [] if result is None else read(result)
-            self.ranks |= len(orders) > 1
-            self.places[family].append(orders.index(truth) if truth in orders else np.inf)
-        self.milliseconds, self.rounds = 1e3 * np.mean(seconds), len(rounds)
-
-    def cell(self, family):
-        first, top = (100 * np.mean(np.less(self.places[family], k)) for k in (1, 3))
-        return f"{first:.0f} ({top:.0f})" if self.ranks else f"{first:.0f}"
+    A peer's search that fails is a miss.
+    """
+    search, read = method
+    hits, seconds = defaultdict(list), []
+    with contextlib.suppress(Exception):  # a first call may compile or import
+        search(rounds[0][0][2])
+    for family, truth, y in (case for cases in rounds for case in cases):
+        start, result = time.perf_counter(), None
+        with contextlib.suppress(Exception if may_fail else ()):
+            result = search(y)
+        seconds.append(time.perf_counter() - start)
+        hits[family].append(result is not None and read(result) == truth)
+    return {family: 100 * np.mean(each) for family, each in hits.items()}, 1e3 * np.mean(seconds)
 
 
-def report(n, tallies):
-    families = ["Panel", "White noise", "Pure MA", "Random"]
-    print(f"\nn = {n}: first choice (top three), % of series")
-    rows = [
-        [
-            name + (f" ({tally.failures} failed)" if tally.failures else ""),
-            *map(tally.cell, families),
-            f"{tally.milliseconds:.1f}",
-            tally.rounds,
-        ]
-        for name, tally in tallies.items()
+def all_orders(selector):
+    return (*selector.estimator_.order_, *selector.seasonal_order_[:3])
+
+
+def on_real_series(make, series, grids):
+    """Return the mean BIC lost, and the percentage of choices that a check made."""
+    lost, overruled = [], []
+    for (y, _, period, _), grid in zip(series, grids, strict=True):
+        selector = make(d="auto", season_length=period).fit(y)
+        lost.append(min(grid[selector.order_], selector.bic_) - min(grid.min(), selector.bic_))
+        overruled.append("BIC" in selector.ranking_["reason"][0])
+    return np.mean(lost), 100 * np.mean(overruled)
+
+
+def is_persistent(y):
+    z = y - y.mean()
+    return z[1:] @ z[:-1] > PERSISTENT * (z @ z)
+
+
+def selector_rows(selectors, rounds, count, n_real):
+    rng = np.random.default_rng(1)
+    integrated = [draw_integrated(rng, MAIN_LENGTH) for _ in range(count)]
+    seasonal = [draw_seasonal(rng) for _ in range(count)]
+    real = m3_series(n_real)
+    persistent = [y for y, *_ in m3_series(4 * n_real) if is_persistent(y)]
+    best = partial(sk.InformationCriterionSelector, MAX_P, MAX_Q, d="auto", screen=False)
+    grids = [best(season_length=period).fit(y).criteria_ for y, _, period, _ in real]
+    print(f"{len(real)} real series, and {len(persistent)} persistent ones.")
+    for name, make in selectors.items():
+        hits, milliseconds = score((make().fit, lambda selector: selector.order_), rounds)
+        hits |= score((make(d="auto").fit, lambda each: all_orders(each)[:3]), integrated)[0]
+        hits |= score((make(d="auto", season_length=PERIOD).fit, all_orders), seasonal)[0]
+        lost, overruled = on_real_series(make, real, grids)
+        pure_ma = 100 * np.mean([make().fit(y).order_[0] == 0 for y in persistent])
+        cells = [f"{hits[family]:.0f}" for family in (*STATIONARY, "Integrated", "Seasonal")]
+        rest = f"{lost:.1f}", f"{overruled:.0f}", f"{pure_ma:.1f}", f"{milliseconds:.1f}"
+        yield f"`{name}`", *cells, *rest
+
+
+def peer_rows(only, rounds):
+    for name, (search, read) in installed_peers():
+        if only in name:
+            first = search, lambda result, read=read: tuple(read(result)[0])
+            hits, milliseconds = score(first, rounds[:PEER_ROUNDS], may_fail=True)
+            cells = [f"{hits[family]:.0f}" for family in STATIONARY]
+            yield name, *cells, *[""] * 5, f"{milliseconds:.0f}"
+
+
+def draw_rounds(n, count):
+    rng = np.random.default_rng(n)
+    return [draw_round(rng, n) for _ in range(count)]
+
+
+def draw_chart(selectors, count, path):
+    """Draw the hits of the selectors at their default settings, over all the stationary models."""
+    import matplotlib.pyplot as plt
+
+    samples = [
+        [[("All", *case[1:]) for case in cases] for cases in draw_rounds(n, count)] for n in LENGTHS
     ]
-    print_table(["Method", *families, "ms a series", "Series a model"], rows)
+    figure, ax = plt.subplots(figsize=(7.5, 4.2), layout="constrained")
+    for name in (name for name in selectors if "(" not in name):
+        method = selectors[name]().fit, lambda selector: selector.order_
+        hits = [score(method, rounds)[0]["All"] for rounds in samples]
+        ax.plot(LENGTHS, hits, "o-", label=name, markersize=4)
+        print(name, *(f"{each:.0f}" for each in hits))
+    ax.set(xscale="log", xlabel="Length of the series", ylabel="True order found, %", ylim=(0, 100))
+    ax.set_xticks(LENGTHS, map(str, LENGTHS))
+    ax.minorticks_off()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="lower right", frameon=False, ncols=2, fontsize="small")
+    figure.savefig(path, dpi=110)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--quick", action="store_true", help="a few series, at n = 200 only")
+    parser.add_argument("--quick", action="store_true", help="a few series, to try the script")
     parser.add_argument("--series", type=int, default=120)
     parser.add_argument("--only", default="", help="run the methods whose names contain this")
+    parser.add_argument("--chart", help="draw the hits by length to this file")
+    kinds = ["selectors", "peers"]
+    parser.add_argument("--methods", nargs="*", choices=kinds, default=kinds)
     options = parser.parse_args()
     use_one_core()
-    methods = SELECTORS | dict(installed_peers())
-    methods = {name: method for name, method in methods.items() if options.only in name}
-    for n in (MAIN_LENGTH,) if options.quick else LENGTHS:
-        count = 3 if options.quick else max(options.series // (1 if n == MAIN_LENGTH else 4), 1)
-        rng = np.random.default_rng(n)
-        rounds = [draw_round(rng, n) for _ in range(count)]
-        few = rounds[: max(count // PEER_SHARE, 1)]
-        tallies = {
-            name: Tally(method, few if name in PEERS else rounds, may_fail=name in PEERS)
-            for name, method in methods.items()
-        }
-        report(n, tallies)
+    count, n_real = (1, 10) if options.quick else (options.series, REAL_SERIES)
+    selectors = {name: make for name, make in SELECTORS.items() if options.only in name}
+    rounds, fewer, rows = draw_rounds(MAIN_LENGTH, count), max(count // 4, 1), []
+    if "selectors" in options.methods:
+        rows += selector_rows(selectors, rounds, fewer, n_real)
+    if "peers" in options.methods:
+        rows += peer_rows(options.only, rounds)
+    header = "Method", *STATIONARY, "Integrated", "Seasonal", "BIC lost", "Overruled", "p = 0", "ms"
+    print_table(header, rows)
+    if options.chart:
+        draw_chart(selectors, fewer, options.chart)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from scipy import signal
 from statsmodels.regression.linear_model import burg
 from threadpoolctl import threadpool_limits
 
-from sk_arma import ARIMA, ARMAFeatures, AutoARIMA, PanelForecaster
+from sk_arma import ARIMA, ARMAFeatures, AutoARIMA, AveragedARIMA, PanelForecaster
 from sk_arma.exceptions import ARMAWarning
 
 
@@ -72,6 +72,7 @@ def panels(count, repeats):
     print("| Fit and forecast | Series of 100 | One core, s | Two cores, s | Ratio | Limit |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     for estimator, size in (
+        (AveragedARIMA(), count // 8),
         (AutoARIMA(), count),
         (AutoARIMA(season_length=12), count // 2),
         (ARIMA(order=(1, 0, 1)), 2 * count),
@@ -93,7 +94,7 @@ def main():
     warnings.simplefilter("ignore", ARMAWarning)
     with threadpool_limits(1):
         features(*((200, 1) if quick else (10_000, 3)))
-        panels(*((80, 1) if quick else (4_000, 2)))
+        panels(*((80, 1) if quick else (2_000, 3)))
 
 
 if __name__ == "__main__":

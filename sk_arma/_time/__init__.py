@@ -21,7 +21,7 @@ from ._frames import (
 from ._labels import Dates, Like, read_labels, seem_time
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
-from ._series import read_series, trim
+from ._series import read_pair, read_series, trim
 from ._spellings import Spelling
 
 __all__ = [
@@ -48,6 +48,7 @@ __all__ = [
     "polars_to_pandas",
     "read_beside",
     "read_labels",
+    "read_pair",
     "read_series",
     "read_table",
     "seem_dates",

@@ -1,6 +1,7 @@
 """Checks of arrays and parameters. Each error names the cause and the remedy."""
 
 import importlib
+import math
 import numbers
 import re
 import sys
@@ -188,7 +189,7 @@ def check_observed(values: FloatArray, name: str) -> None:
     """Refuse an array in which nothing was observed."""
     if values.size == 0:
         raise ValueError(f"{name} is empty. Pass at least one observation.")
-    if np.isnan(values.flat[0]) and np.isnan(values).all():
+    if math.isnan(values.item(0)) and np.isnan(values).all():
         raise ValueError(
             f"{name} is all NaN, from position 0 to its end. Pass at least one observed value."
         )

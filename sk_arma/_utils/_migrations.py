@@ -14,6 +14,17 @@ State = dict[str, Any]
 TAG = "__record__"  # the key under which a dictionary names the private class that it stands for
 
 
+# The parameters that each class gained, at the values that do what it did before.
+_NEW_IN_3: dict[str, State] = {
+    "OrderSelector": {"season_length": 1},
+    "PatternSelector": {"rule": "bic"},
+    "GMatrixOrderSelector": {"filter": None},
+    "VectorForecaster": {"d": 0},
+    "VARMA": {"max_order": None},
+    "KroneckerIndexSelector": {"d": 0},
+}
+
+
 def migrate(state: State, version: int, classes: set[str]) -> State:
     """Return attributes of that version in today's. `classes` names the owner and its bases."""
     for step in _STEPS[version - 1 :]:
@@ -44,6 +55,9 @@ def _from_1(state: State, classes: set[str]) -> State:
 def _from_2(state: State, classes: set[str]) -> State:
     if "DirectForecaster" in classes and "_record" in state:
         state["_is_generalised"] = False
+    for name, defaults in _NEW_IN_3.items():
+        if name in classes:
+            state |= defaults
     return state
 
 

@@ -1,5 +1,6 @@
-"""Replay history: forecast from many origins, each time with only the data known by then."""
+"""Judge models: replay history from many origins, or compare the order selectors."""
 
 from ._backtest import backtest
+from ._comparison import compare_selectors
 
-__all__ = ["backtest"]
+__all__ = ["backtest", "compare_selectors"]

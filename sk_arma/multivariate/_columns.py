@@ -10,7 +10,14 @@ from .._data import DRIFT, WORST_SINGLE_ERROR, Regression, Training, regress, si
 from .._utils import MAX_SERIES, BoolArray, FloatArray, check_int, warn
 from ..base.models import is_coincidence
 from ..exceptions import DegenerateSeriesWarning, EstimationError
-from .methods import EXACT, affordable_order, fill_gaps, lag_triangle, nested_covariances
+from .methods import (
+    EXACT,
+    affordable_order,
+    fill_gaps,
+    lag_triangle,
+    least_squares_covariances,
+    nested_covariances,
+)
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
 _INVOLVED = 1e-3  # the weight from which a series is named as a part of an exact relation
@@ -80,6 +87,14 @@ class Columns:
             if self.is_coincidence(sigma, order * self.s):
                 return order
         return None
+
+    def believable_lags(self, longest: int) -> int:
+        """Lower a search's longest lag to before any such coincidence, or refuse exact lags."""
+        doubted = self.first_coincidence(least_squares_covariances(self.filled, longest))
+        if doubted is not None:
+            return doubted - 1
+        self.refuse_exact_lags(longest)
+        return longest
 
     def warn_of_single_rounding(self) -> None:
         """Warn of series that are constant or collinear but for the errors of float32."""

@@ -78,6 +78,8 @@ class VectorForecaster(VectorResults, Inference):
         facts |= {"Series": len(names), "Observations": int((~missing).any(1).sum())}
         if missing.any():
             facts["Missing values"] = int(missing.sum())
+        if any(self._differences):
+            facts["Differences"] = self._differences
         facts |= {"Method": DESCRIPTIONS[self._method], "Log-likelihood": self.loglik_}
         facts |= {"AIC": self.aic_, "AICc": self.aicc_, "BIC": self.bic_}
         test, findings = self._test_residuals(robust)

@@ -113,13 +113,16 @@ class VectorModel:
         first, known, unknown = _warm_up(state, y)
         mean, spread, after = self.kalman.predict(state.errors, z[first:])
         if state.unknown:
-            mean, spread = (_blank(part, first, known) for part in (mean, spread))
+            mean, spread = (blank(part, first, known) for part in (mean, spread))
         with np.errstate(over="ignore", invalid="ignore"):
-            mean = self._level(X if X_asked is None else X_asked) + self.scale * mean
+            mean = self._level(X if X_asked is None else X_asked) + self.unit * mean
         return VectorPrediction(mean, spread, self.scale), VectorState(after, unknown)
 
     def resume(self, y: FloatArray, X: FloatArray) -> VectorState:
-        state, z = self.start(), (y - self._level(X)) / self.unit
+        return self._advance(self.start(), y, X)
+
+    def _advance(self, state: VectorState, y: FloatArray, X: FloatArray) -> VectorState:
+        z = (y - self._level(X)) / self.unit
         first, _, unknown = _warm_up(state, y)
         return VectorState(self.kalman.log_densities(state.errors, z[first:])[1], unknown)
 
@@ -133,7 +136,11 @@ class VectorModel:
     ) -> FloatArray:
         shape = len(X), len(self.scale), n_paths
         check_int(n_paths, "n_paths", high=MAX_CELLS // (len(X) * max(len(self.kalman.F), 1)))
-        if history is None or not self.scale.any():
+        if not self.scale.any():
+            return np.tile(
+                self.filter(state, np.full(shape[:2], np.nan), X)[0].mean, (n_paths, 1, 1)
+            )
+        if history is None:
             shocks = rng.standard_normal(shape)
         else:
             pool = self.filter(self.start(), history.y, history.X)[0].whiten(history.y)[0]
@@ -160,5 +167,6 @@ def _warm_up(state: VectorState, y: FloatArray) -> tuple[int, int, int]:
     return first, int(observed[state.unknown - 1]) + 1, 0
 
 
-def _blank(values: FloatArray, first: int, known: int) -> FloatArray:
+def blank(values: FloatArray, first: int, known: int) -> FloatArray:
+    """Return all the rows, given those from `first`, with NaN for those before `known`."""
     return np.concatenate([np.full((known, *values.shape[1:]), np.nan), values[known - first :]])

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from .._data import Training
 from .._numerics import information_criterion
 from .._utils import MAX_CELLS, MAX_HORIZON, FloatArray, check_flag, check_int, result_tuple, warn
 from ..base import BaseForecaster
 from ..base.models import ON_CIRCLE, warn_coincidence, warn_degenerate
 from ..exceptions import BoundaryWarning, ConvergenceWarning, UnstableModelWarning
 from ._columns import Columns, read_columns
+from ._integrated import Differences, IntegratedModel, check_differences, differenced
 from ._model import VectorModel
 from ._portmanteau import Portmanteau, portmanteau
 from ._process import VARMAProcess, responses
@@ -35,12 +37,19 @@ class VectorResults(BaseForecaster):
     """A subclass chooses a structure in `_fit`, and hands it to `_estimate_model`."""
 
     _multivariate = True
+    d: Any
 
     @property
     def _model(self) -> VectorModel:
         return cast(VectorModel, self._fitted.model)
 
-    def _estimate_model(self, columns: Columns, structure: Structure, method: str) -> VectorModel:
+    def _read_columns(self, data: Training) -> Columns:
+        """Return the differences that the parameters are estimated on."""
+        return read_columns(differenced(data, check_differences(self.d, data)))
+
+    def _estimate_model(
+        self, data: Training, columns: Columns, structure: Structure, method: str
+    ) -> VectorModel:
         if columns.is_degenerate:
             warn_degenerate()
             system = System(structure, structure.fill(0.0), np.eye(columns.s))
@@ -58,14 +67,20 @@ class VectorResults(BaseForecaster):
         self._estimate, self._method, self._rows = fit, method, len(columns.data.y)
         self._used = columns.used
         terms = columns.terms + columns.to_terms.T @ fit.beta * columns.scale
+        d = check_differences(self.d, data)
+        if any(d):
+            return IntegratedModel(fit.system, columns.scale, terms, d)
         return VectorModel(fit.system, columns.scale, terms)
+
+    @property
+    def _differences(self) -> Differences:
+        return getattr(self._model, "d", (0,) * len(self._model.scale))
 
     def _columns(self) -> Columns:
         """Return the series as they were when the parameters were estimated."""
         data = self._history
-        return read_columns(
-            replace(data, y=data.y[: self._rows], X=data.X[: self._rows]), quiet=True
-        )
+        data = replace(data, y=data.y[: self._rows], X=data.X[: self._rows])
+        return read_columns(differenced(data, self._differences), quiet=True)
 
     @property
     def ar_(self) -> FloatArray:
@@ -79,7 +94,7 @@ class VectorResults(BaseForecaster):
 
     @property
     def mean_(self) -> FloatArray:
-        """Each series' mean where regressors are zero, not the recursion's constant."""
+        """Each series' mean where regressors are zero, or with `d` that of its differences."""
         return self._model.terms[0].copy()
 
     @property
@@ -147,6 +162,7 @@ class VectorResults(BaseForecaster):
         -------
         ndarray of shape (steps + 1, n_series, n_series)
             Entry ``[h, i, j]`` is the response of series i, h steps after a shock to series j.
+            With `d`, it is that of the level.
         """
         model = self._model
         longest = min(MAX_HORIZON, MAX_CELLS // model.system.sigma.size)
@@ -176,7 +192,11 @@ class VectorResults(BaseForecaster):
     def _responses(self, system: System, steps: int, orthogonal: bool) -> FloatArray:
         model = self._model
         units = model.scale[:, None] if orthogonal else model.unit[:, None] / model.unit
-        return responses(system, steps + 1, orthogonal) * units
+        result = responses(system, steps + 1, orthogonal) * units
+        for i, count in enumerate(self._differences):
+            for _ in range(count):
+                result[:, i] = result[:, i].cumsum(axis=0)
+        return result
 
     @property
     def _n_parameters(self) -> int:
@@ -193,7 +213,7 @@ def troubles(fit: Estimate, method: str, count: int) -> list[tuple[str, type[War
     if ar >= 1 and method == "least-squares":
         message = (
             f"The least-squares fit is not stationary (a reciprocal root has modulus {ar:.4f}), "
-            "so forecasts may explode. Difference the series, or use method='whittle'."
+            "so forecasts may explode. Difference the series with d=1, or use method='whittle'."
         )
         found.append((message, UnstableModelWarning))
     elif ar >= min(ON_CIRCLE, 1 - _NO_DECAY / count):

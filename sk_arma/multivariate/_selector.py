@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .._utils import (
 from ..base import Delegating
 from ..exceptions import EstimationError
 from ._columns import Columns, read_columns, series_names
+from ._integrated import check_differences, differenced
 from ._portmanteau import Portmanteau
 from ._varma import EchelonVARMA
 from .methods import (
@@ -30,10 +32,10 @@ from .methods import (
     RowTest,
     affordable_order,
     canonical_search,
+    descend,
     echelon_structure,
     estimate,
     hannan_search,
-    least_squares_covariances,
     long_autoregression,
     rank_around,
 )
@@ -64,9 +66,13 @@ class KroneckerIndexSelector(Delegating):
     alpha : float, default=0.05
         The level of the canonical search's tests.
     refine : int, default=0
-        Fit this many of the best candidates by exact likelihood, and rank them by its BIC.
+        Fit this many of the best candidates by exact likelihood, and rank them by its BIC. The
+        best then moves to a neighbour for as long as that lowers it.
     estimator : EchelonVARMA, optional
         Cloned and given the indices. By default it uses exact likelihood.
+    d : int or sequence of int, default=0
+        How often to difference every series, or each. The coefficients and ``mean_`` are those of
+        the differences, so a mean is a drift. Forecasts are of the levels.
 
     Attributes
     ----------
@@ -75,7 +81,8 @@ class KroneckerIndexSelector(Delegating):
         The sum of the indices.
     ranking_ : DataFrame
         The candidates tried, the choice first: ``indices``, ``degree``,
-        ``n_coefficients``, the criterion as ``statistic``, and ``bic`` after `refine`.
+        ``n_coefficients``, the criterion as ``statistic``, and ``bic`` after `refine`. The
+        statistic is infinite for a neighbour that only `refine` tried.
     tests_ : DataFrame
         Only for ``"canonical"``: each test's ``series``, ``lead``, least ``correlation``,
         ``statistic``, ``df`` and ``pvalue``.
@@ -112,6 +119,7 @@ class KroneckerIndexSelector(Delegating):
         alpha: float = 0.05,
         refine: int = 0,
         estimator: EchelonVARMA | None = None,
+        d: int | Sequence[int] = 0,
     ) -> None:
         self.max_index = max_index
         self.method = method
@@ -120,6 +128,7 @@ class KroneckerIndexSelector(Delegating):
         self.alpha = alpha
         self.refine = refine
         self.estimator = estimator
+        self.d = d
 
     @property
     def ranking_(self) -> pd.DataFrame:
@@ -179,16 +188,18 @@ class KroneckerIndexSelector(Delegating):
                 "estimator must be an EchelonVARMA, since no other model takes Kronecker "
                 f"indices; got {estimator!r}."
             )
-        columns = read_columns(data, quiet=True)
+        d = self.d if any(check_differences(self.d, data)) else estimator.d
+        columns = read_columns(differenced(data, check_differences(d, data)), quiet=True)
         self.max_index_, long_order = self._sizes(columns, method)
         self._tests: list[RowTest] | None = [] if method == "canonical" else None
         if columns.is_degenerate:
             self._scores, self.long_ar_order_ = {(0,) * columns.s: -np.inf}, 0
         else:
             self._scores = self._search(columns, long_order, criterion, alpha)
-        self._bics = _exact_bics(columns, list(self._scores)[:refine])
-        self._scores = {key: self._scores[key] for key in [*self._bics, *self._scores]}
-        return clone(estimator).set_params(indices=next(iter(self._scores)))._fit_training(data)
+        self._bics = _exact_bics(columns, list(self._scores)[:refine], self.max_index_)
+        self._scores = {key: self._scores.get(key, np.inf) for key in [*self._bics, *self._scores]}
+        chosen = clone(estimator).set_params(indices=next(iter(self._scores)), d=d)
+        return chosen._fit_training(data)
 
     def _sizes(self, columns: Columns, method: str) -> tuple[int, int | None]:
         """Return the largest index to try, and the order of the long VAR if it is given."""
@@ -212,12 +223,8 @@ class KroneckerIndexSelector(Delegating):
     def _search(
         self, columns: Columns, long_order: int | None, criterion: str, alpha: float
     ) -> dict[Indices, float]:
-        z, largest = columns.filled, self.max_index_
-        doubted = columns.first_coincidence(least_squares_covariances(z, largest))
-        if doubted is None:
-            columns.refuse_exact_lags(largest)
-        else:
-            largest = self.max_index_ = doubted - 1
+        z, largest = columns.filled, columns.believable_lags(self.max_index_)
+        self.max_index_ = largest
         self.long_ar_order_, errors = long_autoregression(z, largest + 1, long_order)
         weight = penalty_weight(criterion, columns.count) / columns.count
         if self._tests is None:
@@ -229,17 +236,22 @@ class KroneckerIndexSelector(Delegating):
         return {indices: value + units for indices, value in ranking.items()}
 
 
-def _exact_bics(columns: Columns, candidates: list[Indices]) -> dict[Indices, float]:
-    """Return the BIC of each candidate's exact likelihood, in the data's units, best first."""
-    if columns.is_degenerate:
+def _exact_bics(columns: Columns, leaders: list[Indices], max_index: int) -> dict[Indices, float]:
+    """Return the exact BIC of the leaders and of a walk downhill from the best, the least first."""
+    if columns.is_degenerate or not leaders:
         return {}
     s, rows = columns.s, int((~np.isnan(columns.z)).any(axis=1).sum())
     others, units = columns.basis.shape[1] * s + s * (s + 1) // 2, np.log(columns.scale)
-    bics = dict.fromkeys(candidates, np.inf)
-    for indices in candidates:
-        structure = echelon_structure(indices)
-        with contextlib.suppress(EstimationError):
-            fit = estimate(columns.z, columns.basis, structure, "ml", columns.filled)
-            loglik = fit.loglik - float(columns.counts @ units)
-            bics[indices] = information_criterion("bic", loglik, structure.size + others, rows)
+    bics: dict[Indices, float] = {}
+
+    def bic(indices: Indices) -> float:
+        if indices not in bics:
+            bics[indices], structure = np.inf, echelon_structure(indices)
+            with contextlib.suppress(EstimationError):
+                fit = estimate(columns.z, columns.basis, structure, "ml", columns.filled)
+                loglik = fit.loglik - float(columns.counts @ units)
+                bics[indices] = information_criterion("bic", loglik, structure.size + others, rows)
+        return bics[indices]
+
+    descend(bic, min(leaders, key=bic), max_index)
     return dict(sorted(bics.items(), key=lambda item: item[1]))

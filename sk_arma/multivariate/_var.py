@@ -1,10 +1,12 @@
 """The vector autoregression, and the choice of its order."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._data import Training
 from .._utils import MAX_STATES, FloatArray, check_choice, check_int
-from ._columns import Columns, read_columns
+from ._columns import Columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
 from .methods import (
@@ -37,6 +39,9 @@ class VAR(VectorForecaster):
     method : {"least-squares", "whittle"}, default="least-squares"
         Whittle's recursion solves the Yule-Walker equations. It is always stationary, but is
         more biased for persistent series.
+    d : int or sequence of int, default=0
+        How often to difference every series, or each. The coefficients and ``mean_`` are those of
+        the differences, so a mean is a drift. Forecasts are of the levels.
 
     Attributes
     ----------
@@ -73,14 +78,16 @@ class VAR(VectorForecaster):
         *,
         max_order: int | None = None,
         method: str = "least-squares",
+        d: int | Sequence[int] = 0,
     ) -> None:
         self.order = order
         self.max_order = max_order
         self.method = method
+        self.d = d
 
     def _fit(self, data: Training) -> VectorModel:
         method = check_choice(self.method, "method", ("least-squares", "whittle"))
-        columns = read_columns(data)
+        columns = self._read_columns(data)
         s = columns.s
         longest = default_max_order(columns.count, s)
         if self.max_order is not None:
@@ -92,7 +99,7 @@ class VAR(VectorForecaster):
         else:
             self.order_ = check_int(self.order, "order", high=MAX_STATES // s)
             columns.require(self.order_, self.order_ * s, f"a VAR({self.order_})")
-        return self._estimate_model(columns, full_structure(s, self.order_, 0), method)
+        return self._estimate_model(data, columns, full_structure(s, self.order_, 0), method)
 
 
 def _criteria(columns: Columns, longest: int, criterion: str, method: str) -> FloatArray:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data import Training
+from .._numerics import penalty_weight
 from .._utils import (
     MAX_COEFFICIENTS,
     MAX_ORDER,
@@ -15,10 +16,20 @@ from .._utils import (
     check_int,
     result_tuple,
 )
-from ._columns import read_columns
+from ._columns import Columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
-from .methods import Structure, echelon_structure, full_structure
+from .methods import (
+    CRITERIA,
+    Structure,
+    affordable_order,
+    echelon_structure,
+    full_structure,
+    long_autoregression,
+    order_search,
+)
+
+_USUAL_LIMITS = (4, 2)
 
 
 @result_tuple("echelon")
@@ -33,14 +44,16 @@ class Echelon(NamedTuple):
 class _VectorARMA(VectorForecaster):
     method: str
 
-    def _fit_structure(self, data: Training, structure: Structure, what: str) -> VectorModel:
+    def _fit_structure(
+        self, data: Training, structure: Structure, what: str, columns: Columns | None = None
+    ) -> VectorModel:
         method = check_choice(self.method, "method", ("ml", "regression", "iv"))
         check_int(structure.size, f"The number of coefficients of {what}", high=MAX_COEFFICIENTS)
-        columns = read_columns(data)
+        columns = columns or self._read_columns(data)
         lags = sum(structure.order) if method == "iv" else max(structure.order)
         columns.require(lags, int(structure.free.sum(axis=(0, 2)).max()), what)
         self.order_ = structure.order
-        return self._estimate_model(columns, structure, method)
+        return self._estimate_model(data, columns, structure, method)
 
 
 class VARMA(_VectorARMA):
@@ -54,17 +67,25 @@ class VARMA(_VectorARMA):
 
     Parameters
     ----------
-    order : (int, int), default=(1, 1)
-        The AR and MA orders ``(p, q)``.
+    order : (int, int) or {"bic", "hqic", "aic"}, default=(1, 1)
+        The AR and MA orders ``(p, q)``, or the criterion by which Hannan's regressions choose them.
     method : {"ml", "regression", "iv"}, default="ml"
         ``"regression"`` regresses on lags of the series and of the residuals of a long VAR, and
         shrinks the result to stability. ``"iv"`` is the instrumental-variable estimate, which
         can be far less precise. ``"ml"`` climbs the exact likelihood from both, and from a VAR.
         It treats gaps exactly and estimates regressors jointly; the others do as `VAR` does.
+    max_order : int or (int, int), optional
+        The highest p and q that a criterion considers; by default 4 and 2. They are lowered to
+        what the rows allow.
+    d : int or sequence of int, default=0
+        How often to difference every series, or each. The coefficients and ``mean_`` are those of
+        the differences, so a mean is a drift. Forecasts are of the levels.
 
     Attributes
     ----------
     order_ : (int, int)
+    criteria_ : ndarray
+        Only when a criterion chose: ``log det sigma`` plus its penalty, in row p and column q.
     ar_ : ndarray of shape (p, n_series, n_series)
         Always stationary.
     ma_ : ndarray of shape (q, n_series, n_series)
@@ -91,14 +112,32 @@ class VARMA(_VectorARMA):
     array([ 0.7, -0.6])
     """
 
-    def __init__(self, order: tuple[int, int] = (1, 1), *, method: str = "ml") -> None:
+    def __init__(
+        self,
+        order: tuple[int, int] | str = (1, 1),
+        *,
+        method: str = "ml",
+        max_order: int | tuple[int, int] | None = None,
+        d: int | Sequence[int] = 0,
+    ) -> None:
         self.order = order
         self.method = method
+        self.max_order = max_order
+        self.d = d
 
     def _fit(self, data: Training) -> VectorModel:
-        s = data.y.shape[1]
-        p, q = _check_lags(self.order, "order", 2, s, "a pair (p, q)")
-        return self._fit_structure(data, full_structure(s, p, q), f"a VARMA({p}, {q})")
+        s, columns = data.y.shape[1], None
+        if isinstance(self.order, str):
+            criterion = check_choice(self.order, "order, unless it is a pair (p, q),", CRITERIA)
+            given: Any = _USUAL_LIMITS if self.max_order is None else self.max_order
+            given = [given] * 2 if np.isscalar(given) else given
+            limits = _check_lags(given, "max_order", 2, 1, "an integer or a pair (p, q)")
+            columns = self._read_columns(data)
+            self.criteria_ = _criteria(columns, limits, criterion)
+            p, q = divmod(int(self.criteria_.argmin()), self.criteria_.shape[1])
+        else:
+            p, q = _check_lags(self.order, "order", 2, s, "a pair (p, q)")
+        return self._fit_structure(data, full_structure(s, p, q), f"a VARMA({p}, {q})", columns)
 
 
 class EchelonVARMA(_VectorARMA):
@@ -114,6 +153,9 @@ class EchelonVARMA(_VectorARMA):
         The Kronecker index of each series, or one for all. `KroneckerIndexSelector` finds them.
     method : {"ml", "regression", "iv"}, default="ml"
         As for `VARMA`.
+    d : int or sequence of int, default=0
+        How often to difference every series, or each. The coefficients and ``mean_`` are those of
+        the differences, so a mean is a drift. Forecasts are of the levels.
 
     Attributes
     ----------
@@ -145,9 +187,12 @@ class EchelonVARMA(_VectorARMA):
            [-0.5,  1. ]])
     """
 
-    def __init__(self, indices: int | Sequence[int] = 1, *, method: str = "ml") -> None:
+    def __init__(
+        self, indices: int | Sequence[int] = 1, *, method: str = "ml", d: int | Sequence[int] = 0
+    ) -> None:
         self.indices = indices
         self.method = method
+        self.d = d
 
     @property
     def echelon_(self) -> Echelon:
@@ -165,6 +210,19 @@ class EchelonVARMA(_VectorARMA):
 
     def _summary_title(self) -> str:
         return f"{self._name} with indices {self.indices_}"
+
+
+def _criteria(columns: Columns, limits: tuple[int, ...], criterion: str) -> FloatArray:
+    """Score each order that the rows can afford, in the data's units."""
+    if columns.is_degenerate:
+        return np.array([[-np.inf]])
+    s = columns.s
+    affordable = affordable_order(columns.count, s, columns.basis.shape[1]) // 2
+    longest = columns.believable_lags(min(max(limits), affordable, MAX_COEFFICIENTS // (2 * s * s)))
+    errors = long_autoregression(columns.filled, longest + 1)[1]
+    weight = penalty_weight(criterion, columns.count) / columns.count
+    shape = min(limits[0], longest) + 1, min(limits[1], longest) + 1
+    return order_search(columns.filled, errors, shape, weight) + 2 * np.log(columns.scale).sum()
 
 
 def _check_lags(value: Any, name: str, count: int, s: int, form: str) -> tuple[int, ...]:

@@ -2,6 +2,7 @@
 
 from ._backtest import BacktestDisplay
 from ._correlogram import CorrelogramDisplay
+from ._cross_correlation import CrossCorrelationDisplay
 from ._forecast import ForecastDisplay
 from ._g_matrix import GMatrixDisplay
 from ._impulse_response import ImpulseResponseDisplay
@@ -15,6 +16,7 @@ __all__ = [
     "BacktestDisplay",
     "CorrelogramDisplay",
     "CriterionGridDisplay",
+    "CrossCorrelationDisplay",
     "ForecastDisplay",
     "GMatrixDisplay",
     "GPACDisplay",

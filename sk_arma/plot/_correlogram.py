@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import stats
 from .._time import read_series
-from .._utils import MAX_LAG, Data
+from .._utils import MAX_LAG, Data, FloatArray, IntArray
 from ..process import ARMAProcess
 from ._display import BAND, REFERENCE, Axes, Display
 from ._sources import linear_model, modelled_series
@@ -111,9 +111,14 @@ class CorrelogramDisplay(Display):
 
 def draw_correlogram(ax: Axes, correlogram: stats.Correlogram, title: str) -> None:
     """Draw a spike at each lag from 1, over the band."""
-    lags, band = correlogram.lags[1:], np.repeat(correlogram.band[1:], 2)
+    draw_spikes(ax, correlogram.lags[1:], correlogram.values[1:], correlogram.band[1:], title)
+
+
+def draw_spikes(ax: Axes, lags: IntArray, values: FloatArray, band: FloatArray, title: str) -> None:
+    """Draw a spike at each lag, over a band of those half-widths."""
+    band = np.repeat(band, 2)
     ax.fill_between(np.add.outer(lags, (-0.5, 0.5)).ravel(), -band, band, **BAND)
     ax.axhline(0, **REFERENCE)
-    ax.vlines(lags, 0, correlogram.values[1:], color="C0", linewidth=2 if len(lags) < 60 else 1)
+    ax.vlines(lags, 0, values, color="C0", linewidth=2 if len(lags) < 60 else 1)
     ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="Lag", title=title)

@@ -1,18 +1,30 @@
-"""The tables of the order selectors, as coloured grids."""
+"""The tables of the order selectors, as coloured grids.
 
-from typing import Any, Self
+Dark always means far from zero, so the chosen order's zeros, or its least statistic, are pale.
+"""
+
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from .._utils import FloatArray
 from ..base import reach_forecaster
-from ..selection.selectors import LEVEL, GPACSelector, OrderSelector, PatternSelector
-from ..selection.tables import GPAC_MARGIN
+from ..selection.selectors import GPACSelector, OrderSelector, PatternSelector
+from ..selection.tables import GPAC_MARGIN, LEVEL, region
 from ._display import Axes, Display
 
 Cell = tuple[int, int]  # row, column
 
 _MARK = {"color": "C1", "linewidth": 2.5, "clip_on": False, "solid_capstyle": "projecting"}
+_SIGNIFICANT = 0.25  # the shade of a cell that is only just so
+
+
+class _Key(NamedTuple):
+    """What the shades from 0 to 1 stand for."""
+
+    title: str
+    labels: dict[float, str]
+    colours: str = "Blues"
 
 
 class GPACDisplay(Display):
@@ -67,7 +79,8 @@ class GPACDisplay(Display):
     def plot(self, ax: Axes = None) -> Self:
         """Draw on the axes, or on a new figure, and return the Display."""
         ax, (p, q) = self._axes(ax, _figure_size(self.gpac)), self.order
-        _draw_grid(ax, self.gpac, (np.clip(self.gpac, -1, 1) + 1) / 2, "RdBu", 2)
+        key = _Key("Last AR coefficient", {0.0: "-1", 0.5: "0", 1.0: "1"}, "RdBu")
+        _draw_grid(ax, self.gpac, (np.clip(self.gpac, -1, 1) + 1) / 2, key, 2)
         if p:
             _outline(ax, {(q + k, p - 1) for k in range(GPAC_MARGIN + 1)})
             _outline(ax, {(q, p + k) for k in range(GPAC_MARGIN)}, linestyle=":")
@@ -101,10 +114,10 @@ class PatternDisplay(Display):
 
     Examples
     --------
-    >>> from sk_arma import ARMAProcess, ESACFSelector
+    >>> from sk_arma import ARMAProcess, SCANSelector
     >>> from sk_arma.plot import PatternDisplay
     >>> y = ARMAProcess(ar=[1.3, -0.7], ma=[0.7]).simulate(500, random_state=0)
-    >>> PatternDisplay.from_estimator(ESACFSelector().fit(y)).order
+    >>> PatternDisplay.from_estimator(SCANSelector().fit(y)).order
     (2, 1)
     """
 
@@ -143,21 +156,18 @@ class PatternDisplay(Display):
             values=getattr(selector, f"{selector._table}_"),
             p_values=selector.p_values_,
             order=selector.order_,
-            triangle=selector._table == "esacf",
+            triangle=selector._is_triangle,
             name=_method(selector),
         ).plot(ax=ax)
 
     def plot(self, ax: Axes = None) -> Self:
         """Draw on the axes, or on a new figure, and return the Display."""
-        ax, (p, q) = self._axes(ax, _figure_size(self.values)), self.order
-        surprise = np.log10(LEVEL / np.clip(self.p_values, 1e-5, 1))
-        _draw_grid(ax, self.values, np.where(surprise > 0, 0.25 + surprise / 7, 0.0), "Blues", 3)
-        zeros = {
-            (row, column)
-            for row, column in np.ndindex(self.values.shape)
-            if row >= p and column >= q + (row - p) * self.triangle
-        }
-        _outline(ax, zeros)
+        ax = self._axes(ax, _figure_size(self.values))
+        marks = {float(_by_p_value(each)): f"{each:g}" for each in (0.01, 0.001, 0.0001)}
+        key = _Key("p-value", {0.0: f"over {LEVEL:g}", _SIGNIFICANT: f"{LEVEL:g}", **marks})
+        _draw_grid(ax, self.values, _by_p_value(self.p_values), key, 3)
+        zeros = region(self.values.shape, self.order, triangle=self.triangle)
+        _outline(ax, {(row, column) for row, column in np.argwhere(zeros).tolist()})
         _label(ax, self.name, self.order)
         return self
 
@@ -165,7 +175,7 @@ class PatternDisplay(Display):
 class CriterionGridDisplay(Display):
     """The statistic by which a selector ranks each order, less its least value.
 
-    The best cells are the darkest, and the chosen one is outlined.
+    The worst cells are the darkest, and the chosen one is outlined.
 
     Parameters
     ----------
@@ -220,7 +230,9 @@ class CriterionGridDisplay(Display):
         ax, finite = self._axes(ax, _figure_size(self.statistic)), np.isfinite(self.statistic)
         excess = np.where(finite, self.statistic, np.nan) - self.statistic[finite].min()
         scale = float(np.nanquantile(excess, 0.25)) or 1.0
-        _draw_grid(ax, excess, 0.8 * 0.5 ** (excess / scale), "Blues", 1 if scale > 2 else 2)
+        steps = [float(f"{times * scale:.1g}") for times in (0, 0.4, 1, 4)]
+        key = _Key("Above the least", {step / (step + scale): f"{step:g}" for step in steps})
+        _draw_grid(ax, excess, excess / (excess + scale), key, 1 if scale > 2 else 2)
         _outline(ax, {self.order})
         _label(ax, f"{self.name} above its least".strip(), self.order)
         return self
@@ -243,7 +255,7 @@ def _method(selector: Any) -> str:
 
 
 def _figure_size(grid: FloatArray) -> tuple[float, float]:
-    return min(max(1 + 0.7 * grid.shape[1], 4.5), 24), min(1.2 + 0.42 * grid.shape[0], 24)
+    return min(max(2.2 + 0.7 * grid.shape[1], 5.7), 24), min(1.2 + 0.42 * grid.shape[0], 24)
 
 
 def _label(ax: Axes, name: str, order: tuple[int, int]) -> None:
@@ -251,15 +263,23 @@ def _label(ax: Axes, name: str, order: tuple[int, int]) -> None:
     ax.set(xlabel="MA order q", ylabel="AR order p", title=title)
 
 
-def _draw_grid(ax: Axes, values: FloatArray, shade: FloatArray, colours: str, digits: int) -> None:
+def _by_p_value(p_values: Any) -> FloatArray:
+    """Return no shade for a cell that is not significant, and else more for each power of ten."""
+    surprise = np.log10(LEVEL / np.clip(p_values, 1e-5, 1))
+    return np.where(surprise > 0, _SIGNIFICANT + surprise / 5, 0.0)
+
+
+def _draw_grid(ax: Axes, values: FloatArray, shade: FloatArray, key: _Key, digits: int) -> None:
     """Print each value on a colour from 0 to 1, in white where that is dark."""
-    image = ax.imshow(shade, cmap=colours, vmin=0, vmax=1, aspect="auto")
+    image = ax.imshow(shade, cmap=key.colours, vmin=0, vmax=1, aspect="auto")
     is_dark = image.to_rgba(np.nan_to_num(shade))[..., :3] @ (0.3, 0.6, 0.1) < 0.5
     for (row, column), value in np.ndenumerate(values):
         text = "-" if np.isnan(value) else f"{value:z.{digits if abs(value) < 100 else 0}f}"
         colour = "white" if is_dark[row, column] and not np.isnan(value) else "black"
         ax.text(column, row, text, ha="center", va="center", color=colour, fontsize="small")
     ax.set(xticks=range(values.shape[1]), yticks=range(values.shape[0]))
+    bar = ax.figure.colorbar(image, ax=ax, label=key.title)
+    bar.set_ticks(list(key.labels), labels=list(key.labels.values()))
 
 
 def _outline(ax: Axes, cells: set[Cell], **style: Any) -> None:

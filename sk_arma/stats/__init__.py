@@ -1,7 +1,8 @@
-"""Statistics of one series: correlations, tests and spectra. NaN is a missing value in all."""
+"""Statistics of a series or two: correlations, tests and spectra. NaN is a missing value in all."""
 
 from ._arrays import glasbey, s_array
 from ._correlation import Correlogram, acf, pacf
+from ._cross_correlation import CrossCorrelogram, ccf
 from ._differencing import ndiffs, nsdiffs
 from ._portmanteau import PortmanteauResult, box_pierce, ljung_box
 from ._seasonality import seasonal_strength
@@ -16,6 +17,7 @@ from ._unit_root import UnitRootResult, adf, kpss, phillips_perron
 
 __all__ = [
     "Correlogram",
+    "CrossCorrelogram",
     "PortmanteauResult",
     "SpectralDistribution",
     "SpectralFitResult",
@@ -26,6 +28,7 @@ __all__ = [
     "ar_spectrum",
     "arma_spectrum",
     "box_pierce",
+    "ccf",
     "glasbey",
     "kpss",
     "ljung_box",

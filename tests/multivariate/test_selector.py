@@ -1,5 +1,7 @@
 """The search for Kronecker indices."""
 
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -57,8 +59,19 @@ def test_refine_ranks_by_the_bic_of_the_fitted_models():
     ranking = selector.ranking_
     expected = [EchelonVARMA(indices).fit(Y * [1, 100]).bic_ for indices in ranking.indices[:2]]
     assert_allclose(ranking.bic[:2], sorted(expected))
-    assert ranking.bic[2:].isna().all()
+    assert {(1, 1), (3, 1), (2, 0), (2, 2)} <= set(ranking.dropna().indices)
+    assert ranking.bic.isna().any()
     assert ranking.iloc[0, :3].tolist() == [(2, 1), 3, 12]
+
+
+def test_refine_walks_to_a_neighbour_with_a_lower_bic(extra_data):
+    """On the changes of Box and Jenkins' series M, the regressions miss the best indices."""
+    changes = extra_data("box_jenkins_m").iloc[:, 1:].diff().dropna()
+    plain, refined = (KroneckerIndexSelector(refine=count).fit(changes) for count in (0, 1))
+    assert refined.bic_ < plain.bic_ - 4
+    for step in [(1, 0), (-1, 0), (0, 1), (0, -1)]:
+        with warnings.catch_warnings(action="ignore"):
+            assert EchelonVARMA(np.add(refined.indices_, step)).fit(changes).bic_ > refined.bic_
 
 
 def test_selector_answers_through_its_estimator():

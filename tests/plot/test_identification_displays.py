@@ -11,7 +11,13 @@ from sk_arma import (
     InformationCriterionSelector,
     SCANSelector,
 )
-from sk_arma.plot import CriterionGridDisplay, GMatrixDisplay, GPACDisplay, PatternDisplay
+from sk_arma.plot import (
+    CriterionGridDisplay,
+    CrossCorrelationDisplay,
+    GMatrixDisplay,
+    GPACDisplay,
+    PatternDisplay,
+)
 
 from support.oracles import simulate
 
@@ -68,3 +74,26 @@ def test_the_criterion_grid_prints_differences_and_dashes():
 def test_the_wrong_selector_is_named():
     with pytest.raises(TypeError, match="needs a fitted GPACSelector; got SCANSelector"):
         GPACDisplay.from_estimator(SCANSelector().fit(Y))
+
+
+@pytest.mark.parametrize(
+    ("display", "selector"),
+    [
+        (GPACDisplay, GPACSelector()),
+        (PatternDisplay, SCANSelector()),
+        (CriterionGridDisplay, InformationCriterionSelector()),
+    ],
+)
+def test_each_heat_map_has_a_key_and_dark_is_far_from_zero(display, selector):
+    image = display.from_estimator(selector.fit(Y)).ax_.images[0]
+    assert image.colorbar.ax.get_ylabel()
+    lightness = image.to_rgba(image.get_array())[..., :3].mean(axis=-1)
+    zero = (1, 2) if display is GPACDisplay else (2, 1)
+    assert lightness[zero] > 0.85 > 0.5 > lightness[0, 0 if display is not GPACDisplay else 1]
+
+
+def test_cross_correlations_are_drawn_at_their_lags():
+    display = CrossCorrelationDisplay.from_series(Y[3:], Y[:-3], prewhiten=True, nlags=5)
+    tips = np.array([segment[1] for segment in display.ax_.collections[-1].get_segments()])
+    assert_allclose(tips, np.c_[np.arange(-5, 6), np.arange(-5, 6) == -3], atol=0.1)
+    assert "x leads" in display.ax_.get_xlabel().partition("Lag")[0]

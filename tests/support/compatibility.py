@@ -35,6 +35,11 @@ def fitted_objects():
     cycles = Y.to_numpy() + 8 * np.sin(np.arange(84) / 2) + np.resize([3.0, -5, 2, 4, 0, -4], 84)
     made["ARIMA-seasons"] = sk_arma.ARIMA((1, 0, 0), [(1, 0, 0, 3), (1, 1, 0, 6)]).fit(cycles)
     made["AveragedARIMA-seasons"] = sk_arma.AveragedARIMA([3, 6, 4 * np.pi]).fit(cycles)
+    made["VARMA-integrated"] = sk_arma.VARMA("bic", d=(1, 0)).fit(
+        PAIR[:80].assign(sales=Y.cumsum())
+    )
+    seasonal_selector = sk_arma.GMatrixOrderSelector(d="auto", season_length=6, filter="ar")
+    made["GMatrixOrderSelector-filtered"] = seasonal_selector.fit(Y.cumsum())
     made["ARMAFeatures"] = sk_arma.ARMAFeatures(order=2).fit(PAIR.to_numpy().T)
     made["FourierFeatures"] = sk_arma.FourierFeatures(12).fit(PAIR[:80])
     fair = {"fair": ["2003-05-30", "2007-10-01"]}

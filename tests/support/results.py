@@ -1,6 +1,6 @@
 """One of each result object that a public call returns.
 
-`record` wrote the fixtures of tests/compatibility/results, with release 0.1.0 installed.
+`record` wrote the fixtures of tests/compatibility/results, each in the release that added it.
 """
 
 import dataclasses
@@ -19,6 +19,7 @@ def result_objects():
     y, model = pair[:, 0], EchelonVARMA((1, 0), method="regression").fit(pair)
     results = [
         stats.acf(y, 4),
+        stats.ccf(y, pair[:, 1], prewhiten=True, nlags=2),
         stats.ljung_box(y),
         stats.adf(y),
         stats.periodogram(y[:12]),

@@ -1,6 +1,7 @@
 """The checked parameters of an ARIMA model."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ class Specification(NamedTuple):
     @property
     def active_period(self) -> int:
         """The longest period that has a coefficient or a difference, or else 1."""
-        return max((s for P, D, Q, s in self.seasonal_orders if P or D or Q), default=1)
+        return max([1] + [s for P, D, Q, s in self.seasonal_orders if P or D or Q])
 
     @property
     def trend(self) -> str:
@@ -78,6 +79,14 @@ class Specification(NamedTuple):
 
 def check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specification:
     """Check the orders against the limits, and settle which trend terms are fitted."""
+    season = () if seasonal_order is None else seasonal_order
+    are_tuples = type(order) is tuple and type(season) is tuple and type(trend) is str
+    if are_tuples and set(map(type, order + season)) == {int}:
+        return _remembered(order, seasonal_order, trend)
+    return _check_specification(order, seasonal_order, trend)
+
+
+def _check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specification:
     order = _check_tuple(order, "order", "(p, d, q) or (p, q)", (2, 3))
     p, d, q = order if len(order) == 3 else (order[0], 0, order[1])
     p, q = check_int(p, "order's p", high=MAX_ORDER), check_int(q, "order's q", high=MAX_ORDER)
@@ -108,6 +117,9 @@ def check_specification(order: Any, seasonal_order: Any, trend: Any) -> Specific
         )
     has_mean = trend != "none" and not differences
     return Specification(orders, d, ds, periods, has_mean, trend == "drift")
+
+
+_remembered = lru_cache(maxsize=256)(_check_specification)  # checking takes a tenth of a small fit
 
 
 def _list_seasons(seasonal_order: Any) -> Sequence[Any]:

@@ -62,6 +62,7 @@ class ARARMA(SubsetForecaster):
     -----
     A coefficient that a Dickey-Fuller test cannot tell from 1 is set to 1, and growth is capped
     at 1% a step. Under a growing filter ``mean_`` is the level from which the series moves away.
+    A damped cycle gets no filter: it is neither a wandering level nor a sinusoid.
     Filters are found with gaps filled by repeatable draws; the final fit treats gaps exactly.
 
     References

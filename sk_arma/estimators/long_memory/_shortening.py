@@ -1,5 +1,6 @@
 """Shorten the memory of a series by subset autoregressions that need not be stationary."""
 
+import contextlib
 import dataclasses
 import math
 from dataclasses import dataclass
@@ -7,12 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._utils import FloatArray, record
+from ...exceptions import EstimationError
+from ...stats import adf
 from ._memory_type import analyse_memory
 
 _PERSISTENT = 0.9  # a coefficient this large marks long memory by itself
 _USEFUL = 0.5  # a smaller one leaves the memory about as long as it was
 _VAGUE = 0.5  # a standard error at which a coefficient says nothing
 _UNIT_ROOT = (-2.9, 2.0)  # Dickey-Fuller statistics between which a coefficient is taken to be 1
+_REFUTED = 0.001  # a p-value at which a unit root is given up
+_SAME_CYCLE = 0.2  # the share by which two periods of one cycle may differ
 _MAX_GROWTH = 1.01  # a step, since growth compounds over the forecast
 _MIN_REPEAT = 40  # values needed for a second filter: on fewer, it extrapolates chance
 _MIN_CYCLES = 4  # fewer may be a wandering level
@@ -117,14 +122,45 @@ def _choose(fit: ShorteningFilter, z: FloatArray) -> ShorteningFilter | None:
     """Return the filter to apply, given the best regression; None if the memory is short."""
     strength = abs(fit.coefficients[-1]) if fit.std_errors[-1] < _VAGUE else 0.0
     if strength >= _PERSISTENT:
-        return _restrain(fit)
+        return _unless_refuted(_restrain(fit), z)
     analysis = analyse_memory(z)
     period = analysis.line_period
-    if period is not None and period * _MIN_CYCLES < len(z):
+    if period is not None and period * _MIN_CYCLES < len(z) and not _cycle_wanders(z, period):
         # Noise pulls a regression on lags toward zero, but does not move the periodogram's peak.
         values, unknown = np.array([2 * math.cos(2 * math.pi / period), -1.0]), np.full(2, np.nan)
         return ShorteningFilter((1, 2), values, unknown, unknown, math.nan)
-    return _restrain(fit) if analysis.memory_type == "long" and strength >= _USEFUL else None
+    is_long = analysis.memory_type == "long" and strength >= _USEFUL
+    return _unless_refuted(_restrain(fit), z) if is_long else None
+
+
+def _unless_refuted(chosen: ShorteningFilter, z: FloatArray) -> ShorteningFilter | None:
+    """Return the filter, unless it is a first difference of a series that is only smooth.
+
+    A cycle gives a large coefficient at lag 1 too. With the last change as a further regressor,
+    Dickey and Fuller's test tells it from a level that wanders. Where changes alternate, that test
+    rejects too often, and is not asked.
+    """
+    if not (chosen.is_difference and chosen.lags == (1,)) or len(z) < _MIN_REPEAT:
+        return chosen
+    with contextlib.suppress(EstimationError):  # a curve without noise, which has no such test
+        if _regress_on_lags(z, (1, 2)).estimates[1] < 0 and adf(z, lags=1).pvalue < _REFUTED:
+            return None
+    return chosen
+
+
+def _cycle_wanders(z: FloatArray, period: float) -> bool:
+    """Tell whether a cycle of about this period is left, once a sinusoid is taken out.
+
+    The peak is then that of a damped cycle, whose phase wanders, and no spectral line.
+    """
+    angles = 2 * math.pi / period * np.arange(len(z))
+    waves = np.column_stack((np.cos(angles), np.sin(angles)))
+    rest = z - waves @ np.linalg.lstsq(waves, z, rcond=None)[0]
+    first, second = _regress_on_lags(rest, (1, 2)).estimates
+    if not (-second > _USEFUL and abs(first) < 2 * math.sqrt(-second)):
+        return False
+    own = 2 * math.pi / math.acos(first / (2 * math.sqrt(-second)))
+    return abs(own / period - 1) < _SAME_CYCLE
 
 
 def _restrain(fit: ShorteningFilter) -> ShorteningFilter:

@@ -2,6 +2,14 @@
 
 from ._finding import find_periods
 from ._pattern import Pattern, measure_pattern, rough_profile
+from ._regressors import has_seasonal_regressors
 from ._view import unseen_steps
 
-__all__ = ["Pattern", "find_periods", "measure_pattern", "rough_profile", "unseen_steps"]
+__all__ = [
+    "Pattern",
+    "find_periods",
+    "has_seasonal_regressors",
+    "measure_pattern",
+    "rough_profile",
+    "unseen_steps",
+]

@@ -15,7 +15,7 @@ from ._canonical import RowTest, canonical_search
 from ._estimate import DESCRIPTIONS, estimate
 from ._gaps import fill_gaps
 from ._kalman import Filter, State
-from ._kronecker import Indices, hannan_search, rank_around
+from ._kronecker import Indices, descend, hannan_search, order_search, rank_around
 from ._likelihood import Estimate, Objective, maximise
 from ._regression import STABLE, long_autoregression, residuals
 from ._system import Structure, System, echelon_structure, full_structure, recurse, stabilise
@@ -36,6 +36,7 @@ __all__ = [
     "affordable_order",
     "canonical_search",
     "default_max_order",
+    "descend",
     "echelon_structure",
     "estimate",
     "fill_gaps",
@@ -47,6 +48,7 @@ __all__ = [
     "maximise",
     "nested_covariances",
     "order_criteria",
+    "order_search",
     "rank_around",
     "recurse",
     "residuals",

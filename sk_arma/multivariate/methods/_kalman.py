@@ -35,9 +35,10 @@ class State:
 class Filter:
     """The Kalman filter of one system."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, matrices: tuple[FloatArray, ...] | None = None) -> None:
+        """Other `matrices` F, H and K may replace the system's, to filter from a given state."""
         self.system, self.s = system, len(system.sigma)
-        self.F, self.H, self.K = system.state_space()
+        self.F, self.H, self.K = matrices or system.state_space()
         self._map = np.concatenate([self.H, self.F])
         self._loading = np.concatenate([np.eye(self.s), self.K])
         self._noise = self._loading @ system.sigma @ self._loading.T

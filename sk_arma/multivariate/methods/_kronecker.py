@@ -1,4 +1,4 @@
-"""Stages II and III of Hannan (1984): the Kronecker indices, from regressions alone."""
+"""Stages II and III of Hannan (1984): the Kronecker indices or the orders, by regressions."""
 
 import itertools
 from collections.abc import Callable, Iterable
@@ -8,7 +8,7 @@ import numpy as np
 from ..._utils import FloatArray
 from ._likelihood import Estimate, improve
 from ._regression import STABLE, LagRegression, log_det, residuals, settle
-from ._system import System, echelon_structure, stabilise
+from ._system import Structure, System, echelon_structure, full_structure, stabilise
 
 Indices = tuple[int, ...]
 
@@ -21,11 +21,20 @@ class Scores:
     """The criterion of each set of indices that has been asked for, on common rows.
 
     `errors` estimate the innovations. Those of stage I are noisy, and need the bias adjustment.
+    With another `structure`, the keys are whatever that takes, such as the orders (p, q).
     """
 
     def __init__(
-        self, z: FloatArray, errors: FloatArray, max_index: int, weight: float, *, adjust: bool
+        self,
+        z: FloatArray,
+        errors: FloatArray,
+        max_index: int,
+        weight: float,
+        *,
+        adjust: bool,
+        structure: Callable[[Indices], Structure] = echelon_structure,
     ) -> None:
+        self._structure = structure
         self._z, self._max_index, self._weight, self._adjust = z, max_index, weight, adjust
         self._regression = LagRegression(z, errors, max_index)
         self._systems: dict[Indices, System] = {}
@@ -34,7 +43,7 @@ class Scores:
     def __call__(self, indices: Indices) -> float:
         """Return ``log det sigma``, plus the weight for each free coefficient."""
         if indices not in self.values:
-            system = self._regression.estimate(echelon_structure(indices))
+            system = self._regression.estimate(self._structure(indices))
             if self._adjust:
                 system = settle(system, self._z, self._max_index)
             self._systems[indices] = system
@@ -52,7 +61,14 @@ class Scores:
         z, (n, s) = self._z, self._z.shape
         start = Estimate(settle(self._systems[indices], z, self._max_index), np.empty((0, s)))
         system = stabilise(improve(z, np.empty((n, 0)), start, _SCORING_STEPS).system, STABLE)
-        return Scores(z, residuals(system, z), self._max_index, self._weight, adjust=False)
+        return Scores(
+            z,
+            residuals(system, z),
+            self._max_index,
+            self._weight,
+            adjust=False,
+            structure=self._structure,
+        )
 
 
 def hannan_search(
@@ -74,6 +90,28 @@ def hannan_search(
             scores = repeats[best] = scores.repeated(best)
             best = scores.search(best)
     return _merged(repeats.values())
+
+
+def order_search(
+    z: FloatArray, errors: FloatArray, shape: tuple[int, int], weight: float
+) -> FloatArray:
+    """Return the criterion of each unrestricted VARMA, in row p and column q.
+
+    As for indices, the regressions are repeated with each new winner's own residuals.
+    """
+    orders = list(np.ndindex(shape))
+
+    def structure(order: Indices) -> Structure:
+        return full_structure(z.shape[1], *order)
+
+    scores = Scores(z, errors, max(shape) - 1, weight, adjust=True, structure=structure)
+    best = min(orders, key=scores)
+    repeats: dict[Indices, Scores] = {}
+    while best not in repeats and len(repeats) < _REPEATS:
+        scores = repeats[best] = scores.repeated(best)
+        best = min(orders, key=scores)
+    values = _merged(repeats.values())
+    return np.reshape([values[order] for order in orders], shape)
 
 
 def rank_around(

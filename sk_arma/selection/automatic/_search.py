@@ -16,9 +16,9 @@ from ..._numerics import CRITERIA
 from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
+from ...estimators.seasons import has_seasonal_regressors
 from ._periods import LONG_PERIOD
 from ._screening import Screen
-from ._seasons import has_seasonal_regressors
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
 # wandering level into a fixed one, with forecasts to match. A cancelling pair of complex roots

@@ -11,7 +11,6 @@ from ...stats import nsdiffs
 _FEWEST_LEFT = 4  # values beyond the regressors, for a difference to leave a variance
 _STRONG = 0.64  # the share of the variance that a pattern must explain, as in `nsdiffs`
 _BY_CHANCE = 0.01  # two seasons of white noise agree so well in this share of series
-_REPEATS = 0.02  # a regressor whose seasonal changes are this share of its variance is periodic
 
 
 def seasonal_differences(data: Training, levels: Regression, period: int) -> int:
@@ -25,24 +24,6 @@ def seasonal_differences(data: Training, levels: Regression, period: int) -> int
     if len(unseen_steps(data.y, period)):
         return 0
     return int(len(seen) - period - data.X.shape[1] >= _FEWEST_LEFT)
-
-
-def has_seasonal_regressors(data: Training, period: int) -> bool:
-    """Tell whether a regressor repeats with the season, as dummies and Fourier terms do."""
-    if period == 1 or not data.X.shape[1]:
-        return False
-    is_seen = ~np.isnan(data.y)
-    pairs = np.flatnonzero(is_seen[period:] & is_seen[:-period])
-    if not len(pairs):
-        return False
-    for column in data.X.T:
-        sized = column / (np.abs(column).max() or 1.0)
-        changes = sized[pairs + period] - sized[pairs]
-        repeats = np.mean(changes**2) < _REPEATS * sized[is_seen].var()
-        # A slow trend changes little in a season too, but less still in a step.
-        if repeats and changes @ changes < np.sum((sized[pairs + 1] - sized[pairs]) ** 2):
-            return True
-    return False
 
 
 def _two_seasons_agree(z: FloatArray) -> bool:

@@ -8,11 +8,11 @@ from ._esacf import ESACFSelector
 from ._g_matrix import GMatrixOrderSelector
 from ._gpac import GPACSelector
 from ._hannan_rissanen import HannanRissanenSelector
-from ._patterns import LEVEL, PatternSelector
+from ._patterns import PatternSelector
+from ._report import bic_weights
 from ._scan import SCANSelector
 
 __all__ = [
-    "LEVEL",
     "CanonicalCorrelationSelector",
     "CornerSelector",
     "ESACFSelector",
@@ -23,4 +23,5 @@ __all__ = [
     "OrderSelector",
     "PatternSelector",
     "SCANSelector",
+    "bic_weights",
 ]

@@ -1,40 +1,58 @@
 """What every order selector shares."""
 
-from typing import Any
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from ..._data import Training
-from ..._utils import MAX_DIFFERENCES, MAX_ORDER, check_choice, check_int
+from ..._utils import MAX_DIFFERENCES, MAX_ORDER, MAX_PERIOD, check_choice, check_int
 from ...base import BaseForecaster, Delegating, InSample
+from ...base.inference import Summary
 from ...base.models import COINCIDENCE, is_coincidence
+from ...estimators.arima import ARIMA, Specification, check_specification
 from ..tables import Order, Ranking, label, rank
 from ._by_likelihood import refine
 from ._prepared_series import PreparedSeries
+from ._report import SHOWN, doubts, runners_up
 
 _PARAMETERS = """max_p : int, default=5
     The highest AR order tried. A short series lowers it to a quarter of its length.
 max_q : int, default=3
     The highest MA order tried, capped in the same way.
-d : int, default=0
-    How often to difference first.
+d : int or "auto", default=0
+    How often to difference first. "auto" chooses up to two differences, and any drift, by BIC.
+season_length : int or "auto", default=1
+    The period of a season, whose orders (P, D, Q) are then chosen by BIC. The method sees the
+    series with that part filtered out. "auto" looks for a period, as `AutoARIMA` does.
 refine : int, default=0
     How many of the leading orders to fit by exact likelihood and rank again by BIC.
 estimator : forecaster, optional
     What to fit at the chosen order; by default `ARIMA`. An `ARIMA` keeps its other settings,
     and its seasonal differences, trend and Box-Cox scale apply before ranking too.
-    `HannanRissanenARMA`, `InnovationsARMA` and `MomentsARMA` need ``d=0``."""
+    `HannanRissanenARMA`, `InnovationsARMA` and `MomentsARMA` need ``d=0`` and no season."""
 
 _ATTRIBUTES = """order_ : tuple
-    The chosen ``(p, q)``.
+    The chosen ``(p, q)``. ``estimator_.order_`` and ``seasonal_order_`` have the rest.
 estimator_ : forecaster
     The fit at that order. Its verbs and fitted attributes read as the selector's own."""
 
-_STATISTIC = r"""Orders are ranked by a quarter of that misfit, plus :math:`(p + q) \log n`, plus
-three quarters of a joint chi-squared test of the equations that the zeros stand for."""
+_STATISTIC = r"""By default, orders are ranked by that misfit plus :math:`(p + q) \log n`, and a
+cell that is significant at 5% comes after all that are not. The exact likelihood may overrule the
+leader with another such cell; `ranking_` then says so."""
 
-_SHARED = {"{parameters}": _PARAMETERS, "{attributes}": _ATTRIBUTES, "{statistic}": _STATISTIC}
+_RULE = """rule : {"bic", "table"}, default="bic"
+    "table" is the textbook reading: the smallest order whose whole region of the table is not
+    significant at 5%. Nothing else has a say."""
+
+_SHARED = {
+    "{parameters}": _PARAMETERS,
+    "{attributes}": _ATTRIBUTES,
+    "{statistic}": _STATISTIC,
+    "{rule}": _RULE,
+}
 
 
 def documented(cls: Any) -> Any:
@@ -50,18 +68,22 @@ def documented(cls: Any) -> Any:
 class OrderSelector(Delegating, InSample):
     """A subclass supplies `_identify`, which ranks the orders and stores the method's tables."""
 
+    _method: ClassVar[str]  # what the orders are chosen by, in words
+
     def __init__(
         self,
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
     ) -> None:
         self.max_p = max_p
         self.max_q = max_q
         self.d = d
+        self.season_length = season_length
         self.refine = refine
         self.estimator = estimator
 
@@ -103,6 +125,46 @@ class OrderSelector(Delegating, InSample):
         check_choice(name, "name", (*tables, None))
         return tables[name or next(iter(tables))].round(4)
 
+    def summary(self, *, level: float = 0.95, robust: bool = False) -> Summary:
+        """Return the chosen model's summary, with the method, the runners-up and any doubt.
+
+        The weights of the leading orders are in proportion to ``exp(-BIC / 2)``, by the exact
+        likelihood. The standard errors take the choice as given.
+        """
+        report, ranking = super().summary(level=level, robust=robust), self._ranking
+        facts = {"Order chosen by": f"{self._name}: {self._method}", **report.facts}
+        if self._skipped:
+            notes = [f"The order needed no table, because {self._skipped}.", *report.notes]
+            return dataclasses.replace(report, facts=facts, notes=notes)
+        bics = self._exact_bics([o for o in ranking.leaders(SHOWN) if o in ranking.places()])
+        tables = {**report.tables, "Leading orders": runners_up(ranking, bics)}
+        notes = [*doubts(ranking, bics), *self._method_notes(), *report.notes]
+        return dataclasses.replace(report, facts=facts, tables=tables, notes=notes)
+
+    def _method_notes(self) -> list[str]:
+        """Return the doubts that only this method can have."""
+        return []
+
+    def _as_arima(self) -> ARIMA:
+        """Return the chosen model, or the `ARIMA` that stands for a direct estimator."""
+        chosen = self._chosen
+        return chosen if isinstance(chosen, ARIMA) else ARIMA(self.order_)
+
+    def _rest_of_model(self) -> tuple[Specification, str]:
+        """Return all that the chosen model specifies beside p and q, for comparison."""
+        arima = self._as_arima()
+        d = arima.order[1] if len(arima.order) == 3 else 0
+        seasons = arima.seasonal_order
+        spec = check_specification((0, d, 0), seasons, arima.trend)
+        if spec.active_period == 1:
+            spec = check_specification((0, d, 0), None, arima.trend)
+        return spec, repr((arima.boxcox, arima.outliers))
+
+    def _exact_bics(self, orders: Sequence[Order]) -> dict[Order, float]:
+        """Return the BIC of each order, with the rest of the model as it was chosen."""
+        d = self._rest_of_model()[0].d
+        return PreparedSeries(self._history, self._as_arima(), d, 1, (0, 0)).bics(orders)
+
     def _require_tables(self) -> None:
         self._chosen  # noqa: B018 (raises if not fitted)
         if self._skipped:
@@ -111,10 +173,11 @@ class OrderSelector(Delegating, InSample):
     def _choose(self, data: Training) -> BaseForecaster:
         max_p = check_int(self.max_p, "max_p", high=MAX_ORDER)
         max_q = check_int(self.max_q, "max_q", high=MAX_ORDER)
-        d = check_int(self.d, "d", high=MAX_DIFFERENCES)
+        d = _auto_or_int(self.d, "d", 0, MAX_DIFFERENCES)
+        period = _auto_or_int(self.season_length, "season_length", 1, MAX_PERIOD)
         count = check_int(self.refine, "refine")
         self._check_method()
-        series = PreparedSeries(data, self.estimator, d, max_p, max_q)
+        series = PreparedSeries(data, self.estimator, d, period, (max_p, max_q))
         plain = _without_evidence(series)
         if plain is not None:
             order, self._skipped = plain
@@ -126,6 +189,14 @@ class OrderSelector(Delegating, InSample):
                 self._ranking = _decided(series, (0, 0), COINCIDENCE)
         self.order_ = self._ranking.best
         return series.finish(self.order_)
+
+
+def _auto_or_int(value: Any, name: str, low: int, high: int) -> int | None:
+    """Return None for "auto"."""
+    if not isinstance(value, str):
+        return check_int(value, name, low=low, high=high)
+    check_choice(value, f"{name}, unless it is an integer,", ("auto",))
+    return None
 
 
 def _without_evidence(series: PreparedSeries) -> tuple[Order, str] | None:

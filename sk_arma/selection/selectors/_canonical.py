@@ -26,6 +26,7 @@ class CanonicalCorrelationSelector(PatternSelector):
     long_ar_order : int, optional
         The memory M. By default, the order that AIC gives an autoregression, and at least
         ``max_p + max_q + 1``. Orders with p + q of M or more cannot be tested.
+    {rule}
 
     Attributes
     ----------
@@ -55,6 +56,7 @@ class CanonicalCorrelationSelector(PatternSelector):
     (2, 1)
     """
 
+    _method = "the canonical correlations of past and future"
     _table = "squared_correlations"
 
     def __init__(
@@ -62,15 +64,26 @@ class CanonicalCorrelationSelector(PatternSelector):
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
         long_ar_order: int | None = None,
+        rule: str = "bic",
     ) -> None:
-        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        super().__init__(
+            max_p,
+            max_q,
+            d=d,
+            season_length=season_length,
+            refine=refine,
+            estimator=estimator,
+            rule=rule,
+        )
         self.long_ar_order = long_ar_order
 
     def _check_method(self) -> None:
+        super()._check_method()
         check_long_order(self.long_ar_order)
 
     def _compute(self, series: PreparedSeries) -> PatternTable:

@@ -21,6 +21,7 @@ class CornerSelector(PatternSelector):
     Parameters
     ----------
     {parameters}
+    {rule}
 
     Attributes
     ----------
@@ -48,6 +49,7 @@ class CornerSelector(PatternSelector):
     (2, 1)
     """
 
+    _method = "the corner method"
     _table = "determinants"
 
     def _compute(self, series: PreparedSeries) -> PatternTable:

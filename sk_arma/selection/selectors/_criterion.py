@@ -54,19 +54,24 @@ class InformationCriterionSelector(OrderSelector):
     ((1, 1), 224.83)
     """
 
+    _method = "the exact likelihood of every order"
+
     def __init__(
         self,
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
         criterion: str = "bic",
         screen: bool = True,
         n_jobs: int | None = None,
     ) -> None:
-        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        super().__init__(
+            max_p, max_q, d=d, season_length=season_length, refine=refine, estimator=estimator
+        )
         self.criterion = criterion
         self.screen = screen
         self.n_jobs = n_jobs

@@ -22,6 +22,7 @@ class ESACFSelector(PatternSelector):
     Parameters
     ----------
     {parameters}
+    {rule}
 
     Attributes
     ----------
@@ -30,7 +31,8 @@ class ESACFSelector(PatternSelector):
         The correlations, in row p and column q.
     p_values_ : ndarray
         Of each being zero, by Bartlett's formula. As is customary they take the coefficients as
-        known, so they are too small when the last one is well below 1 in size.
+        known, so they are too small when the last one is well below 1 in size. The table
+        then often rejects the true order, and the selector passes over it.
 
     Notes
     -----
@@ -43,13 +45,14 @@ class ESACFSelector(PatternSelector):
 
     Examples
     --------
-    >>> from sk_arma import ARMAProcess, ESACFSelector
-    >>> y = ARMAProcess(ar=[1.3, -0.7], ma=[0.7]).simulate(500, random_state=0)
-    >>> ESACFSelector().fit(y).order_
+    >>> from sk_arma import ESACFSelector
+    >>> from sk_arma.datasets import load_sunspots
+    >>> ESACFSelector().fit(load_sunspots()["1770":"1869"]).order_
     (2, 1)
     """
 
-    _table = "esacf"
+    _method = "the extended sample autocorrelations"
+    _table, _is_triangle = "esacf", True
 
     def _compute(self, series: PreparedSeries) -> PatternTable:
         return esacf(series.z, series.max_p, series.max_q)

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
+from ..._numerics import polynomials as poly
 from ..._utils import (
     MAX_AR_ORDER,
     MAX_ORDER,
@@ -13,8 +15,16 @@ from ..._utils import (
     check_choice,
     check_flag,
     check_probability,
+    to_float,
 )
-from ...estimators.methods import burg_order, economical_order, longest_memory
+from ...estimators.methods import (
+    burg,
+    burg_order,
+    economical_order,
+    longest_memory,
+    stabilise,
+    yule_walker,
+)
 from ...process import ARMAProcess
 from ..tables import (
     G_ESTIMATES,
@@ -24,12 +34,14 @@ from ..tables import (
     label,
     rank_by_bic,
     rank_sequentially,
+    with_filter,
 )
 from ._base import OrderSelector, documented
 from ._long_order import check_long_order, require_length
 from ._prepared_series import PreparedSeries
 
 _MEMORY_STEP = 2  # lags either side of the usual memory, since a wrong one makes a wrong order lead
+_LONG_MODELS = {"burg": burg, "yule-walker": yule_walker}
 
 
 @documented
@@ -60,9 +72,17 @@ class GMatrixOrderSelector(OrderSelector):
     long_ar_order : int, optional
         The memory M. By default 1, 3 or 5 more than the order that BIC gives an autoregression,
         whichever has the best preliminary model by BIC. For the sequential rule, twice the AIC
-        order. At most 100 for the spectral estimate.
+        order. Either is raised above ``max_p + max_q``, or else above `max_p`, unless that gives
+        a worse order. At most 100 for the spectral estimate.
     alpha : float, default=0.01
         The level of the sequential rule's tests.
+    filter : "ar" or array-like, optional
+        Fit each order to the inverse series, divided by a polynomial (the paper's equation 12.2).
+        "ar" takes each order's own preliminary AR part, which makes the estimates efficient. Or
+        give a stable polynomial in ascending powers of B, such as ``[1, -0.9]``, to stress the
+        frequencies at which it is small. ``d(p, q)`` is then N times the share by which that fit's
+        errors exceed those of the long autoregression. It needs the default `rule` and `inverse`,
+        and an `estimate` from a long autoregression.
 
     Attributes
     ----------
@@ -75,11 +95,12 @@ class GMatrixOrderSelector(OrderSelector):
         ``d(k, k)`` for k from 0.
     delta_ : ndarray
         ``delta_[k-1]`` is ``d_[k-1] - d_[k]``. Beyond the true order, and up to M / 2, it is
-        chi-squared on 2 degrees of freedom.
+        about chi-squared on 2 degrees of freedom for an autoregression, and larger with MA terms.
     partial_correlations_ : ndarray
         ``sqrt(delta_ / (d_[:-1] + N))``, which cuts off at the true order.
     d_array_ : ndarray
-        ``d(p, q)`` in row p and column q.
+        ``d(p, q)`` in row p and column q. An order with p of M or more (p + q, with `inverse`)
+        copies the long autoregression, so under the default memory its cell is NaN.
 
     Notes
     -----
@@ -98,12 +119,15 @@ class GMatrixOrderSelector(OrderSelector):
     (2, 1)
     """
 
+    _method = "the G-matrix"
+
     def __init__(
         self,
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
         estimate: str = "burg",
@@ -111,13 +135,17 @@ class GMatrixOrderSelector(OrderSelector):
         inverse: bool = False,
         long_ar_order: int | None = None,
         alpha: float = 0.01,
+        filter: Any = None,
     ) -> None:
-        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        super().__init__(
+            max_p, max_q, d=d, season_length=season_length, refine=refine, estimator=estimator
+        )
         self.estimate = estimate
         self.rule = rule
         self.inverse = inverse
         self.long_ar_order = long_ar_order
         self.alpha = alpha
+        self.filter = filter
 
     @property
     def preliminary_(self) -> ARMAProcess:
@@ -136,37 +164,70 @@ class GMatrixOrderSelector(OrderSelector):
         check_long_order(
             self.long_ar_order, MAX_ORDER if self.estimate == "spectral" else MAX_AR_ORDER
         )
+        if self.filter is not None:
+            _check_filter(self.filter)
+            if self.rule != "bic" or self.inverse or self.estimate not in _LONG_MODELS:
+                raise ValueError(
+                    'filter needs rule="bic", inverse=False and estimate="burg" or "yule-walker". '
+                    "Change those, or leave filter at None."
+                )
 
     def _identify(self, series: PreparedSeries) -> Ranking:
         z, limits = series.z, (series.max_p, series.max_q)
         analyses = {
             memory: g_matrix(z, *limits, memory, self.estimate, bool(self.inverse))
-            for memory in self._memories(z)
+            for memory in self._memories(z, *limits)
         }
-        self.long_ar_order_ = memory = best_memory(z, analyses)
+        for memory, analysis in analyses.items() if self.filter is not None else ():
+            long_ar = stabilise(_LONG_MODELS[self.estimate](z, memory).ar)
+            analyses[memory] = with_filter(analysis, long_ar, _check_filter(self.filter))
+        self.long_ar_order_ = memory = best_memory(z, analyses, *limits)
         found = analyses[memory]
         found = dataclasses.replace(found, sigma2=found.sigma2 * series.regression.scale**2)
         self._analysis = found
         self.prediction_variances_ = found.prediction_variances
         self.d_, self.delta_, self.d_array_ = found.d, found.delta, found.d_array
+        if self.long_ar_order is None:
+            p, q = np.indices(found.d_array.shape)
+            is_copy = (p + q if self.inverse else p) >= memory
+            self.d_array_ = np.where(is_copy, np.nan, found.d_array)
         self.partial_correlations_ = found.partial_correlations
         if self.rule == "bic":
             return rank_by_bic(found)
         return rank_sequentially(found, memory, self.alpha)
 
-    def _memories(self, z: FloatArray) -> list[int]:
-        """Return the orders of long autoregression to try, the preferred one first."""
+    def _memories(self, z: FloatArray, max_p: int, max_q: int) -> list[int]:
+        """Return the orders of long autoregression to try, the preferred one first.
+
+        Some exceed the orders of the grid, which could otherwise copy it and have no misfit.
+        """
         if self.long_ar_order is not None:
             regression = self.estimate == "regression"
             return [require_length(z, int(self.long_ar_order), regression=regression)]
         if self.rule == "sequential":
-            return [min(max(2 * burg_order(z, "aic"), 2), longest_memory(len(z)))]
-        usual = economical_order(z)
-        return [
-            m
-            for m in (usual, usual - _MEMORY_STEP, usual + _MEMORY_STEP)
-            if 1 <= m <= longest_memory(len(z))
-        ]
+            wanted = [max(2 * burg_order(z, "aic"), max_p + max_q + 1, 2)]
+        else:
+            usual = economical_order(z)
+            wanted = [usual, usual - _MEMORY_STEP, usual + _MEMORY_STEP]
+            wanted += [max(usual, max_p + max_q + 1), max(usual, max_p + 1)]
+        longest = longest_memory(len(z))
+        return list(dict.fromkeys(min(memory, longest) for memory in wanted if memory >= 1))
+
+    def _method_notes(self) -> list[str]:
+        """Say if the sequential rule stopped at the grid, although a later delta is significant."""
+        k = self.order_[0]
+        later = self.delta_[k : max(self.long_ar_order_ // 2, 1)]
+        is_capped = k == min(self.d_array_.shape) - 1
+        if (
+            self.rule == "sequential"
+            and is_capped
+            and (later > special.chdtri(2, self.alpha)).any()
+        ):
+            return [
+                f"The sequential rule was capped at {k} by the smaller of max_p and max_q, but a "
+                "later delta is significant. Raise both."
+            ]
+        return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         equal = {
@@ -178,3 +239,18 @@ class GMatrixOrderSelector(OrderSelector):
             "d_array": label(self.d_array_),
             "equal_orders": pd.DataFrame(equal).rename_axis(index="order"),
         }
+
+
+def _check_filter(value: Any) -> FloatArray | None:
+    """Return the analyst's polynomial, or None for "ar"."""
+    if isinstance(value, str):
+        check_choice(value, "filter, unless it is a polynomial,", ("ar",))
+        return None
+    polynomial = to_float(value, "filter", allow_nan=False)
+    is_polynomial = polynomial.ndim == 1 and 0 < len(polynomial) <= MAX_ORDER and polynomial[0] == 1
+    if not (is_polynomial and poly.is_stationary(-polynomial[1:])):
+        raise ValueError(
+            "filter must be a polynomial in ascending powers of B, from a leading 1, with its "
+            f"roots outside the unit circle, such as [1, -0.9]; got {value!r}."
+        )
+    return polynomial

@@ -84,12 +84,15 @@ class GPACSelector(OrderSelector):
     (2, 1)
     """
 
+    _method = "the GPAC array"
+
     def __init__(
         self,
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
         estimate: str = "tsay-tiao",
@@ -97,7 +100,9 @@ class GPACSelector(OrderSelector):
         weights: tuple[float, float] = (1.0, 1.0),
         screen: bool = True,
     ) -> None:
-        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        super().__init__(
+            max_p, max_q, d=d, season_length=season_length, refine=refine, estimator=estimator
+        )
         self.estimate = estimate
         self.prefilter = prefilter
         self.weights = weights

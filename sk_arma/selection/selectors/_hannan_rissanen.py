@@ -30,7 +30,8 @@ class HannanRissanenSelector(OrderSelector):
     {parameters}
     criterion : {"bic", "hqic", "aic", "young"}, default="bic"
         The penalty. "young" is instead the log of the trace of the coefficients' covariance,
-        which grows when an order is too high; it ignores `correction`.
+        which grows when both orders are too high; it ignores `correction`. It does not settle on
+        the true order as the series grows, and often takes a long AR for a mixed model.
     correction : {"gauss-newton", "repeat", None}, default="gauss-newton"
         None scores each regression by its residual variance, which favours high orders. "repeat"
         regresses again on the innovations of the best model, and scores each estimate by its own
@@ -60,19 +61,24 @@ class HannanRissanenSelector(OrderSelector):
     (2, 2)
     """
 
+    _method = "Hannan and Rissanen's regressions"
+
     def __init__(
         self,
         max_p: int = 5,
         max_q: int = 3,
         *,
-        d: int = 0,
+        d: int | str = 0,
+        season_length: int | str = 1,
         refine: int = 0,
         estimator: Any = None,
         criterion: str = "bic",
         correction: str | None = "gauss-newton",
         long_ar_order: int | None = None,
     ) -> None:
-        super().__init__(max_p, max_q, d=d, refine=refine, estimator=estimator)
+        super().__init__(
+            max_p, max_q, d=d, season_length=season_length, refine=refine, estimator=estimator
+        )
         self.criterion = criterion
         self.correction = correction
         self.long_ar_order = long_ar_order
@@ -96,6 +102,14 @@ class HannanRissanenSelector(OrderSelector):
             misfit = later_stages(z, shocks, *limits, penalty, self.correction == "gauss-newton")
         self.criteria_ = misfit + penalty * sizes(misfit)
         return rank(self.criteria_)
+
+    def _method_notes(self) -> list[str]:
+        if self.criterion != "young":
+            return []
+        return [
+            "Young's criterion shows only that AR and MA terms are both too many. It often takes a "
+            "long autoregression for a mixed model, however long the series."
+        ]
 
     def _memory(self, series: PreparedSeries) -> int:
         """Return the order of the long autoregression."""

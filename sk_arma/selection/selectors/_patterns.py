@@ -1,35 +1,51 @@
 """The base of the selectors that look for the corner of a region of zeros in a table."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from ..tables import PatternTable, Ranking, hankel_misfit, label, penalise, rank
+from ..._utils import check_choice
+from ..tables import LEVEL, PatternTable, Ranking, label, rank_by_misfit, rank_by_zeros
 from ._base import OrderSelector
 from ._prepared_series import PreparedSeries
-
-LEVEL = 0.05  # of the tests behind the symbols
-_TABLE_SHARE = 0.25  # of the misfit; the rest is the joint test's, which is less noisy
 
 
 class PatternSelector(OrderSelector):
     """A subclass computes its table, which is stored under the name `_table` and an underscore."""
 
     _table: ClassVar[str]
+    _is_triangle: ClassVar[bool] = False
+
+    def __init__(
+        self,
+        max_p: int = 5,
+        max_q: int = 3,
+        *,
+        d: int | str = 0,
+        season_length: int | str = 1,
+        refine: int = 0,
+        estimator: Any = None,
+        rule: str = "bic",
+    ) -> None:
+        super().__init__(
+            max_p, max_q, d=d, season_length=season_length, refine=refine, estimator=estimator
+        )
+        self.rule = rule
 
     def _compute(self, series: PreparedSeries) -> PatternTable:
         raise NotImplementedError
+
+    def _check_method(self) -> None:
+        check_choice(self.rule, "rule", ("bic", "table"))
 
     def _identify(self, series: PreparedSeries) -> Ranking:
         table = self._compute(series)
         setattr(self, f"{self._table}_", table.values)
         self.p_values_ = table.p_values
-        misfit = table.misfit
-        joint = hankel_misfit(series.z, series.max_p, series.max_q)
-        if joint is not None:
-            misfit = _TABLE_SHARE * misfit + (1 - _TABLE_SHARE) * joint
-        return rank(penalise(misfit, len(series.z)))
+        if self.rule == "table":
+            return rank_by_zeros(table.p_values, triangle=self._is_triangle)
+        return rank_by_misfit(table, series.z)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         symbols = np.select([self.p_values_ < LEVEL, self.p_values_ >= LEVEL], ["x", "o"], "?")

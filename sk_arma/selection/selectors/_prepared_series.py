@@ -1,20 +1,23 @@
 """A series made ready for identification, and the estimator that will take the chosen order."""
 
-from collections.abc import Iterable
+import dataclasses
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
-from ..._data import Regression, Training, on_scale, regress
-from ..._utils import FloatArray
+from ..._data import NO_DIFFERENCE, Regression, Training, on_scale, regress
+from ..._numerics import Filter
+from ..._utils import MAX_PERIOD, FloatArray
 from ...base.models import Cause, Orders, Rejection, is_coincidence
 from ...estimators.arima import (
     ARIMA,
     Candidate,
     Fits,
     Likelihood,
+    Specification,
     best_power,
     check_boxcox,
     check_specification,
@@ -26,9 +29,12 @@ from ...estimators.arima import (
 from ...estimators.direct import HannanRissanenARMA, InnovationsARMA, MomentsARMA
 from ...estimators.events import clean
 from ...estimators.methods import burg, fill_gaps, least_squares
+from ...estimators.seasons import find_periods
 from ..tables import Order
+from ._differences import fit_pilot, settle
 
 _VALUES_A_LAG = 4  # so that p + q never exceeds half of the degrees of freedom
+_SEASONS_TO_DIFFERENCE = 3
 _PREDICTABLE = 1e-2  # a share of the variance left by Burg's fit that is worth a closer look
 _NOISELESS = 1e-13  # and one that is only rounding error
 _NEGLIGIBLE = 1e-8  # a coefficient of such a fit that is only rounding error
@@ -41,32 +47,52 @@ class PreparedSeries:
     that the orders are those of the model which will be fitted.
     """
 
-    def __init__(self, data: Training, estimator: Any, d: int, max_p: int, max_q: int) -> None:
-        _check_estimator(estimator, d)
-        self.data, self._estimator, self.asked = data, estimator, (max_p, max_q)
+    def __init__(
+        self, data: Training, estimator: Any, d: int | None, period: int | None, limits: Order
+    ) -> None:
+        """A `d` or a `period` of None is found from the data."""
+        _check_estimator(estimator, d, period)
+        self.data, self._estimator, self.asked = data, estimator, limits
         arima = estimator if isinstance(estimator, ARIMA) else ARIMA()
-        self._spec = spec = check_specification((0, d, 0), arima.seasonal_order, arima.trend)
+        period = _find_period(data) if period is None else period
+        self._is_settled = d is None or period > 1
+        spec = _provisional(data, arima, d, period)
         power = check_boxcox(arima.boxcox)
         self._findings = events_for(arima.outliers, data, spec.active_period, power)
         if power == "auto":  # the power that suits an AR(1) will do for ranking
-            pilot = spec._replace(orders=self._with_season((1, 0)))
+            pilot = spec._replace(orders=(1, 0, *spec.orders[2:]))
             power = best_power(clean(data, self._findings, 1.0).data, pilot)
         data = clean(data, self._findings, power).data
+        if self._is_settled:
+            has_level = arima.trend != "none"
+            spec = settle(on_scale(data, power, free_level=has_level)[0], arima, d, period)
+        self._spec = spec
         scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
         freedom = self.regression.count - self.regression.basis.shape[1] - sum(spec.orders)
         cap = max(freedom, 0) // _VALUES_A_LAG
-        self.max_p, self.max_q = min(max_p, cap), min(max_q, cap)
+        self.max_p, self.max_q = min(limits[0], cap), min(limits[1], cap)
         self.is_too_short = cap == 0
         self._fits: Fits = {}
 
     @cached_property
     def z(self) -> FloatArray:
-        """The residuals, complete and centred."""
-        z = self.regression.z
-        z = fill_gaps(z - np.nanmean(z)) if self.regression.has_gaps else z
-        return z - z.sum() / len(z)
+        """The residuals, complete and centred, with any seasonal AR and MA terms filtered out."""
+        if not any(self._spec.orders):
+            return self._unfiltered
+        try:
+            model = fit_pilot(self.regression, self._spec).model
+        except ValueError:  # the series is too short for those terms, as the final fit will say
+            return self._unfiltered
+        seasonal = dataclasses.replace(model, ar=model.ar[:0], ma=model.ma[:0])
+        kalman, z = Filter(seasonal.full_ar, seasonal.full_ma, NO_DIFFERENCE), self.regression.z
+        predictions, variances, _ = kalman.run(kalman.start(), z)
+        return _complete((z - predictions) / np.sqrt(variances))
+
+    @cached_property
+    def _unfiltered(self) -> FloatArray:
+        return _complete(self.regression.z)
 
     @cached_property
     def _searched(self) -> Regression:
@@ -74,7 +100,7 @@ class PreparedSeries:
 
     def noiseless_order(self) -> int | None:
         """Return the order of an autoregression that the series obeys exactly, if there is one."""
-        z, order = self.z, self.max_p
+        z, order = self._unfiltered, self.max_p
         if burg(z, order).sigma2 > _PREDICTABLE:
             return None
         path = least_squares(z, order, intercept=True)
@@ -98,6 +124,20 @@ class PreparedSeries:
         self._fits = fit_grid(likelihood, full.values(), n_jobs, known=self._fits)
         return {order: self._fits[key] for order, key in full.items()}
 
+    def bics(self, orders: Sequence[Order]) -> dict[Order, float]:
+        """Return the exact BIC of each order; infinite if it has no fit.
+
+        The smaller orders are fitted too, as starts.
+        """
+        nested = {o for p, q in orders for o in np.ndindex(p + 1, q + 1)}
+        fits = self.fit(sorted(nested))
+        return {
+            order: fit.criterion("bic") - 2 * self.log_jacobian
+            if isinstance(fit, Candidate)
+            else np.inf
+            for order, fit in zip(orders, map(fits.get, orders), strict=True)
+        }
+
     def fits_by_chance(self, order: Order) -> bool:
         """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""
         spare = self.regression.spare - sum(self._with_season(order))
@@ -113,6 +153,10 @@ class PreparedSeries:
             arima = clone(self._estimator).set_params(order=(order[0], self._spec.d, order[1]))
         else:
             return clone(self._estimator).set_params(order=order)._fit_training(self.data)
+        if self._is_settled:
+            arima.set_params(trend="drift" if self._spec.drift else arima.trend)
+            if self._spec.active_period > 1:
+                arima.set_params(seasonal_order=self._spec.seasonal_order)
         known = self._fits.get(self._with_season(order))
         start = final_start(known, self._searched) if isinstance(known, Candidate) else None
         return fitted_arima(arima, self.data, start, findings=self._findings)
@@ -121,12 +165,39 @@ class PreparedSeries:
         return (*order, *self._spec.orders[2:])
 
 
-def _check_estimator(estimator: Any, d: int) -> None:
+def _complete(z: FloatArray) -> FloatArray:
+    z = fill_gaps(z - np.nanmean(z)) if np.isnan(z.sum()) else z
+    return z - z.sum() / len(z)
+
+
+def _find_period(data: Training) -> int:
+    """Return the shortest whole period that the series has, or 1."""
+    whole = (int(each) for each in find_periods(data) if each == int(each) <= MAX_PERIOD)
+    return min(whole, default=1)
+
+
+def _provisional(data: Training, arima: ARIMA, d: int | None, period: int) -> Specification:
+    """Return the model as given. What is yet to be settled is differenced, as is safest."""
+    if d is not None and period == 1:
+        return check_specification((0, d, 0), arima.seasonal_order, arima.trend)
+    is_ample = period > 1 and len(data.y) >= _SEASONS_TO_DIFFERENCE * period
+    season = (0, 1, 0, period) if is_ample else arima.seasonal_order
+    return check_specification((0, 1 if d is None else d, 0), season, "auto")
+
+
+def _check_estimator(estimator: Any, d: int | None, period: int | None) -> None:
     name = type(estimator).__name__
     if isinstance(estimator, HannanRissanenARMA | InnovationsARMA | MomentsARMA):
-        if d:
+        if d != 0 or period != 1:
             raise ValueError(
-                f"{name} cannot difference, so it needs d=0; got d={d}. Use ARIMA as the estimator."
+                f"{name} cannot difference and has no season, so it needs d=0 and "
+                "season_length=1. Use ARIMA as the estimator."
+            )
+    elif isinstance(estimator, ARIMA) and period != 1:
+        if check_specification((0, 0, 0), estimator.seasonal_order, "auto").active_period > 1:
+            raise ValueError(
+                "The season is given twice: by season_length, and by the estimator's "
+                "seasonal_order. Leave one of them at its default."
             )
     elif not (estimator is None or isinstance(estimator, ARIMA)):
         raise ValueError(

@@ -22,6 +22,7 @@ class SCANSelector(PatternSelector):
     Parameters
     ----------
     {parameters}
+    {rule}
 
     Attributes
     ----------
@@ -48,6 +49,7 @@ class SCANSelector(PatternSelector):
     (2, 1)
     """
 
+    _method = "the smallest canonical correlations"
     _table = "scan"
 
     def _compute(self, series: PreparedSeries) -> PatternTable:

@@ -4,18 +4,19 @@ from ._canonical import past_and_future, scan
 from ._corner import corner
 from ._correlations import autocorrelations
 from ._esacf import esacf
-from ._g_matrix import best_memory, g_matrix, rank_by_bic, rank_sequentially
+from ._g_matrix import best_memory, g_matrix, rank_by_bic, rank_sequentially, with_filter
 from ._gpac import GPAC_ESTIMATES, GPAC_MARGIN, Verdict, check_patterns, gpac, w_statistic
-from ._hankel import hankel_misfit
 from ._hannan_rissanen import innovations, later_stages, second_stage, young_criterion
 from ._patterns import MARGIN, PatternTable, table_shape
 from ._prediction_covariance import G_ESTIMATES
 from ._ranking import Order, Ranking, label, penalise, rank, sizes
+from ._readings import LEVEL, rank_by_misfit, rank_by_zeros, region
 
 __all__ = [
     "GPAC_ESTIMATES",
     "GPAC_MARGIN",
     "G_ESTIMATES",
+    "LEVEL",
     "MARGIN",
     "Order",
     "PatternTable",
@@ -28,7 +29,6 @@ __all__ = [
     "esacf",
     "g_matrix",
     "gpac",
-    "hankel_misfit",
     "innovations",
     "label",
     "later_stages",
@@ -36,11 +36,15 @@ __all__ = [
     "penalise",
     "rank",
     "rank_by_bic",
+    "rank_by_misfit",
+    "rank_by_zeros",
     "rank_sequentially",
+    "region",
     "scan",
     "second_stage",
     "sizes",
     "table_shape",
     "w_statistic",
+    "with_filter",
     "young_criterion",
 ]

@@ -1,6 +1,6 @@
 """The analysis of G, the covariance of forecasts (Tunnicliffe Wilson and Piccolo 1983)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg, special
@@ -9,6 +9,7 @@ from ..._numerics import ar_polynomial, penalty_weight
 from ..._utils import MAX_ORDER, FloatArray, record
 from ...estimators.methods import stabilise
 from ._deviance import Deviance
+from ._filtered import excess_variance, filtered_estimate
 from ._prediction_covariance import prediction_covariance
 from ._ranking import Order, Ranking, penalise, rank
 
@@ -28,6 +29,7 @@ class GMatrix:
     inverse: bool
     d: FloatArray  # d(k, k), from k = 0
     d_array: FloatArray  # d(p, q), with p the AR order of the series itself
+    filtered: dict[Order, tuple[FloatArray, FloatArray]] | None = None  # estimates after a filter
 
     @property
     def delta(self) -> FloatArray:
@@ -46,6 +48,8 @@ class GMatrix:
 
     def preliminary(self, order: Order) -> tuple[FloatArray, FloatArray]:
         """Return the estimates (ar, ma), with any unstable root reflected."""
+        if self.filtered is not None:
+            return self.filtered[order]
         p, q = order[::-1] if self.inverse else order
         target = self.overlap + q
         lags = np.arange(target - 1, target - p - 1, -1)
@@ -74,6 +78,19 @@ def g_matrix(
     return GMatrix(n, g, psi, float(sigma2), overlap, inverse, d, d_array)
 
 
+def with_filter(analysis: GMatrix, long_ar: FloatArray, polynomial: FloatArray | None) -> GMatrix:
+    """Estimate every order again after a filter, and measure its misfit at those estimates.
+
+    Without a `polynomial`, each order is filtered by its own preliminary AR part.
+    """
+    estimates, d_array = {}, np.empty(analysis.d_array.shape)
+    for p, q in np.ndindex(d_array.shape):
+        g = ar_polynomial(analysis.preliminary((p, q))[0]) if polynomial is None else polynomial
+        estimates[p, q] = filtered_estimate(long_ar, g, p, q)
+        d_array[p, q] = analysis.n * excess_variance(long_ar, *estimates[p, q])
+    return replace(analysis, d_array=d_array, filtered=estimates)
+
+
 def rank_by_bic(analysis: GMatrix) -> Ranking:
     """Rank by ``N log(1 + d(p, q) / N) + (p + q) log N``."""
     n = analysis.n
@@ -94,15 +111,14 @@ def rank_sequentially(analysis: GMatrix, memory: int, alpha: float) -> Ranking:
     return rank(statistic, reasons)
 
 
-def best_memory(z: FloatArray, analyses: dict[int, GMatrix]) -> int:
+def best_memory(z: FloatArray, analyses: dict[int, GMatrix], max_p: int, max_q: int) -> int:
     """Return the memory whose leading order has the least BIC at its preliminary estimates.
 
     Too short a memory cuts off the weights of a strong MA part, and too long a one adds noise.
-    Either makes a wrong order lead. Where all agree, the first memory is kept.
+    Either makes a wrong order lead. Of those that give the best order, one above the orders of
+    the grid is kept, since every cell then has a misfit to show.
     """
     leaders = {memory: rank_by_bic(analysis).best for memory, analysis in analyses.items()}
-    if len(set(leaders.values())) == 1:
-        return next(iter(leaders))
     deviance = Deviance(z)
 
     def bic(memory: int) -> float:
@@ -110,7 +126,9 @@ def best_memory(z: FloatArray, analyses: dict[int, GMatrix]) -> int:
         estimates = np.concatenate(analyses[memory].preliminary((p, q)))
         return deviance.at(p, estimates) + (p + q) * penalty_weight("bic", len(z))
 
-    return min(leaders, key=bic)
+    best = min(leaders, key=bic) if len(set(leaders.values())) > 1 else next(iter(leaders))
+    agreeing = [best, *(memory for memory, order in leaders.items() if order == leaders[best])]
+    return max(agreeing, key=lambda memory: (memory > max_p + max_q, memory > max_p))
 
 
 def _pivots(g: FloatArray) -> FloatArray:

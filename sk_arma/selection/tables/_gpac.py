@@ -22,8 +22,9 @@ _DOWN = np.array([1.0, 1.0, 0.8, 0.6]) / 3.4
 _RIGHT = np.array([1.0, 0.8, 0.6]) / 2.4
 _NOISE_LAGS, _NOISE_LEVEL = 25, 0.05  # of the test for white noise, which has no column
 _STRONG, _VERY_STRONG = 6.0, 10.0  # evidence, on the scale of Kass and Raftery (1995)
-# An ACF has cut off once this many lags in a row are each insignificant at 1%.
-_TAIL_LAGS, _TAIL_LIMIT = 4, float(special.chdtri(1, 0.01))
+# An ACF has cut off once this many lags in a row are each insignificant, unless it returns, as
+# at a season: all the later lags together must pass at that level too.
+_TAIL_LAGS, _TAIL_LEVEL = 4, 0.01
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def check_patterns(
     W cannot show white noise, a moving average or a small last term. `patterns` are the orders
     with the least W, best first.
     """
-    lags = max(min(_NOISE_LAGS, len(z) // 4), 1)
+    lags = _noise_lags(z)
     p_value = ljung_box(z, lags).pvalue
     if p_value > _NOISE_LEVEL:
         return Verdict((0, 0), f"white noise: Ljung-Box on {lags} lags has p = {p_value:.2f}")
@@ -90,6 +91,10 @@ def check_patterns(
         leader = verdict.order if verdict else patterns[0]
         return _screen(deviance, leader, patterns, limits) or verdict
     return verdict
+
+
+def _noise_lags(z: FloatArray) -> int:
+    return max(min(_NOISE_LAGS, len(z) // 4), 1)
 
 
 def _cut_off(
@@ -103,10 +108,11 @@ def _cut_off(
     turn: a short mixed model also passes for a moving average.
     """
     max_p, max_q = limits
-    rho = autocorrelations(z, max_q + _TAIL_LAGS)
+    rho = autocorrelations(z, max(max_q + _TAIL_LAGS, _noise_lags(z)))
     for cut in range(1, max_q + 1):
-        tail = rho[cut + 1 : cut + 1 + _TAIL_LAGS]
-        if len(z) * (tail**2).max() < _TAIL_LIMIT * bartlett_factor(rho[: cut + 1]):
+        tail = len(z) * rho[cut + 1 :] ** 2 / bartlett_factor(rho[: cut + 1])
+        returns = tail.max() > special.chdtri(1, _TAIL_LEVEL / len(tail))
+        if tail[:_TAIL_LAGS].max() < special.chdtri(1, _TAIL_LEVEL) and not returns:
             break
     else:
         return None

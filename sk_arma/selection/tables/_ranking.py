@@ -33,6 +33,11 @@ class Ranking:
         """Return the first orders."""
         return [(p, q) for p, q in self.orders[:count].tolist()]
 
+    def places(self) -> dict[Order, int]:
+        """Return the place, from 1, of the choice and of each other order that has a statistic."""
+        orders = enumerate(self.leaders(len(self.orders)), 1)
+        return {o: place for place, o in orders if place == 1 or self.statistic[o] < np.inf}
+
     def sort_leaders(self, values: Mapping[Order, float]) -> "Ranking":
         """Return this ranking with some orders at the top, sorted by their values."""
         orders = sorted(self.leaders(len(self.orders)), key=lambda o: values.get(o, np.inf))

@@ -236,3 +236,23 @@ def test_update_and_pickle(kind):
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         ARARMA(**bad).fit(Z)
+
+
+def test_a_damped_cycle_gets_no_unit_root():
+    """The spread of a far forecast is then that of the series."""
+    y = load_sunspots()
+    model = ARARMA().fit(y)
+    assert model.filter_.tolist() == [1]
+    assert model.forecast(100).std[-1] == pytest.approx(y.std(), rel=0.1)
+
+
+@pytest.mark.parametrize(("name", "column"), [("box_jenkins_j", 1), ("sunspots_yearly", 1)])
+def test_a_series_that_is_only_smooth_is_not_differenced(extra_data, name, column):
+    y = extra_data(name).iloc[:, column]
+    assert ARARMA().fit(y).forecast(100).std[-1] == pytest.approx(y.std(), rel=0.1)
+
+
+def test_a_smooth_level_that_wanders_is_still_differenced():
+    for seed in range(5):
+        y = ARMAProcess([0.6]).simulate(300, random_state=seed).cumsum()
+        assert ARARMA().fit(y).filter_.sum() <= 0

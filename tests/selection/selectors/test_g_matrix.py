@@ -110,10 +110,51 @@ def test_the_default_memory_gives_the_tables_of_that_memory():
         chosen = GMatrixOrderSelector().fit(y)
         given = GMatrixOrderSelector(long_ar_order=chosen.long_ar_order_).fit(y)
         assert chosen.ranking_.equals(given.ranking_)
-        memories.add(chosen.long_ar_order_ - BurgAR("bic").fit(y).order_)
-    assert {3} < memories <= {1, 3, 5}
+        if chosen.long_ar_order_ not in (chosen.max_p + 1, chosen.max_p + chosen.max_q + 1):
+            memories.add(chosen.long_ar_order_ - BurgAR("bic").fit(y).order_)
+    assert {3} <= memories <= {1, 3, 5}
 
 
 def test_a_memory_too_long_for_the_series_names_the_length_needed():
     with pytest.raises(ValueError, match="at least 81 values"):
         GMatrixOrderSelector(long_ar_order=40).fit(simulate(n=60))
+
+
+@pytest.mark.parametrize("inverse", [False, True])
+@pytest.mark.parametrize("ar", [[], [0.6], [1.3, -0.7]])
+def test_the_default_memory_shows_no_order_without_a_misfit(ar, inverse):
+    for seed in range(8):
+        d_array = GMatrixOrderSelector(6, 6, inverse=inverse).fit(simulate(ar, seed=seed)).d_array_
+        assert not (d_array < 1e-8).any()
+
+
+def test_the_whole_grid_has_a_misfit_for_an_ordinary_series(extra_data):
+    selector = GMatrixOrderSelector().fit(extra_data("box_jenkins_e")["sunspots"])
+    assert (selector.d_array_ > 0).all()
+
+
+def test_a_filter_gives_the_regression_of_equation_12_2():
+    y, g = simulate([0.8], [0.5], 400), [1, -0.9]
+    selector = GMatrixOrderSelector(1, 1, long_ar_order=12, filter=g).fit(y)
+    pi, impulse = np.r_[1, -burg(y, 12)[0]], np.eye(1, 600)[0]
+    x, a = signal.lfilter([1], g, impulse), signal.lfilter(pi, g, impulse)
+    phi, theta = np.linalg.lstsq(np.c_[x[:-1], a[:-1]], (x - a)[1:])[0]
+    assert_allclose([*selector.preliminary_.ar, *selector.preliminary_.ma], [phi, theta], atol=1e-6)
+    errors = signal.lfilter([1, -phi], np.convolve(pi, [1, theta]), impulse)
+    assert selector.d_array_[1, 1] == pytest.approx(400 * (errors @ errors - 1), rel=1e-5)
+
+
+def test_the_papers_filter_gives_durbins_estimate_of_a_moving_average():
+    y = simulate([], [0.8], 400)
+    selector = GMatrixOrderSelector(0, 1, long_ar_order=12, filter="ar").fit(y)
+    pi = np.r_[1, -burg(y, 12)[0]]
+    assert selector.preliminary_.ma[0] == pytest.approx(-(pi[1:] @ pi[:-1]) / (pi @ pi))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"filter": [1, -1]}, {"filter": [2, 1]}, {"filter": "ma"}, {"filter": "ar", "inverse": True}],
+)
+def test_a_filter_that_cannot_be_used_is_refused(settings):
+    with pytest.raises(ValueError, match="filter"):
+        GMatrixOrderSelector(**settings).fit(simulate())

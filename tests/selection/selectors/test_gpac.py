@@ -112,3 +112,9 @@ def test_the_weights_split_w_into_its_two_parts():
     assert column.w_[1, 1] == pytest.approx(
         np.average((down - mean) ** 2, weights=c) ** 0.5 / -mean
     )
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
+def test_an_acf_that_returns_at_a_season_has_not_cut_off(extra_data):
+    selector = GPACSelector(screen=False).fit(extra_data("us_accidental_deaths")["deaths"])
+    assert (selector.order_, selector.ranking_.reason[0]) == ((2, 0), "")

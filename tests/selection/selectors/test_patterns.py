@@ -6,10 +6,10 @@ from scipy.stats import chi2
 from statsmodels.tsa.arima_process import arma_acf
 from statsmodels.tsa.stattools import acf
 
-from sk_arma import CanonicalCorrelationSelector, CornerSelector, ESACFSelector, SCANSelector
+from sk_arma import ARIMA, CanonicalCorrelationSelector, CornerSelector, ESACFSelector, SCANSelector
+from sk_arma.datasets import load_airline, load_lynx
 from sk_arma.selection.tables._canonical import least_correlation
 from sk_arma.selection.tables._corner import corner
-from sk_arma.selection.tables._hankel import hankel_misfit
 
 from support.oracles import simulate
 
@@ -50,6 +50,7 @@ SCAN_P_VALUES = [
     [0.0477, 0.7254, 0.6652, 0.9576, 0.2660, 0.9168],
 ]
 
+TABLES = [ESACFSelector, SCANSelector, CornerSelector, CanonicalCorrelationSelector]
 RHO = arma_acf([1, -1.3, 0.7], [1, 0.7], 20)
 ZEROS = (np.arange(5)[:, None] >= 2) & (np.arange(4) >= 1)
 
@@ -80,14 +81,6 @@ def test_the_canonical_correlations_of_a_true_acf_are_exactly_zero(memory):
         assert (least_correlation(gram, p, q)[0] < 1e-11) == ZEROS[p, q]
 
 
-def test_the_joint_test_is_chi_squared_at_the_true_order():
-    """Lags 2 to 6 give five equations for two coefficients: mean 3, with an error of 0.2 here."""
-    series = (simulate([1.3, -0.7], [0.5], 1000, seed) for seed in range(150))
-    misfits = np.array([hankel_misfit(y - y.mean(), 2, 1) for y in series])
-    assert misfits[:, 2, 1].mean() == pytest.approx(3, abs=0.6)
-    assert min(misfits[:, 1, 1].min(), misfits[:, 2, 0].min()) > 20
-
-
 def test_the_corner_table_holds_determinants_of_the_sample_acf():
     y = simulate([0.6], [0.5])
     r = acf(y, nlags=5)
@@ -112,11 +105,66 @@ def test_the_test_at_the_true_order_has_about_its_level(selector):
     assert 0.35 <= (p_values < 0.5).mean() <= 0.65
 
 
-def test_the_statistic_is_a_quarter_the_tables_and_three_quarters_the_joint_tests():
+def test_the_statistic_is_the_tables_own_with_rejected_cells_last():
     y = simulate([0.6], [0.3])
     selector = CanonicalCorrelationSelector(2, 2, long_ar_order=8).fit(y)
-    size = np.add.outer(range(3), range(3))
-    own = chi2.isf(selector.p_values_, 8 - size)
-    joint = hankel_misfit(y - y.mean(), 2, 2)
-    found = selector.ranking_.pivot(index="p", columns="q", values="statistic")
-    assert_allclose(found, own / 4 + 3 * joint / 4 + size * np.log(len(y)), rtol=1e-6)
+    size, is_accepted = np.add.outer(range(3), range(3)), selector.p_values_ >= 0.05
+    own = chi2.isf(selector.p_values_, 8 - size) + size * np.log(len(y))
+    found = selector.table("statistic").to_numpy()
+    assert_allclose(found[is_accepted], own[is_accepted], atol=1e-4)
+    assert found[~is_accepted].min() > found[is_accepted].max()
+    assert (selector.ranking_.reason[is_accepted.sum() :] == "the table rejects this cell").all()
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
+@pytest.mark.parametrize("kind", TABLES)
+def test_no_rejected_cell_is_chosen_and_each_overruling_is_explained(kind):
+    overruled = 0
+    for seed in range(30):
+        y = simulate([1.3, -0.7], [0.7], 60, seed)
+        selector = kind().fit(y)
+        assert selector.p_values_[selector.order_] >= 0.05 or not (selector.p_values_ >= 0.05).any()
+        first, second = selector.ranking_.head(2).itertuples()
+        if first.statistic == 0:
+            assert f"the table prefers {second.p, second.q}" in first.reason
+            assert selector.bic_ < ARIMA((second.p, second.q)).fit(y).bic_
+            overruled += 1
+    assert 0 < overruled < 30
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
+@pytest.mark.parametrize("kind", TABLES)
+def test_slow_correlations_are_not_taken_for_a_moving_average(kind):
+    assert kind().fit(np.log(load_airline())).order_[0] >= 1
+    assert kind(9, 3).fit(np.log(load_lynx())).order_[0] >= 2
+    for n in (22, 26, 31):
+        for seed in range(5):
+            assert kind().fit(np.cumsum(1 + simulate(n=n, seed=seed))).order_[0] >= 1
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_a_wider_grid_keeps_the_sunspot_cycle(extra_data, kind):
+    assert kind(8, 2).fit(extra_data("box_jenkins_e")["sunspots"]).order_[0] >= 2
+
+
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
+@pytest.mark.parametrize("kind", TABLES)
+def test_the_textbook_rule_takes_the_smallest_region_of_zeros(kind):
+    for seed in range(12):
+        selector = kind(rule="table").fit(simulate([0.7], [0.5], 150, seed))
+        marks, slope = selector.table("symbols").to_numpy() == "x", kind is ESACFSelector
+        clear = [
+            (p, q)
+            for p, q in np.ndindex(marks.shape)
+            if not any(row[q + slope * down :].any() for down, row in enumerate(marks[p:]))
+        ]
+        if clear:
+            assert selector.order_ in clear
+            assert sum(selector.order_) == min(map(sum, clear))
+        else:
+            assert "not zero" in selector.ranking_.reason[0]
+
+
+@pytest.mark.parametrize("kind", [ESACFSelector, SCANSelector])
+def test_the_textbook_reading_of_series_a_is_the_published_one(extra_data, kind):
+    assert kind(rule="table").fit(extra_data("box_jenkins_a")["concentration"]).order_ == (1, 1)
