@@ -16,6 +16,7 @@ from sk_arma import (
     InformationCriterionSelector,
     SCANSelector,
 )
+from sk_arma.model_selection import compare_selectors
 from sk_arma.plot import CriterionGridDisplay, GMatrixDisplay, GPACDisplay, PatternDisplay
 
 y = ARMAProcess(ar=[1.5, -1.21, 0.46], ma=[0.2, 0.9]).simulate(1000, random_state=0)
@@ -37,16 +38,17 @@ GPACDisplay.from_estimator(GPACSelector().fit(y))
 # The ESACF and SCAN tables shade their significant cells. The order is the top left corner of the
 # clear triangle or block.
 
-_, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+_, axes = plt.subplots(1, 2, figsize=(13, 4), layout="constrained")
 for selector, ax in zip((ESACFSelector(5, 5), SCANSelector(5, 5)), axes, strict=True):
     PatternDisplay.from_estimator(selector.fit(y), ax=ax)
 
 # %%
-# BIC shows how close the runners-up are. A difference below 2 is a tie; above 6 it is strong.
+# BIC shows how close the runners-up are. A difference below 2 is a tie; above 6 it is strong. The
+# table gives each selector's rank for every order that one of them puts in its top three.
 
 selector = InformationCriterionSelector().fit(y)
 CriterionGridDisplay.from_estimator(selector)
-print(selector.ranking_.head(3))
+print(compare_selectors(y).round(2).to_string())
 
 # %%
 # Last, check the factors of the chosen model. An AR and an MA factor that nearly match would mean
