@@ -1,5 +1,6 @@
 """What the benchmarks share: one core, a clock, R, the M3 series and Markdown tables."""
 
+import itertools
 import os
 import subprocess
 import tempfile
@@ -46,7 +47,7 @@ def duration(seconds):
 
 def print_table(header, rows):
     print()
-    for row in (header, ["---"] * len(header), *rows):
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 

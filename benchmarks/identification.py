@@ -154,7 +154,6 @@ def selector_rows(selectors, rounds, count, n_real):
     persistent = [y for y, *_ in m3_series(4 * n_real) if is_persistent(y)]
     best = partial(sk.InformationCriterionSelector, MAX_P, MAX_Q, d="auto", screen=False)
     grids = [best(season_length=period).fit(y).criteria_ for y, _, period, _ in real]
-    print(f"{len(real)} real series, and {len(persistent)} persistent ones.")
     for name, make in selectors.items():
         hits, milliseconds = score((make().fit, lambda selector: selector.order_), rounds)
         hits |= score((make(d="auto").fit, lambda each: all_orders(each)[:3]), integrated)[0]
@@ -213,11 +212,12 @@ def main():
     use_one_core()
     count, n_real = (1, 10) if options.quick else (options.series, REAL_SERIES)
     selectors = {name: make for name, make in SELECTORS.items() if options.only in name}
-    rounds, fewer, rows = draw_rounds(MAIN_LENGTH, count), max(count // 4, 1), []
-    if "selectors" in options.methods:
-        rows += selector_rows(selectors, rounds, fewer, n_real)
-    if "peers" in options.methods:
-        rows += peer_rows(options.only, rounds)
+    rounds, fewer = draw_rounds(MAIN_LENGTH, count), max(count // 4, 1)
+    parts = {
+        "selectors": selector_rows(selectors, rounds, fewer, n_real),
+        "peers": peer_rows(options.only, rounds),
+    }
+    rows = (row for kind in options.methods for row in parts[kind])
     header = "Method", *STATIONARY, "Integrated", "Seasonal", "BIC lost", "Overruled", "p = 0", "ms"
     print_table(header, rows)
     if options.chart:

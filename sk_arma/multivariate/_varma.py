@@ -127,11 +127,11 @@ class VARMA(_VectorARMA):
 
     def _fit(self, data: Training) -> VectorModel:
         s, columns = data.y.shape[1], None
+        given: Any = _USUAL_LIMITS if self.max_order is None else self.max_order
+        given = [given] * 2 if np.isscalar(given) else given
+        limits = _check_lags(given, "max_order", 2, 1, "an integer or a pair (p, q)")
         if isinstance(self.order, str):
             criterion = check_choice(self.order, "order, unless it is a pair (p, q),", CRITERIA)
-            given: Any = _USUAL_LIMITS if self.max_order is None else self.max_order
-            given = [given] * 2 if np.isscalar(given) else given
-            limits = _check_lags(given, "max_order", 2, 1, "an integer or a pair (p, q)")
             columns = self._read_columns(data)
             self.criteria_ = _criteria(columns, limits, criterion)
             p, q = divmod(int(self.criteria_.argmin()), self.criteria_.shape[1])

@@ -3,7 +3,7 @@
 from ._arima import ARIMA, events_for, fitted_arima, make_arima
 from ._estimation import best_power
 from ._grid import Fits, final_start, fit_grid
-from ._likelihood import TOLERANCE, Candidate, Likelihood
+from ._likelihood import TOLERANCE, Candidate, Likelihood, length_needed
 from ._specification import Specification, check_boxcox, check_specification
 
 __all__ = [
@@ -20,5 +20,6 @@ __all__ = [
     "final_start",
     "fit_grid",
     "fitted_arima",
+    "length_needed",
     "make_arima",
 ]

@@ -183,7 +183,7 @@ class OrderSelector(Delegating, InSample):
             order, self._skipped = plain
             self._ranking = _decided(series, order, self._skipped)
         else:
-            ranking, self._skipped = self._identify(series), ""
+            ranking, self._skipped = _within_reach(series, self._identify(series)), ""
             self._ranking = refine(series, ranking, count) if count else ranking
             if series.fits_by_chance(self._ranking.best):
                 self._ranking = _decided(series, (0, 0), COINCIDENCE)
@@ -206,11 +206,22 @@ def _without_evidence(series: PreparedSeries) -> tuple[Order, str] | None:
     if series.is_too_short:
         return (0, 0), "the series is too short for any AR or MA term"
     p = series.noiseless_order()
-    if p is not None:
+    if p is not None and series.has_room_for((p, 0)):
         if is_coincidence(0.0, series.regression.spare - p):
             return (0, 0), COINCIDENCE
         return (p, 0), f"the series follows an AR({p}) without noise"
     return None
+
+
+def _within_reach(series: PreparedSeries, ranking: Ranking) -> Ranking:
+    """Pass over a leader that the series is too short to fit, and every other such order."""
+    if series.has_room_for(ranking.best):
+        return ranking
+    statistic, reasons = ranking.statistic.copy(), dict(ranking.reasons)
+    for p, q in np.ndindex(statistic.shape):
+        if not series.has_room_for((p, q)):
+            statistic[p, q], reasons[p, q] = np.inf, "the series is too short for it and the season"
+    return dataclasses.replace(rank(statistic, reasons), columns=ranking.columns)
 
 
 def _decided(series: PreparedSeries, order: Order, reason: str) -> Ranking:

@@ -25,6 +25,7 @@ from ...estimators.arima import (
     final_start,
     fit_grid,
     fitted_arima,
+    length_needed,
 )
 from ...estimators.direct import HannanRissanenARMA, InnovationsARMA, MomentsARMA
 from ...estimators.events import clean
@@ -137,6 +138,11 @@ class PreparedSeries:
             else np.inf
             for order, fit in zip(orders, map(fits.get, orders), strict=True)
         }
+
+    def has_room_for(self, order: Order) -> bool:
+        """Tell whether the series is long enough for an order, whose lags add to the season's."""
+        full, terms = self._with_season(order), self.regression.basis.shape[1]
+        return length_needed(full, self._spec.periods, sum(full), terms) <= self.regression.count
 
     def fits_by_chance(self, order: Order) -> bool:
         """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""

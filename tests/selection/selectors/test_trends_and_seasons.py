@@ -103,3 +103,12 @@ def test_an_exact_line_and_season_are_continued():
 def test_settings_that_conflict_are_refused(settings, message):
     with pytest.raises(ValueError, match=message):
         GPACSelector(**settings).fit(AIRLINE)
+
+
+@pytest.mark.parametrize("kind", SELECTORS)
+def test_an_order_that_leaves_no_room_for_the_season_is_passed_over(kind):
+    # Twelve differences are enough for two seasonal lags, but not with a plain AR lag besides.
+    y = np.arange(16) ** 2 + simulate(n=16)
+    selector = kind(estimator=ARIMA(seasonal_order=(2, 1, 0, 4))).fit(y)
+    assert selector.order_[0] == 0
+    assert np.isfinite(selector.predict(4)).all()
