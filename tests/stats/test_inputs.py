@@ -20,8 +20,8 @@ NAMES = [name for name in stats.__all__ if name.islower() and name != "arma_spec
 
 def run(name, y):
     """Return the numbers in a result."""
-    seasonal = name in ("nsdiffs", "seasonal_strength")
-    result = getattr(stats, name)(*((y, 4) if seasonal else (y,)))
+    more = {"nsdiffs": [4], "seasonal_strength": [4], "ccf": [y]}.get(name, [])
+    result = getattr(stats, name)(y, *more)
     if dataclasses.is_dataclass(result) and hasattr(result, "pvalue"):
         return np.array([result.statistic, result.pvalue])
     return np.asarray(result[1] if isinstance(result, tuple) else result)

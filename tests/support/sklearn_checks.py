@@ -13,7 +13,6 @@ NO_COLUMNS = {"check_estimators_empty_data_messages": "an X with no columns mean
 _WITH_LAGS = {
     "ARIMA",
     "AveragedARIMA",
-    "CanonicalCorrelationSelector",
     "DurbinMA",
     "EchelonVARMA",
     "HannanRissanenARMA",
