@@ -107,7 +107,7 @@ class HannanRissanenARMA(_DirectARMA):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -181,7 +181,7 @@ class InnovationsARMA(_DirectARMA):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -242,7 +242,7 @@ class MomentsARMA(_DirectARMA):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -298,7 +298,7 @@ class DurbinMA(_DirectARMA):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References

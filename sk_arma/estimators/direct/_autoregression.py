@@ -161,7 +161,7 @@ class BurgAR(_Autoregression):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -217,7 +217,7 @@ class YuleWalkerAR(_Autoregression):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -285,7 +285,7 @@ class LeastSquaresAR(_Autoregression):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
@@ -347,7 +347,7 @@ class ModifiedCovarianceAR(_Autoregression):
 
     Notes
     -----
-    The mean and regressors are removed first, by ordinary least squares. For the fit, gaps are
+    Regressors are estimated with the lags, by generalised least squares. For the fit, gaps are
     filled by repeatable draws from a long autoregression. Forecasts treat them exactly.
 
     References
