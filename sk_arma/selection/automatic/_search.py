@@ -16,7 +16,7 @@ from ..._numerics import CRITERIA
 from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
-from ...estimators.seasons import has_seasonal_regressors
+from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms
 from ._periods import LONG_PERIOD
 from ._screening import Screen
 
@@ -28,7 +28,6 @@ _DECISIVE = 10.0
 _TOLERANCE = 1e-3  # in log-likelihood, for a fit outside the grid
 _ONE_JUMP = 0.9  # one value's share of the variance, beyond which lags would only fit that value
 _NOISELESS = 1e-7  # a fit that leaves less of the variance has left only rounding errors
-_FEWEST_SEASONS = 3  # two give one pair of values a season, which any coefficient can fit
 _FEWEST_FOR_DRIFT = 3  # differences: one for the drift, and two to measure the noise about it
 
 DESCRIPTION = ("p", "d", "q", "P", "D", "Q", "s", "trend")
@@ -129,8 +128,7 @@ class Search:
             if Screen.suits(likelihood)
         }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
-        span = len(data.y) - int(np.isnan(data.y).argmin())
-        self._has_seasons = span >= _FEWEST_SEASONS * settings.period
+        self._has_seasons = has_seasons_for_terms(data.y, settings.period)
         self._season_is_regressed = not seasonal_d and has_seasonal_regressors(
             data, settings.period
         )

@@ -7,10 +7,8 @@ import numpy as np
 from ..._utils import FloatArray
 from ...base.models import Cause, Rejection, irregularity
 from ...estimators.arima import Candidate
-from ..tables import Order, Ranking, rank
+from ..tables import STRONG_BIC, Order, Ranking, rank
 from ._prepared_series import PreparedSeries
-
-_STRONG = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong evidence
 
 
 def rank_grid(series: PreparedSeries, criterion: str, screen: bool, n_jobs: int | None) -> Ranking:
@@ -27,7 +25,7 @@ def rank_grid(series: PreparedSeries, criterion: str, screen: bool, n_jobs: int 
         loglik[order] = fit.loglik + series.log_jacobian
     statistic = values.copy()
     for order, reason in _suspects(values, fits) if screen and criterion == "bic" else ():
-        statistic[order] += _STRONG
+        statistic[order] += STRONG_BIC
         reasons[order] = reason
     return rank(statistic, reasons).with_column(criterion, values).with_column("loglik", loglik)
 
@@ -59,8 +57,11 @@ def _suspects(bic: FloatArray, fits: dict[Order, Candidate]) -> Iterator[tuple[O
         p, q = order
         nested = [o for o in fits if o != order and o[0] <= p and o[1] <= q]
         rival = min(nested, key=bic.__getitem__, default=None)
-        close = rival is not None and bic[rival] < bic[order] + _STRONG
+        close = rival is not None and bic[rival] < bic[order] + STRONG_BIC
         cause = irregularity(fits[order].ar, fits[order].ma) if close else None
         if cause is None:
             return
-        yield order, f"{_STRONG:g} is added to BIC: {cause.value}, and the nested {rival} is close"
+        yield (
+            order,
+            f"{STRONG_BIC:g} is added to BIC: {cause.value}, and the nested {rival} is close",
+        )

@@ -23,12 +23,11 @@ from ...estimators.arima import (
     check_specification,
     fit_grid,
 )
-from ...estimators.seasons import has_seasonal_regressors, unseen_steps
+from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms, unseen_steps
 
 _MOST_DIFFERENCES = 2  # plain and seasonal together; a third would forecast a parabola
 _MOST_PLAIN, _VALUES_A_LAG = 5, 8  # bound p + q in the small search
 _MOST_SEASONAL = 2  # bounds P + Q
-_FEWEST_SEASONS = 3  # two give one pair of values a season, which any coefficient can fit
 _FEWEST_LEFT = 4  # values beyond the terms, for a difference to leave a variance
 
 
@@ -44,10 +43,9 @@ def settle(data: Training, arima: ARIMA, d: int | None, period: int) -> Specific
 
     Whatever else `arima` specifies is kept, except that its default trend may gain a drift.
     """
-    span = len(data.y) - int(np.isnan(data.y).argmin())
     if has_seasonal_regressors(data, period):
         period = 1
-    has_terms = period > 1 and span >= _FEWEST_SEASONS * period
+    has_terms = period > 1 and has_seasons_for_terms(data.y, period)
     specs, pilots = _options(data, arima, d, period), []
     for spec in specs:
         with contextlib.suppress(ValueError):  # the series is too short

@@ -3,6 +3,7 @@
 from ._canonical import past_and_future, scan
 from ._corner import corner
 from ._correlations import autocorrelations
+from ._deviance import STRONG_BIC
 from ._esacf import esacf
 from ._g_matrix import best_memory, g_matrix, rank_by_bic, rank_sequentially, with_filter
 from ._gpac import GPAC_ESTIMATES, GPAC_MARGIN, Verdict, check_patterns, gpac, w_statistic
@@ -18,6 +19,7 @@ __all__ = [
     "G_ESTIMATES",
     "LEVEL",
     "MARGIN",
+    "STRONG_BIC",
     "Order",
     "PatternTable",
     "Ranking",

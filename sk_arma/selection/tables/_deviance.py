@@ -10,6 +10,8 @@ from ..._numerics import penalty_weight
 from ..._utils import FloatArray
 from ._ranking import Order
 
+STRONG_BIC = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong evidence
+
 _TOLERANCE = 1e-3  # enough to compare orders by
 
 

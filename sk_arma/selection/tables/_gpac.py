@@ -10,7 +10,7 @@ from ..._utils import FloatArray
 from ...estimators.methods import burg
 from ...stats import ljung_box
 from ._correlations import autocorrelations, bartlett_factor
-from ._deviance import Deviance
+from ._deviance import STRONG_BIC, Deviance
 from ._iterated_ar import UNDEFINED, iterate, nested_polynomials
 from ._ranking import Order
 
@@ -21,7 +21,7 @@ GPAC_MARGIN = 3  # a pattern reaches this far below and to the right of its corn
 _DOWN = np.array([1.0, 1.0, 0.8, 0.6]) / 3.4
 _RIGHT = np.array([1.0, 0.8, 0.6]) / 2.4
 _NOISE_LAGS, _NOISE_LEVEL = 25, 0.05  # of the test for white noise, which has no column
-_STRONG, _VERY_STRONG = 6.0, 10.0  # evidence, on the scale of Kass and Raftery (1995)
+_VERY_STRONG = 10.0  # evidence, on the scale of Kass and Raftery (1995)
 # An ACF has cut off once this many lags in a row are each insignificant, unless it returns, as
 # at a season: all the later lags together must pass at that level too.
 _TAIL_LAGS, _TAIL_LEVEL = 4, 0.01
@@ -137,7 +137,7 @@ def _screen(
 
     def is_enough(order: Order) -> bool:
         nested = order[0] <= p and order[1] <= q
-        as_close = deviance.least(order) < deviance.least(leader) + _STRONG
+        as_close = deviance.least(order) < deviance.least(leader) + STRONG_BIC
         return sum(order) < p + q and (nested or as_close)
 
     def is_needed(order: Order) -> bool:

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..._utils import BoolArray, FloatArray
-from ._deviance import Deviance
+from ._deviance import STRONG_BIC, Deviance
 from ._patterns import PatternTable
 from ._ranking import Order, Ranking, penalise, rank
 
 LEVEL = 0.05  # of the tests behind the symbols
 
-_STRONG = 6.0  # the difference in BIC that Kass and Raftery (1995) call strong evidence
 _CHECKED = 3  # leading orders
 _SHORT_AR = 2  # lags, which are enough for a cycle
 _REJECTED = "the table rejects this cell"
@@ -73,6 +72,6 @@ def _best_rival(statistic: FloatArray, leader: Order, deviance: Deviance) -> tup
     rows = [p for p in range(leader[0] + 1, len(statistic)) if statistic[p].min() < np.inf]
     rivals += [(p, int(statistic[p].argmin())) for p in rows if p <= _SHORT_AR or p == rows[0]]
     gains = {o: deviance.bic(leader) - deviance.bic(o) for o in rivals if statistic[o] < np.inf}
-    passed = [o for o, gain in gains.items() if gain > (0 if o[0] > leader[0] == 0 else _STRONG)]
+    passed = [o for o, gain in gains.items() if gain > (0 if o[0] > leader[0] == 0 else STRONG_BIC)]
     rival = max(passed, key=gains.__getitem__, default=leader)
     return rival, gains.get(rival, 0.0)
