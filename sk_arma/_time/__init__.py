@@ -7,6 +7,7 @@ are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`
 from ._axis import NOWHERE, Time, TimeAxis, sorting_order
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._cycles import calendar_periods
+from ._fields import DATES, Clock, has_field, take_time
 from ._frames import (
     Table,
     common_dates,
@@ -18,6 +19,7 @@ from ._frames import (
     read_table,
     with_dates,
 )
+from ._ids import id_columns, id_names, lacks_id, number_series, take_ids
 from ._labels import Dates, Like, read_labels, seem_time
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
@@ -26,7 +28,9 @@ from ._spellings import Spelling
 
 __all__ = [
     "COUNTS",
+    "DATES",
     "NOWHERE",
+    "Clock",
     "Dates",
     "Like",
     "Spelling",
@@ -43,7 +47,12 @@ __all__ = [
     "find_steps",
     "find_time",
     "gather",
+    "has_field",
+    "id_columns",
+    "id_names",
     "is_polars",
+    "lacks_id",
+    "number_series",
     "on_steps",
     "polars_to_pandas",
     "read_beside",
@@ -56,6 +65,8 @@ __all__ = [
     "sorting_order",
     "spread",
     "steps_of",
+    "take_ids",
+    "take_time",
     "trim",
     "with_dates",
 ]

@@ -42,6 +42,8 @@ from ._limits import (
     MAX_STATES,
     MAX_WAVE_PERIOD,
 )
+from ._many import Outcome, check_some_succeeded, progress_bar, report, run_each
+from ._packing import Estimators, unpack
 from ._recording import Caught, record_warnings
 from ._results import _restore_result, exported, result_tuple
 from ._saving import Saved, _restore, record
@@ -68,8 +70,10 @@ __all__ = [
     "BoolArray",
     "Caught",
     "Data",
+    "Estimators",
     "FloatArray",
     "IntArray",
+    "Outcome",
     "Saved",
     "Seed",
     "_restore",
@@ -87,6 +91,7 @@ __all__ = [
     "check_probability",
     "check_real",
     "check_seed",
+    "check_some_succeeded",
     "count_workers",
     "exported",
     "first_position",
@@ -95,10 +100,14 @@ __all__ = [
     "is_sequence",
     "largest_size",
     "one_core",
+    "progress_bar",
     "record",
     "record_warnings",
+    "report",
     "result_tuple",
     "run_batches",
+    "run_each",
     "to_float",
+    "unpack",
     "warn",
 ]

@@ -61,6 +61,16 @@ def _from_2(state: State, classes: set[str]) -> State:
     return state
 
 
+def _from_3(state: State, classes: set[str]) -> State:
+    if "PanelForecaster" in classes:
+        state["feature_cols"] = None
+    if "OneStepFeatures" in classes:
+        state |= {"id_col": None, "horizon": 1}
+        if "estimators_" in state:
+            state |= {"_id_col": None, "_horizon": 1, "_spelling": None}
+    return state
+
+
 def _with_seasons_and_terms(model: State) -> State:
     """Version 1 had fields for one season, and for the mean, the drift and the regressors."""
     period, ar, ma = (model.pop(name) for name in ("period", "seasonal_ar", "seasonal_ma"))
@@ -82,4 +92,4 @@ def _rewrite(value: Any, tag: str, change: Callable[[State], State]) -> Any:
     return change(fields) if fields.get(TAG) == tag else fields
 
 
-_STEPS = (_from_1, _from_2)
+_STEPS = (_from_1, _from_2, _from_3)

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ._migrations import TAG, migrate
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _CLASSES: dict[str, type] = {}
 _TAGS: dict[type, str] = {}
@@ -92,7 +92,12 @@ def _encode(value: Any) -> Any:
         return {TAG: "series", "data": _encode_column(value), **labels}
     if isinstance(value, pd.RangeIndex):
         return {TAG: "range", "data": (value.start, value.stop, value.step), "name": value.name}
-    if isinstance(value, pd.Index) and not isinstance(value, pd.MultiIndex):
+    if isinstance(value, pd.MultiIndex):
+        return {
+            TAG: "levels",
+            "data": [_encode(value.get_level_values(i)) for i in range(value.nlevels)],
+        }
+    if isinstance(value, pd.Index):
         return {TAG: "index", "data": _encode_column(value), "name": value.name}
     return value
 
@@ -123,6 +128,8 @@ def _decode(value: Any) -> Any:
             return pd.Series(**fields)
         case "range":
             return pd.RangeIndex(*fields["data"], name=fields["name"])
+        case "levels":
+            return pd.MultiIndex.from_arrays(fields["data"])
         case "index":
             return pd.Index(**fields, tupleize_cols=False)
         case tag:

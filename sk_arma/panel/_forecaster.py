@@ -10,9 +10,12 @@ from sklearn.base import BaseEstimator, MetaEstimatorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._data import check_steps, is_count
+from .._time import DATES, Clock
 from .._utils import (
     Data,
+    Estimators,
     FloatArray,
+    Outcome,
     Saved,
     Seed,
     check_cells,
@@ -21,16 +24,17 @@ from .._utils import (
     check_levels,
     check_probabilities,
     check_seed,
+    check_some_succeeded,
+    report,
+    run_each,
+    unpack,
 )
 from ..base import column_names
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
-from ._packing import Estimators, unpack
 from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
-from ._running import Outcome, check_some_succeeded, report, run
 from ._sharing import Blanks
 from ._tables import Listed, Stacked
-from ._time_column import DATES, Clock
 
 _UNKNOWN = "KeyError: This id was not among those given to fit."
 _ABSENT = "ValueError: X has no rows for this series."
@@ -50,15 +54,19 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     Parameters
     ----------
     estimator : forecaster, or a Pipeline or search that ends in one
-    id_col : hashable, optional
-        The column or index level of a long frame that tells the series apart. By default a frame
-        is long if it has one named "series", or "unique_id", which brings "ds" and "y" with it.
+    id_col : hashable or list, optional
+        The column or index level of a long frame that tells the series apart. With a list, such
+        as ``["store", "item"]``, each id is a tuple. By default a frame is long if it has a
+        column named "series", or "unique_id", which brings "ds" and "y" with it.
     time_col : hashable, optional
         The column or index level that holds dates or integers. By default the one named "time",
         the dated index or the one column of dates; without any, rows are in order of time.
     target_col : hashable, optional
         The column of a long frame to forecast. Needed only beside regressors, when `y` is not
         passed.
+    feature_cols : list, optional
+        The columns to use as regressors; ``[]`` for none. By default all that are not the ids,
+        the time or the target.
     n_jobs : int, optional
         The number of joblib workers; -1 uses every core.
     progress : bool, default=False
@@ -102,9 +110,10 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self,
         estimator: Any,
         *,
-        id_col: Hashable = None,
+        id_col: Hashable | list[Hashable] = None,
         time_col: Hashable = None,
         target_col: Hashable = None,
+        feature_cols: Sequence[Hashable] | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
     ) -> None:
@@ -112,6 +121,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self.id_col = id_col
         self.time_col = time_col
         self.target_col = target_col
+        self.feature_cols = feature_cols
         self.n_jobs = n_jobs
         self.progress = progress
 
@@ -130,9 +140,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         -------
         self
         """
-        _verbs.check_template(self.estimator)
-        columns = recognise(check_names(self.id_col, self.time_col, self.target_col, VALUES), X, y)
-        panel = read_observed(X, y, columns)
+        columns, panel = self._read(X, y, VALUES)
         ids = panel.ids.tolist()
         outcomes = self._run("fit", _verbs.fit, [Blanks(self.estimator)] * len(ids), panel)
         check_some_succeeded(ids, outcomes, "fit")
@@ -141,7 +149,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self.warnings_: dict[Hashable, list[str]] = {}
         self._models: dict[Hashable, Any] = {}
         self._since: dict[Hashable, pd.DataFrame] = {}
-        self._names = (*columns[:2], panel.target)
+        self._names = tuple(columns._replace(target=panel.target))
         self._clock, self._spelling = panel.clock
         self._store(ids, outcomes, "fit")
         return self
@@ -197,7 +205,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """
         level = check_levels(level)
         columns, names = self._columns, column_names(level)
-        check_names(columns.id_name, columns.time_name, None, names)
+        check_names(Columns(columns.id, columns.time), names)
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, len(names))
         verb = functools.partial(_verbs.forecast, steps=steps, level=level)
@@ -336,7 +344,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """
         panel = self._future(1, None)
         rows = self._values("summary", _verbs.describe, panel)
-        index = panel.ids[[row is not None for row in rows]].rename(self._columns.id_name)
+        index = panel.ids[[row is not None for row in rows]]
+        names = self._columns.id_names
+        index = index.rename(names[0] if len(names) == 1 else names)
         return pd.DataFrame(list(filter(None, rows)), index=index)
 
     @property
@@ -369,6 +379,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """How the training rows told the time."""
         return Clock(self._clock, self._spelling)
 
+    def _read(self, X: Data, y: Data, taken: tuple[str, ...]) -> tuple[Columns, Panel]:
+        """Check the parameters, and read series to fit. `taken` are the result's columns."""
+        _verbs.check_template(self.estimator)
+        named = Columns(self.id_col, self.time_col, self.target_col, self.feature_cols)
+        columns = recognise(check_names(named, taken), X, y)
+        return columns, read_observed(X, y, columns)
+
     def _observed(self, X: Data, y: Data) -> Panel:
         return self._same_time(read_observed(X, y, self._columns, self._told))
 
@@ -399,7 +416,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     def _run(self, name: str, verb: Callable[..., Any], models: list[Any], panel: Panel) -> Any:
         title = name if check_flag(self.progress, "progress") else None
         changes = name in ("fit", "update")
-        return run(verb, models, panel.series, self.n_jobs, progress=title, returns_models=changes)
+        return run_each(
+            verb, models, panel.series, self.n_jobs, progress=title, returns_models=changes
+        )
 
     def _attempt(
         self, name: str, verb: Callable[..., Any], panel: Panel, seeds: list[int] | None = None

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._time import encode
+from .._time import encode, id_columns
 from .._utils import IntArray
 from ._reading import Columns
 from ._verbs import Path
@@ -30,10 +30,8 @@ def long_frame(
     found = [path for path in paths if path is not None]
     counts = [0 if path is None else len(path.ticks) for path in paths]
     values = np.concatenate([np.empty((len(names), 0)), *(path.values for path in found)], axis=1)
-    keys = {
-        columns.id_name: ids.repeat(counts),
-        columns.time_name: _times(found, code, dtype),
-    }
+    keys = id_columns(ids.repeat(counts), columns.id_names)
+    keys[columns.time_name] = _times(found, code, dtype)
     return pd.DataFrame(keys | dict(zip(names, values, strict=True)))
 
 

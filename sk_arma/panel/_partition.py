@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._time import read_table
+from .._time import lacks_id, number_series, read_table, take_ids
 from .._utils import (
     MAX_HORIZON,
     Data,
+    Outcome,
     check_cells,
     check_int,
     check_levels,
     record_warnings,
+    run_each,
     warn,
 )
 from ..base import column_names
@@ -22,7 +24,6 @@ from ..exceptions import TimeIndexWarning
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, long_frame
 from ._reading import Columns, Panel, check_names, read_observed, recognise
-from ._running import Outcome, run
 from ._sharing import Blanks
 from ._tables import Piece
 
@@ -40,10 +41,11 @@ def forecast_partition(
     estimator: Any,
     steps: int,
     *,
-    id_col: Hashable = None,
+    id_col: Hashable | list[Hashable] = None,
     time_col: Hashable = None,
     target_col: Hashable = None,
     level: float | Sequence[float] = 0.95,
+    feature_cols: Sequence[Hashable] | None = None,
 ) -> pd.DataFrame:
     """Fit each series of a frame and return its forecast, for Dask's ``map_partitions``.
 
@@ -60,7 +62,7 @@ def forecast_partition(
         It is cloned for each series.
     steps : int
         How far to forecast.
-    id_col, time_col, target_col : hashable, optional
+    id_col, time_col, target_col, feature_cols : optional
         As in `PanelForecaster`.
     level : float or sequence of float, default=0.95
         The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
@@ -88,12 +90,13 @@ def forecast_partition(
     level = check_levels(level)
     names = column_names(level)
     _verbs.check_template(estimator)
-    columns = recognise(check_names(id_col, time_col, target_col, names + _NOTES), frame, None)
+    columns = check_names(Columns(id_col, time_col, target_col, feature_cols), names + _NOTES)
+    columns = recognise(columns, frame, None)
     verb = functools.partial(_fit_and_forecast, steps=steps, level=level)
 
     def forecast_all(panel: Panel) -> list[Outcome]:
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
-        return run(verb, [Blanks(estimator)] * len(panel.ids), panel.series, n_jobs=1)
+        return run_each(verb, [Blanks(estimator)] * len(panel.ids), panel.series, n_jobs=1)
 
     return _forecast_frame(frame, columns, forecast_all, names)
 
@@ -112,9 +115,9 @@ def _forecast_frame(
         stand_in = _read_with_stand_in(frame, columns, _suspects(frame, columns))
         if stand_in is None:  # time is not the trouble
             raise
-        keys = _loose_time.fields(frame).get(columns.id_name)
-        if keys is not None and len(stand_in.ids) > 1:
-            groups = frame.groupby(keys.factorize(use_na_sentinel=False)[0])
+        if columns.id_names[0] in _loose_time.fields(frame) and len(stand_in.ids) > 1:
+            keys = take_ids(pd.DataFrame(frame), columns.id_names)[1]
+            groups = frame.groupby(number_series(keys)[0])
             results = [_forecast_frame(rows, columns, forecast_all, names) for _, rows in groups]
             return pd.concat(results, ignore_index=True)
         outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
@@ -139,7 +142,11 @@ def _suspects(frame: Data, columns: Columns) -> list[Hashable]:
     named = _loose_time.fields(frame).get(columns.time_name)
     if named is not None:
         return [columns.time_name] if _loose_time.is_loose(named) else []
-    return [name for name in _loose_time.placeholder_fields(frame) if name != columns.id_name]
+    return [
+        name
+        for name in _loose_time.placeholder_fields(frame)
+        if name not in (*columns.id_names, *(columns.features or ()))
+    ]
 
 
 def _unnamed_times(frame: Data, columns: Columns) -> list[Hashable]:
@@ -175,7 +182,7 @@ def _tabulate(
     names: tuple[str, ...],
 ) -> pd.DataFrame:
     """Return the forecasts, with each series' failure and warnings and the `shared` warnings."""
-    for i in np.flatnonzero(panel.ids.isna()):
+    for i in np.flatnonzero(lacks_id(panel.ids)):
         outcomes[i] = Outcome(failure=_NO_ID)
     blank = _verbs.Path(np.full((len(names), 1), np.nan), np.zeros(1, dtype=np.int64), None)
     paths = [outcome.value or blank for outcome in outcomes]

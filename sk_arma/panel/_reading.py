@@ -6,11 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import Time, is_polars, polars_to_pandas, read_labels, seem_time
+from .._time import (
+    Clock,
+    Time,
+    has_field,
+    id_columns,
+    id_names,
+    is_polars,
+    lacks_id,
+    number_series,
+    polars_to_pandas,
+    read_labels,
+    seem_time,
+    take_ids,
+    take_time,
+)
 from .._utils import BoolArray, Data, IntArray, warn
 from ..exceptions import TimeIndexWarning
 from ._tables import Listed, Stacked
-from ._time_column import Clock, has_field, take_field, take_time
 
 _NO_CLOCK = Clock()
 
@@ -18,13 +31,14 @@ _NO_CLOCK = Clock()
 class Columns(NamedTuple):
     """The columns that the user named."""
 
-    id: Hashable = None
+    id: Any = None  # a name, or a list of several
     time: Hashable = None
     target: Hashable = None
+    features: Any = None  # a list, or None for all other columns
 
     @property
-    def id_name(self) -> Hashable:
-        return "series" if self.id is None else self.id
+    def id_names(self) -> list[Hashable]:
+        return ["series"] if self.id is None else id_names(self.id)
 
     @property
     def time_name(self) -> Hashable:
@@ -40,21 +54,38 @@ class Panel(NamedTuple):
     target: Hashable = None
 
 
-def check_names(id_col: Any, time_col: Any, target_col: Any, taken: tuple[str, ...]) -> Columns:
-    """Return the three names, if they differ from each other and from the result's columns."""
-    columns = Columns(id_col, time_col, target_col)
-    for name, value in zip(("id_col", "time_col", "target_col"), columns, strict=True):
+def check_names(columns: Columns, taken: tuple[str, ...]) -> Columns:
+    """Return the names, if they differ from each other and from the result's columns, `taken`."""
+    for name, value in (("time_col", columns.time), ("target_col", columns.target)):
         if not isinstance(value, Hashable):
             raise ValueError(
                 f"{name} must name one column; got {value!r}. Combine several columns into one."
             )
-    keys = {columns.id_name, columns.time_name}
-    if len(keys) < 2 or keys & {target_col, *taken}:
+    ids = columns.id_names
+    keys = {*ids, columns.time_name}
+    if len(keys) <= len(ids) or keys & {columns.target, *taken}:
         raise ValueError(
             f"id_col and time_col must differ from each other, from target_col and from {taken}; "
-            f"got {columns.id_name!r} and {columns.time_name!r}. Rename the columns."
+            f"got {ids[0] if len(ids) == 1 else ids!r} and {columns.time_name!r}. Rename the columns."
         )
-    return columns
+    return columns._replace(
+        id=ids if len(ids) > 1 else None if columns.id is None else ids[0],
+        features=_check_features(columns.features, {*keys, columns.target}),
+    )
+
+
+def _check_features(feature_cols: Any, reserved: set[Hashable]) -> list[Hashable] | None:
+    if feature_cols is None:
+        return None
+    is_list = pd.api.types.is_list_like(feature_cols, allow_sets=False)
+    names = list(feature_cols) if is_list else [feature_cols]
+    are_names = all(isinstance(name, Hashable) for name in names)
+    if not are_names or len(set(names) - reserved) < len(names):
+        raise ValueError(
+            "feature_cols must list different columns, none of them an id, the time or the "
+            f"target; got {feature_cols!r}."
+        )
+    return names
 
 
 def recognise(columns: Columns, X: Data, y: Data) -> Columns:
@@ -64,13 +95,14 @@ def recognise(columns: Columns, X: Data, y: Data) -> Columns:
         fields = [*data.index.names, *getattr(data, "columns", ())]
     else:
         fields = list(data.columns) if is_polars(data) and hasattr(data, "get_columns") else []
-    if columns.id is not None or "unique_id" not in fields or columns.id_name in fields:
+    if columns.id is not None or "unique_id" not in fields or "series" in fields:
         return columns
     has_target = columns.target is None and "y" in fields and (X is None or y is None)
     return Columns(
         "unique_id",
         "ds" if columns.time is None and "ds" in fields else columns.time,
         "y" if has_target else columns.target,
+        columns.features,
     )
 
 
@@ -92,6 +124,11 @@ def read_observed(
     elif columns.id is not None and isinstance(X, pd.DataFrame):
         raise _no_column("id_col", columns.id, X)
     elif y is None:
+        if columns.features:
+            raise ValueError(
+                "feature_cols names regressors, but the data are not a long frame, and came "
+                "without X. Name the id column in id_col, or call fit(X, Y)."
+            )
         panel = _read_apart(None, X, columns, like)
     else:
         panel = _read_apart(X, y, columns, like)
@@ -109,14 +146,29 @@ def read_future(X: Data, ids: pd.Index, columns: Columns, like: Clock) -> Panel:
         return _read_long(X, None, columns, like, has_values=False)
     if isinstance(X, pd.DataFrame):
         X, time, clock = _take_time(X, columns, like)
+        X = _chosen(X, columns)
         X = X if time is None else X.set_axis(time)
     return Panel(ids, Listed([None] * len(ids), X, length=len(X)), clock)
 
 
 def _is_long(data: Data, columns: Columns) -> bool:
+    """One id is enough: a frame that lacks the others is in error, and no table for all series."""
     if isinstance(data, pd.Series):
-        return columns.id_name in data.index.names
-    return isinstance(data, pd.DataFrame) and has_field(data, columns.id_name)
+        return any(name in data.index.names for name in columns.id_names)
+    return isinstance(data, pd.DataFrame) and any(has_field(data, n) for n in columns.id_names)
+
+
+def _chosen(frame: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    """Return the regressors that `feature_cols` names, in its order; by default all."""
+    if columns.features is None:
+        return frame
+    for name in columns.features:
+        if name not in frame.columns:
+            raise ValueError(
+                f"feature_cols has {name!r}, but beside its ids, time and target the frame has "
+                f"only {frame.columns[:20].tolist()}. Add that column, or correct the name."
+            )
+    return frame[columns.features]
 
 
 def _read_long(
@@ -128,24 +180,25 @@ def _read_long(
         name = frame.columns[frame.columns.duplicated()][0]
         raise ValueError(f"The column {name!r} appears twice. Rename or drop one.")
     labels = frame.index
-    frame, keys = take_field(frame, columns.id_name)
+    frame, keys = take_ids(frame, columns.id_names)
     frame, time, clock = _take_time(frame, columns, like)
     target, values = columns.target, None
     if y is not None:
         values = _read_beside(y, frame)
         _check_pairing(y, labels, keys, time, columns, clock)
     elif has_values:
-        target = _find_target(frame, target)
+        target = _find_target(frame, target, columns.features or [])
         values = _numbers(frame[target])
     if target is not None and target in frame.columns:
         frame = frame.drop(columns=[target])
+    frame = _chosen(frame, columns)
 
     origin = np.flatnonzero(~_blank_rows(keys, time, values))
-    codes, ids = keys[origin].factorize(use_na_sentinel=False)
-    if needs_ids and ids.hasnans:
+    codes, ids = number_series(keys[origin])
+    if needs_ids and lacks_id(ids).any():
         raise ValueError(
-            f"The id column {columns.id_name!r} is missing at position "
-            f"{origin[np.argmax(keys[origin].isna())]}. Fill it in, or drop that row."
+            f"The id column {'series' if columns.id is None else columns.id!r} is missing at position "
+            f"{origin[np.argmax(lacks_id(keys[origin]))]}. Fill it in, or drop that row."
         )
     order = _by_series_and_time(codes, None if time is None else time.asi8[origin])
     if order is not None or len(origin) < len(keys):
@@ -163,7 +216,7 @@ def _blank_rows(keys: pd.Index, time: Time | None, values: np.ndarray | None) ->
     """Tell which rows have no value and no time, or without times no id."""
     if values is None:
         return np.zeros(len(keys), dtype=bool)
-    return np.asarray((keys if time is None else time).isna() & pd.isna(values))
+    return np.asarray((lacks_id(keys) if time is None else time.isna()) & pd.isna(values))
 
 
 def _by_series_and_time(codes: IntArray, ticks: IntArray | None) -> IntArray | None:
@@ -194,9 +247,10 @@ def _check_pairing(
     if not isinstance(y, pd.Series | pd.DataFrame) or y.index.equals(labels):
         return
     own, pairs = pd.DataFrame(index=y.index), []
-    if has_field(own, columns.id_name):
-        own, own_keys = take_field(own, columns.id_name)
-        pairs.append((keys, own_keys))
+    for name, of_x in id_columns(keys, columns.id_names).items():
+        if has_field(own, name):
+            own, of_y = take_ids(own, [name])
+            pairs.append((of_x, of_y))
     own_time = take_time(own, columns.time_name, clock)[1]
     if time is not None and own_time is not None:
         pairs.append((time, own_time))
@@ -217,8 +271,9 @@ def _check_pairing(
         )
 
 
-def _find_target(frame: pd.DataFrame, target: Hashable) -> Hashable:
-    if target is None and frame.shape[1] != 1:
+def _find_target(frame: pd.DataFrame, target: Hashable, features: list[Hashable]) -> Hashable:
+    others = [name for name in frame.columns if name not in features]
+    if target is None and len(others) != 1:
         raise ValueError(
             f"Beside the id and the time, the frame has the columns {frame.columns.tolist()}, so "
             "it is not clear which to forecast. Name it in target_col, and the others become "
@@ -226,7 +281,7 @@ def _find_target(frame: pd.DataFrame, target: Hashable) -> Hashable:
         )
     if target is not None and target not in frame.columns:
         raise _no_column("target_col", target, frame)
-    return frame.columns[0] if target is None else target
+    return others[0] if target is None else target
 
 
 def _read_beside(y: Data, frame: pd.DataFrame) -> np.ndarray:
@@ -244,6 +299,7 @@ def _read_apart(X: Data, y: Data, columns: Columns, like: Clock) -> Panel:
     y, clock = _from_polars(y), _NO_CLOCK
     if isinstance(X, pd.DataFrame):
         X, time, clock = _take_time(X, columns, like, required=False)
+        X = _chosen(X, columns)
         X = X if time is None else X.set_axis(time)
     if isinstance(y, Mapping):
         return Panel(pd.Index(list(y), tupleize_cols=False), Listed([*y.values()], X), clock)

@@ -335,7 +335,7 @@ def test_progress_bar(capsys):
         ({"id_col": "shop", "time_col": "day"}, LONG, "time_col is 'day'"),
         ({"id_col": "shop", "target_col": "y"}, LONG, "target_col is 'y'"),
         ({"id_col": "shop"}, PRICED, "Name it in target_col"),
-        ({"id_col": ["shop", "month"]}, LONG, "must name one column"),
+        ({"id_col": ["shop", "shop"]}, LONG, "must name one column"),
         ({"id_col": "mean"}, LONG, "must differ"),
         ({"id_col": "shop"}, LONG.replace("s1", None), "missing at position 60"),
         ({"id_col": "shop", "time_col": "month"}, LONG.assign(month="May"), "begins with 'May'"),

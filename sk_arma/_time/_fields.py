@@ -1,4 +1,4 @@
-"""Find the time of a panel's frame, and take fields out of one."""
+"""Find the time of a long frame, and take fields out of one."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import COUNTS, Spelling, Time, decode, find_code, find_time, read_labels, seem_dates
 from .._utils import warn
 from ..exceptions import TimeIndexWarning
+from ._axis import Time
+from ._codes import COUNTS, decode, find_code, seem_dates
+from ._frames import find_time
+from ._labels import read_labels
+from ._spellings import Spelling
 
 DATES = "dates"
 

@@ -8,7 +8,7 @@ import pickle
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
-from .._utils import Saved
+from ._saving import Saved
 
 
 class _Direct(pickle.Pickler):

@@ -8,18 +8,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._utils import (
-    ONE_BLAS_THREAD,
-    Caught,
-    count_workers,
-    import_extra,
-    record_warnings,
-    run_batches,
-    warn,
-)
 from ..exceptions import PanelFailureWarning
+from ._batches import count_workers, run_batches
+from ._blas import ONE_BLAS_THREAD
+from ._checks import import_extra, warn
 from ._packing import pack, unpack
-from ._tables import Listed, Piece, Stacked
+from ._recording import Caught, record_warnings
 
 _LARGEST_BATCH = 256
 _SHARES = 4  # a batch is this fraction of a worker's share of what is left, so all end together
@@ -33,31 +27,43 @@ class Outcome(NamedTuple):
     caught: Caught | None = None
 
 
-def run(
-    verb: Callable[[Any, Piece], Any],
+def run_each(
+    verb: Callable[[Any, Any], Any],
     models: Sequence[Any],
-    series: Stacked | Listed,
+    series: Any,
     n_jobs: int | None,
     *,
     progress: str | None = None,
     returns_models: bool = False,
 ) -> list[Outcome]:
-    """Call `verb` on each model and its series. `progress` is the title of a progress bar."""
+    """Call `verb` on each model and its series. `progress` is the title of a progress bar.
+
+    `series` has a length, gives a batch for a slice, and yields the series of a batch.
+    """
     task = _Task(verb, returns_models, os.getpid())
     cuts = _cut(len(series), count_workers(n_jobs))
     batches = (functools.partial(task, models[cut], series[cut]) for cut in cuts)
     outcomes: list[Outcome] = []
     with contextlib.ExitStack() as stack:
-        if progress:
-            tqdm = import_extra("tqdm.auto", "progress").tqdm
-            bar = stack.enter_context(tqdm(desc=progress, total=len(series), unit=" series"))
+        advance = stack.enter_context(progress_bar(progress, len(series), "series"))
         results = stack.enter_context(contextlib.closing(run_batches(batches, n_jobs)))
         stack.callback(task.cancel)
         for batch in results:
             outcomes += batch
-            if progress:
-                bar.update(len(batch))
+            advance(len(batch))
     return outcomes
+
+
+@contextlib.contextmanager
+def progress_bar(title: str | None, total: int, unit: str) -> Iterator[Callable[[int], Any]]:
+    """Yield a function that counts finished work. Without a title nothing is shown."""
+    if not title:
+        yield lambda count: None
+        return
+    with import_extra("tqdm.auto", "progress").tqdm(
+        desc=title, total=total, unit=f" {unit}"
+    ) as bar:
+        yield bar.update
 
 
 def _cut(count: int, workers: int) -> Iterator[slice]:
@@ -70,7 +76,7 @@ def _cut(count: int, workers: int) -> Iterator[slice]:
 
 @dataclass
 class _Task:
-    verb: Callable[[Any, Piece], Any]
+    verb: Callable[[Any, Any], Any]
     returns_models: bool
     caller: int  # its process id
     cancelled: bool = False
@@ -79,7 +85,7 @@ class _Task:
         """Stop the threads that share this object, since nothing else can."""
         self.cancelled = True
 
-    def __call__(self, models: Sequence[Any], series: Stacked | Listed) -> list[Outcome]:
+    def __call__(self, models: Sequence[Any], series: Any) -> list[Outcome]:
         packs = self.returns_models and os.getpid() != self.caller
         outcomes = []
         with ONE_BLAS_THREAD, record_warnings() as caught:
