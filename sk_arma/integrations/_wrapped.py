@@ -1,0 +1,126 @@
+"""Drive a forecaster, a Pipeline or a search by its public verbs alone.
+
+`X` is always a frame, without columns if there are no regressors. It is indexed as `y` is: by
+dates, or else by the positions 0, 1, 2, ...
+"""
+
+import copy
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
+from sklearn.utils import get_tags
+
+from .._utils import FloatArray, record_warnings
+from ..base import parts
+
+# Given a forecaster and rows to predict, it returns an array with a row for each.
+Question: TypeAlias = Callable[[Any, pd.DataFrame], FloatArray]
+
+_VERBS = ("forecast", "predict_quantiles", "update", "in_sample")
+
+
+def last_step(estimator: Any) -> Any:
+    """Return what ends an estimator's pipelines and searches."""
+    if isinstance(estimator, FrozenEstimator):
+        return estimator
+    if getattr(estimator, "steps", None):
+        return last_step(estimator.steps[-1][1])
+    if getattr(estimator, "refit", False) and not hasattr(estimator, "forecast"):
+        return last_step(estimator.estimator)
+    return estimator
+
+
+def check_forecaster(estimator: Any) -> None:
+    """Refuse anything but a forecaster of one series that can be fitted anew."""
+    last = last_step(estimator)
+    if isinstance(last, FrozenEstimator):
+        raise TypeError(
+            "estimator holds a forecaster in a FrozenEstimator, which cannot be fitted, so every "
+            "series would get the forecast of the one that it was trained on. Pass it unfrozen."
+        )
+    has_verbs = not isinstance(last, type) and all(hasattr(last, verb) for verb in _VERBS)
+    if not has_verbs or get_tags(last).target_tags.multi_output:
+        raise TypeError(
+            "estimator must be an sk_arma forecaster of one series, such as AutoARIMA(), or a "
+            f"pipeline or a search with refit=True that ends in one; got {estimator!r}."
+        )
+
+
+def has_transformers(estimator: Any) -> bool:
+    """Tell whether `X` may pass through other steps before it reaches the forecaster."""
+    return any(hasattr(part, "steps") for part in parts(estimator))
+
+
+def is_dated(index: pd.Index) -> bool:
+    """Tell dates from positions."""
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def reach(fitted: Any, X: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
+    """Return the part of a fitted estimator that has the verbs, and `X` as it would get it."""
+    rows = X
+    while not hasattr(fitted, "forecast"):
+        if hasattr(fitted, "best_estimator_"):
+            fitted = fitted.best_estimator_
+            continue
+        if len(fitted) > 1 and len(X):
+            rows = fitted[:-1].transform(rows)
+        fitted = fitted[-1]
+    # Most transformers return arrays, which have lost the dates.
+    return fitted, X if rows is X else pd.DataFrame(rows).set_axis(X.index)
+
+
+def catch_up(fitted: Any, X: pd.DataFrame, y: pd.Series) -> tuple[Any, pd.DataFrame]:
+    """Return a forecaster that has also seen `y`, and the rows of `X` that follow it.
+
+    `y` and `X` start where the training rows end, and `fitted` is left as it is. A plain
+    Pipeline's transformers have no `update`, so they get all the rows since training at once.
+    """
+    forecaster, rows = reach(fitted, X)
+    if len(y):
+        forecaster = copy.deepcopy(forecaster).update(rows.iloc[: len(y)], y)
+    return forecaster, rows.iloc[len(y) :]
+
+
+def one_step_means(fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int) -> pd.Series:
+    """Return the one-step predictions of a series, whose first `n_fitted` rows were fitted."""
+    forecaster = catch_up(fitted, X.iloc[n_fitted:], y.iloc[n_fitted:])[0]
+    return forecaster.in_sample()["predicted"]
+
+
+def ask_in_sample(
+    fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int, steps: pd.Index, question: Question
+) -> FloatArray:
+    """Put a question about the one-step predictions at some `steps` of such a series."""
+    if not is_dated(y.index):
+        return _ask_dated_twin(fitted, X, y, n_fitted, steps, question)
+    forecaster = catch_up(fitted, X.iloc[n_fitted:], y.iloc[n_fitted:])[0]
+    known = X.reindex(X.index.union(steps))
+    return question(forecaster, reach(fitted, known)[1].loc[steps])
+
+
+def _ask_dated_twin(
+    fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int, steps: pd.Index, question: Question
+) -> FloatArray:
+    """Answer for an undated series, by fitting it again with labels.
+
+    A forecaster gives the spread of a past step only if that is named by its date. Dates with no
+    regular step are taken by position, so the second fit is the same model as the first.
+    """
+    seconds = np.cumsum(np.arange(len(y)) + 1)  # each gap is longer than the last
+    labels = pd.DatetimeIndex(seconds.astype("M8[s]"))
+    X_twin, y_twin = X.set_axis(labels), y.set_axis(labels)
+    with record_warnings():  # those of the first fit again, and of the labels
+        twin = clone(fitted).fit(X_twin.iloc[:n_fitted], y_twin.iloc[:n_fitted])
+        own = one_step_means(fitted, X, y, n_fitted)
+        again = one_step_means(twin, X_twin, y_twin, n_fitted)
+        if len(own) != len(again) or not np.allclose(own, again, 1e-9, 0, equal_nan=True):
+            raise ValueError(
+                "In-sample intervals of a series without dates need a second fit, and that gave "
+                "another model. Set the estimator's random_state, or ask for no such intervals."
+            )
+        return ask_in_sample(twin, X_twin, y_twin, n_fitted, labels[steps], question)
