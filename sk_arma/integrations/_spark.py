@@ -161,7 +161,7 @@ def _apply(
     wire += [types.StringType() if n in _NOTES else types.DoubleType() for n in names[len(wire) :]]
     schema = types.StructType(list(map(types.StructField, _numbered(len(names)), wire)))
 
-    def forecast_group(group: pd.DataFrame):  # type: ignore[no-untyped-def]
+    def forecast_group(group: pd.DataFrame) -> pd.DataFrame:
         result = _forecast_series(group.set_axis(given, axis=1), forecast, ids, time, names)
         return result.set_axis(_numbered(len(names)), axis=1)
 

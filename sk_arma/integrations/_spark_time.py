@@ -7,8 +7,7 @@ the session or on the whole column is settled here, once, as `PanelForecaster` w
 import datetime
 import re
 import zoneinfo
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,8 +22,7 @@ _NOT_A_TIME = pd.NaT.value
 _OFFSET = re.compile(r"(?:UTC|GMT|UT)?([+-])(\d\d?)(?::?(\d\d))?")
 
 
-@dataclass(frozen=True)
-class SparkTime:
+class SparkTime(NamedTuple):
     """How one column's times travel. It holds nothing of Spark's, so it can go to a worker."""
 
     name: str

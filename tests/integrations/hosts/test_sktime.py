@@ -150,15 +150,16 @@ def test_rolling_forecasts_are_one_step_predictions(y):
     assert_allclose(found, clone(MODEL).fit(VALUES[:60]).predict_one_step(VALUES[60:])[1:])
 
 
-def test_a_pipelines_fourier_terms_stay_in_phase(y):
-    forecaster = SktimeForecaster(make_pipeline(FourierFeatures(12, 1), MODEL)).fit(y[:50])
-    forecaster.update(y[50:57], update_params=False)
+def test_a_pipelines_fourier_terms_stay_in_phase(y, X):
+    X = X if y.index.dtype == np.int64 else None  # without dates, the transformer needs a column
+    forecaster = SktimeForecaster(make_pipeline(FourierFeatures(12, 1), MODEL)).fit(y[:50], X)
+    forecaster.update(y[50:57], X, update_params=False)
     angle = 2 * np.pi * np.arange(72) / 12
     waves = pd.DataFrame({"sin": np.sin(angle), "cos": np.cos(angle)}, INDEXES["periods"])
     alone = clone(MODEL).fit(waves[:50], VALUES[:50]).update(waves[50:57], VALUES[50:57])
     fh, rows = [-20, -1, 1, 3], waves.iloc[[36, 55, 57, 59]]
-    assert_allclose(forecaster.predict(fh), alone.predict(rows), rtol=1e-7)
-    found = forecaster.predict_quantiles(fh, alpha=[0.2])
+    assert_allclose(forecaster.predict(fh, X), alone.predict(rows), rtol=1e-7)
+    found = forecaster.predict_quantiles(fh, X, alpha=[0.2])
     assert_allclose(found, alone.predict_quantiles(rows, [0.2]), rtol=1e-7)
 
 

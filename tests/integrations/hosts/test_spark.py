@@ -93,7 +93,6 @@ def assert_same(found, expected, keys=("series", "time")):
 WEEKS = [*range(202401, 202428)]
 TIMES = {
     "dates": (MONTHS.date, "date", "date"),
-    "old dates": (pd.date_range("1600-01-01", periods=27, unit="s").date, "date", "date"),
     "timestamps without a zone": (MONTHS, "timestamp_ntz", "timestamp_ntz"),
     "ISO text": (MONTHS.strftime("%Y-%m-%d"), "string", "timestamp_ntz"),
     "names of months": (MONTHS.strftime("%b %Y"), "string", "timestamp_ntz"),
@@ -139,6 +138,15 @@ def test_a_short_series_is_read_as_the_whole_column_is(spark, times, following):
     assert_allclose(found[VALUES], PanelForecaster(MODEL).fit(frame).forecast(1)[VALUES])
 
 
+def test_dates_may_lie_beyond_the_nanoseconds_of_pandas(spark):
+    years = [datetime.date(year, 1, 1) for year in range(1500, 1528)]
+    found = forecast_spark(shuffled(spark, long(years[:27])), ARIMA((0, 1, 0)), 1).collect()
+    assert sorted(row[:3] for row in found) == [
+        ("a", years[27], pytest.approx(GDP[26])),
+        ("b", years[20], pytest.approx(GDP[119])),
+    ]
+
+
 def test_a_doubt_about_the_whole_column_is_a_warning_on_the_driver(spark):
     days = [f"{a:02}/{b:02}/2024" for a in (1, 2, 3) for b in (1, 2, 3)]
     with pytest.warns(TimeIndexWarning, match="dayfirst"):
@@ -179,7 +187,8 @@ def test_several_ids_keep_their_types_and_values(spark):
     keys.append((2**60 + 2, *keys[0][1:]))
     rows = [(*key, t, GDP[30 * i + t]) for i, key in enumerate(keys) for t in range(20)]
     frame = pd.DataFrame(rows, columns=[*ids, "t", "y"])
-    schema = "`store.no` long, Mean string, opened timestamp, day date, size decimal(4, 2), t int, y double"
+    schema = "`store.no` long, Mean string, opened timestamp, day date, size decimal(4, 2), "
+    schema += "t int, y double"
     given = shuffled(spark, frame, schema)
     options = {"id_col": ids, "time_col": "t"}
     result = forecast_spark(given, MODEL, 2, level=[0.8, 0.975], **options)
@@ -200,7 +209,7 @@ def test_a_failed_series_is_a_row_with_its_reason(spark, kind):
         None: (good, "no id"),
     }
     if kind == "string":
-        bad["words"] = (good.replace({times[3]: "Total"}), "Total")
+        bad["words"] = (good.assign(time=["Total", *times[1:]]), "Total")
     frame = pd.concat([good, *(rows.assign(series=name) for name, (rows, _) in bad.items())])
     given = shuffled(spark, frame).withColumn("time", functions.col("time").cast(kind))
     result = forecast_spark(given, MODEL, 2).collect()

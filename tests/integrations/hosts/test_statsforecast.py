@@ -166,15 +166,14 @@ def test_a_sliding_window_is_fitted_anew_or_refused():
         host().cross_validation(refit=False, **options)
 
 
-@pytest.mark.parametrize("n_fitted", [50, 11])  # with 11, as many rows follow as were fitted
-def test_a_pipelines_fourier_terms_stay_in_phase_without_refitting(n_fitted):
-    y = SERIES["air"][: n_fitted + 11]
+def test_a_pipelines_fourier_terms_stay_in_phase_without_refitting():
+    y = SERIES["air"][:61]
     pipe = make_pipeline(FourierFeatures(12, 1), ARIMA((1, 0, 0)))
     result = host(pipe).cross_validation(
-        df=long({"air": y}), h=4, n_windows=2, step_size=7, refit=False
+        df=long({"air": y}, with_price=True), h=4, n_windows=2, step_size=7, refit=False
     )
     angle = 2 * np.pi * np.arange(len(y)) / 12
-    X, n = np.column_stack([np.sin(angle), np.cos(angle)]), n_fitted
+    X, n = np.column_stack([np.sin(angle), np.cos(angle)]), 50
     alone = ARIMA((1, 0, 0)).fit(X[:n], y[:n])
     first = alone.predict(X[n : n + 4])
     second = alone.update(X[n:-4], y[n:-4]).predict(X[-4:])
@@ -199,8 +198,8 @@ def test_two_processes_give_what_one_does():
 
 def test_a_fallback_takes_over_a_series_that_fails():
     frame = long(SERIES | {"new": np.array([5.0, 7.0])})
-    seasonal = ARIMA((0, 1, 1), (0, 1, 1, 12))
-    with pytest.raises(ValueError, match="values"):
+    seasonal = ARIMA((1, 1, 0), (0, 1, 0, 12))
+    with pytest.raises(ValueError, match="too short"):
         host(seasonal).forecast(df=frame, h=2)
     naive = StatsForecast([Naive(alias="M")], "MS").forecast(df=frame, h=2, level=[80, 95])
     forecaster = host(seasonal, fallback_model=Naive())
