@@ -26,6 +26,7 @@ from .features import (
 )
 from .multivariate import VAR, VARMA, EchelonVARMA, KroneckerIndexSelector, VARMAProcess
 from .panel import PanelForecaster, forecast_partition
+from .pipeline import ForecastPipeline, make_forecast_pipeline
 from .process import ARMAProcess
 from .selection.automatic import AutoARIMA, AveragedARIMA
 from .selection.selectors import (
@@ -58,6 +59,7 @@ __all__ = [
     "ESACFSelector",
     "EchelonVARMA",
     "Forecast",
+    "ForecastPipeline",
     "FourierFeatures",
     "GMatrixOrderSelector",
     "GPACSelector",
@@ -82,6 +84,7 @@ __all__ = [
     "datasets",
     "exceptions",
     "forecast_partition",
+    "make_forecast_pipeline",
     "metrics",
     "model_selection",
     "plot",

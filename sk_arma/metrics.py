@@ -23,7 +23,7 @@ from ._utils import (
     first_position,
     to_float,
 )
-from .base import reach_forecaster, unwrap
+from .base import reach_observed, unwrap
 
 __all__ = ["interval_coverage", "interval_score", "make_forecast_scorer", "mase", "smape"]
 
@@ -233,7 +233,7 @@ class _Scorer:
         forecaster, X = unwrap(estimator, X)
         if hasattr(forecaster, "_mean_score"):  # a panel
             return forecaster._mean_score(self, X, y)
-        forecaster, X = reach_forecaster(forecaster, X)
+        forecaster, X, y = reach_observed(forecaster, X, y)
         ahead = forecaster._predict_ahead(X, y, self.horizon, self._probabilities())
         actual, mean = (part.reshape(len(part), -1) for part in (ahead.actual, ahead.mean))
         errors = np.abs(actual - mean)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
 from .._time import (
@@ -158,6 +159,15 @@ def check_steps(steps: Any, X: Data) -> int | None:
 def is_count(X: Data) -> bool:
     """Tell a number of steps, valid or not, from a table."""
     return X is None or isinstance(X, numbers.Number | np.bool_)
+
+
+def is_table_or_dates(value: Data) -> bool:
+    """Tell rows from steps. A bare list of numbers is neither, since ``[12]`` could mean both."""
+    if isinstance(value, np.ndarray) and not value.shape:
+        return False
+    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+        return len(value) > 0 and not is_count(value[0])
+    return bool(getattr(value, "shape", ()))
 
 
 def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArray, FloatArray]:

@@ -9,6 +9,7 @@ from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._cycles import calendar_periods
 from ._fields import DATES, Clock, has_field, take_time
 from ._frames import (
+    STEP,
     Table,
     common_dates,
     dates_alone,
@@ -17,9 +18,10 @@ from ._frames import (
     polars_to_pandas,
     read_beside,
     read_table,
+    to_pandas,
     with_dates,
 )
-from ._ids import id_columns, id_names, lacks_id, number_series, take_ids
+from ._ids import count_within, id_columns, id_names, lacks_id, number_series, take_ids
 from ._labels import Dates, Like, read_labels, seem_time
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
@@ -30,6 +32,7 @@ __all__ = [
     "COUNTS",
     "DATES",
     "NOWHERE",
+    "STEP",
     "Clock",
     "Dates",
     "Like",
@@ -40,6 +43,7 @@ __all__ = [
     "blank_rows",
     "calendar_periods",
     "common_dates",
+    "count_within",
     "dates_alone",
     "decode",
     "encode",
@@ -67,6 +71,7 @@ __all__ = [
     "steps_of",
     "take_ids",
     "take_time",
+    "to_pandas",
     "trim",
     "with_dates",
 ]

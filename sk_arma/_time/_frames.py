@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._utils import Data, frame_to_numpy, warn
 from ..exceptions import TimeIndexWarning
 from ._axis import Time
 from ._labels import DATE_OBJECTS, Dates, Like, holds_written_dates, read_labels, stored_dates
 from ._text import ISO
+
+STEP = "step"  # names an index that counts the steps of an undated series from 0
 
 _SMALL_FRAME = 200  # rows up to which converting a frame is quicker than asking for its dtypes
 _UNDATED = Dates()
@@ -183,6 +186,27 @@ def polars_to_pandas(columns: list[Any]) -> pd.DataFrame:
         values = column.to_numpy() if time is None else time
         converted[column.name] = list(values) if np.ndim(values) > 1 else values
     return pd.DataFrame(converted)
+
+
+def to_pandas(data: Data, name: str) -> pd.DataFrame:
+    """Return any table as a pandas frame whose columns keep their own types."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series):
+        return data.to_frame()
+    if is_polars(data):
+        return polars_to_pandas(data.get_columns() if hasattr(data, "get_columns") else [data])
+    if sparse.issparse(data):
+        raise TypeError(f"{name} is sparse, and must be dense. Call .toarray() on it.")
+    values = np.asarray(data, dtype=object if isinstance(data, list | tuple) else None)
+    if values.ndim != 2:
+        raise ValueError(
+            f"{name} must be a table with time down the rows; got shape {values.shape}. "
+            "Reshape your data with .reshape(-1, 1) if it is one column."
+        )
+    if np.ma.isMaskedArray(data):
+        return pd.DataFrame(data)
+    return pd.DataFrame(values).infer_objects()
 
 
 def _require_one(labels: list[Hashable], name: str) -> None:

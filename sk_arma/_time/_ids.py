@@ -59,3 +59,8 @@ def id_columns(ids: pd.Index, names: list[Hashable]) -> dict[Hashable, pd.Index]
     if len(names) == 1:
         return {names[0]: ids}
     return {name: ids.get_level_values(i) for i, name in enumerate(names)}
+
+
+def count_within(series: IntArray) -> IntArray:
+    """Number the rows of each series from 0."""
+    return pd.Series(series).groupby(series).cumcount().to_numpy()

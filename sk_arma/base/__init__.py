@@ -1,11 +1,14 @@
 """The verbs of every forecaster, written once. Nothing here is public except `Forecast`."""
 
 from ._composite import (
+    Chain,
     clone_apart,
     frozen_parts,
     is_frozen_forecaster,
+    last_part,
     parts,
     reach_forecaster,
+    reach_observed,
     unwrap,
 )
 from ._delegating import Delegating, Forwarding
@@ -19,6 +22,7 @@ from ._with_inference import Inference
 __all__ = [
     "Ahead",
     "BaseForecaster",
+    "Chain",
     "Delegating",
     "EventRow",
     "Fitted",
@@ -32,7 +36,9 @@ __all__ = [
     "events_table",
     "frozen_parts",
     "is_frozen_forecaster",
+    "last_part",
     "parts",
     "reach_forecaster",
+    "reach_observed",
     "unwrap",
 ]

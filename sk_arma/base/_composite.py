@@ -13,9 +13,40 @@ from .._utils import Data
 from ._forecaster import BaseForecaster
 
 
-def reach_forecaster(estimator: Any, X: Data) -> tuple[BaseForecaster, Data]:
-    """Return the fitted forecaster that answers for `estimator`, and `X` as it would get it."""
+class Chain:
+    """A pipeline that has every verb, and leads rows to its forecaster by itself."""
+
+    steps: list[tuple[str, Any]]
+
+    def _reach_future(self, steps: Data, X: Data) -> tuple[BaseForecaster, Data]:
+        """Return the forecaster, and its rows for the arguments of `forecast`."""
+        raise NotImplementedError
+
+    def _reach_observed(
+        self, X: Data, y: Data, *, is_new: bool = False
+    ) -> tuple[BaseForecaster, Data, Data]:
+        """Return the forecaster, and its `X` and `y`. New values are never the training series."""
+        raise NotImplementedError
+
+
+def reach_observed(
+    estimator: Any, X: Data, y: Data, *, is_new: bool = False
+) -> tuple[BaseForecaster, Data, Data]:
+    """Return the fitted forecaster that answers for `estimator`, with its `X` and `y`."""
     estimator, X = unwrap(estimator, X)
+    if isinstance(estimator, Chain):
+        return estimator._reach_observed(X, y, is_new=is_new)
+    return *reach_forecaster(estimator, X), y
+
+
+def reach_forecaster(estimator: Any, X: Data, steps: Data = None) -> tuple[BaseForecaster, Data]:
+    """Return the fitted forecaster that answers for `estimator`, and its rows to forecast."""
+    estimator, X = unwrap(estimator, X)
+    if isinstance(estimator, Chain):
+        if X is not None or steps is not None:
+            return estimator._reach_future(steps, X)
+        check_is_fitted(estimator)
+        estimator = unwrap(estimator.steps[-1][1], None)[0]
     if not isinstance(estimator, BaseForecaster):
         raise TypeError(
             "Expected an sk_arma forecaster of one series or one system, or a Pipeline or "
@@ -26,7 +57,7 @@ def reach_forecaster(estimator: Any, X: Data) -> tuple[BaseForecaster, Data]:
 
 
 def unwrap(estimator: Any, X: Data) -> tuple[Any, Data]:
-    """Return whatever lies inside fitted pipelines and searches, and `X` as it would get it."""
+    """Return whatever lies inside plain pipelines and searches, and `X` as it would get it."""
     while not isinstance(estimator, BaseForecaster):
         if isinstance(estimator, Pipeline):
             if len(estimator) > 1 and X is not None:
@@ -71,7 +102,7 @@ def is_frozen_forecaster(estimator: Any) -> bool:
     """Tell whether this is a frozen forecaster, or a frozen Pipeline or search around one."""
     if not isinstance(estimator, FrozenEstimator):
         return False
-    return isinstance(_last_part(estimator), BaseForecaster)
+    return isinstance(last_part(estimator), BaseForecaster | Chain)
 
 
 def clone_apart(estimator: Any) -> Any:
@@ -79,12 +110,12 @@ def clone_apart(estimator: Any) -> Any:
     return copy.deepcopy(clone(estimator)) if frozen_parts(estimator) else clone(estimator)
 
 
-def _last_part(estimator: Any) -> Any:
-    """Return the final step inside pipelines, searches and frozen estimators, fitted or not."""
+def last_part(estimator: Any) -> Any:
+    """Return what `unwrap` would reach, whether `estimator` is fitted or not."""
     if isinstance(estimator, Pipeline):
-        return _last_part(estimator[-1])
+        return last_part(estimator[-1])
     if isinstance(estimator, FrozenEstimator):
-        return _last_part(estimator.estimator)
+        return last_part(estimator.estimator)
     if hasattr(estimator, "refit") and not isinstance(estimator, BaseForecaster):
-        return _last_part(getattr(estimator, "best_estimator_", estimator.estimator))
+        return last_part(getattr(estimator, "best_estimator_", estimator.estimator))
     return estimator

@@ -104,12 +104,12 @@ class Fitted:
                     'set_output(transform="pandas") on that or on its Pipeline.',
                     TimeIndexWarning,
                 )
-            repeated = self._find_repeat(rows.y) if may_repeat else None
+            repeated = self.find_repeat(rows.y) if may_repeat else None
             return self.following(len(rows.y)) if repeated is None else repeated
         if axis is None:
             order = sorting_order(rows.time)
             ranks = np.arange(len(rows.y)) if order is None else order.argsort()
-            repeats = may_repeat and self._find_repeat(rows.y[ranks.argsort()]) is not None
+            repeats = may_repeat and self.find_repeat(rows.y[ranks.argsort()]) is not None
             return ranks if repeats else self.length + ranks
         positions = axis.locate(rows.time, self.length)
         first = _earliest(positions)
@@ -188,7 +188,7 @@ class Fitted:
         with one_core(y.size + X.size):
             return self.model.filter(state, y, X, X_asked)
 
-    def _find_repeat(self, y: FloatArray) -> IntArray | None:
+    def find_repeat(self, y: FloatArray) -> IntArray | None:
         """Return the positions of `y` if it is the training series, as it may have been given."""
         is_dated = self.layout.axis is not None
         if len(y) > self.length or (len(y) < self.length and not is_dated):

@@ -5,11 +5,19 @@ from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
-from .._data import Rows, Training, check_steps, is_count, read_future, read_observed, read_training
+from .._data import (
+    Rows,
+    Training,
+    check_steps,
+    is_count,
+    is_table_or_dates,
+    read_future,
+    read_observed,
+    read_training,
+)
 from .._time import NOWHERE
 from .._utils import (
     MAX_CELLS,
@@ -48,15 +56,6 @@ class Ahead(NamedTuple):
 def is_fitted_attribute(name: str) -> bool:
     """Tell whether scikit-learn would take `name` for a result of `fit`."""
     return name.endswith("_") and not name.startswith("_")
-
-
-def _is_table_or_dates(value: Data) -> bool:
-    """Tell rows from steps. A bare list of numbers is neither, since ``[12]`` could mean both."""
-    if isinstance(value, np.ndarray) and not value.shape:
-        return False
-    if isinstance(value, list | tuple | np.ndarray | pd.Index):
-        return len(value) > 0 and not is_count(value[0])
-    return bool(getattr(value, "shape", ()))
 
 
 def _quantiles(prediction: Prediction, probabilities: tuple[float, ...]) -> FloatArray:
@@ -368,7 +367,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
 
     def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted
-        if X is None and _is_table_or_dates(steps):
+        if X is None and is_table_or_dates(steps):
             X, steps = steps, None
         steps = check_steps(steps, X)
         rows = read_future(steps if X is None else X, fitted.layout, self._name)

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._time import (
     NOWHERE,
+    STEP,
     Dates,
     Time,
     TimeAxis,
@@ -140,11 +141,11 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         if self.position is not None:
             position = _position_beside_dates(self.position, X, given.time_column)
             whole = not (_read_position(values, labels, position) % 1).any()
-        elif time is None:
+        elif time is None and _step_numbers(X) is None:
             table = as_table(values, labels is not None)
             length, table_digest = len(table), digest(table)
             fingerprints = fingerprint_columns(table)
-        elif any(in_steps):
+        elif time is not None and any(in_steps):
             distinct = time if time.is_unique else time.unique()
             axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
             length = int(positions.max()) + 1
@@ -222,10 +223,14 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         if time is None or self._position is not None:  # otherwise no column is read
             check_columns(self, X, reset=False)
         check_cells(2 * len(self._waves) * len(values), "Use fewer harmonics or rows.")
-        clocks = {
-            timed: _wall_seconds(time) if timed else self._steps(values, time, labels, is_training)
-            for timed in {wave.timed for wave in self._waves}
-        }
+        clocks = {}  # in seconds for the timed waves, and in steps for the others
+        if any(wave.timed for wave in self._waves):
+            clocks[True] = _wall_seconds(time)
+        if not all(wave.timed for wave in self._waves):
+            steps = _step_numbers(X) if self._axis is None and self._position is None else None
+            if steps is None:
+                steps = self._steps(values, time, labels, is_training)
+            clocks[False] = steps
         table = np.column_stack([c for w in self._waves for c in w.columns(clocks[w.timed])])
         table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
         return (
@@ -284,6 +289,14 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
                 TimeIndexWarning,
             )
         return likeness in ("one column shuffled", "shuffled")
+
+
+def _step_numbers(X: Data) -> FloatArray | None:
+    """Return the steps of rows that hold nothing else, as a ForecastPipeline's undated ones do."""
+    is_bare = isinstance(X, pd.DataFrame) and X.shape[0] > 0 and X.shape[1] == 0
+    if is_bare and X.index.name == STEP and X.index.dtype.kind == "i":
+        return X.index.to_numpy(dtype=np.float64)
+    return None
 
 
 def _check_seasons(periods: Any, n_harmonics: Any) -> list[tuple[str, float, bool, int]]:

@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._time import NOWHERE, Dates, Time, TimeAxis, find_steps
+from .._time import NOWHERE, Dates, Time, TimeAxis, count_within, find_steps
 from .._utils import (
     MAX_AR_ORDER,
     MAX_HORIZON,
@@ -100,7 +100,7 @@ class LagFeatures(Saved, TransformerMixin, BaseEstimator):
         series, ids = rows.ids.factorize()
         axis, time = None, rows.dates.time
         if time is None:
-            steps = _count_within(series)
+            steps = count_within(series)
         else:
             _refuse_repeats(rows, series)
             codes, distinct = _distinct(time)
@@ -202,7 +202,7 @@ class LagFeatures(Saved, TransformerMixin, BaseEstimator):
         is_new = known >= len(self._values)
         lengths = np.bincount(self._series, minlength=series.max() + 1)
         steps = self._steps.take(known, mode="clip")
-        steps[is_new] = lengths[series[is_new]] + _count_within(series[is_new])
+        steps[is_new] = lengths[series[is_new]] + count_within(series[is_new])
         return steps
 
     def _find_training_rows(self, values: FloatArray, series: IntArray) -> IntArray:
@@ -243,11 +243,6 @@ def _check_lags(lags: Any) -> list[int]:
 def _distinct(time: Time) -> tuple[IntArray, Time]:
     """Like `factorize`, but an index without repeats keeps its frequency."""
     return (np.arange(len(time)), time) if time.is_unique else time.factorize()
-
-
-def _count_within(series: IntArray) -> IntArray:
-    """Number the rows of each series from 0."""
-    return pd.Series(series).groupby(series).cumcount().to_numpy()
 
 
 def _has_date_column(X: Data, rows: LongRows) -> bool:

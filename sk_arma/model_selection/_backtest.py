@@ -1,36 +1,17 @@
-"""The backtest: its origins, its fits and its table."""
+"""The backtest, which hands each kind of estimator to its own replay."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from sklearn.utils.parallel import Parallel, delayed
 
-from .._time import (
-    Time,
-    dates_alone,
-    read_table,
-)
-from .._utils import (
-    MAX_HORIZON,
-    Data,
-    FloatArray,
-    IntArray,
-    check_cells,
-    check_int,
-    check_jobs,
-    check_levels,
-    to_float,
-)
-from ..base import (
-    BaseForecaster,
-    clone_apart,
-    column_names,
-    reach_forecaster,
-)
-from ._frozen import find_frozen_end
-from ._history import History, as_columns, label, read_history, take
+from .._utils import Data
+from ..base import BaseForecaster, Chain, last_part
+from ..panel import PanelForecaster
+from ._panel import replay_panel
+from ._plan import Plan
+from ._pooled import is_pooled, replay_pooled
+from ._replay import replay_series
 
 
 def backtest(
@@ -39,12 +20,14 @@ def backtest(
     y: Data = None,
     *,
     horizon: int = 1,
-    initial: int | None = None,
+    initial: Any = None,
     step: int = 1,
     window: int | None = None,
     refit: bool | int = True,
     level: float | Sequence[float] = 0.95,
     n_jobs: int | None = None,
+    progress: bool = False,
+    id_col: Hashable | list[Hashable] = None,
 ) -> pd.DataFrame:
     """Forecast from a run of origins, and set each forecast beside what happened.
 
@@ -53,19 +36,25 @@ def backtest(
 
     Parameters
     ----------
-    estimator : forecaster, or a Pipeline or search that ends in one
+    estimator : forecaster, pipeline, search or PanelForecaster
         It is cloned, and each clone sees the series only up to its origin. A forecaster in a
         ``FrozenEstimator`` must have been trained on nothing after the first origin. A copy of it
         takes in the later values by ``update``, whatever `refit` says.
+
+        A ``PanelForecaster`` backtests each series as it would be alone. A ``Pipeline`` that ends
+        in an ordinary regressor is fitted to all the series of a long frame at once.
     X : array-like of shape (n, n_regressors), optional
-        Regressors, whose values over each horizon are taken as known. Alone, it is the series,
-        and a Pipeline then transforms it and reports on the new scale.
+        Regressors, whose values over each horizon are taken as known. It may hold the series
+        itself, for a pipeline that uses only its values up to the origin; that is checked. Alone,
+        it is the series or the panel. A plain Pipeline that ends in a forecaster then transforms
+        it, and reports on the new scale.
     y : array-like of shape (n,) or (n, n_series), optional
         The series. Given without `X`, it hands a Pipeline its dates alone.
     horizon : int, default=1
         The number of steps forecast from each origin.
-    initial : int, optional
-        The number of steps up to the first origin. By default `window`, or half of the series.
+    initial : int or date, optional
+        The number of steps up to the first origin, or the last date that is known there. By
+        default `window`, or half of the series. A date gives a panel's series the same origins.
     step : int, default=1
         The number of steps between origins.
     window : int, optional
@@ -77,7 +66,13 @@ def backtest(
         The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives the
         columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
     n_jobs : int, optional
-        The number of fits to run at once, on joblib. The result does not depend on it.
+        The number of fits, or of a panel's series, to run at once on joblib. The result does not
+        depend on it. A panel's own `n_jobs` is the default.
+    progress : bool, default=False
+        Whether to show a progress bar, which needs tqdm.
+    id_col : hashable or list, optional
+        The columns that tell the series of a long `X` apart. By default those that the panel or
+        the pipeline's transformers name.
 
     Returns
     -------
@@ -85,10 +80,15 @@ def backtest(
         One row a forecast. ``origin`` is the last date or position known, ``time`` the one
         forecast, and ``horizon`` the steps between them. With several series, ``series`` names
         one. Then come ``actual``, ``mean``, ``std``, ``lower``, ``upper``, and ``error``, which
-        is ``actual - mean``. An absent date has no row.
+        is ``actual - mean``. An absent date has no row. The id columns of a long frame come first.
+        An ordinary regressor gives no ``std`` and no interval.
+
+        ``attrs["level"]`` holds the level. If series of a panel fail, they have no rows, a
+        warning says so, and ``attrs["failures"]`` has each one's reason under its id as text.
 
     See Also
     --------
+    backtest_errors : Sums the result up by series and horizon.
     sk_arma.plot.BacktestDisplay : Draws the result.
 
     Examples
@@ -100,137 +100,23 @@ def backtest(
     >>> result["error"].abs().groupby(result["horizon"]).mean().is_monotonic_increasing
     True
     """
-    horizon = check_int(horizon, "horizon", low=1, high=MAX_HORIZON)
-    window = None if window is None else check_int(window, "window", low=1)
-    level = check_levels(level)
-    value_names = ("actual", *column_names(level))
-    if X is None and y is not None and not isinstance(estimator, BaseForecaster):
-        X = dates_alone(y, "y")
-    history, labels, names = read_history(X, y)
-    origins = _list_origins(history.positions, horizon, initial, step, window, len(value_names))
-    if horizon > 1 and history.y is not None:
-        _refuse_target_in_regressors(history)
-    if isinstance(refit, bool | np.bool_):
-        every = 1 if refit else len(origins)
-    else:
-        every = check_int(refit, "refit", low=1)
-    frozen_end = find_frozen_end(estimator, history, labels, origins[0])
-    if frozen_end is None:
-        fits = [(origins[i], origins[i : i + every]) for i in range(0, len(origins), every)]
-    else:
-        fits = [(frozen_end, origins)]
-    runs = Parallel(n_jobs=check_jobs(n_jobs))(
-        delayed(_run)(clone_apart(estimator), history, fit_at, served, horizon, window, level)
-        for fit_at, served in fits
-    )
-    forecasts = [forecast for run in runs for forecast in run]
-    origin, position, values = map(np.concatenate, zip(*forecasts, strict=True))
-    return _tidy(origin, position, values, labels, names, value_names)
-
-
-def _list_origins(
-    positions: IntArray,
-    horizon: int,
-    initial: int | None,
-    step: int,
-    window: int | None,
-    n_values: int,
-) -> list[int]:
-    """Return the number of steps known at each origin that has a row to forecast."""
-    length = int(positions[-1]) + 1
-    first = (window or max(length // 2, 1)) if initial is None else initial
-    first, step = check_int(first, "initial", low=1), check_int(step, "step", low=1)
-    if first + horizon > length:
-        raise ValueError(
-            f"The series has {length} steps, but initial={first} and horizon={horizon} need "
-            f"{first + horizon}. Lower one of them."
+    plan = Plan.checked(horizon, initial, step, window, refit, level, n_jobs, progress)
+    last = last_part(estimator)
+    if is_pooled(estimator):
+        return replay_pooled(estimator, X, y, id_col, plan)
+    if isinstance(last, PanelForecaster):
+        results = replay_panel(estimator, X, y, id_col, plan)
+    elif not isinstance(last, BaseForecaster | Chain):
+        raise TypeError(
+            "Expected an sk_arma forecaster, a PanelForecaster, or a pipeline or search; found "
+            f"{type(last).__name__}. Another regressor needs a Pipeline that makes its features."
         )
-    origins = np.arange(first, length - horizon + 1, min(step, length))
-    rows = positions.searchsorted(origins + horizon) - positions.searchsorted(origins)
-    if not rows.any():
-        raise ValueError("Every date to be forecast is absent. Use a shorter step between origins.")
-    check_cells(int(rows.sum()) * n_values, "Use a longer step or a shorter horizon.")
-    return origins[rows > 0].tolist()
-
-
-def _run(
-    estimator: Any,
-    history: History,
-    fit_at: int,
-    origins: list[int],
-    horizon: int,
-    window: int | None,
-    level: float | tuple[float, ...],
-) -> list[tuple[IntArray, IntArray, FloatArray]]:
-    """Fit on the steps up to `fit_at`, then update up to each origin and forecast from it."""
-    origin, results = origins[0], []
-    train = history.rows(0 if window is None else fit_at - window, fit_at)
-    known = train.stop
-    try:
-        estimator.fit(*history.arguments(history.X, 0, train))
-        for origin in origins:
-            test = history.rows(origin, origin + horizon)
-            # Transformers may take undated rows to follow their training rows directly, so they
-            # get every row since the fit.
-            since = take(history.X, slice(train.stop, test.stop))
-            forecaster, since = reach_forecaster(estimator, since)
-            if known < test.start:
-                forecaster.update(*history.arguments(since, train.stop, slice(known, test.start)))
-                known = test.start
-            time = None if history.time is None else history.time[test]
-            values = _forecast(forecaster, *history.arguments(since, train.stop, test), time, level)
-            results.append((np.full(len(values), origin - 1), history.positions[test], values))
-    except (TypeError, ValueError) as error:
-        error.add_note(f"This was at the backtest's origin after {origin} steps of the series.")
-        raise
+    elif id_col is not None:
+        raise ValueError(
+            f"id_col is for many series, and {type(last).__name__} models one. Pass "
+            f"PanelForecaster(estimator, id_col={id_col!r})."
+        )
+    else:
+        results = replay_series(estimator, X, y, plan)
+    results.attrs["level"] = list(plan.level) if isinstance(plan.level, tuple) else plan.level
     return results
-
-
-def _forecast(
-    forecaster: Any, X: Data, y: Data, time: Time | None, level: float | tuple[float, ...]
-) -> FloatArray:
-    """Return the values and their forecasts, with shape (rows, series, columns)."""
-    actual = to_float(read_table(X if y is None else y, "y").values, "y", allow_nan=True)
-    regressors = read_table(np.empty((len(actual), 0)) if y is None else X, "X")
-    future, names = to_float(regressors.values, "X", allow_nan=True), regressors.names
-    # As in fit, regressors may be unknown where the series is. Such a row has no forecast.
-    blank = as_columns(np.isnan(future)).any(axis=1) & as_columns(np.isnan(actual)).all(axis=1)
-    future[blank] = 0.0
-    if time is not None or names is not None:
-        future = label(future, time, names)
-    forecast = forecaster.forecast(X=future, level=level)
-    columns = actual, *forecast._column_values()
-    values = np.stack([as_columns(column) for column in columns], axis=-1)
-    values[blank] = np.nan
-    return values
-
-
-def _refuse_target_in_regressors(history: History) -> None:
-    """Regressors are taken as known over the horizon, so the series must not be among them."""
-    series = as_columns(to_float(history.y, "y", allow_nan=True))
-    values = read_table(history.X, "X").values
-    for j, (_, column) in enumerate(pd.DataFrame(values).items()):
-        if column.dtype.kind in "fiu" and column.nunique() > 1:
-            numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)
-            if any(np.array_equal(numbers, one, equal_nan=True) for one in series.T):
-                raise ValueError(
-                    f"Column {j} of X is the series itself, so beyond one step each forecast would "
-                    "see values that follow its origin. Use horizon=1, or drop that column."
-                )
-
-
-def _tidy(
-    origin: IntArray,
-    position: IntArray,
-    values: FloatArray,
-    labels: pd.Index,
-    names: Any,
-    value_names: tuple[str, ...],
-) -> pd.DataFrame:
-    count, n_series = values.shape[:2]
-    origin, position = origin.repeat(n_series), position.repeat(n_series)
-    columns = {"origin": labels[origin], "time": labels[position], "horizon": position - origin}
-    if n_series > 1:
-        columns["series"] = list(names or range(n_series)) * count
-    columns |= dict(zip(value_names, values.reshape(-1, len(value_names)).T, strict=True))
-    return pd.DataFrame(columns | {"error": columns["actual"] - columns["mean"]})

@@ -39,7 +39,7 @@ def find_frozen_end(estimator: Any, history: History, labels: pd.Index, origin: 
     covered = [id(part) for part in parts(last)] if is_frozen else []
     for part in frozen_parts(estimator):
         if id(part) not in covered:
-            _check_frozen_step(part, labels, origin)
+            check_frozen_step(part, labels, origin)
     if not is_frozen:
         return None
     forecaster = reach_forecaster(last, None)[0]
@@ -51,7 +51,7 @@ def find_frozen_end(estimator: Any, history: History, labels: pd.Index, origin: 
     return _end_by_value(forecaster, given, history, origin)
 
 
-def _check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> None:
+def check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> None:
     """Refuse a frozen part that is known to have seen the future, and warn of any other."""
     if is_frozen_forecaster(part):
         raise ValueError(
@@ -59,7 +59,9 @@ def _check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> 
             "the future. Freeze the fitted search as a whole, or nothing."
         )
     for inner in parts(part):
-        if isinstance(inner, OneStepFeatures) and hasattr(inner, "estimators_"):
+        # The series of a long frame have axes of their own, which `labels` do not number.
+        is_fitted = isinstance(inner, OneStepFeatures) and hasattr(inner, "estimators_")
+        if is_fitted and inner.id_col is None:
             _end_by_date(inner.estimators_[0], labels, origin)
     warn(
         f"The frozen {type(part.estimator).__name__} is not fitted again at each origin. If it was "

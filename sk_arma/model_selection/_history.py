@@ -9,6 +9,7 @@ import pandas as pd
 from .._time import (
     NOWHERE,
     Time,
+    TimeAxis,
     common_dates,
     find_steps,
     read_beside,
@@ -31,6 +32,7 @@ class History:
     y: Data
     time: Time | None
     positions: IntArray
+    axis: TimeAxis | None
 
     def rows(self, start: int, stop: int) -> slice:
         """Return the rows that hold the steps from `start` up to `stop`."""
@@ -71,7 +73,7 @@ def read_history(X: Data, y: Data) -> tuple[History, pd.Index, Any]:
     if y is not None:  # it carries the dates, since a transformer may strip them from X
         is_bare = time is None and table.names is None
         y = series if is_bare else label(series, time, table.names)
-    return History(with_dates(X, first, time), y, time, positions), labels, table.names
+    return History(with_dates(X, first, time), y, time, positions, axis), labels, table.names
 
 
 def label(values: FloatArray, time: Time | None, names: Any) -> pd.Series | pd.DataFrame:

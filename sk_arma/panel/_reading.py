@@ -64,9 +64,10 @@ def check_names(columns: Columns, taken: tuple[str, ...]) -> Columns:
     ids = columns.id_names
     keys = {*ids, columns.time_name}
     if len(keys) <= len(ids) or keys & {columns.target, *taken}:
+        given = ids[0] if len(ids) == 1 else ids
         raise ValueError(
             f"id_col and time_col must differ from each other, from target_col and from {taken}; "
-            f"got {ids[0] if len(ids) == 1 else ids!r} and {columns.time_name!r}. Rename the columns."
+            f"got {given!r} and {columns.time_name!r}. Rename the columns."
         )
     return columns._replace(
         id=ids if len(ids) > 1 else None if columns.id is None else ids[0],
@@ -196,8 +197,9 @@ def _read_long(
     origin = np.flatnonzero(~_blank_rows(keys, time, values))
     codes, ids = number_series(keys[origin])
     if needs_ids and lacks_id(ids).any():
+        name = "series" if columns.id is None else columns.id
         raise ValueError(
-            f"The id column {'series' if columns.id is None else columns.id!r} is missing at position "
+            f"The id column {name!r} is missing at position "
             f"{origin[np.argmax(lacks_id(keys[origin]))]}. Fill it in, or drop that row."
         )
     order = _by_series_and_time(codes, None if time is None else time.asi8[origin])

@@ -9,7 +9,7 @@ from sklearn.pipeline import Pipeline
 
 from .._time import dates_alone, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
-from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster
+from ..base import BaseForecaster, Chain, frozen_parts, is_frozen_forecaster, last_part
 from ._pipelines import Since, remember, transform_after, transform_history
 from ._sharing import Blanks
 from ._tables import Piece
@@ -36,20 +36,25 @@ def check_template(estimator: Any) -> None:
             "To give all series the same coefficients, use ARIMA(fixed=...)."
         )
     last_step(estimator)
+    if isinstance(last_part(estimator), Chain) and _has_transformers(estimator):
+        raise TypeError(
+            "estimator is a Pipeline that ends in a ForecastPipeline. Put all the transformers "
+            "in the ForecastPipeline, which keeps their dates."
+        )
 
 
 def last_step(estimator: Any) -> BaseForecaster:
     """Return the forecaster that ends an estimator, fitted or not."""
     inner = estimator
     while not isinstance(inner, BaseForecaster):
-        if isinstance(inner, Pipeline):
-            inner = inner[-1]
+        if isinstance(inner, Pipeline | Chain):
+            inner = inner.steps[-1][1]
         elif hasattr(inner, "refit") and inner.refit:
             inner = getattr(inner, "best_estimator_", inner.estimator)
         else:
             raise TypeError(
                 "estimator must be an sk_arma forecaster of one series, such as AutoARIMA(), or a "
-                f"Pipeline or a search with refit=True that ends in one; got {estimator!r}."
+                f"pipeline or a search with refit=True that ends in one; got {estimator!r}."
             )
     return inner
 
@@ -127,11 +132,13 @@ def describe(member: Member, _: Piece) -> dict[str, Any]:
     return {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
 
 
-def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[BaseForecaster, Data]:
-    """Return the forecaster, and the rows as the steps of a Pipeline turn them out, with dates."""
+def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[Any, Data]:
+    """Return what has the verbs, and the rows as a plain Pipeline turns them out, with dates."""
     (estimator, since), X = member, piece.X
     if isinstance(estimator, BaseForecaster):
         return estimator, X
+    if isinstance(last_part(estimator), Chain):
+        return last_part(estimator), X
     y = piece.y
     if X is None and steps is not None:
         fitted = last_step(estimator)._fitted
@@ -149,9 +156,12 @@ def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[Base
 
 
 def _has_transformers(estimator: Any) -> bool:
+    """Tell whether a plain Pipeline stands ahead of what has the verbs."""
     if isinstance(estimator, Pipeline):
         return len(estimator) > 1 or _has_transformers(estimator[-1])
-    return hasattr(estimator, "best_estimator_") and _has_transformers(estimator.best_estimator_)
+    if hasattr(estimator, "refit") and not isinstance(estimator, BaseForecaster):
+        return _has_transformers(getattr(estimator, "best_estimator_", estimator.estimator))
+    return False
 
 
 def _is_undated_history(forecaster: BaseForecaster, y: Data) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._data import read_training
+from .._data import is_count, read_training
 from .._utils import Data, FloatArray, check_choice, check_int, check_probability
 from ..base import reach_forecaster
 from ._display import BAND, Axes, Display, label_time, plottable
@@ -114,7 +114,8 @@ class ForecastDisplay(Display):
         -------
         ForecastDisplay
         """
-        forecaster, X = reach_forecaster(estimator, X)
+        forecaster, X = reach_forecaster(estimator, X, steps)
+        steps = steps if X is None or is_count(steps) else None
         pick, name = column(forecaster, series)
         chosen = [check_probability(level, "levels") for level in np.ravel(levels).tolist()]
         forecasts = [forecaster.forecast(steps, X, level=level) for level in chosen or [0.95]]

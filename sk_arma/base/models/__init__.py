@@ -1,5 +1,6 @@
 """What a fit returns: immutable models, their predictions, and the signs of a doubtful fit."""
 
+from ._ahead import means_ahead
 from ._allowances import Hazard
 from ._boundary import ON_CIRCLE, boundary_notes, irregularity, undoes_difference
 from ._events import EPISODE, KINDS, RATES, Event, covered
@@ -57,6 +58,7 @@ __all__ = [
     "lag_names",
     "list_factors",
     "longest_lags",
+    "means_ahead",
     "undoes_difference",
     "unpack_lags",
     "warn_coincidence",

@@ -1,0 +1,84 @@
+"""Sum up a backtest."""
+
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+
+_NEEDED = ("origin", "time", "horizon", "actual", "mean", "error")
+_LOWER = re.compile(r"lower(_\d+(?:\.\d+)?(?:e-\d+)?)?")  # lower, lower_80, lower_97.5
+
+
+def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
+    """Return the errors of a backtest, and the cover of its intervals, by series and horizon.
+
+    Parameters
+    ----------
+    results : DataFrame
+        What `backtest` returns.
+    by : hashable or list, optional
+        The columns to group by, such as ``"horizon"`` or ``"store"``. By default the id columns
+        and ``horizon``. With ``[]`` there is one row, for everything.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the groups. ``n`` counts the forecasts whose actual value is known. Over those,
+        ``bias`` is the mean of ``actual - mean``, ``mae`` and ``rmse`` are the mean absolute and
+        root mean squared error, ``smape`` is as in `sk_arma.metrics.smape`, and ``coverage`` is
+        the share inside the interval. A list of levels gives ``coverage_80`` and so on.
+
+    Examples
+    --------
+    >>> from sk_arma import ARIMA, PanelForecaster
+    >>> from sk_arma.datasets import load_macro
+    >>> from sk_arma.model_selection import backtest, backtest_errors
+    >>> panel, wide = PanelForecaster(ARIMA((1, 1, 0))), load_macro()[["cpi", "unemployment"]]
+    >>> results = backtest(panel, wide, horizon=2, initial="1999", step=2)
+    >>> backtest_errors(results)["n"].to_dict()
+    {('cpi', 1): 19, ('cpi', 2): 19, ('unemployment', 1): 19, ('unemployment', 2): 19}
+    """
+    check_results(results)
+    if by is None:
+        by = [*id_columns_of(results), "horizon"]
+    names = by if isinstance(by, list) else [by]
+    if not all(isinstance(name, Hashable) and name in results.columns for name in names):
+        raise ValueError(f"by must name columns among {results.columns.tolist()}; got {by!r}.")
+    seen = results.dropna(subset="error")
+    error, size = seen["error"], seen["actual"].abs() + seen["mean"].abs()
+    losses = {"bias": error, "mae": error.abs(), "rmse": error**2}
+    losses["smape"] = 200 * error.abs() / size.where(size > 0, 1.0)
+    for suffix in interval_suffixes(results):
+        ends = seen[f"lower{suffix}"], seen[f"upper{suffix}"]
+        losses[f"coverage{suffix}"] = seen["actual"].between(*ends)
+    keys = [seen[name] for name in names] or pd.Series("all", index=seen.index)
+    # Ids keep the order in which they came, and need not be sortable.
+    is_sorted = set(names).isdisjoint(id_columns_of(results))
+    groups = pd.DataFrame(losses).groupby(keys, sort=is_sorted, observed=True)
+    table = groups.mean()
+    table["rmse"] **= 0.5
+    table.insert(0, "n", groups.size())
+    return table
+
+
+def check_results(results: Any) -> None:
+    if not (isinstance(results, pd.DataFrame) and set(_NEEDED) <= set(results.columns)):
+        raise ValueError(
+            f"results must be the frame that backtest returns, with the columns {_NEEDED}."
+        )
+
+
+def id_columns_of(results: pd.DataFrame) -> list[Hashable]:
+    """Return the columns that tell the series apart: a panel's come first, and a system has one."""
+    names = results.columns.tolist()
+    leading = names[: min(names.index(name) for name in _NEEDED)]
+    return ["series"] if "series" in names and "series" not in leading else leading
+
+
+def interval_suffixes(results: pd.DataFrame) -> list[str]:
+    """Return what follows "lower" and "upper" in each interval's columns: "" or such as "_80"."""
+    matches = (_LOWER.fullmatch(str(name)) for name in results.columns)
+    suffixes = [match[1] or "" for match in matches if match]
+    suffixes = [suffix for suffix in suffixes if f"upper{suffix}" in results]
+    return [""] if "" in suffixes else suffixes

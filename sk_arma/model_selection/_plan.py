@@ -1,0 +1,151 @@
+"""The settings of a backtest, and the origins and fits that follow from them."""
+
+import datetime
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .._time import TimeAxis
+from .._utils import (
+    MAX_ABSENT,
+    MAX_HORIZON,
+    IntArray,
+    check_cells,
+    check_flag,
+    check_int,
+    check_jobs,
+    check_levels,
+    progress_bar,
+    run_batches,
+)
+from ..base import column_names
+
+_T = TypeVar("_T")
+_DATES = (str, datetime.date, np.datetime64, pd.Period)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The keywords of `backtest`. An origin is the number of steps that are known at it."""
+
+    horizon: int
+    initial: Any  # a number of steps, a date, or None
+    step: int
+    window: int | None
+    every: int | None  # the number of origins that one fit serves; None for all
+    level: float | tuple[float, ...]
+    n_jobs: int | None
+    progress: bool
+
+    @classmethod
+    def checked(
+        cls,
+        horizon: Any,
+        initial: Any,
+        step: Any,
+        window: Any,
+        refit: Any,
+        level: Any,
+        n_jobs: Any,
+        progress: Any,
+    ) -> "Plan":
+        if isinstance(refit, bool | np.bool_):
+            every = 1 if refit else None
+        else:
+            every = check_int(refit, "refit", low=1)
+        if not (initial is None or isinstance(initial, _DATES)):
+            initial = check_int(initial, "initial", low=1)
+        return cls(
+            check_int(horizon, "horizon", low=1, high=MAX_HORIZON),
+            initial,
+            check_int(step, "step", low=1),
+            None if window is None else check_int(window, "window", low=1),
+            every,
+            check_levels(level),
+            check_jobs(n_jobs),
+            check_flag(progress, "progress"),
+        )
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        return "actual", *column_names(self.level)
+
+    def origins(self, positions: IntArray, axis: TimeAxis | None) -> list[int]:
+        """Return each origin that has a row to forecast, given the sorted steps of the rows."""
+        length, horizon = int(positions[-1]) + 1, self.horizon
+        if isinstance(self.initial, _DATES):
+            first = _steps_up_to(self.initial, axis, length)
+            if first < 1:  # a series that starts later joins the others at one of their origins
+                first = (first - 1) % self.step + 1
+        else:
+            first = self.initial or self.window or max(length // 2, 1)
+        if first + horizon > length:
+            raise ValueError(
+                f"The series has {length} steps, but initial={self.initial or first} and "
+                f"horizon={horizon} need {first + horizon}. Lower one of them."
+            )
+        origins = np.arange(first, length - horizon + 1, min(self.step, length))
+        rows = positions.searchsorted(origins + horizon) - positions.searchsorted(origins)
+        if not rows.any():
+            raise ValueError(
+                "Every date to be forecast is absent. Use a shorter step between origins."
+            )
+        cells = int(rows.sum()) * len(self.value_names)
+        check_cells(cells, "Use a longer step or a shorter horizon.")
+        return origins[rows > 0].tolist()
+
+    def fits(self, origins: list[int]) -> list[tuple[int, list[int]]]:
+        """Return the origin of each fit, and all the origins that it serves."""
+        every = self.every or len(origins)
+        return [(origins[i], origins[i : i + every]) for i in range(0, len(origins), every)]
+
+    def start_of_fit(self, origin: int) -> int:
+        return 0 if self.window is None else origin - self.window
+
+    def run(
+        self, replay: Callable[[int, list[int]], list[_T]], fits: list[tuple[int, list[int]]]
+    ) -> list[_T]:
+        """Call `replay` for each fit, and join the results of all the origins."""
+        batches = (functools.partial(replay, fit_at, served) for fit_at, served in fits)
+        total, results = sum(len(served) for _, served in fits), []
+        with progress_bar("backtest" if self.progress else None, total, "origins") as advance:
+            for served in run_batches(batches, self.n_jobs):
+                results += served
+                advance(len(served))
+        return results
+
+
+def _steps_up_to(date: Any, axis: TimeAxis | None, length: int) -> int:
+    """Count the steps that ``series.loc[:date]`` holds, or minus those by which it falls short."""
+    if axis is None:
+        raise ValueError(
+            f"initial must be an integer, since the series has no dates; got {date!r}."
+        )
+    count, start = _count(axis.index(0, length), date), 0
+    while not count and axis.regular:
+        start = 4 * start - 16
+        if -start > MAX_ABSENT:
+            raise ValueError(f"initial={date!r} is long before the series starts. Check it.")
+        count = _count(axis.index(start, -start), date)
+    return start + count
+
+
+def _count(labels: pd.Index, date: Any) -> int:
+    try:
+        end = date if isinstance(date, str | pd.Period) else pd.Timestamp(date)
+        if isinstance(labels, pd.DatetimeIndex) and isinstance(end, pd.Period):
+            end = end.end_time.floor("us")
+        if isinstance(end, pd.Timestamp) and end.tz is None:
+            end = end.tz_localize(getattr(labels, "tz", None))
+        if pd.isna(end) or (isinstance(end, str) and not end.strip()):
+            raise ValueError("It is empty.")
+        return int(labels.slice_locs(end=end)[1])
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"initial must be a number of steps, or a date like those of the series, such as "
+            f"'{labels[0]}'; got {date!r}."
+        ) from error

@@ -1,0 +1,5 @@
+"""A pipeline that keeps the dates, and has every verb of the forecaster that ends it."""
+
+from ._pipeline import ForecastPipeline, make_forecast_pipeline
+
+__all__ = ["ForecastPipeline", "make_forecast_pipeline"]

@@ -1,0 +1,175 @@
+"""The way of a pipeline's rows: to their place in time, and through the transformers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._data import check_steps, is_count, is_table_or_dates
+from .._time import STEP, Dates
+from .._utils import Data, IntArray
+from ..base import BaseForecaster, reach_forecaster
+from ._rows import Columns, Given, is_dated, read_future, read_observed
+from ._transformers import fit_transform, is_skipped, transform
+
+
+def check_steps_of_pipeline(steps: Any) -> None:
+    """Refuse steps that are not named transformers and then a forecaster."""
+    are_pairs = isinstance(steps, list | tuple) and all(
+        isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str)
+        for pair in steps
+    )
+    if not (are_pairs and steps):
+        raise TypeError(
+            f"steps must be a list of (name, estimator) pairs; got {steps!r}. "
+            "make_forecast_pipeline names the steps for you."
+        )
+    names = [name for name, _ in steps]
+    if len(set(names)) < len(names) or any("__" in name or name == "steps" for name in names):
+        raise ValueError(
+            f'The names of the steps must differ, hold no "__" and not be "steps"; got {names}.'
+        )
+    for name, step in steps[:-1]:
+        if not (is_skipped(step) or (hasattr(step, "fit") and hasattr(step, "transform"))):
+            raise TypeError(
+                f'Each step before the last must be a transformer or "passthrough", but {name!r} '
+                f"is {step!r}."
+            )
+    last = steps[-1][1]
+    is_search = not isinstance(last, BaseForecaster) and getattr(last, "refit", False)
+    if not isinstance(last.estimator if is_search else last, BaseForecaster):
+        raise TypeError(
+            "The last step must be an sk_arma forecaster, or a search over one with refit=True; "
+            f"got {last!r}. For many series, put the pipeline inside PanelForecaster. For another "
+            "regressor, or a frozen forecaster, use scikit-learn's Pipeline."
+        )
+
+
+@dataclass(frozen=True)
+class Route:
+    """The fitted steps of a pipeline, and what they need to know of earlier rows."""
+
+    transformers: list[Any]
+    forecaster: BaseForecaster
+    columns: Columns
+    # The rows given to `update`. No transformer is changed by it, and some continue from the end
+    # of their training rows, so these are passed again ahead of any later ones.
+    since: pd.DataFrame | None = None
+
+    @classmethod
+    def fit(cls, steps: list[Any], X: Data, y: Data) -> "Route":
+        """Fit the steps in place."""
+        given = read_observed(X, y)
+        assert given.y is not None
+        columns, time, order = Columns.of(given), given.dates.time, given.order
+        if time is None:
+            index = pd.RangeIndex(len(order), name=STEP)
+        else:  # taking rows from an index loses its frequency
+            is_sorted = np.array_equal(order, np.arange(len(time)))
+            index = time if is_sorted else time[order]
+        rows = columns.with_date_column(given.X.iloc[order].set_axis(index))
+        series = given.y.iloc[order].set_axis(index)
+        *transformers, last = steps
+        for step in transformers:
+            rows = rows if is_skipped(step) else fit_transform(step, rows, series)
+        last.fit(rows, series)
+        return cls(transformers, reach_forecaster(last, None)[0], columns)
+
+    def future(self, steps: Data, X: Data) -> pd.DataFrame:
+        """Return the forecaster's regressors for the arguments of `forecast`."""
+        if X is None and is_table_or_dates(steps):
+            X, steps = steps, None
+        elif steps is None and is_count(X):
+            X, steps = None, X
+        steps = check_steps(steps, X)
+        if X is None:
+            assert steps is not None
+            given = Given(pd.DataFrame(index=range(steps)), None, Dates(), np.arange(steps))
+        else:
+            given = read_future(X, self.columns.spelling, needs_columns=bool(self.columns.names))
+        if steps is not None and steps != len(given.X):
+            raise ValueError(f"steps is {steps}, but X has {len(given.X)} rows. Give a row a step.")
+        return self._regressors(given, self._place(given, may_repeat=False))
+
+    def observed(self, X: Data, y: Data, *, is_new: bool = False) -> tuple[pd.DataFrame, Data]:
+        """Return the forecaster's regressors and series for the arguments of `score`."""
+        given = read_observed(X, y, self.columns.spelling)
+        assert given.y is not None
+        regressors = self._regressors(given, self._place(given, may_repeat=not is_new))
+        return regressors, given.y.set_axis(regressors.index)
+
+    def update(self, X: Data, y: Data) -> pd.DataFrame:
+        """Advance the forecaster, and return the new value of `since`."""
+        given = read_observed(X, y, self.columns.spelling)
+        assert given.y is not None
+        rows = self._place(given, may_repeat=False)
+        regressors = self._regressors(given, rows)
+        self.forecaster.update(regressors, given.y.set_axis(regressors.index))
+        return rows.copy() if self.since is None else _stack(self.since, rows)
+
+    def _place(self, given: Given, *, may_repeat: bool) -> pd.DataFrame:
+        """Return the rows that are not blank, oldest first, labelled as the training rows were.
+
+        With `may_repeat`, undated values that equal all that the forecaster has seen are those.
+        """
+        fitted, time, order = self.forecaster._fitted, given.dates.time, given.order
+        rows = self.columns.conform(given.X).iloc[order]
+        if time is not None and fitted.layout.axis is not None:
+            return rows.set_axis(time[order].rename(self.columns.time_name))
+        seen: IntArray | None = None
+        if may_repeat and given.y is not None:
+            values = given.y.to_numpy()[order]
+            shape = fitted.layout.y.shape[1:]
+            if values.size == len(values) * np.prod(shape):
+                seen = fitted.find_repeat(values.reshape(-1, *shape))
+        if seen is None:
+            index = fitted.index(fitted.length, len(rows))
+        else:
+            index = fitted.index(0, fitted.length)[seen]
+        return rows.set_axis(index.rename(self.columns.time_name if is_dated(index) else STEP))
+
+    def _regressors(self, given: Given, rows: pd.DataFrame) -> pd.DataFrame:
+        """Transform placed rows, and return them in the caller's order, blank ones included."""
+        result, time, count = self._transform_after_updates(rows), given.dates.time, len(given.X)
+        if not np.array_equal(given.order, np.arange(count)):
+            labels = result.index.to_series(index=given.order).reindex(range(count))
+            result = result.set_axis(given.order).reindex(range(count)).set_axis(pd.Index(labels))
+        return result if time is None else result.set_axis(time)
+
+    def _transform_after_updates(self, rows: pd.DataFrame) -> pd.DataFrame:
+        since = self.since
+        # Dates of another kind cannot be compared, and the forecaster says what to convert.
+        if since is None or _kind_of_time(since.index) != _kind_of_time(rows.index):
+            return self._transform(rows)
+        if not is_dated(rows.index) and rows.index[0] < since.index[0]:
+            # Without dates, a transformer knows its training rows only when they come alone.
+            parts = rows[rows.index < since.index[0]], rows[rows.index >= since.index[0]]
+            return pd.concat([self._transform(part) for part in parts])
+        earlier = since[(since.index < rows.index.max()) & ~since.index.isin(rows.index)]
+        if not len(earlier):
+            return self._transform(rows)
+        joined = _stack(earlier, rows)
+        order = joined.index.argsort(kind="stable")
+        return self._transform(joined.iloc[order]).iloc[order.argsort()[len(earlier) :]]
+
+    def _transform(self, rows: pd.DataFrame) -> pd.DataFrame:
+        rows = self.columns.with_date_column(rows)
+        for step in self.transformers:
+            rows = rows if is_skipped(step) else transform(step, rows)
+        return rows
+
+
+def _kind_of_time(index: pd.Index) -> Any:
+    """Return something that two indexes share if their labels can be compared."""
+    if isinstance(index, pd.DatetimeIndex):
+        return "naive" if index.tz is None else "zoned"
+    return str(index.dtype)
+
+
+def _stack(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    if _kind_of_time(earlier.index) != _kind_of_time(rows.index):
+        return rows.copy()  # irregular dates have given way to positions, or the reverse
+    if getattr(rows.index, "tz", None) is not None:
+        earlier = earlier.tz_convert(rows.index.tz)
+    return pd.concat([earlier, rows])

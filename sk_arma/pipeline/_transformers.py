@@ -1,0 +1,129 @@
+"""Take rows through one transformer, and give them back their time and their column names."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.compose import ColumnTransformer
+from sklearn.frozen import FrozenEstimator
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from .._time import to_pandas
+from .._utils import Data
+from ._rows import is_dated
+
+
+def is_skipped(step: Any) -> bool:
+    """Tell the stand-ins with which a search turns a step off."""
+    return step is None or (isinstance(step, str) and step == "passthrough")
+
+
+def fit_transform(step: Any, rows: pd.DataFrame, y: Data) -> pd.DataFrame:
+    offered = _offer(step, rows)
+    try:
+        if hasattr(step, "fit_transform"):
+            result = step.fit_transform(offered, y)
+        else:
+            result = step.fit(offered, y).transform(offered)
+    except ValueError as error:
+        if offered.shape[1] or type(step).__module__.startswith("sk_arma"):
+            raise
+        raise ValueError(
+            f"{type(step).__name__} failed on rows that have no columns. A series given alone is "
+            "the target, which is never transformed: the transformers get only its dates. Pass "
+            "regressors as fit(X, y), or drop that step. To model logarithms, set boxcox=0 on "
+            "the forecaster."
+        ) from error
+    return _as_rows(step, result, rows.index)
+
+
+def transform(step: Any, rows: pd.DataFrame) -> pd.DataFrame:
+    return _as_rows(step, step.transform(_offer(step, rows)), rows.index)
+
+
+def _offer(step: Any, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with their dates in a column too, if and only if the step has use for it."""
+    if not is_dated(rows.index):
+        return rows
+    name = rows.index.name
+    if name is not None and name not in rows.columns and _asks_for(step, name):
+        rows = rows.copy(deep=False)
+        rows.insert(0, name, rows.index)
+        return rows
+    unwanted = [
+        column
+        for column, dtype in rows.dtypes.items()
+        if dtype == rows.index.dtype and not _can_take_dates(step, column)
+    ]
+    return rows.drop(columns=unwanted) if unwanted else rows
+
+
+def _receivers(step: Any) -> list[Any]:
+    """Return the transformers inside a step that are handed its input as it is."""
+    if isinstance(step, FrozenEstimator):
+        return _receivers(step.estimator)
+    if isinstance(step, Pipeline):
+        active = [inner for _, inner in step.steps if not is_skipped(inner)]
+        return _receivers(active[0]) if active else []
+    if isinstance(step, FeatureUnion):
+        return [one for _, inner in step.transformer_list for one in _receivers(inner)]
+    return [step]
+
+
+def _selected_names(step: ColumnTransformer) -> list[str] | None:
+    """Return the columns that a ColumnTransformer names, or None if it picks some another way."""
+    picks = [pick for _, _, columns in step.transformers for pick in np.ravel(columns).tolist()]
+    return picks if all(isinstance(pick, str) for pick in picks) else None
+
+
+def _asks_for(step: Any, column: Hashable) -> bool:
+    selectors = [one for one in _receivers(step) if isinstance(one, ColumnTransformer)]
+    return any(column in (_selected_names(one) or ()) for one in selectors)
+
+
+def _can_take_dates(step: Any, column: Hashable) -> bool:
+    """scikit-learn's own transformers, and its "passthrough", need numbers."""
+    for one in _receivers(step):
+        if isinstance(one, ColumnTransformer):
+            names = _selected_names(one)
+            if names is not None and column not in names:
+                return False
+        elif isinstance(one, str):
+            if one == "passthrough":
+                return False
+        elif type(one).__module__.startswith("sklearn") and type(one) is not FunctionTransformer:
+            return False
+    return True
+
+
+def _as_rows(step: Any, result: Data, index: pd.Index) -> pd.DataFrame:
+    """Return a transformer's output as a frame with the index of its input."""
+    if sparse.issparse(result):
+        result = result.toarray()
+    is_array = isinstance(result, np.ndarray)
+    frame = to_pandas(result[:, None] if is_array and result.ndim == 1 else result, "The output")
+    if len(frame) != len(index):
+        raise ValueError(
+            f"{type(step).__name__} returned {len(frame)} rows for {len(index)}. A transformer "
+            "must keep every row; put NaN in those that have no value."
+        )
+    if is_array:
+        names = _names_out(step)
+        if len(names) == frame.shape[1]:
+            frame = frame.set_axis(names, axis=1)
+    elif is_dated(frame.index) and is_dated(index) and not frame.index.equals(index):
+        raise ValueError(
+            f"{type(step).__name__} changed the dates or the order of its rows, so they no longer "
+            "stand beside their values of y. Shift the values, and keep the index."
+        )
+    return frame.set_axis(index)
+
+
+def _names_out(step: Any) -> list[str]:
+    try:
+        return list(step.get_feature_names_out())
+    except AttributeError:  # it has no names, or a part of it has none
+        return []
