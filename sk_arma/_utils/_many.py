@@ -113,8 +113,18 @@ def check_some_succeeded(ids: list[Hashable], outcomes: list[Outcome], verb: str
     raise ValueError(f"{verb} failed for every series. For {key!r}: {reason}")
 
 
-def report(ids: list[Hashable], outcomes: list[Outcome], verb: str, *, stored: bool) -> None:
-    """Give one warning for each class of warning that the series gave, and one for the failures."""
+def report(
+    ids: list[Hashable],
+    outcomes: list[Outcome],
+    verb: str,
+    *,
+    failures_in: str = "",
+    warnings_in: str = "",
+) -> None:
+    """Give one warning for each class of warning that the series gave, and one for the failures.
+
+    The keywords name the places where the user can find them all.
+    """
     by_class: dict[type[Warning], dict[Hashable, str]] = defaultdict(dict)
     failures = {}
     for key, (_, failure, caught) in zip(ids, outcomes, strict=True):
@@ -123,10 +133,10 @@ def report(ids: list[Hashable], outcomes: list[Outcome], verb: str, *, stored: b
         for category, message in caught if caught and failure is None else ():
             by_class[category].setdefault(key, message)
     for category, messages in by_class.items():
-        text = _describe(f"{verb} gave this warning", messages, len(ids), stored and "warnings_")
+        text = _describe(f"{verb} gave this warning", messages, len(ids), warnings_in)
         warn(text, _plain(category))
     if failures:
-        text = _describe(f"{verb} failed", failures, len(ids), stored and "failures_")
+        text = _describe(f"{verb} failed", failures, len(ids), failures_in)
         warn(text, PanelFailureWarning)
 
 
@@ -139,7 +149,7 @@ def _plain(category: type[Warning]) -> type[Warning]:
     return category
 
 
-def _describe(what: str, messages: dict[Hashable, str], total: int, where: str | bool) -> str:
+def _describe(what: str, messages: dict[Hashable, str], total: int, where: str) -> str:
     keys = list(messages)
     named = ", ".join(map(repr, keys[:5])) + ", ..." * (len(keys) > 5)
     listed = f", all listed in {where}" if where else ""

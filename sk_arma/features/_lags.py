@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._time import NOWHERE, Dates, Time, TimeAxis, count_within, find_steps
+from .._time import NOWHERE, Dates, Time, TimeAxis, count_within, find_steps, number_series
 from .._utils import (
     MAX_AR_ORDER,
     MAX_HORIZON,
@@ -43,9 +43,10 @@ class LagFeatures(Saved, TransformerMixin, BaseEstimator):
     ----------
     lags : int or list of int
         In steps of the series. An integer ``n`` means 1 to ``n``. A list gives the lags
-        themselves, and may hold 0 to pass on the present value.
-    id_col : str, default=None
-        The column, or level of the index, that tells the series of a long frame apart. They
+        themselves, and may hold 0 to pass on the present value. To forecast ``h`` steps ahead
+        from lags of the target, start them at ``h``.
+    id_col : str or list of str, default=None
+        The columns, or levels of the index, that tell the series of a long frame apart. They
         share one step, and each is lagged by itself. Neither ids nor dates are passed on.
 
     Attributes
@@ -97,7 +98,7 @@ class LagFeatures(Saved, TransformerMixin, BaseEstimator):
         """
         lags = _check_lags(self.lags)
         rows = read_long(X, self.id_col)
-        series, ids = rows.ids.factorize()
+        series, ids = number_series(rows.ids)
         axis, time = None, rows.dates.time
         if time is None:
             steps = count_within(series)
@@ -148,8 +149,9 @@ class LagFeatures(Saved, TransformerMixin, BaseEstimator):
             )
         check_cells(rows.values.size * len(self._lags), "Use fewer lags or rows.")
         # The training ids come first, so they keep their numbers and a new id gets the next.
-        ids = pd.Index([*self._ids, *rows.ids.tolist()], dtype=object, tupleize_cols=False)
-        series = ids.factorize()[0][len(self._ids) :]
+        numbers, given = number_series(rows.ids)
+        ids = pd.Index([*self._ids, *given.tolist()], dtype=object, tupleize_cols=False)
+        series = ids.factorize()[0][len(self._ids) :][numbers]
         steps = self._place(rows, series)
         is_placed = steps != NOWHERE
         result = np.full((len(rows.is_kept), rows.values.shape[1] * len(self._lags)), np.nan)

@@ -6,7 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import Dates, Like, blank_rows, is_polars, polars_to_pandas, read_labels, read_table
+from .._time import (
+    Dates,
+    Like,
+    blank_rows,
+    id_names,
+    is_polars,
+    lacks_id,
+    polars_to_pandas,
+    read_labels,
+    read_table,
+    take_ids,
+)
 from .._utils import BoolArray, Data, FloatArray
 from ._columns import as_table
 
@@ -37,9 +48,10 @@ def read_long(X: Data, id_col: Any, like: Like = None) -> LongRows:
     is_kept = np.ones(len(table), dtype=bool) if blank is None else ~blank
     if not is_kept.any():
         raise ValueError("X is empty: no row has a date or a value. Pass at least one.")
-    if (ids.isna() & is_kept).any():
+    is_unnamed = lacks_id(ids) & is_kept
+    if is_unnamed.any():
         raise ValueError(
-            f"The id column {id_col!r} is missing at position {np.argmax(ids.isna() & is_kept)}. "
+            f"The id column {id_col!r} is missing at position {np.argmax(is_unnamed)}. "
             "Fill it in, or drop that row."
         )
     if blank is not None:
@@ -48,7 +60,7 @@ def read_long(X: Data, id_col: Any, like: Like = None) -> LongRows:
 
 
 def _take_ids(X: Data, id_col: Any) -> tuple[pd.DataFrame, pd.Index]:
-    """Return the frame without the column or the level of its index that holds the ids."""
+    """Return the frame without the columns or the levels of its index that hold the ids."""
     if is_polars(X) and hasattr(X, "get_columns"):
         X = polars_to_pandas(X.get_columns())
     elif isinstance(X, pd.Series):
@@ -58,12 +70,4 @@ def _take_ids(X: Data, id_col: Any) -> tuple[pd.DataFrame, pd.Index]:
             f"With id_col, X must be a pandas or polars DataFrame; got {type(X).__name__}. In a "
             'Pipeline, set_output(transform="pandas") keeps the columns.'
         )
-    columns = list(X.columns)
-    if isinstance(id_col, Hashable) and columns.count(id_col) == 1:
-        return X.drop(columns=[id_col]), pd.Index(X[id_col].to_numpy(), tupleize_cols=False)
-    if isinstance(id_col, Hashable) and id_col in X.index.names:
-        return X.reset_index(id_col, drop=True), X.index.get_level_values(id_col)
-    raise ValueError(
-        f"id_col must name one column of X, which has {columns}, or a level of its index; got "
-        f"{id_col!r}. Combine several id columns into one."
-    )
+    return take_ids(X, id_names(id_col))

@@ -1,6 +1,8 @@
 """A forecaster's one-step predictions and past errors, as features for another model."""
 
-from typing import Any, Self
+import functools
+from collections.abc import Hashable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin, clone
@@ -9,20 +11,39 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._data import Rows, Training
-from .._time import NOWHERE, Dates, blank_rows, find_steps, read_table, spread
+from .._time import NOWHERE, Dates, blank_rows, find_steps, number_series, read_table, spread
 from .._utils import (
     MAX_AR_ORDER,
+    MAX_HORIZON,
     ONE_BLAS_THREAD,
     Data,
     FloatArray,
+    IntArray,
+    Outcome,
     Saved,
     check_cells,
     check_int,
     check_jobs,
+    check_some_succeeded,
+    report,
+    run_each,
+    unpack,
 )
 from ..base import BaseForecaster
+from ..base.models import means_ahead
 from ..estimators.direct import BurgAR
 from ._columns import as_table, check_columns, input_names
+from ._long_rows import LongRows, read_long
+
+_UNKNOWN = "KeyError: This id was not among those given to fit, so its features are NaN."
+
+
+class _Series(NamedTuple):
+    """The rows of one id, or all the rows if there are no ids."""
+
+    values: FloatArray
+    dates: Dates
+    names: tuple[Hashable, ...] | None
 
 
 class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
@@ -35,7 +56,8 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
 
     where :math:`\hat x_t` is predicted from the values before :math:`t`. With the parameters
     fixed, no feature uses its own row's value or a later one, so the target itself can be a
-    column of ``X``.
+    column of ``X``. With a `horizon` of :math:`h`, no feature uses a value after :math:`t - h`:
+    the prediction is made from there, and the innovations are those from lag :math:`h` on.
 
     Rows are placed as in ``predict_one_step``: by date if they have dates, and otherwise
     directly after the training rows unless they equal them.
@@ -48,12 +70,20 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         :math:`k`. An innovation that is unknown, because its value is missing or precedes the
         series, is given as its expectation, zero.
     n_jobs : int, default=None
-        The number of columns to fit at once, on joblib.
+        The number of columns, or of ids, to fit at once on joblib.
+    id_col : str or list of str, default=None
+        The columns, or levels of the index, that tell the series of a long frame apart. Each id
+        gets models of its own. One that fails, or that `fit` never saw, gets NaN and a warning.
+        Neither ids nor dates are passed on.
+    horizon : int, default=1
+        :math:`h`, the longest forecast that the features are to serve.
 
     Attributes
     ----------
-    estimators_ : list of forecasters
-        One for each column.
+    estimators_ : list of forecasters, or dict
+        One for each column. With `id_col`, such a list for each id.
+    failures_ : dict
+        With `id_col`, the reason why each failed id has no models.
     n_features_in_ : int
         The number of columns seen in `fit`, a datetime column included.
     feature_names_in_ : ndarray of str
@@ -76,11 +106,19 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
     """
 
     def __init__(
-        self, estimator: Any = None, n_innovations: int = 1, *, n_jobs: int | None = None
+        self,
+        estimator: Any = None,
+        n_innovations: int = 1,
+        *,
+        n_jobs: int | None = None,
+        id_col: Any = None,
+        horizon: int = 1,
     ) -> None:
         self.estimator = estimator
         self.n_innovations = n_innovations
         self.n_jobs = n_jobs
+        self.id_col = id_col
+        self.horizon = horizon
 
     def fit(self, X: Data, y: Data = None) -> Self:
         """Fit a model to each column.
@@ -96,22 +134,29 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         self
         """
         lags = check_int(self.n_innovations, "n_innovations", high=MAX_AR_ORDER)
+        horizon = check_int(self.horizon, "horizon", low=1, high=MAX_HORIZON)
         estimator = BurgAR() if self.estimator is None else self.estimator
         if not isinstance(estimator, BaseForecaster) or estimator._multivariate:
             raise TypeError(
                 "estimator must be an sk_arma forecaster of one series, such as BurgAR() or "
                 f"ARIMA(); got {estimator!r}."
             )
-        values, dates, labels, _ = read_table(X, "X")
-        table = as_table(values, labels is not None)
-        axis, positions = find_steps(dates, table)
-        table = spread(table, positions)
-        estimators = Parallel(n_jobs=check_jobs(self.n_jobs))(
-            delayed(_fit_column)(clone(estimator), Training(series, table[:, :0], axis=axis), name)
-            for name, series in zip(labels or range(table.shape[1]), table.T.copy(), strict=True)
-        )
+        failures = None
+        if self.id_col is None:
+            values, dates, labels, _ = read_table(X, "X")
+            series = _Series(as_table(values, labels is not None), dates, labels)
+            estimators: Any = _fit_series(estimator, series, check_jobs(self.n_jobs))
+        else:
+            rows = read_long(X, self.id_col)
+            dates, labels = rows.dates, rows.names
+            estimators, failures = _fit_ids(estimator, rows, self.n_jobs)
         check_columns(self, X, reset=True)
-        self.estimators_, self._lags = estimators, lags
+        self.estimators_, self._lags, self._horizon = estimators, lags, horizon
+        self._id_col, self._spelling = self.id_col, dates.spelling
+        if failures is not None:
+            self.failures_ = failures
+        elif hasattr(self, "failures_"):
+            del self.failures_
         is_frame = hasattr(X, "columns") and labels is not None
         self._kept = (
             [j for j, c in enumerate(X.columns) if c in (labels or ())] if is_frame else None
@@ -133,21 +178,18 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         ndarray of shape (n, n_series * (1 + n_innovations))
         """
         check_is_fitted(self)
+        if self._id_col is not None:
+            return self._transform_ids(X)
         values, dates, labels, _ = read_table(X, "X", self.estimators_[0]._fitted.layout.axis)
         if labels is not None:  # names first: a renamed column may hold anything
             check_columns(self, X, reset=False)
         table = as_table(values, labels is not None)
         if labels is None:
             check_columns(self, table, reset=False)
-        if table.shape[1] != len(self.estimators_):
-            raise ValueError(
-                f"X has {table.shape[1]} series, but {len(self.estimators_)} were fitted. Pass the "
-                "same columns, with the dates in the same place."
-            )
-        check_cells(table.size * (1 + self._lags), "Use fewer innovations or rows.")
+        self._check_width(table, len(self.estimators_))
         dates = dates._replace(unlabelled=blank_rows(dates, table))
-        pairs = zip(self.estimators_, table.T, strict=True)
-        return np.hstack([_features(model, series, dates, self._lags) for model, series in pairs])
+        series = _Series(table, dates, labels)
+        return _transform_series(self.estimators_, series, self._lags, self._horizon)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return ``<column>_prediction``, ``<column>_innovation_lag1`` and so on.
@@ -166,13 +208,80 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
             names = [names[j] for j in self._kept]
         elif input_features is None and self._name is not None:
             names = [self._name]
-        kinds = ["prediction", *(f"innovation_lag{k + 1}" for k in range(self._lags))]
+        kinds = ["prediction", *(f"innovation_lag{k + self._horizon}" for k in range(self._lags))]
         return np.array([f"{name}_{kind}" for name in names for kind in kinds], dtype=object)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _check_width(self, table: FloatArray, fitted: int) -> None:
+        if table.shape[1] != fitted:
+            raise ValueError(
+                f"X has {table.shape[1]} series, but {fitted} were fitted. Pass the same columns, "
+                "with the dates in the same place."
+            )
+        check_cells(table.size * (1 + self._lags), "Use fewer innovations or rows.")
+
+    def _transform_ids(self, X: Data) -> FloatArray:
+        if hasattr(X, "columns"):
+            check_columns(self, X, reset=False)
+        rows = read_long(X, self._id_col, self._spelling)
+        self._check_width(rows.values, len(next(iter(self.estimators_.values()))))
+        ids, places, each = _split(rows)
+        verb = functools.partial(_transform_series, lags=self._lags, horizon=self._horizon)
+        outcomes = run_each(verb, [self.estimators_.get(key) for key in ids], each, n_jobs=1)
+        for i, key in enumerate(ids):
+            if key not in self.estimators_ and key not in self.failures_:
+                outcomes[i] = Outcome(failure=_UNKNOWN)
+        check_some_succeeded(ids, outcomes, "transform")
+        report(ids, outcomes, "transform")
+        result = np.full((len(rows.is_kept), rows.values.shape[1] * (1 + self._lags)), np.nan)
+        kept = np.flatnonzero(rows.is_kept)
+        for own, outcome in zip(places, outcomes, strict=True):
+            if outcome.value is not None:
+                result[kept[own]] = outcome.value
+        return result
+
+
+def _split(rows: LongRows) -> tuple[list[Hashable], list[IntArray], list[_Series]]:
+    """Return the ids, which rows each has, and those rows."""
+    numbers, ids = number_series(rows.ids)
+    places = np.split(numbers.argsort(kind="stable"), np.bincount(numbers).cumsum()[:-1])
+    time, spelling = rows.dates.time, rows.dates.spelling
+    each = [
+        _Series(rows.values[own], Dates(None if time is None else time[own], spelling), rows.names)
+        for own in places
+    ]
+    return ids.tolist(), places, each
+
+
+def _fit_ids(
+    estimator: BaseForecaster, rows: LongRows, n_jobs: int | None
+) -> tuple[dict[Hashable, list[BaseForecaster]], dict[Hashable, str]]:
+    """Return the models of each id that has them, and the reason of each that has none."""
+    ids, _, each = _split(rows)
+    outcomes = run_each(_fit_series, [estimator] * len(ids), each, n_jobs, returns_models=True)
+    check_some_succeeded(ids, outcomes, "fit")
+    report(ids, outcomes, "fit", failures_in="failures_")
+    pairs = list(zip(ids, outcomes, strict=True))
+    models = {key: unpack(outcome.value) for key, outcome in pairs if outcome.failure is None}
+    return models, {key: outcome.failure for key, outcome in pairs if outcome.failure}
+
+
+def _fit_series(
+    estimator: BaseForecaster, series: _Series, n_jobs: int | None = 1
+) -> list[BaseForecaster]:
+    axis, positions = find_steps(series.dates, series.values)
+    table = spread(series.values, positions)
+    tasks = [
+        (clone(estimator), Training(column, table[:, :0], axis=axis), name)
+        for name, column in zip(series.names or range(table.shape[1]), table.T.copy(), strict=True)
+    ]
+    if n_jobs == 1:
+        return [_fit_column(*task) for task in tasks]
+    return Parallel(n_jobs=n_jobs)(delayed(_fit_column)(*task) for task in tasks)
 
 
 def _fit_column(estimator: BaseForecaster, data: Training, name: Any) -> BaseForecaster:
@@ -186,15 +295,31 @@ def _fit_column(estimator: BaseForecaster, data: Training, name: Any) -> BaseFor
         raise
 
 
-def _features(model: BaseForecaster, series: FloatArray, dates: Dates, lags: int) -> FloatArray:
+def _transform_series(
+    models: list[BaseForecaster], series: _Series, lags: int, horizon: int
+) -> FloatArray:
+    pairs = zip(models, series.values.T, strict=True)
+    return np.hstack([_features(model, y, series.dates, lags, horizon) for model, y in pairs])
+
+
+def _features(
+    model: BaseForecaster, series: FloatArray, dates: Dates, lags: int, horizon: int
+) -> FloatArray:
     fitted, rows = model._fitted, Rows(series, np.empty((len(series), 0)), dates)
     span = fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
     predicted = fitted.predict(span).mean
-    earlier = np.zeros(lags)
+    reach = lags + horizon - 1  # of the oldest innovation
+    earlier = np.zeros(reach)
     if lags and not span.in_sample:
-        last = model._history.y[-lags:] - model._fitted.in_sample.mean[-lags:]
-        earlier[lags - len(last) :] = last
+        last = model._history.y[-reach:] - fitted.in_sample.mean[-reach:]
+        earlier[reach - len(last) :] = last
     innovations = np.nan_to_num(np.concatenate([earlier, span.y - predicted]))
     past = innovations[np.maximum(span.rows, 0)[:, None] + np.arange(lags)[::-1]]
     past[span.rows == NOWHERE] = np.nan
+    if horizon > 1:  # the origins of the first rows after training lie inside it
+        whole = span.y if span.in_sample else np.concatenate([model._history.y, span.y])
+        steps = np.sort(span.rows[span.rows != NOWHERE])
+        predicted = np.full(len(span.y), np.nan)
+        offset = len(whole) - len(span.y)
+        predicted[steps] = means_ahead(fitted.model, whole, horizon, offset + steps)
     return np.column_stack([model._finite(predicted, span), past])

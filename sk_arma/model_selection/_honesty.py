@@ -51,13 +51,11 @@ def changed_rows(first: Data, second: Data) -> BoolArray:
     return changed
 
 
-def looks_ahead(X: Data, columns: list[int], allowed: int) -> ValueError:
+def looks_ahead(columns: list[int], allowed: int) -> ValueError:
     """Return the error for features that are honest for only `allowed` steps."""
-    labels = getattr(X, "columns", None)
-    name = columns[0] if labels is None else labels[columns[0]]
     shorter = f"Use horizon={allowed}, or" if allowed else "Drop that column, or"
     return ValueError(
-        f"Column {name!r} of X is the series itself, and {allowed + 1} step"
+        f"Column {columns[0]} of X is the series itself, and {allowed + 1} step"
         f"{'s' * (allowed > 0)} ahead the regressors depend on its values after the origin. "
         f"{shorter} reach back at least as far as the horizon, with the lags of LagFeatures or "
         "the horizon of OneStepFeatures."

@@ -38,7 +38,7 @@ def replay_panel(estimator: Any, X: Data, y: Data, id_col: Any, plan: Plan) -> p
     check_some_succeeded(ids, outcomes, "backtest")
     counts = [0 if outcome.value is None else len(outcome.value) for outcome in outcomes]
     check_cells(sum(counts) * len(plan.value_names), "Use a longer step or fewer series.")
-    report(ids, outcomes, "backtest", stored=False)
+    report(ids, outcomes, "backtest", failures_in="the result's attrs['failures']")
     tables = [outcome.value for outcome in outcomes if outcome.value is not None]
     keys = pd.DataFrame(id_columns(panel.ids.repeat(counts), columns.id_names))
     results = pd.concat([keys, pd.concat(tables, ignore_index=True)], axis=1)

@@ -184,7 +184,7 @@ def _run(
                     changed = changed_rows(table, other)[is_future]
                 if changed.any():
                     allowed = pool.positions[test][changed][0] - origin
-                    raise looks_ahead(pool.X, targets, int(allowed))
+                    raise looks_ahead(targets, int(allowed))
             results.append((np.full(len(mean), origin - 1), np.arange(test.start, test.stop), mean))
     except (TypeError, ValueError) as error:
         error.add_note(f"This was at the backtest's origin after {origin} steps.")

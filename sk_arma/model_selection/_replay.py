@@ -27,7 +27,7 @@ def replay_series(estimator: Any, X: Data, y: Data, plan: Plan) -> pd.DataFrame:
     if history.y is not None:
         targets = target_columns(history.X, as_columns(np.asarray(history.y)))
     if targets and isinstance(estimator, BaseForecaster):
-        raise looks_ahead(history.X, targets, 0)
+        raise looks_ahead(targets, 0)
     frozen_end = find_frozen_end(estimator, history, labels, origins[0])
     fits = plan.fits(origins) if frozen_end is None else [(frozen_end, origins)]
     forecasts = plan.run(functools.partial(_run, estimator, history, targets, plan), fits)
@@ -60,7 +60,7 @@ def _run(
                 changed = changed_rows(X, other)
                 if changed.any():
                     allowed = history.positions[test][changed][0] - origin
-                    raise looks_ahead(history.X, targets, int(allowed))
+                    raise looks_ahead(targets, int(allowed))
             time = None if history.time is None else history.time[test]
             values = _forecast(forecaster, X, y, time, plan.level)
             results.append((np.full(len(values), origin - 1), history.positions[test], values))

@@ -213,7 +213,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         given = set(ids)
         absent = [key for key in self._models if key not in given]
         everything = outcomes + [Outcome(failure=_ABSENT)] * len(absent)
-        report(ids + absent, everything, "forecast", stored=False)
+        report(ids + absent, everything, "forecast")
         paths = [outcome.value for outcome in outcomes]
         return long_frame(
             panel.ids, paths, columns, self._told.code or panel.clock.code, names=names
@@ -441,7 +441,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self, name: str, verb: Callable[..., Any], panel: Panel, seeds: list[int] | None = None
     ) -> list[Any]:
         outcomes = self._attempt(name, verb, panel, seeds)
-        report(panel.ids.tolist(), outcomes, name, stored=False)
+        report(panel.ids.tolist(), outcomes, name)
         return [outcome.value for outcome in outcomes]
 
     def _store(self, ids: list[Hashable], outcomes: list[Outcome], name: str) -> None:
@@ -455,7 +455,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
                     messages = self.warnings_.setdefault(key, [])
                     if (message := f"{category.__name__}: {text}") not in messages:
                         messages.append(message)
-        report(ids, outcomes, name, stored=True)
+        report(ids, outcomes, name, failures_in="failures_", warnings_in="warnings_")
 
 
 def _steps_and_rows(first: Data, X: Data) -> tuple[Any, Data]:

@@ -167,7 +167,7 @@ def test_a_forecaster_refuses_the_lag_of_a_gap():
         (1, None, LONG.drop(columns="shop"), "2024-01-06 appears twice.*id_col"),
         (1, "shop", pd.concat([LONG, LONG[3:4]]), "2024-01-04 appears twice"),
         (1, "store", LONG, "id_col must name one column"),
-        (1, ["shop"], LONG, "id_col must name one column"),
+        (1, ["shop", "shop"], LONG, "id_col must name one column"),
         (1, "shop", LONG.assign(shop=LONG["shop"].mask(LONG.index == 4)), "missing at position 4"),
         (1, "shop", LONG.iloc[[0, 3, 10, 27, 55, 91]], "no regular step"),
         (1, "shop", LONG.assign(note="busy"), "busy"),

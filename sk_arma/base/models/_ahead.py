@@ -32,18 +32,19 @@ def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> F
 def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> FloatArray:
     """Forecast from all origins at once; NaN where the state is not yet known.
 
-    The state moves as ``a[t + 1, i] = transition[i] a[t, 0] + a[t, i + 1] + gain[t, i] v[t]``,
-    where ``a[t, 0]`` is the prediction and ``v[t]`` its error. So each element follows from the
-    next for all `t` together. A forecast weighs them by the responses of the AR part alone.
+    The state moves as ``a[t + 1, i] = a[t, i + 1] + transition[i] u[t] - gain[t, i] v[t]``, where
+    ``v[t]`` is the error of prediction, and a missing ``u[t]`` is its prediction. So each element
+    follows from the next for all `t` together. A forecast weighs the elements by the responses of
+    the AR part alone.
     """
     gains = np.empty((len(u), kalman.size))
     predicted = kalman.run(kalman.start(), u, gains=gains)[0]
-    is_seen = ~np.isnan(u)
+    filled = np.where(np.isnan(u), predicted, u)
     responses = psi_weights(kalman.transition, [], horizon)
     element, total = np.zeros(len(u) + 1), np.zeros(len(u) + 1)
     for i in reversed(range(kalman.size)):
-        news = np.where(is_seen, gains[:, i] * (u - predicted), 0.0)
-        element = np.r_[0.0, kalman.transition[i] * predicted + element[:-1] + news]
+        news = kalman.transition[i] * filled - gains[:, i] * (filled - predicted)
+        element = np.r_[0.0, element[:-1] + news]
         if i < horizon:
             total += responses[horizon - 1 - i] * element
     # Entry t of the total is the forecast of step t + horizon - 1. A diffuse element may lie
