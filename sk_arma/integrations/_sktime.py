@@ -15,8 +15,8 @@ from ._wrapped import (
     catch_up,
     check_forecaster,
     has_transformers,
+    in_sample,
     is_dated,
-    one_step_means,
 )
 
 try:
@@ -112,7 +112,7 @@ class SktimeForecaster(BaseForecaster):
         past, future = self._split(fh)
         means = []
         if len(past):
-            known = one_step_means(self.estimator_, *self._history())
+            known = in_sample(self.estimator_, *self._history())["predicted"]
             means.append(known.loc[self._own(past)].to_numpy())
         if len(future):
             means.append(self._ask_ahead(future, X, lambda model, rows: model.predict(rows)))

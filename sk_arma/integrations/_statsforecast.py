@@ -14,8 +14,8 @@ from ._wrapped import (
     ask_in_sample,
     catch_up,
     check_forecaster,
+    in_sample,
     last_step,
-    one_step_means,
 )
 
 Percentages: TypeAlias = Sequence[float] | None
@@ -224,7 +224,8 @@ class StatsForecastModel:
         return {"mean": result.mean} | _limits("", levels, result.lower, result.upper)
 
     def _in_sample(self, X: pd.DataFrame, y: pd.Series, level: Percentages) -> Columns:
-        means = one_step_means(self.estimator_, X, y, len(self._y)).to_numpy()
+        known = in_sample(self.estimator_, X, y, len(self._y))
+        means = known["predicted"].to_numpy()
         levels = _sorted_levels(level)
         if not levels:
             return {"fitted": means}
@@ -233,7 +234,11 @@ class StatsForecastModel:
             result = forecaster.forecast(X=rows, level=[one / 100 for one in levels])
             return np.stack([result.lower, result.upper], axis=1)
 
-        found = ask_in_sample(self.estimator_, X, y, len(self._y), y.index, ends)
+        # A step has no interval if it lacks a regressor, as the first steps lack their lags.
+        has_begun = known["actual"].notna().cummax().to_numpy()
+        steps = y.index[has_begun & X.notna().all(axis=1).to_numpy()]
+        found = np.full((len(y), 2, len(levels)), np.nan)
+        found[steps] = ask_in_sample(self.estimator_, X, y, len(self._y), steps, ends)
         return {"fitted": means} | _limits("fitted-", levels, found[:, 0], found[:, 1])
 
 

@@ -86,10 +86,10 @@ def catch_up(fitted: Any, X: pd.DataFrame, y: pd.Series) -> tuple[Any, pd.DataFr
     return forecaster, rows.iloc[len(y) :]
 
 
-def one_step_means(fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int) -> pd.Series:
-    """Return the one-step predictions of a series, whose first `n_fitted` rows were fitted."""
+def in_sample(fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int) -> pd.DataFrame:
+    """Return the table `in_sample` for a series, whose first `n_fitted` rows were fitted."""
     forecaster = catch_up(fitted, X.iloc[n_fitted:], y.iloc[n_fitted:])[0]
-    return forecaster.in_sample()["predicted"]
+    return forecaster.in_sample()
 
 
 def ask_in_sample(
@@ -116,8 +116,8 @@ def _ask_dated_twin(
     X_twin, y_twin = X.set_axis(labels), y.set_axis(labels)
     with record_warnings():  # those of the first fit again, and of the labels
         twin = clone(fitted).fit(X_twin.iloc[:n_fitted], y_twin.iloc[:n_fitted])
-        own = one_step_means(fitted, X, y, n_fitted)
-        again = one_step_means(twin, X_twin, y_twin, n_fitted)
+        own = in_sample(fitted, X, y, n_fitted)["predicted"]
+        again = in_sample(twin, X_twin, y_twin, n_fitted)["predicted"]
         if len(own) != len(again) or not np.allclose(own, again, 1e-9, 0, equal_nan=True):
             raise ValueError(
                 "In-sample intervals of a series without dates need a second fit, and that gave "

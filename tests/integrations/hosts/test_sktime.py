@@ -18,7 +18,14 @@ from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.split import ExpandingWindowSplitter
 from sktime.utils.estimator_checks import check_estimator
 
-from sk_arma import ARIMA, AutoARIMA, AveragedARIMA, FourierFeatures, LagFeatures
+from sk_arma import (
+    ARIMA,
+    AutoARIMA,
+    AveragedARIMA,
+    FourierFeatures,
+    LagFeatures,
+    make_forecast_pipeline,
+)
 from sk_arma.datasets import load_airline, load_macro
 from sk_arma.integrations import SktimeForecaster
 
@@ -150,9 +157,11 @@ def test_rolling_forecasts_are_one_step_predictions(y):
     assert_allclose(found, clone(MODEL).fit(VALUES[:60]).predict_one_step(VALUES[60:])[1:])
 
 
-def test_a_pipelines_fourier_terms_stay_in_phase(y, X):
-    X = X if y.index.dtype == np.int64 else None  # without dates, the transformer needs a column
-    forecaster = SktimeForecaster(make_pipeline(FourierFeatures(12, 1), MODEL)).fit(y[:50], X)
+@pytest.mark.parametrize("make", [make_pipeline, make_forecast_pipeline])
+def test_a_pipelines_fourier_terms_stay_in_phase(make, y, X):
+    needs_a_column = make is make_pipeline and y.index.dtype == np.int64
+    X = X if needs_a_column else None
+    forecaster = SktimeForecaster(make(FourierFeatures(12, 1), MODEL)).fit(y[:50], X)
     forecaster.update(y[50:57], X, update_params=False)
     angle = 2 * np.pi * np.arange(72) / 12
     waves = pd.DataFrame({"sin": np.sin(angle), "cos": np.cos(angle)}, INDEXES["periods"])
@@ -163,8 +172,9 @@ def test_a_pipelines_fourier_terms_stay_in_phase(y, X):
     assert_allclose(found, alone.predict_quantiles(rows, [0.2]), rtol=1e-7)
 
 
-def test_a_pipelines_lags_come_from_the_steps_between(y, X):
-    pipe = make_pipeline(LagFeatures([2]), MODEL)
+@pytest.mark.parametrize("make", [make_pipeline, make_forecast_pipeline])
+def test_a_pipelines_lags_come_from_the_steps_between(make, y, X):
+    pipe = make(LagFeatures([2]), MODEL)
     forecaster = SktimeForecaster(pipe).fit(y[:50], X[:50])
     forecaster.update(y[50:55], X[50:55], update_params=False)
     lagged = pd.DataFrame(PRICE, INDEXES["periods"]).shift(2)
@@ -187,9 +197,10 @@ def test_categories_need_a_pipeline_that_encodes_them(y):
     assert_allclose(found, clone(MODEL).fit(is_high[:60], VALUES[:60]).predict(is_high[60:63]))
 
 
-def test_a_search_over_a_pipeline(y, X):
+@pytest.mark.parametrize("make", [make_pipeline, make_forecast_pipeline])
+def test_a_search_over_a_pipeline(make, y, X):
     search = GridSearchCV(
-        make_pipeline(StandardScaler(), ARIMA()),
+        make(StandardScaler(), ARIMA()),
         {"arima__order": [(0, 0, 0), (2, 1, 0)]},
         cv=TimeSeriesSplit(3),
         error_score="raise",

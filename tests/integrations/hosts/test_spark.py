@@ -14,7 +14,7 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 
-from sk_arma import ARIMA, AutoARIMA, PanelForecaster
+from sk_arma import ARIMA, AutoARIMA, FourierFeatures, PanelForecaster, make_forecast_pipeline
 from sk_arma.datasets import load_macro
 from sk_arma.exceptions import TimeIndexWarning
 from sk_arma.integrations import forecast_spark
@@ -245,6 +245,15 @@ def test_future_regressors_come_in_rows_without_a_target(spark):
     found = collect(forecast_spark(given, MODEL, 2, **options))
     assert_same(found[:4], expected.assign(time=expected["time"].dt.date))
     assert "future values" in found["failure"][4]
+
+
+def test_a_forecast_pipeline_gets_the_dates(spark):
+    pipe = make_forecast_pipeline(FourierFeatures("365.25D", 1), MODEL)
+    frame = long(MONTHS)
+    given = shuffled(spark, frame, "series string, time timestamp_ntz, y double")
+    assert_same(
+        collect(forecast_spark(given, pipe, 3)), PanelForecaster(pipe).fit(frame).forecast(3)
+    )
 
 
 def test_a_search_over_a_pipeline_with_categories(spark):

@@ -18,7 +18,17 @@ from statsforecast import StatsForecast
 from statsforecast.models import MSTL, Naive
 from statsforecast.utils import ConformalIntervals
 
-from sk_arma import ARIMA, VAR, AutoARIMA, AveragedARIMA, BurgAR, FourierFeatures, PanelForecaster
+from sk_arma import (
+    ARIMA,
+    VAR,
+    AutoARIMA,
+    AveragedARIMA,
+    BurgAR,
+    FourierFeatures,
+    LagFeatures,
+    PanelForecaster,
+    make_forecast_pipeline,
+)
 from sk_arma.datasets import load_airline, load_macro
 from sk_arma.integrations import StatsForecastModel
 
@@ -166,11 +176,15 @@ def test_a_sliding_window_is_fitted_anew_or_refused():
         host().cross_validation(refit=False, **options)
 
 
-def test_a_pipelines_fourier_terms_stay_in_phase_without_refitting():
+@pytest.mark.parametrize(
+    ("make", "with_price"),
+    [(make_pipeline, True), (make_forecast_pipeline, False)],  # a plain one needs some column
+)
+def test_a_pipelines_fourier_terms_stay_in_phase_without_refitting(make, with_price):
     y = SERIES["air"][:61]
-    pipe = make_pipeline(FourierFeatures(12, 1), ARIMA((1, 0, 0)))
+    pipe = make(FourierFeatures(12, 1), ARIMA((1, 0, 0)))
     result = host(pipe).cross_validation(
-        df=long({"air": y}, with_price=True), h=4, n_windows=2, step_size=7, refit=False
+        df=long({"air": y}, with_price=with_price), h=4, n_windows=2, step_size=7, refit=False
     )
     angle = 2 * np.pi * np.arange(len(y)) / 12
     X, n = np.column_stack([np.sin(angle), np.cos(angle)]), 50
@@ -178,6 +192,17 @@ def test_a_pipelines_fourier_terms_stay_in_phase_without_refitting():
     first = alone.predict(X[n : n + 4])
     second = alone.update(X[n:-4], y[n:-4]).predict(X[-4:])
     assert_allclose(result["M"], np.r_[first, second], rtol=1e-7)
+
+
+@pytest.mark.parametrize("make", [make_pipeline, make_forecast_pipeline])
+def test_fitted_values_are_nan_where_a_regressor_is_unknown(make):
+    y, X = SERIES["gdp"].copy(), PRICE[:60].copy()
+    y[-1] = X[-1] = np.nan
+    found = StatsForecastModel(make(LagFeatures([0, 2]), MODEL)).fit(y, X).predict_in_sample([80])
+    lagged = pd.DataFrame(X, pd.period_range("2000", periods=60, freq="M")).shift([0, 2])
+    expected = clone(MODEL).fit(lagged, y).forecast(lagged[2:-1], level=0.8)
+    for name, values in [("fitted-lo-80", expected.lower), ("fitted-hi-80", expected.upper)]:
+        assert_allclose(found[name], [np.nan, np.nan, *values, np.nan], rtol=1e-10)
 
 
 def test_a_search_chooses_for_each_series():
