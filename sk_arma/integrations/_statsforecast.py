@@ -260,7 +260,10 @@ def _sorted_levels(level: Percentages) -> list[float]:
 
 
 def _limits(prefix: str, levels: list[float], lower: FloatArray, upper: FloatArray) -> Columns:
-    """Name the limits, lowest first. statsforecast pairs them with a fallback's by position."""
+    """Name the limits, in the order of statsforecast's Naive and SeasonalNaive.
+
+    It stacks a fallback's columns under a model's by position, and those are the usual fallbacks.
+    """
     lows = [(f"{prefix}lo-{one}", lower[:, k]) for k, one in enumerate(levels)]
     highs = [(f"{prefix}hi-{one}", upper[:, k]) for k, one in enumerate(levels)]
-    return dict(lows[::-1] + highs)
+    return dict((lows[::-1] if prefix else lows) + highs)

@@ -39,7 +39,7 @@ SERIES = {
 }
 PRICE = MACRO[["unemployment"]].to_numpy()
 MODEL = ARIMA((1, 1, 0), trend="drift")
-LIMITS = ["M-lo-95", "M-lo-80", "M-hi-80", "M-hi-95"]
+LIMITS = ["M-lo-80", "M-lo-95", "M-hi-80", "M-hi-95"]
 
 
 def long(series=SERIES, *, with_price=False):
@@ -57,7 +57,7 @@ def host(estimator=MODEL, **options):
 
 def assert_holds(rows, forecast):
     """Compare statsforecast's rows with a forecast at the levels 80% and 95%."""
-    expected = forecast.to_frame()[["mean", "lower_95", "lower_80", "upper_80", "upper_95"]]
+    expected = forecast.to_frame()[["mean", "lower_80", "lower_95", "upper_80", "upper_95"]]
     assert_allclose(rows[["M", *LIMITS]], expected, rtol=1e-10)
 
 
@@ -226,14 +226,18 @@ def test_a_fallback_takes_over_a_series_that_fails():
     seasonal = ARIMA((1, 1, 0), (0, 1, 0, 12))
     with pytest.raises(ValueError, match="too short"):
         host(seasonal).forecast(df=frame, h=2)
-    naive = StatsForecast([Naive(alias="M")], "MS").forecast(df=frame, h=2, level=[80, 95])
+    alone = StatsForecast([Naive(alias="M")], "MS")
+    naive = alone.forecast(df=frame, h=2, level=[80, 95], fitted=True)
     forecaster = host(seasonal, fallback_model=Naive())
     for result in (
-        forecaster.forecast(df=frame, h=2, level=[80, 95]),
+        forecaster.forecast(df=frame, h=2, level=[80, 95], fitted=True),
         forecaster.fit(frame).predict(2, level=[80, 95]),
     ):
         pd.testing.assert_frame_equal(result[4:], naive[4:])
         assert_holds(result[:2], clone(seasonal).fit(SERIES["air"]).forecast(2, level=[0.8, 0.95]))
+    fitted = forecaster.forecast_fitted_values()
+    pd.testing.assert_frame_equal(fitted[-2:], alone.forecast_fitted_values()[-2:])
+    assert (fitted["M-lo-95"] < fitted["M-lo-80"])[13:72].all()
 
 
 def test_it_can_be_the_fallback():
