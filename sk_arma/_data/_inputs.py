@@ -16,6 +16,7 @@ from .._time import (
     blank_rows,
     common_dates,
     find_steps,
+    find_years,
     read_beside,
     read_table,
     spread,
@@ -54,6 +55,7 @@ class Training:
     axis: TimeAxis | None = None
     flat: bool = False  # a multivariate forecaster was given a 1-D series, and answers in kind
     owned: tuple[Term, ...] = ()  # further terms, that a model is to own
+    years: tuple[int, int] | None = None  # the first and the step, if those label undated rows
 
     @property
     def terms(self) -> Terms:
@@ -92,7 +94,8 @@ def read_training(X: Data, y: Data, *, multivariate: bool = False) -> Training:
         values = values[:, None]
     if positions is not None:
         values, regressors = lay_out(values, regressors, positions)
-    return Training(values, regressors, rows.x_names, rows.y_names, axis, flat)
+    years = find_years(X if y is None else y) if axis is None else None
+    return Training(values, regressors, rows.x_names, rows.y_names, axis, flat, years=years)
 
 
 def read_observed(

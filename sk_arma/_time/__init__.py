@@ -22,7 +22,7 @@ from ._frames import (
     with_dates,
 )
 from ._ids import count_within, id_columns, id_names, lacks_id, number_series, take_ids
-from ._labels import Dates, Like, read_labels, seem_time
+from ._labels import Dates, Like, find_years, read_labels, seem_time
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
 from ._series import read_pair, read_series, trim
@@ -50,6 +50,7 @@ __all__ = [
     "find_code",
     "find_steps",
     "find_time",
+    "find_years",
     "gather",
     "has_field",
     "id_columns",

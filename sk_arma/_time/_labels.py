@@ -217,6 +217,18 @@ def _check_numbers(labels: pd.Index, name: str) -> Dates:
     return Dates(unlabelled=labels.isna() if labels.hasnans else None)
 
 
+def find_years(data: Any) -> tuple[int, int] | None:
+    """Return the first year and the step, if a pandas index holds evenly spaced whole years."""
+    labels = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+    if labels is None or labels.dtype.kind not in "iuf" or len(labels) < 2 or labels.hasnans:
+        return None
+    first, last = labels[0], labels[-1]
+    if not (YEARS.start <= first < last < YEARS.stop and first % 1 == 0):
+        return None
+    steps = np.diff(labels.to_numpy(dtype=np.float64))
+    return (int(first), int(steps[0])) if (steps == int(steps[0])).all() else None
+
+
 def _are_spans(labels: pd.Index) -> bool:
     return isinstance(labels, pd.IntervalIndex) and labels.left.dtype.kind in "mM"
 

@@ -1,5 +1,6 @@
 """The verbs of every forecaster, written once. Nothing here is public except `Forecast`."""
 
+from ._backtest_table import BacktestTable
 from ._composite import (
     Chain,
     clone_apart,
@@ -21,6 +22,7 @@ from ._with_inference import Inference
 
 __all__ = [
     "Ahead",
+    "BacktestTable",
     "BaseForecaster",
     "Chain",
     "Delegating",

@@ -131,6 +131,7 @@ class UnivariateForecaster(Inference, InSample):
         facts["Intervals"] = f"{100 * level:g}%" + (", from sandwich errors" if robust else "")
         table = self._coefficient_table(matrix, level)
         notes = [*doubts, *findings, *remarks, *self._summary_notes()]
+        notes += _disagreements(table, level)
         return Summary(
             self._summary_title(), facts, {"Coefficients": table, **self._summary_tables()}, notes
         )
@@ -271,6 +272,19 @@ class UnivariateForecaster(Inference, InSample):
             "Ljung-Box p-value": plain.pvalue,
         }
         return facts, notes
+
+
+def _disagreements(table: pd.DataFrame, level: float) -> list[str]:
+    """Explain the rows whose p-value and interval give different verdicts on zero."""
+    excludes_zero = (table["lower"] > 0) | (table["upper"] < 0)
+    differs = table["p_value"].notna() & (excludes_zero != (table["p_value"] < 1 - level))
+    if not differs.any():
+        return []
+    return [
+        f"For {_join(table.index[differs])}, the p-value and the interval disagree about zero. "
+        "The p-value takes the estimate to be normal. The interval allows for its skew and its "
+        "heavier tails in a series of this length, so prefer the interval."
+    ]
 
 
 def _has_season(seasonal_order: Any) -> bool:

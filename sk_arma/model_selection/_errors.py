@@ -1,13 +1,11 @@
 """Sum up a backtest."""
 
-import re
 from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 
-_NEEDED = ("origin", "time", "horizon", "actual", "mean", "error")
-_LOWER = re.compile(r"lower(_\d+(?:\.\d+)?(?:e-\d+)?)?")  # lower, lower_80, lower_97.5
+from ..base import BacktestTable
 
 
 def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
@@ -39,9 +37,9 @@ def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
     >>> backtest_errors(results)["n"].to_dict()
     {('cpi', 1): 19, ('cpi', 2): 19, ('unemployment', 1): 19, ('unemployment', 2): 19}
     """
-    check_results(results)
+    layout = BacktestTable(results)
     if by is None:
-        by = [*id_columns_of(results), "horizon"]
+        by = [*layout.id_columns, "horizon"]
     names = by if isinstance(by, list) else [by]
     if not all(isinstance(name, Hashable) and name in results.columns for name in names):
         raise ValueError(f"by must name columns among {results.columns.tolist()}; got {by!r}.")
@@ -49,36 +47,14 @@ def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
     error, size = seen["error"], seen["actual"].abs() + seen["mean"].abs()
     losses = {"bias": error, "mae": error.abs(), "rmse": error**2}
     losses["smape"] = 200 * error.abs() / size.where(size > 0, 1.0)
-    for suffix in interval_suffixes(results):
+    for suffix in layout.interval_suffixes:
         ends = seen[f"lower{suffix}"], seen[f"upper{suffix}"]
         losses[f"coverage{suffix}"] = seen["actual"].between(*ends)
     keys = [seen[name] for name in names] or pd.Series("all", index=seen.index)
     # Ids keep the order in which they came, and need not be sortable.
-    is_sorted = set(names).isdisjoint(id_columns_of(results))
+    is_sorted = set(names).isdisjoint(layout.id_columns)
     groups = pd.DataFrame(losses).groupby(keys, sort=is_sorted, observed=True)
     table = groups.mean()
     table["rmse"] **= 0.5
     table.insert(0, "n", groups.size())
     return table
-
-
-def check_results(results: Any) -> None:
-    if not (isinstance(results, pd.DataFrame) and set(_NEEDED) <= set(results.columns)):
-        raise ValueError(
-            f"results must be the frame that backtest returns, with the columns {_NEEDED}."
-        )
-
-
-def id_columns_of(results: pd.DataFrame) -> list[Hashable]:
-    """Return the columns that tell the series apart: a panel's come first, and a system has one."""
-    names = results.columns.tolist()
-    leading = names[: min(names.index(name) for name in _NEEDED)]
-    return ["series"] if "series" in names and "series" not in leading else leading
-
-
-def interval_suffixes(results: pd.DataFrame) -> list[str]:
-    """Return what follows "lower" and "upper" in each interval's columns: "" or such as "_80"."""
-    matches = (_LOWER.fullmatch(str(name)) for name in results.columns)
-    suffixes = [match[1] or "" for match in matches if match]
-    suffixes = [suffix for suffix in suffixes if f"upper{suffix}" in results]
-    return [""] if "" in suffixes else suffixes

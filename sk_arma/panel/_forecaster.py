@@ -340,10 +340,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         Returns
         -------
         DataFrame
-            Indexed by id. For coefficients, call ``estimators_[id].summary()``.
+            Indexed by id. Estimators that look for them add ``season_lengths``, and ``n_events``
+            and ``events``, which names the kind and start of each. For coefficients, call
+            ``estimators_[id].summary()``.
         """
         panel = self._future(1, None)
-        rows = self._values("summary", _verbs.describe, panel)
+        verb = functools.partial(_verbs.describe, code=self._told.code)
+        rows = self._values("summary", verb, panel)
         index = panel.ids[[row is not None for row in rows]]
         names = self._columns.id_names
         index = index.rename(names[0] if len(names) == 1 else names)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
-from .._time import dates_alone, read_table
+from .._time import dates_alone, encode, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
 from ..base import BaseForecaster, Chain, frozen_parts, is_frozen_forecaster, last_part
 from ._pipelines import Since, remember, transform_after, transform_history
@@ -125,11 +125,22 @@ def sample(
     return forecaster.sample(steps, X, n_paths=n_paths, bootstrap=bootstrap, random_state=seed)
 
 
-def describe(member: Member, _: Piece) -> dict[str, Any]:
+def describe(member: Member, _: Piece, code: str | None) -> dict[str, Any]:
+    """Return a row of the summary. `code` is how integers stand for time, if they do."""
     forecaster = last_step(member[0])
     facts = {name: getattr(forecaster, f"{name}_", None) for name in _SUMMARY}
     observed = int(np.count_nonzero(~np.isnan(forecaster._history.y)))
-    return {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
+    row = {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
+    if hasattr(forecaster, "season_lengths_"):
+        row["season_lengths"] = forecaster.season_lengths_
+    if hasattr(forecaster, "outliers_"):
+        events = forecaster.outliers_
+        starts = pd.Index(events["start"])
+        if code is not None and starts.dtype.kind not in "iu":
+            starts = pd.Index(encode(starts, code))
+        row["n_events"] = len(events)
+        row["events"] = ", ".join(map("{} {}".format, events["kind"], starts.astype(str)))
+    return row
 
 
 def _reach(member: Member, piece: Piece, steps: int | None = None) -> tuple[Any, Data]:

@@ -1,6 +1,6 @@
 """The way of a pipeline's rows: to their place in time, and through the transformers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,10 @@ import pandas as pd
 
 from .._data import check_steps, is_count, is_table_or_dates
 from .._time import STEP, Dates
-from .._utils import Data, IntArray
+from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, reach_forecaster
 from ._rows import Columns, Given, is_dated, read_future, read_observed
-from ._transformers import fit_transform, is_skipped, transform
+from ._transformers import fit_transform, is_skipped, offer, transform, wants_dates
 
 
 def check_steps_of_pipeline(steps: Any) -> None:
@@ -61,7 +61,6 @@ class Route:
     def fit(cls, steps: list[Any], X: Data, y: Data) -> "Route":
         """Fit the steps in place."""
         given = read_observed(X, y)
-        assert given.y is not None
         columns, time, order = Columns.of(given), given.dates.time, given.order
         if time is None:
             index = pd.RangeIndex(len(order), name=STEP)
@@ -69,11 +68,17 @@ class Route:
             is_sorted = np.array_equal(order, np.arange(len(time)))
             index = time if is_sorted else time[order]
         rows = columns.with_date_column(given.X.iloc[order].set_axis(index))
-        series = given.y.iloc[order].set_axis(index)
+        series = given.series(order, index)
         *transformers, last = steps
-        for step in transformers:
-            rows = rows if is_skipped(step) else fit_transform(step, rows, series)
+        dated_steps = []
+        for i, step in enumerate(transformers):
+            if is_skipped(step):
+                continue
+            if wants_dates(step, rows):
+                dated_steps.append(i)
+            rows = fit_transform(step, offer(rows, with_dates=i in dated_steps), series)
         last.fit(rows, series)
+        columns = replace(columns, dated_steps=tuple(dated_steps))
         return cls(transformers, reach_forecaster(last, None)[0], columns)
 
     def future(self, steps: Data, X: Data) -> pd.DataFrame:
@@ -95,17 +100,15 @@ class Route:
     def observed(self, X: Data, y: Data, *, is_new: bool = False) -> tuple[pd.DataFrame, Data]:
         """Return the forecaster's regressors and series for the arguments of `score`."""
         given = read_observed(X, y, self.columns.spelling)
-        assert given.y is not None
         regressors = self._regressors(given, self._place(given, may_repeat=not is_new))
-        return regressors, given.y.set_axis(regressors.index)
+        return regressors, given.series(slice(None), regressors.index)
 
     def update(self, X: Data, y: Data) -> pd.DataFrame:
         """Advance the forecaster, and return the new value of `since`."""
         given = read_observed(X, y, self.columns.spelling)
-        assert given.y is not None
         rows = self._place(given, may_repeat=False)
         regressors = self._regressors(given, rows)
-        self.forecaster.update(regressors, given.y.set_axis(regressors.index))
+        self.forecaster.update(regressors, given.series(slice(None), regressors.index))
         return rows.copy() if self.since is None else _stack(self.since, rows)
 
     def _place(self, given: Given, *, may_repeat: bool) -> pd.DataFrame:
@@ -117,17 +120,24 @@ class Route:
         rows = self.columns.conform(given.X).iloc[order]
         if time is not None and fitted.layout.axis is not None:
             return rows.set_axis(time[order].rename(self.columns.time_name))
-        seen: IntArray | None = None
-        if may_repeat and given.y is not None:
-            values = given.y.to_numpy()[order]
-            shape = fitted.layout.y.shape[1:]
-            if values.size == len(values) * np.prod(shape):
-                seen = fitted.find_repeat(values.reshape(-1, *shape))
+        seen = self._find_repeat(given.y[order]) if may_repeat and given.y is not None else None
         if seen is None:
             index = fitted.index(fitted.length, len(rows))
         else:
             index = fitted.index(0, fitted.length)[seen]
         return rows.set_axis(index.rename(self.columns.time_name if is_dated(index) else STEP))
+
+    def _find_repeat(self, values: FloatArray) -> IntArray | None:
+        """Return the positions of values that are all that the forecaster has seen."""
+        fitted = self.forecaster._fitted
+        history = fitted.data.y
+        if values.size != len(values) * history[0].size:
+            return None
+        values = values.reshape(-1, *history.shape[1:])
+        if len(values) == len(history):  # it dropped the first values, which lags leave undefined
+            values = values.copy()
+            values[: np.argmax(~np.isnan(history).reshape(len(history), -1).all(axis=1))] = np.nan
+        return fitted.find_repeat(values)
 
     def _regressors(self, given: Given, rows: pd.DataFrame) -> pd.DataFrame:
         """Transform placed rows, and return them in the caller's order, blank ones included."""
@@ -155,8 +165,9 @@ class Route:
 
     def _transform(self, rows: pd.DataFrame) -> pd.DataFrame:
         rows = self.columns.with_date_column(rows)
-        for step in self.transformers:
-            rows = rows if is_skipped(step) else transform(step, rows)
+        for i, step in enumerate(self.transformers):
+            if not is_skipped(step):
+                rows = transform(step, offer(rows, with_dates=i in self.columns.dated_steps))
         return rows
 
 

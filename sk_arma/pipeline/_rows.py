@@ -18,17 +18,27 @@ from .._time import (
     read_table,
     to_pandas,
 )
-from .._utils import Data, IntArray, record, to_float
+from .._utils import Data, FloatArray, IntArray, record, to_float
 
 
 class Given(NamedTuple):
     """The caller's rows, in the caller's order. Neither `X` nor `y` holds the dates."""
 
     X: pd.DataFrame
-    y: pd.Series | pd.DataFrame | None
+    y: FloatArray | None
     dates: Dates
     order: IntArray  # the rows that are not blank, oldest first
     date_column: tuple[int, Hashable] | None = None  # its place in the caller's X, and its name
+    y_names: tuple[Hashable, ...] | None = None
+
+    def series(self, rows: IntArray | slice, index: pd.Index) -> Data:
+        """Return some rows of `y`. Without names it stays an array, and `X` carries the time."""
+        assert self.y is not None
+        if self.y_names is None:
+            return self.y[rows]
+        if self.y.ndim == 1:
+            return pd.Series(self.y[rows], index, name=self.y_names[0])
+        return pd.DataFrame(self.y[rows], index, list(self.y_names))
 
 
 @record("pipeline_columns")
@@ -40,6 +50,7 @@ class Columns:
     date_column: tuple[int, Hashable] | None
     time_name: Hashable
     spelling: Spelling | None
+    dated_steps: tuple[int, ...] = ()  # the transformers that get the dates as a column too
 
     @classmethod
     def of(cls, given: Given) -> "Columns":
@@ -98,13 +109,9 @@ def read_observed(X: Data, y: Data, like: Like = None) -> Given:
                 "Give X one row for each value of y."
             )
         dates = common_dates(beside.dates, dates)
-    if values.ndim == 1:
-        series = pd.Series(values, name=table.names and table.names[0])
-    else:
-        series = pd.DataFrame(values, columns=table.names and list(table.names))
     blank = blank_rows(dates, values)
     kept = np.arange(len(values)) if blank is None else np.flatnonzero(~blank)
-    return Given(frame, series, dates, _oldest_first(kept, dates), date_column)
+    return Given(frame, values, dates, _oldest_first(kept, dates), date_column, table.names)
 
 
 def read_future(X: Data, like: Like, *, needs_columns: bool) -> Given:

@@ -22,14 +22,13 @@ def is_skipped(step: Any) -> bool:
 
 
 def fit_transform(step: Any, rows: pd.DataFrame, y: Data) -> pd.DataFrame:
-    offered = _offer(step, rows)
     try:
         if hasattr(step, "fit_transform"):
-            result = step.fit_transform(offered, y)
+            result = step.fit_transform(rows, y)
         else:
-            result = step.fit(offered, y).transform(offered)
+            result = step.fit(rows, y).transform(rows)
     except ValueError as error:
-        if offered.shape[1] or type(step).__module__.startswith("sk_arma"):
+        if rows.shape[1] or type(step).__module__.startswith("sk_arma"):
             raise
         raise ValueError(
             f"{type(step).__name__} failed on rows that have no columns. A series given alone is "
@@ -41,24 +40,31 @@ def fit_transform(step: Any, rows: pd.DataFrame, y: Data) -> pd.DataFrame:
 
 
 def transform(step: Any, rows: pd.DataFrame) -> pd.DataFrame:
-    return _as_rows(step, step.transform(_offer(step, rows)), rows.index)
+    return _as_rows(step, step.transform(rows), rows.index)
 
 
-def _offer(step: Any, rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows with their dates in a column too, if and only if the step has use for it."""
-    if not is_dated(rows.index):
-        return rows
-    name = rows.index.name
-    if name is not None and name not in rows.columns and _asks_for(step, name):
+def wants_dates(step: Any, rows: pd.DataFrame) -> bool:
+    """Tell whether an unfitted step should get the dates as a column, and not only as the index."""
+    present = _date_columns(rows)
+    if present:
+        return _can_take_dates(step, present[0])
+    return is_dated(rows.index) and _asks_for(step, rows.index.name)
+
+
+def offer(rows: pd.DataFrame, *, with_dates: bool) -> pd.DataFrame:
+    """Return the rows with or without a column that repeats the dates of their index."""
+    present = _date_columns(rows)
+    if with_dates and not present and is_dated(rows.index):
         rows = rows.copy(deep=False)
-        rows.insert(0, name, rows.index)
-        return rows
-    unwanted = [
-        column
-        for column, dtype in rows.dtypes.items()
-        if dtype == rows.index.dtype and not _can_take_dates(step, column)
-    ]
-    return rows.drop(columns=unwanted) if unwanted else rows
+        rows.insert(0, rows.index.name, rows.index)
+    return rows.drop(columns=present) if present and not with_dates else rows
+
+
+def _date_columns(rows: pd.DataFrame) -> list[Hashable]:
+    if not is_dated(rows.index):
+        return []
+    alike = [name for name, dtype in rows.dtypes.items() if dtype == rows.index.dtype]
+    return [name for name in alike if rows.index.equals(pd.Index(rows[name]))]
 
 
 def _receivers(step: Any) -> list[Any]:

@@ -1,33 +1,24 @@
 """The picture of a backtest."""
 
-import re
 from collections.abc import Hashable
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Data
-from ..model_selection import backtest
-from ._display import BAND, Axes, Display, label_time, plottable
-
-_NEEDED = ("origin", "time", "horizon", "actual", "mean", "error")
-_LOWER = re.compile(r"lower(_\d+(?:\.\d+)?(?:e-\d+)?)?")  # lower, lower_80, lower_97.5
-
-
-def _interval_suffixes(results: pd.DataFrame) -> list[str]:
-    """Return what follows "lower" and "upper" in each interval's columns, such as "_80".
-
-    A backtest at a single level has the suffix "", and does not record the level.
-    """
-    matches = (_LOWER.fullmatch(str(name)) for name in results.columns)
-    suffixes = [match[1] or "" for match in matches if match]
-    suffixes = [suffix for suffix in suffixes if f"upper{suffix}" in results]
-    return [""] if "" in suffixes else suffixes
-
-
-def _percent(suffix: str) -> float:
-    return float(suffix[1:] or "nan")
+from .._utils import Data, check_probability
+from ..base import BacktestTable
+from ..model_selection import backtest, backtest_errors
+from ._display import (
+    BAND,
+    Axes,
+    Display,
+    draw_line,
+    is_alone,
+    label_time,
+    legend_above_data,
+    plottable,
+)
 
 
 class BacktestDisplay(Display):
@@ -38,13 +29,18 @@ class BacktestDisplay(Display):
     results : DataFrame
         What :func:`sk_arma.model_selection.backtest` returns.
     series : hashable, optional
-        Which of several series to show. By default the first.
+        Which of several series to show, as a tuple if there are several id columns. By default
+        the first.
+    level : float, optional
+        What a single interval claims to cover. It is needed only if `results` has lost the
+        ``attrs`` in which ``backtest`` records it, as it does in a CSV file.
 
     Attributes
     ----------
     by_horizon : DataFrame
         The columns ``mae``, ``rmse`` and ``coverage`` at each horizon. A backtest at a list of
-        levels has ``coverage_80``, ``coverage_95`` and so on in place of the last.
+        levels has ``coverage_80``, ``coverage_95`` and so on in place of the last, and one of an
+        ordinary regressor has no coverage.
     figure_ : matplotlib Figure
     axes_ : ndarray of three Axes
         The forecasts, the errors and the coverage.
@@ -59,25 +55,26 @@ class BacktestDisplay(Display):
     ['mae', 'rmse', 'coverage']
     """
 
-    def __init__(self, results: pd.DataFrame, *, series: Hashable = None) -> None:
-        has_columns = isinstance(results, pd.DataFrame) and set(_NEEDED) <= set(results.columns)
-        if not (has_columns and _interval_suffixes(results)):
-            raise ValueError(
-                f"results must be the frame that backtest returns, with the columns {_NEEDED} "
-                "and the lower and upper ends of an interval."
-            )
-        names = results["series"].unique().tolist() if "series" in results else []
+    level: float | None = None  # for a Display pickled before it had this attribute
+
+    def __init__(
+        self, results: pd.DataFrame, *, series: Hashable = None, level: float | None = None
+    ) -> None:
+        ids = BacktestTable(results).id_columns
+        keys = pd.MultiIndex.from_frame(results[ids]) if len(ids) > 1 else None
+        keys = pd.Index(results[ids[0]], tupleize_cols=False) if len(ids) == 1 else keys
+        names = [] if keys is None else keys.unique().tolist()
         if series is not None and series not in names:
-            raise ValueError(f"series must be None or one of {names}; got {series!r}.")
+            shown = f"{names[:20]}{' and so on' * (len(names) > 20)}"
+            raise ValueError(f"series must be None or one of {shown}; got {series!r}.")
         self.series = names[0] if series is None and names else series
-        self.results = results[results["series"] == self.series] if names else results
-        seen = self.results.dropna(subset="error")
-        losses = {"mae": seen["error"].abs(), "rmse": seen["error"] ** 2}
-        for suffix in _interval_suffixes(results):
-            ends = seen[f"lower{suffix}"], seen[f"upper{suffix}"]
-            losses[f"coverage{suffix}"] = seen["actual"].between(*ends)
-        self.by_horizon = pd.DataFrame(losses).groupby(seen["horizon"]).mean()
-        self.by_horizon["rmse"] **= 0.5
+        self.results = results if keys is None else results[keys.isin([self.series])]
+        recorded = results.attrs.get("level")
+        if level is None and isinstance(recorded, float):
+            level = recorded
+        self.level = None if level is None else check_probability(level, "level")
+        errors = backtest_errors(self.results, by="horizon")
+        self.by_horizon = errors.drop(columns=["n", "bias", "smape"])
 
     @classmethod
     def from_estimator(
@@ -138,38 +135,86 @@ class BacktestDisplay(Display):
             panel.locator_params(axis="x", integer=True, min_n_ticks=1)
         return self
 
+    def _levels(self) -> dict[str, float | None]:
+        """Return the level of each interval, if it is known, by the suffix of its columns."""
+        suffixes = BacktestTable(self.results).interval_suffixes
+        return {suffix: float(suffix[1:]) / 100 if suffix else self.level for suffix in suffixes}
+
     def _plot_coverage(self, ax: Axes, marker: str | None) -> None:
-        for suffix in _interval_suffixes(self.results):
+        levels = self._levels()
+        if not levels:
+            ax.text(0.5, 0.5, "No intervals", ha="center", color="0.4", transform=ax.transAxes)
+            ax.set_axis_off()
+            return
+        for suffix, level in levels.items():
             (line,) = ax.plot(self.by_horizon[f"coverage{suffix}"], marker=marker, markersize=4)
-            if suffix:
-                line.set_label(f"{suffix[1:]}%")
-                ax.axhline(_percent(suffix) / 100, color=line.get_color(), linestyle=":")
-        if "coverage" not in self.by_horizon:
-            ax.legend(title="Level (dotted)", ncols=3)
+            if level is not None:
+                line.set_label(_percent(level))
+                ax.axhline(level, color=line.get_color(), linestyle=":")
+        if None not in levels.values():
+            ax.legend(title="Nominal (dotted)", ncols=3)
         ax.set(xlabel="Horizon", ylabel="Share inside the interval", ylim=(0, 1.05))
         ax.grid(axis="y", alpha=0.3)
 
     def _plot_paths(self, ax: Axes) -> None:
-        actual = self.results.drop_duplicates("time").set_index("time")["actual"].sort_index()
-        ax.plot(plottable(actual.index), actual.to_numpy(), "k", linewidth=1, label="Actual")
-        runs, reached = [], None
+        actual = self.results.drop_duplicates("time").sort_values("time")
+        _line(ax, _with_breaks(actual, self.results), "actual", "k", linewidth=1, label="Actual")
         if self.results["horizon"].max() == 1:
-            runs.append(self.results)
+            runs = [_with_breaks(actual, self.results)]
         else:
-            for origin, run in self.results.groupby("origin"):
-                if reached is None or origin >= reached:
-                    runs.append(run)
-                    reached = run["time"].max()
-        widest_first = sorted(_interval_suffixes(self.results), key=_percent, reverse=True)
+            runs = _runs_that_do_not_overlap(self.results)
+        levels = self._levels()
+        widest_first = sorted(levels, key=lambda suffix: levels[suffix] or 0.0, reverse=True)
         for k, run in enumerate(runs):
-            time, hidden = plottable(pd.Index(run["time"])), "_" if k else ""
-            ax.plot(time, run["mean"].to_numpy(), "C0", label=f"{hidden}Forecast")
+            _line(ax, run, "mean", "C0", label="_" * (k > 0) + "Forecast")
+            time, alone = plottable(pd.Index(run["time"])), is_alone(run["mean"])
             for suffix in widest_first:
-                ends = np.array(run[[f"lower{suffix}", f"upper{suffix}"]]).T
-                ax.fill_between(time, *ends, label=None if suffix else f"{hidden}Interval", **BAND)
-        for depth, suffix in enumerate(filter(None, widest_first), 1):
+                ends = run[[f"lower{suffix}", f"upper{suffix}"]].to_numpy().T
+                ax.fill_between(time, *ends, **BAND)
+                if alone.any():
+                    ax.vlines(time[alone], *ends[:, alone], **BAND | {"linewidth": 4})
+        for depth, suffix in enumerate(widest_first, 1):
             shade = 1 - (1 - BAND["alpha"]) ** depth  # the legend shows the layers added up
-            ax.fill([], [], label=f"{suffix[1:]}%", **BAND | {"alpha": shade})
-        label_time(ax, actual.index)
-        ax.set_ylabel("" if self.series is None else str(self.series))
-        ax.legend(ncols=min(2 + len(widest_first), 6))
+            level = levels[suffix]
+            label = "Interval" if level is None else _percent(level)
+            ax.fill([], [], label=label, **BAND | {"alpha": shade})
+        label_time(ax, pd.Index(actual["time"]))
+        ids = self.series if isinstance(self.series, tuple) else [self.series]
+        ax.set_ylabel("" if self.series is None else ", ".join(map(str, ids)))
+        legend_above_data(ax)
+
+
+def _percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def _with_breaks(rows: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    """Return rows in order of time, with a row of NaN wherever steps between them are left out.
+
+    A row follows the last directly if that is its origin, or is a step nearer the same origin.
+    """
+    last = rows["time"].shift().set_axis(rows["time"])
+    ordered = results.sort_values(["origin", "horizon"])
+    is_first = ordered["horizon"] == 1
+    is_next = ordered.groupby("origin")["horizon"].diff() == 1
+    before = ordered["origin"].where(is_first, ordered["time"].shift())
+    is_joined = (is_first | is_next) & (before == ordered["time"].map(last))
+    starts = ~rows["time"].isin(ordered["time"][is_joined]).to_numpy()
+    starts[0] = False
+    broken = rows.iloc[np.repeat(np.arange(len(rows)), 1 + starts)].reset_index(drop=True)
+    values = broken.columns.drop("time").intersection(broken.select_dtypes("float").columns)
+    broken.loc[broken["time"].duplicated(keep="last"), values] = np.nan
+    return broken
+
+
+def _runs_that_do_not_overlap(results: pd.DataFrame) -> list[pd.DataFrame]:
+    runs, reached = [], None
+    for origin, run in results.groupby("origin"):
+        if reached is None or origin >= reached:
+            runs.append(run)
+            reached = run["time"].max()
+    return runs
+
+
+def _line(ax: Axes, rows: pd.DataFrame, column: str, color: str, **style: Any) -> None:
+    draw_line(ax, rows[column].set_axis(pd.Index(rows["time"])), color=color, **style)

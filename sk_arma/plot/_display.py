@@ -19,6 +19,13 @@ REFERENCE: dict[str, Any] = {"color": "0.4", "linewidth": 0.8}
 LIMIT: dict[str, Any] = {"color": "0.4", "linewidth": 1.0, "linestyle": "--"}
 BAND: dict[str, Any] = {"color": "C0", "alpha": 0.18, "linewidth": 0}
 
+_LEGEND: dict[str, Any] = {
+    "fontsize": "small",
+    "edgecolor": "none",
+    "columnspacing": 1.2,
+    "handlelength": 1.5,
+}
+
 
 class Display:
     """The base of the Displays. Drawing sets ``figure_``, and ``ax_`` or ``axes_``."""
@@ -58,6 +65,19 @@ def plottable(index: Any) -> Any:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 
+def draw_line(ax: Axes, values: pd.Series, **style: Any) -> None:
+    """Draw a line, with a dot at each value that has no observed neighbour to be joined to."""
+    alone = is_alone(values)
+    dots = {"marker": ".", "markevery": alone} if alone.any() else {}
+    ax.plot(plottable(values.index), values.to_numpy(), **dots, **style)
+
+
+def is_alone(values: pd.Series) -> np.ndarray:
+    """Tell which values have NaN, or nothing, on both sides."""
+    seen = np.concatenate(([False], values.notna(), [False]))
+    return seen[1:-1] & ~seen[:-2] & ~seen[2:]
+
+
 def label_time(ax: Axes, index: Any) -> None:
     """Give the x axis short date labels, or whole numbers when `index` holds no dates."""
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
@@ -68,4 +88,17 @@ def label_time(ax: Axes, index: Any) -> None:
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
     else:
         ax.locator_params(axis="x", integer=True)
-        ax.set_xlabel("Step")
+        ax.set_xlabel("Year" if getattr(index, "name", None) == "Year" else "Step")
+
+
+def legend_above_data(ax: Axes) -> None:
+    """Put the legend along the top, in as few rows as fit, and raise the axis to make room."""
+    for columns in range(len(ax.get_legend_handles_labels()[0]), 0, -1):
+        legend = ax.legend(loc="upper left", ncols=columns, **_LEGEND)
+        box = legend.get_window_extent().transformed(ax.transAxes.inverted())
+        if box.x1 <= 1:
+            break
+    low, high = ax.dataLim.intervaly
+    room = max(box.y0, 0.5)  # the share of the height that is left to the data
+    ax.update_datalim([(0.0, low + (high - low) / room)], updatex=False)
+    ax.autoscale_view(scalex=False)

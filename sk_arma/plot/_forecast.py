@@ -9,8 +9,11 @@ import pandas as pd
 from .._data import is_count, read_training
 from .._utils import Data, FloatArray, check_choice, check_int, check_probability
 from ..base import reach_forecaster
-from ._display import BAND, Axes, Display, label_time, plottable
-from ._sources import column
+from ._display import BAND, Axes, Display, draw_line, label_time, legend_above_data, plottable
+from ._sources import column, numbered
+
+_HISTORY_A_STEP = 5  # so that the forecast takes a sixth of the width
+_LEAST_HISTORY = 24
 
 _RING: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markersize": 8}
 # The style of each kind of event, in the order of the legend.
@@ -32,7 +35,7 @@ class ForecastDisplay(Display):
     Parameters
     ----------
     history, mean : Series
-        The observed values and the point forecasts, by date or position.
+        The observed values and the point forecasts, by date, year or position.
     intervals : dict
         For each level, the arrays ``(lower, upper)``.
     actual : Series, optional
@@ -102,8 +105,8 @@ class ForecastDisplay(Display):
         levels : float or sequence of float, default=(0.5, 0.8, 0.95)
             The probabilities that the intervals cover.
         n_history : int, optional
-            How many of the last training steps to show. By default, ten times the horizon, and
-            at least 200.
+            How many of the last training steps to show. By default, five times the horizon, and
+            at least 24.
         actual : array-like, optional
             Held-out values. Without dates they follow the training span.
         series : str or int, optional
@@ -121,15 +124,15 @@ class ForecastDisplay(Display):
         forecasts = [forecaster.forecast(steps, X, level=level) for level in chosen or [0.95]]
         fitted, first = forecaster._fitted, forecasts[0]
         if n_history is None:
-            n_history = max(10 * len(first), 200)
+            n_history = max(_HISTORY_A_STEP * len(first), _LEAST_HISTORY)
         shown = min(check_int(n_history, "n_history"), fitted.length)
         start, order = fitted.length - shown, first.index.argsort()
         past, future = fitted.index(start, shown), first.index[order]
         if dated := _is_dated(past) and _is_dated(future):
             past, future = plottable(past), plottable(future)
         else:
-            past = pd.RangeIndex(start, fitted.length)
-            future = pd.RangeIndex(fitted.length, fitted.length + len(first))
+            past = numbered(fitted, start, shown)
+            future = numbered(fitted, fitted.length, len(first))
 
         def ordered(values: FloatArray) -> FloatArray:
             return (values[pick] if values.ndim == 2 else values)[order]
@@ -149,10 +152,10 @@ class ForecastDisplay(Display):
         """Draw on `ax`, or on a new figure, and return the Display."""
         ax = self._axes(ax, (8.0, 4.0))
         future, single = plottable(self.mean.index), len(self.mean) == 1
-        _line(ax, self.history, color="0.2", linewidth=1.1, label="Observed")
-        _line(ax, self.mean, color="C0", label="Forecast", zorder=3)
+        draw_line(ax, self.history, color="0.2", linewidth=1.1, label="Observed")
+        draw_line(ax, self.mean, color="C0", label="Forecast", zorder=3)
         if self.actual is not None:
-            _line(ax, self.actual, color="C1", linewidth=1.1, label="Actual", zorder=4)
+            draw_line(ax, self.actual, color="C1", linewidth=1.1, label="Actual", zorder=4)
         for depth, level in enumerate(sorted(self.intervals, reverse=True), 1):
             lower, upper = self._bounded(level)
             if single:
@@ -164,7 +167,7 @@ class ForecastDisplay(Display):
         self.outlier_artists_ = self._mark_outliers(ax)
         label_time(ax, self.mean.index)
         ax.set_ylabel(self.history.name or "")
-        ax.legend(frameon=False, ncols=2, fontsize="small")
+        legend_above_data(ax)
         return self
 
     def _mark_outliers(self, ax: Axes) -> dict[str, list[Any]]:
@@ -204,7 +207,7 @@ def _is_dated(index: pd.Index) -> bool:
 def _place_actual(actual: Data, fitted: Any, dated: bool) -> pd.Series:
     data = read_training(None, actual)
     if not dated:
-        return pd.Series(data.y, pd.RangeIndex(fitted.length, fitted.length + len(data.y)))
+        return pd.Series(data.y, numbered(fitted, fitted.length, len(data.y)))
     if data.axis is None:
         return pd.Series(data.y, plottable(fitted.index(fitted.length, len(data.y))))
     return pd.Series(data.y, plottable(data.axis.index(0, len(data.y))))
@@ -236,11 +239,3 @@ def _mark(ax: Axes, kind: str, start: Any, end: Any, heights: pd.Series) -> Any:
     if kind == "shift":
         return ax.axvline(start, **style)
     return ax.plot([start], [heights.loc[start]], **style)[0]
-
-
-def _line(ax: Axes, values: pd.Series, **style: Any) -> None:
-    """Draw a line, with a dot at each value that has no observed neighbour to be joined to."""
-    seen = np.concatenate(([False], values.notna(), [False]))
-    alone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
-    dots = {"marker": ".", "markevery": alone} if alone.any() else {}
-    ax.plot(plottable(values.index), values.to_numpy(), **dots, **style)

@@ -13,7 +13,7 @@ from ..base.models import LinearModel
 from ..exceptions import EstimationError
 from ._correlogram import draw_correlogram
 from ._display import LIMIT, REFERENCE, Axes, Display, label_time, plottable
-from ._sources import column, require_noise
+from ._sources import column, numbered, require_noise
 
 _MOST_POINTS = 2_000  # in the quantile plot
 _MOST_TESTS = 60
@@ -97,8 +97,10 @@ class ResidualDisplay(Display):
         if nlags is None:
             nlags = min(max(int(10 * np.log10(count)), 2 * period + 1, estimated + 5), count // 2)
         nlags = check_int(nlags, "nlags", low=1, high=MAX_LAG)
+        is_dated = fitted.layout.axis is not None
+        index = fitted.index(0, fitted.length) if is_dated else numbered(fitted, 0, fitted.length)
         return cls(
-            residuals=pd.Series(values, fitted.index(0, fitted.length), name=name),
+            residuals=pd.Series(values, index, name=name),
             acf=stats.acf(values, nlags, band="white"),
             pvalues=_pvalues(values, nlags, estimated),
         ).plot(ax=ax)

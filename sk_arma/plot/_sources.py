@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._utils import FloatArray
-from ..base import BaseForecaster, reach_forecaster
+from ..base import BaseForecaster, Fitted, reach_forecaster
 from ..base.models import LinearModel
 
 
@@ -27,6 +28,14 @@ def column(forecaster: BaseForecaster, series: Any) -> tuple[tuple[Any, ...], st
         )
     name = names[position] if names else None
     return (..., position) if history.y.ndim == 2 else (...,), "" if name is None else str(name)
+
+
+def numbered(fitted: Fitted, start: int, count: int) -> pd.Index:
+    """Label consecutive steps by number: by year if the series was so indexed, or by position."""
+    if fitted.layout.years is None:
+        return pd.RangeIndex(start, start + count)
+    first, step = fitted.layout.years
+    return pd.RangeIndex(first + step * start, first + step * (start + count), step, name="Year")
 
 
 def linear_model(estimator: Any) -> LinearModel:

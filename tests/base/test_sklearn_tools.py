@@ -29,6 +29,7 @@ from sk_arma import (
     ARIMA,
     ARMAFeatures,
     BurgAR,
+    ForecastPipeline,
     FourierFeatures,
     GPACSelector,
     LagFeatures,
@@ -179,7 +180,8 @@ def test_metadata_routing_changes_no_result(cls):
     data = (X.assign(a=Y) if several else Y).to_numpy()
 
     def results():
-        pipe = make_pipeline(cls(*{PanelForecaster: [ARIMA()], LagFeatures: [2]}.get(cls, [])))
+        needs = {PanelForecaster: [ARIMA()], LagFeatures: [2], ForecastPipeline: [[("a", ARIMA())]]}
+        pipe = make_pipeline(cls(*needs.get(cls, [])))
         if cls is ARMAFeatures:
             return [pipe.fit_transform(data.T), pipe.transform(data.T)]
         pipe.fit(data[:140])

@@ -29,7 +29,8 @@ def extends(pinned, today):
     """Tell whether a signature is the pinned one, but for new keyword-only options."""
     if pinned is None or today is None or pinned == today:
         return pinned == today
-    old, new = (ast.parse(f"def f{text}: ...").body[0].args for text in (pinned, today))
+    texts = (text.replace("<factory>", "factory") for text in (pinned, today))
+    old, new = (ast.parse(f"def f{text}: ...").body[0].args for text in texts)
     known = {parameter.arg for parameter in old.kwonlyargs}
     keywords = zip(new.kwonlyargs, new.kw_defaults, strict=True)
     kept = [(name, default) for name, default in keywords if name.arg in known or default is None]

@@ -19,6 +19,7 @@ from sk_arma import (
     OneStepFeatures,
     PanelForecaster,
     Prefilter,
+    make_forecast_pipeline,
 )
 from sk_arma.exceptions import RegressorWarning, TimeIndexWarning
 from sk_arma.model_selection import backtest
@@ -32,6 +33,7 @@ Z = simulate([0.6], [0.3], 120)
 COUNTS = np.round(100 + 20 * Z)
 DAYS = pd.date_range("2024-01-01", periods=122)
 MODEL = ARIMA(order=(1, 0, 1))
+PIPE = make_forecast_pipeline(FourierFeatures(7, 1), MODEL)
 
 
 def as_column(y):
@@ -59,6 +61,7 @@ def partition(y):
 
 TOOLS = {
     "ARMAFeatures": lambda y: ARMAFeatures(2).fit_transform([y])[0],
+    "ForecastPipeline": lambda y: PIPE.fit(y).predict(2),
     "LagFeatures": transformed(LagFeatures([1, 4])),
     "OneStepFeatures": transformed(OneStepFeatures(MODEL)),
     "Prefilter": transformed(Prefilter()),

@@ -82,7 +82,7 @@ def diagnose(estimator, axes):
 def test_every_univariate_forecaster_is_drawn(name, axes):
     y = pd.Series(Z, MONTHS.to_period()).drop(MONTHS.to_period()[[10, 50, 51]])
     model = getattr(sk_arma, name)().fit(y)
-    fan = ForecastDisplay.from_estimator(model, 3, levels=0.9, ax=axes[0])
+    fan = ForecastDisplay.from_estimator(model, 3, levels=0.9, n_history=200, ax=axes[0])
     assert_allclose(fan.intervals[0.9][1], model.forecast(3, level=0.9).upper)
     assert fan.history.isna().sum() == 3
     residuals = diagnose(model, axes)[1].residuals
@@ -167,7 +167,7 @@ def legend_of(display):
 )
 def test_events_are_marked_where_they_happened(index):
     model = ARIMA(outliers=EVENTS).fit(pd.Series(Z, index))
-    display = ForecastDisplay.from_estimator(model, 5, levels=0.9)
+    display = ForecastDisplay.from_estimator(model, 5, levels=0.9, n_history=200)
     assert marked_steps(display) == {
         "spike": [[20], [130]],
         "decay": [[150]],
@@ -199,14 +199,14 @@ def test_only_the_events_in_the_history_shown_are_marked(index):
 @pytest.mark.parametrize("last", [199, 220])
 def test_an_episode_is_shaded_to_the_end_of_the_history(index, last):
     model = ARIMA(outliers=[("spike", 20), ("episode", (190, last))]).fit(pd.Series(Z, index))
-    shown = ForecastDisplay.from_estimator(model, 5)
+    shown = ForecastDisplay.from_estimator(model, 5, n_history=200)
     assert shown.outliers["start"].tolist() == shown.history.index[[20, 190]].tolist()
     assert shown.outliers["end"].tolist() == shown.history.index[[20, 199]].tolist()
 
 
 def test_a_decay_that_starts_at_a_gap_is_marked_between_its_neighbours():
     model = ARIMA(outliers=[("decay", 50)]).fit(np.where(np.arange(200) == 50, np.nan, Z))
-    (marker,) = ForecastDisplay.from_estimator(model, 5).outlier_artists_["decay"]
+    (marker,) = ForecastDisplay.from_estimator(model, 5, n_history=200).outlier_artists_["decay"]
     assert_allclose(marker.get_xydata(), [[50, (Z[49] + Z[51]) / 2]])
 
 
@@ -346,3 +346,39 @@ def test_a_missing_matplotlib_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"\[plot\]"):
         CorrelogramDisplay.from_series(Z)
+
+
+@pytest.mark.parametrize(("steps", "shown"), [(1, 24), (12, 60), (60, 200)])
+def test_the_history_is_in_proportion_to_the_horizon(steps, shown):
+    assert len(ForecastDisplay.from_estimator(ARIMA().fit(Z), steps).history) == shown
+
+
+@pytest.mark.parametrize("years", [np.arange(1801, 2001), np.arange(1601.0, 2001, 2)])
+def test_an_index_of_years_is_drawn_as_years(years):
+    model = ARIMA(outliers=[("spike", 180)]).fit(pd.Series(Z, years).iloc[:190])
+    display = ForecastDisplay.from_estimator(model.update(Z[190:195]), 5, actual=Z[195:])
+    observed, forecast, actual, spike = (line.get_xdata() for line in display.ax_.lines)
+    assert_array_equal(np.r_[observed, forecast], years[170:])
+    assert_array_equal(actual, forecast)
+    assert list(spike) == [years[180]]
+    assert display.ax_.get_xlabel() == "Year"
+    assert_array_equal(ResidualDisplay.from_estimator(model).residuals.index, years[:195])
+
+
+@pytest.mark.parametrize(
+    "index", [np.arange(200), np.r_[1800:1900, 1905:2005], np.arange(5e3, 5200)]
+)
+def test_other_numbers_are_drawn_as_steps(index):
+    display = ForecastDisplay.from_estimator(ARIMA().fit(pd.Series(Z, index)), 5)
+    assert (display.mean.index[0], display.ax_.get_xlabel()) == (200, "Step")
+
+
+@pytest.mark.parametrize("size", [(8, 4), (3.5, 3)])
+def test_the_legend_covers_no_data(size):
+    y = np.r_[Z[:100] + 20, Z[100:]]  # highest where the legend begins
+    ax = plt.subplots(figsize=size)[1]
+    model = ARIMA(outliers=[("spike", 20)]).fit(y)
+    ForecastDisplay.from_estimator(model, 40, actual=y[:40], ax=ax).figure_.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert box.transformed(ax.transData.inverted()).y0 > y.max()
+    assert box.x1 <= ax.bbox.x1

@@ -16,6 +16,7 @@ DATES = pd.date_range("2001-01-01", periods=84, freq="MS")
 Y = pd.Series(20 + simulate([0.6], [0.3], 84), DATES, name="sales")
 X = pd.DataFrame({"price": simulate(n=84, seed=1)}, DATES)
 PAIR = pd.DataFrame({"sales": Y, "stock": 0.5 * Y.shift(1).bfill() + simulate([0.3], n=84, seed=2)})
+LONG = PAIR.melt(var_name="kind", ignore_index=False).assign(shop=1)
 
 
 def fitted_objects():
@@ -49,6 +50,13 @@ def fitted_objects():
     made["OneStepFeatures"] = sk_arma.OneStepFeatures(sk_arma.BurgAR(2)).fit(PAIR[:80])
     made["Prefilter"] = sk_arma.Prefilter().fit(PAIR[:80])
     made["PanelForecaster"] = sk_arma.PanelForecaster(sk_arma.ARIMA()).fit(PAIR[:80])
+    pipe = sk_arma.make_forecast_pipeline(sk_arma.LagFeatures([0, 1]), sk_arma.ARIMA())
+    made["ForecastPipeline"] = pipe.fit(X[:70], Y[:70]).update(X[70:80], Y[70:80])
+    made["ARIMA-years"] = sk_arma.ARIMA().fit(Y.set_axis(range(1900, 1984)))
+    keyed = {"id_col": ["shop", "kind"]}
+    past = LONG[LONG.index < DATES[80]]
+    made["PanelForecaster-keyed"] = sk_arma.PanelForecaster(sk_arma.ARIMA(), **keyed).fit(past)
+    made["OneStepFeatures-keyed"] = sk_arma.OneStepFeatures(horizon=3, **keyed).fit(past)
     made["ARMAProcess"] = sk_arma.ARMAProcess([0.6], [0.3], 2.0)
     made["VARMAProcess"] = made["VARMA"].process_
     made["Forecast"] = made["ARIMA"].forecast(4)
@@ -59,7 +67,9 @@ def fitted_objects():
 
 def answers(name, saved):
     """Return what an object says, as plain values that JSON can hold."""
-    if name == "PanelForecaster":
+    if name == "OneStepFeatures-keyed":
+        return _table(pd.DataFrame(saved.transform(LONG[LONG.index >= DATES[80]])))
+    if name.startswith("PanelForecaster"):
         return _table(saved.forecast(4))
     if name == "ARMAFeatures":
         return _table(pd.DataFrame(saved.transform(PAIR.to_numpy().T)))

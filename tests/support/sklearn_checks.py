@@ -8,6 +8,11 @@ TIME_ORDER = {
     "check_methods_subset_invariance": "a row's result depends on the rows before it",
 }
 NO_COLUMNS = {"check_estimators_empty_data_messages": "an X with no columns means no regressors"}
+_AS_A_PIPELINE = {
+    "check_estimators_overwrite_params": "fit puts fitted steps in `steps`, as a Pipeline's does",
+    "check_dont_overwrite_parameters": "fit puts fitted steps in `steps`, as a Pipeline's does",
+    "check_estimators_nan_inf": "NaN in the first row is what a lag leaves",
+}
 
 # These fit lags to the checks' noise. The others choose none, and so pass the checks of order.
 _WITH_LAGS = {
@@ -24,6 +29,8 @@ _WITH_LAGS = {
 
 def forecaster_exceptions(forecaster):
     """Return the checks that a forecaster with its default parameters fails, with the reasons."""
+    if type(forecaster).__name__ == "ForecastPipeline":
+        return forecaster_exceptions(forecaster[-1]) | _AS_A_PIPELINE
     has_lags = type(forecaster).__name__ in _WITH_LAGS
     return NO_COLUMNS | TIME_ORDER if has_lags else NO_COLUMNS
 

@@ -43,35 +43,45 @@ class Summary(Saved):
     facts: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    # If set, so many facts and the first table open the report, ahead of the other facts.
+    _n_opening: int = field(default=0, kw_only=True)
 
     def __repr__(self) -> str:
-        blocks = [f"{self.title}\n{'=' * min(len(self.title), _WIDTH)}"]
-        if self.facts:
-            width = max(map(len, self.facts)) + 2
-            lines = [name.ljust(width) + _format(value) for name, value in self.facts.items()]
-            blocks[0] += "".join(f"\n{_wrap(line, width)}" for line in lines)
-        for caption, table in self._formatted_tables():
-            body = table.to_string(index=_is_labelled(table), col_space=9)
-            blocks.append(f"{caption}\n{'-' * len(caption)}\n{body}")
+        blocks: list[str] = []
+        width = max(map(len, self.facts), default=0) + 2
+        for facts, tables in self._sections():
+            lines = [_wrap(name.ljust(width) + _format(value), width) for name, value in facts]
+            if not blocks:
+                lines = [self.title, "=" * min(len(self.title), _WIDTH), *lines]
+            blocks.append("\n".join(lines))
+            for caption, table in tables:
+                body = table.to_string(index=_is_labelled(table), col_space=9)
+                blocks.append(f"{caption}\n{'-' * len(caption)}\n{body}")
         if self.notes:
             blocks.append("\n".join(["Notes\n-----", *(_wrap(f"- {n}", 2) for n in self.notes)]))
         return "\n\n".join(blocks)
 
     def _repr_html_(self) -> str:
         parts = [f"<h4>{html.escape(self.title)}</h4>"]
-        if self.facts:
-            cell = '<{0} style="text-align: left">{1}</{0}>'.format
-            rows = (
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        for facts, tables in self._sections():
+            rows = "".join(
                 f"<tr>{cell('th', html.escape(name))}{cell('td', html.escape(_format(value)))}</tr>"
-                for name, value in self.facts.items()
+                for name, value in facts
             )
-            parts.append(f"<table>{''.join(rows)}</table>")
-        for caption, table in self._formatted_tables():
-            parts.append(f"<p><strong>{html.escape(caption)}</strong></p>")
-            parts.append(table.to_html(index=_is_labelled(table), border=0))
+            if rows:
+                parts.append(f"<table>{rows}</table>")
+            for caption, table in tables:
+                parts.append(f"<p><strong>{html.escape(caption)}</strong></p>")
+                parts.append(table.to_html(index=_is_labelled(table), border=0))
         if self.notes:
             parts.append(f"<ul>{''.join(f'<li>{html.escape(n)}</li>' for n in self.notes)}</ul>")
         return f"<div>{''.join(parts)}</div>"
+
+    def _sections(self) -> list[tuple[list[tuple[str, Any]], list[tuple[str, pd.DataFrame]]]]:
+        """Return the facts and the tables of each part, in the order in which they are shown."""
+        facts, tables, n = list(self.facts.items()), self._formatted_tables(), self._n_opening
+        return [(facts[:n], tables[:1]), (facts[n:], tables[1:])] if n else [(facts, tables)]
 
     def _formatted_tables(self) -> list[tuple[str, pd.DataFrame]]:
         return [

@@ -21,6 +21,8 @@ from ._periods import periods_in_use, settle_periods
 from ._preparation import Preparation
 from ._search import DESCRIPTION, Settings, describe, seasonal_order_of
 
+_MEMBERS_SHOWN = 5
+
 
 class AveragedARIMA(Forwarding, InSample):
     """Forecast with a weighted set of ARIMA models: the most accurate choice in this package.
@@ -140,14 +142,31 @@ class AveragedARIMA(Forwarding, InSample):
         return self._history.y - self._fitted.in_sample.mean
 
     def summary(self, *, level: float = 0.95, robust: bool = False) -> Summary:
-        """Return the members and their weights, with the summary of `estimator_`."""
+        """Return what was found and the heaviest members, with the summary of `estimator_`."""
         lead, members = super().summary(level=level, robust=robust), self.members_
-        return dataclasses.replace(
-            lead,
-            title=f"AveragedARIMA of {len(members)} models",
-            facts={"Leading member": lead.title, **lead.facts},
-            tables={"Members": members, **lead.tables},
-            notes=["The facts and coefficients are those of the leading member.", *lead.notes],
+        heaviest, events = members.head(_MEMBERS_SHOWN), self.outliers_
+        kinds = events["kind"].value_counts(sort=False)
+        found = {
+            "Seasons": ", ".join(f"{period:g}" for period in self.season_lengths_) or "none",
+            "Scale": _describe_scales(members),
+            "Events": ", ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items())
+            or "none",
+        }
+        notes = [
+            "The coefficients and the facts above them are those of the leading member, which is "
+            "the best on the data's own scale."
+        ]
+        if len(heaviest) < len(members):
+            notes.append(
+                f"The {len(heaviest)} members shown have {heaviest['weight'].sum():.0%} of the "
+                "weight. members_ lists them all."
+            )
+        return Summary(
+            f"AveragedARIMA of {len(members)} models",
+            {**found, "Leading member": lead.title, **lead.facts},
+            {"Members": heaviest, **lead.tables} | ({"Events": events} if len(events) else {}),
+            [*notes, *lead.notes],
+            _n_opening=len(found),
         )
 
     @property
@@ -202,6 +221,16 @@ class AveragedARIMA(Forwarding, InSample):
         return fitted_arima(
             member, self._history, model, events=events, n_estimated=self._n_estimated
         )
+
+
+def _describe_scales(members: pd.DataFrame) -> str:
+    """Say how the weight is shared between the data's own scale and the second."""
+    is_scaled = members["boxcox"].notna()
+    if not is_scaled.any():
+        return "the data's own"
+    power, share = members["boxcox"].max(), members["weight"][is_scaled].sum()
+    second = "logarithms" if power == 0 else f"the Box-Cox power {power:g}"
+    return f"{share:.0%} of the weight on {second}, {1 - share:.0%} on the data's own"
 
 
 def _as_read_by(model: LinearModel, row: EventRow) -> list[EventRow]:

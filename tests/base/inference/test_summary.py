@@ -3,7 +3,10 @@ import pickle
 import numpy as np
 import pandas as pd
 
+from sk_arma import ARIMA
 from sk_arma.base.inference._summary import Summary
+
+from support.oracles import simulate
 
 TABLE = pd.DataFrame({"estimate": [1.5e-12, 12345.678], "z": [0.25, np.nan]}, index=["a<b", "c"])
 REPORT = Summary(
@@ -33,3 +36,16 @@ def test_a_pickle_names_no_private_module():
     saved = pickle.dumps(REPORT)
     assert b"_summary" not in saved
     assert str(pickle.loads(saved)) == str(REPORT)
+
+
+def test_a_p_value_and_an_interval_that_disagree_are_explained():
+    model = ARIMA((1, 0, 1)).fit(simulate([0.5], [0.3], 60))
+    p_value = model.summary().tables["Coefficients"].loc["ma.L1", "p_value"]
+    explained = []
+    for share in np.geomspace(0.05, 20, 40):  # levels on both sides of the p-value's own
+        level = 1 - min(share * p_value, 0.9)
+        notes = model.summary(level=level).notes
+        lower, upper = model.conf_int(level).loc["ma.L1"]
+        explained.append(any("ma.L1" in note and "disagree" in note for note in notes))
+        assert explained[-1] == ((lower > 0 or upper < 0) != (p_value < 1 - level))
+    assert any(explained) and not all(explained)

@@ -220,3 +220,17 @@ def test_log_members_leave_at_a_value_that_is_not_positive(averaged):
     assert_allclose(model.predict(3), model.weights_ @ means)
     assert_array_equal(pickle.loads(pickle.dumps(model)).predict(3), model.predict(3))
     assert np.isfinite(model.sample(3, n_paths=50, bootstrap=True, random_state=0)).all()
+
+
+def test_the_average_s_summary_opens_with_what_was_found():
+    y = load_airline().astype(float)
+    y.iloc[70] *= 2
+    model = AveragedARIMA("auto").fit(y)
+    report, members = model.summary(), model.members_
+    share = members["weight"][members["boxcox"] == 0].sum()
+    assert list(report.facts)[:3] == ["Seasons", "Scale", "Events"]
+    assert (report.facts["Seasons"], report.facts["Events"]) == ("12", "1 spike")
+    assert report.facts["Scale"].startswith(f"{share:.0%} of the weight on logarithms")
+    assert report.tables["Members"]["weight"].tolist() == sorted(model.weights_)[:-6:-1]
+    for text in (str(report), report._repr_html_()):
+        assert text.index("Seasons") < text.index("Members") < text.index("Leading member")
