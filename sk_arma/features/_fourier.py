@@ -227,7 +227,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         if any(wave.timed for wave in self._waves):
             clocks[True] = _wall_seconds(time)
         if not all(wave.timed for wave in self._waves):
-            steps = _step_numbers(X) if self._axis is None and self._position is None else None
+            is_counted = self._position is None and not (self._axis and self._axis.regular)
+            steps = _step_numbers(X) if is_counted else None
             if steps is None:
                 steps = self._steps(values, time, labels, is_training)
             clocks[False] = steps
