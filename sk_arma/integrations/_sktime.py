@@ -70,6 +70,11 @@ class SktimeForecaster(BaseForecaster):
         "capability:update": True,
     }
 
+    # Every row that was given, with sktime's index, and how many of them `estimator_` has seen.
+    _past_X: pd.DataFrame
+    _past_y: pd.Series
+    _n_fitted: int
+
     def __init__(self, estimator: Any) -> None:
         import_extra("sktime.forecasting.base", "sktime")
         self.estimator = estimator
@@ -98,7 +103,9 @@ class SktimeForecaster(BaseForecaster):
             self._estimate(regressors, series)
             return self
         n = self._n_fitted
-        if not (_same(series[:n], self._past_y[:n]) and _same(regressors[:n], self._past_X[:n])):
+        if not (
+            _begin_alike(series, self._past_y, n) and _begin_alike(regressors, self._past_X, n)
+        ):
             raise ValueError(
                 "The new rows differ from those that the parameters were estimated from. To "
                 "revise the past, set update_params=True."
@@ -113,7 +120,13 @@ class SktimeForecaster(BaseForecaster):
         means = []
         if len(past):
             known = in_sample(self.estimator_, *self._history())["predicted"]
-            means.append(known.loc[self._own(past)].to_numpy())
+            rows = known.index.get_indexer(self._own(past))
+            if (rows < 0).any():
+                raise ValueError(
+                    f"fh asks for {past[rows.argmin()]}, which is no step of the series so far. "
+                    "Ask for the dates of its steps."
+                )
+            means.append(known.to_numpy()[rows])
         if len(future):
             means.append(self._ask_ahead(future, X, lambda model, rows: model.predict(rows)))
         return pd.Series(np.concatenate(means), self._steps(fh), name=self._past_y.name)
@@ -237,9 +250,9 @@ def _overlay(old: Any, new: Any) -> Any:
     return joined.rename(old.name) if joined.ndim == 1 else joined
 
 
-def _same(one: Any, other: Any) -> bool:
-    """Compare steps and values, whatever their types."""
-    return one.astype(object).equals(other.astype(object))
+def _begin_alike(one: Any, other: Any, count: int) -> bool:
+    """Compare the steps and the values of the first rows, whatever their types."""
+    return one.iloc[:count].astype(object).equals(other.iloc[:count].astype(object))
 
 
 def _check_known(rows: pd.DataFrame) -> None:

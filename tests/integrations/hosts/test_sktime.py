@@ -51,7 +51,7 @@ def X(y):
     return pd.DataFrame(PRICE, y.index, ["price"])
 
 
-@pytest.mark.filterwarnings("default")  # sktime's checks are not written to run without warnings
+@pytest.mark.filterwarnings("ignore")  # their series are constant or straight, among others
 def test_sktimes_own_checks():
     results = check_estimator(SktimeForecaster, verbose=False)
     assert {name: result for name, result in results.items() if result != "PASSED"} == {}
@@ -257,6 +257,9 @@ def test_bad_arguments_are_named():
         SktimeForecaster(Ridge()).fit(y)
     with pytest.raises(ValueError, match="An index of integers counts steps"):
         SktimeForecaster(MODEL).fit(y.set_axis(86_400 * np.arange(72)))
+    between = ForecastingHorizon(pd.DatetimeIndex(["2001-01-15"]), is_relative=False)
+    with pytest.raises(ValueError, match="no step of the series"):
+        SktimeForecaster(MODEL).fit(y.set_axis(INDEXES["dates"])).predict(between)
     with pytest.raises(NotImplementedError, match="cov=False"):
         SktimeForecaster(MODEL).fit(y).predict_var(1, cov=True)
 

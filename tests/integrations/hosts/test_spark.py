@@ -222,6 +222,24 @@ def test_a_failed_series_is_a_row_with_its_reason(spark, kind):
     assert_allclose(means, ARIMA((1, 1, 0), trend="drift").fit(good["y"]).predict(2))
 
 
+@pytest.mark.parametrize("kind", ["date", "timestamp", "timestamp_ntz", "string"])
+def test_the_last_day_of_9999_does_not_stop_the_other_series(spark, kind):
+    frame = long(pd.date_range("2024-01-01", periods=27).strftime("%Y-%m-%d"))
+    frame.loc[frame.index[-1], "time"] = "9999-12-31"
+    given = shuffled(spark, frame).withColumn("time", functions.col("time").cast(kind))
+    result = forecast_spark(given, MODEL, 1).select("mean", "failure", "warning").orderBy("series")
+    good, bad = result.collect()
+    assert good["mean"] == pytest.approx(ARIMA((1, 1, 0), trend="drift").fit(GDP[:27]).predict(1))
+    assert bad["failure"] or bad["warning"]
+
+
+def test_dates_with_no_step_give_forecasts_without_a_time(spark):
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.arange(27) ** 2, unit="D")
+    found = collect(forecast_spark(shuffled(spark, long(days.date)), MODEL, 1))
+    assert found["time"].isna().all() and found["warning"].notna().all()
+    assert_allclose(found["mean"][0], ARIMA((1, 1, 0), trend="drift").fit(GDP[:27]).predict(1))
+
+
 def test_a_warning_stays_with_its_series(spark):
     frame = long(MONTHS.date)
     frame.loc[frame["series"] == "b", "y"] = 42.0
