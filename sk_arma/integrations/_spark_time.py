@@ -36,20 +36,25 @@ class SparkTime(NamedTuple):
         return "timestamp_ntz" if self.zone is None and self.source != "number" else "long"
 
     def send(self, column: Any) -> Any:
-        """Return the Spark column as it goes to the workers."""
+        """Return the Spark column as it goes to the workers.
+
+        Dates go as microseconds. Spark would make them nanoseconds, which end in the year 2262, and
+        one later row would stop the whole job.
+        """
         from pyspark.sql import functions
 
-        if self.source == "timestamp":  # a null would make pandas round the others to floats
-            return functions.coalesce(functions.unix_micros(column), functions.lit(_NOT_A_TIME))
-        return column
+        if self.source not in DATED:
+            return column
+        is_instant = self.source == "timestamp"
+        ticks = functions.unix_micros(column) if is_instant else _clock_microseconds(column)
+        # A null would make pandas round the other ticks to floats.
+        return functions.coalesce(ticks, functions.lit(_NOT_A_TIME))
 
     def read(self, values: pd.Series) -> pd.Index:
         """Return one series' times as dates."""
-        if self.source == "timestamp":
-            moments = values.to_numpy(dtype=np.int64).view("M8[us]")
-            return pd.DatetimeIndex(moments, tz="UTC").tz_convert(self.zone)
-        if self.source == "date":
-            return pd.DatetimeIndex(np.array(values.tolist(), dtype="M8[D]").astype("M8[us]"))
+        if self.source in DATED:
+            dates = pd.DatetimeIndex(values.to_numpy(dtype=np.int64).view("M8[us]"))
+            return dates if self.zone is None else dates.tz_localize("UTC").tz_convert(self.zone)
         time = take_time(values.to_frame(self.name), self.name, self.clock)[1]
         assert time is not None
         is_zoned = self.zone is not None and time.tz is not None
@@ -101,6 +106,17 @@ def find_spark_time(times: Any) -> SparkTime:
     except ValueError:  # each series is then read alone, so that bad text fails only its own
         return SparkTime(name, "text")
     return SparkTime(name, "text", getattr(time, "tz", None), clock)
+
+
+def _clock_microseconds(column: Any) -> Any:
+    """Count from 1970 on a clock without a zone. `unix_micros` would apply the session's."""
+    from pyspark.sql import functions
+
+    clock = column.cast("timestamp_ntz")
+    days = functions.unix_date(clock.cast("date")).cast("long")
+    minutes = (24 * days + functions.hour(clock)) * 60 + functions.minute(clock)
+    seconds = functions.date_part(functions.lit("SECOND"), clock)  # an exact decimal
+    return 60_000_000 * minutes + (1_000_000 * seconds).cast("long")
 
 
 def _zone(setting: str) -> datetime.tzinfo:

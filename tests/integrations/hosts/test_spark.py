@@ -94,6 +94,11 @@ WEEKS = [*range(202401, 202428)]
 TIMES = {
     "dates": (MONTHS.date, "date", "date"),
     "timestamps without a zone": (MONTHS, "timestamp_ntz", "timestamp_ntz"),
+    "a clock that does not change": (  # Berlin's skips 02:00 on this day
+        pd.date_range("2024-03-31 01:45:07.000250", periods=27, freq="61s"),
+        "timestamp_ntz",
+        "timestamp_ntz",
+    ),
     "ISO text": (MONTHS.strftime("%Y-%m-%d"), "string", "timestamp_ntz"),
     "names of months": (MONTHS.strftime("%b %Y"), "string", "timestamp_ntz"),
     "counts": (np.arange(101, 128), "tinyint", "bigint"),
