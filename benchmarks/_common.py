@@ -13,12 +13,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 
-def use_one_core():
+def use_one_core(core=None):
     """Confine this process, and any thread pool that a peer starts later, to one core."""
     os.environ["RAYON_NUM_THREADS"] = "1"
     threadpool_limits(1)
     if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0)) if core is None else core})
     warnings.simplefilter("ignore")
 
 

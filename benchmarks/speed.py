@@ -1,18 +1,17 @@
 """Time whole public calls beside those of six other libraries, on one core.
 
-    python benchmarks/speed.py [--only fits grid automatic burg seasons length] [--chart FILE]
+    python benchmarks/speed.py [--only fits grid burg seasons length] [--chart FILE]
 
 Libraries start differenced models in different ways, so what they report is not comparable. Each
 fit is therefore also scored by the exact likelihood at its coefficients.
 """
 
 import argparse
-import time
 from functools import partial
 
 import numpy as np
-from _common import duration, m3_series, peak_megabytes, print_table, timed, use_one_core
-from _peers import AUTOMATIC, FITS, GRIDS
+from _common import duration, peak_megabytes, print_table, timed, use_one_core
+from _peers import FITS, GRIDS
 from statsmodels.regression.linear_model import burg
 
 from sk_arma import (
@@ -24,7 +23,6 @@ from sk_arma import (
     InformationCriterionSelector,
 )
 from sk_arma.datasets import load_airline
-from sk_arma.metrics import mase
 
 PROCESS = ARMAProcess([1.5, -1.21, 0.46], [0.2, 0.9])  # Woodward and Gray's model 3.1
 PLAIN = 0, 0, 0, 0
@@ -64,34 +62,6 @@ def grid(ratios, options):
         cells = duration(seconds), f"{seconds / ours:.0f}", tuple(map(int, order)), f"{loglik:.3f}"
         rows.append([peer, *cells])
     print_table([name, "Time", "Ratio", "Choice by BIC", "Its log-likelihood"], rows)
-
-
-def automatic(ratios, options):
-    series = m3_series(options.series)
-    methods = {
-        cls.__name__: lambda y, period, steps, cls=cls: cls(period).fit(y).forecast(steps).mean
-        for cls in (AutoARIMA, AveragedARIMA)
-    }
-    results = {name: run_m3(method, series) for name, method in (methods | AUTOMATIC).items()}
-    fastest = min(results[peer][0] for peer in AUTOMATIC)
-    rows = []
-    for name, (seconds, error, failures) in results.items():
-        if name in methods:
-            ratios[f"{name} on M3"] = fastest / seconds
-        rows.append([name, duration(seconds), f"{fastest / seconds:.3g}", f"{error:.3f}", failures])
-    header = [f"{len(series)} M3 series", "Time each", "Fastest peer over this", "MASE", "Failures"]
-    print_table(header, rows)
-
-
-def run_m3(method, series):
-    method(series[0][0], 1, 1)
-    errors, start = [], time.perf_counter()
-    for y, test, period, _ in series:
-        try:
-            errors.append(mase(test, method(y, period, len(test)), y_train=y, season_length=period))
-        except Exception:  # a peer's failure is counted, whatever its kind
-            continue
-    return (time.perf_counter() - start) / len(series), np.mean(errors), len(series) - len(errors)
 
 
 def long_burg(ratios, options):
@@ -153,11 +123,10 @@ def draw(ratios, path):
 
 
 def main():
-    parts = {"fits": fits, "grid": grid, "automatic": automatic, "burg": long_burg}
+    parts = {"fits": fits, "grid": grid, "burg": long_burg}
     parts |= {"seasons": seasons, "length": length}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--series", type=int, default=40, help="how many M3 series")
     parser.add_argument("--chart", help="draw the ratios to this file")
     options, ratios = parser.parse_args(), {}
     use_one_core()

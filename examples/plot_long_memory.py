@@ -84,6 +84,5 @@ passengers = load_airline()
 model = ARARMA().fit(passengers[:120])
 print(model.filters_.round(3))
 
-display = ForecastDisplay.from_estimator(model, 24)
-display.ax_.plot(passengers[120:], "k.", markersize=4)
+ForecastDisplay.from_estimator(model, 24, actual=passengers[120:])
 plt.show()

@@ -39,7 +39,7 @@ def numbered(fitted: Fitted, start: int, count: int) -> pd.Index:
 
 
 def linear_model(estimator: Any) -> LinearModel:
-    """Return the model of a univariate forecaster; of an average, that of its heaviest member."""
+    """Return the model of a univariate forecaster; of an average, that of its leading member."""
     forecaster: Any = reach_forecaster(estimator, None)[0]
     model = getattr(forecaster, "estimator_", forecaster)._model
     if not isinstance(model, LinearModel):

@@ -109,7 +109,7 @@ class SpectrumDisplay(Display):
             ax.plot(frequencies, _visible(density), label=label)
         ax.set(yscale="log", xlabel="Frequency", ylabel="Density")
         ax.margins(x=0)
-        ax.legend(loc="upper right")
+        ax.legend(loc="best")
         return self
 
 
