@@ -1,5 +1,6 @@
 """Transformers and then a forecaster, as one estimator."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -284,6 +285,13 @@ class ForecastPipeline(Saved, Chain, RegressorMixin, BaseEstimator):
     def __getitem__(self, key: int | str | slice) -> Any:
         """Return a step by name or number. A slice gives a plain ``Pipeline``."""
         return Pipeline(self.steps)[key]
+
+    def __copy__(self) -> Self:
+        """Give the copy a last step of its own, since `update` changes that in place."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        twin.steps = [*self.steps[:-1], copy.deepcopy(self.steps[-1])]
+        return twin
 
     def __len__(self) -> int:
         return len(self.steps)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .._data import check_steps, is_count, is_table_or_dates
-from .._time import STEP, Dates
+from .._time import STEP, Dates, find_years
 from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, reach_forecaster
 from ._rows import Columns, Given, is_dated, read_future, read_observed
-from ._transformers import fit_transform, is_skipped, offer, transform, wants_dates
+from ._transformers import fit_transform, is_idle, is_skipped, offer, transform, wants_dates
 
 
 def check_steps_of_pipeline(steps: Any) -> None:
@@ -72,11 +72,13 @@ class Route:
         *transformers, last = steps
         dated_steps = []
         for i, step in enumerate(transformers):
-            if is_skipped(step):
+            if is_idle(transformers, i, rows):
                 continue
             if wants_dates(step, rows):
                 dated_steps.append(i)
             rows = fit_transform(step, offer(rows, with_dates=i in dated_steps), series)
+        if time is None and find_years(X if y is None else y):  # which its plots are to show
+            series = given.series(order, (X if y is None else y).index)
         last.fit(rows, series)
         columns = replace(columns, dated_steps=tuple(dated_steps))
         return cls(transformers, reach_forecaster(last, None)[0], columns)
@@ -166,7 +168,7 @@ class Route:
     def _transform(self, rows: pd.DataFrame) -> pd.DataFrame:
         rows = self.columns.with_date_column(rows)
         for i, step in enumerate(self.transformers):
-            if not is_skipped(step):
+            if not is_idle(self.transformers, i, rows):
                 rows = transform(step, offer(rows, with_dates=i in self.columns.dated_steps))
         return rows
 

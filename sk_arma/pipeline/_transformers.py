@@ -21,6 +21,15 @@ def is_skipped(step: Any) -> bool:
     return step is None or (isinstance(step, str) and step == "passthrough")
 
 
+def is_idle(steps: list[Any], i: int, rows: pd.DataFrame) -> bool:
+    """Tell whether to pass over a step. One that needs numbers has no work if the steps before it
+    made no columns, as holidays may not in a monthly series."""
+    if is_skipped(steps[i]):
+        return True
+    is_first = all(map(is_skipped, steps[:i]))
+    return not (rows.shape[1] or is_first) and all(map(_needs_numbers, _receivers(steps[i])))
+
+
 def fit_transform(step: Any, rows: pd.DataFrame, y: Data) -> pd.DataFrame:
     try:
         if hasattr(step, "fit_transform"):
@@ -91,18 +100,22 @@ def _asks_for(step: Any, column: Hashable) -> bool:
 
 
 def _can_take_dates(step: Any, column: Hashable) -> bool:
-    """scikit-learn's own transformers, and its "passthrough", need numbers."""
     for one in _receivers(step):
         if isinstance(one, ColumnTransformer):
             names = _selected_names(one)
             if names is not None and column not in names:
                 return False
-        elif isinstance(one, str):
-            if one == "passthrough":
-                return False
-        elif type(one).__module__.startswith("sklearn") and type(one) is not FunctionTransformer:
+        elif _needs_numbers(one):
             return False
     return True
+
+
+def _needs_numbers(step: Any) -> bool:
+    """Tell "passthrough", and those of scikit-learn's transformers that cannot use dates."""
+    if isinstance(step, str):
+        return step == "passthrough"
+    is_general = isinstance(step, ColumnTransformer | FunctionTransformer)
+    return type(step).__module__.startswith("sklearn") and not is_general
 
 
 def _as_rows(step: Any, result: Data, index: pd.Index) -> pd.DataFrame:

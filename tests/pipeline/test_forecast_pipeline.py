@@ -1,5 +1,6 @@
 """A ForecastPipeline answers as its forecaster does on regressors that are built by hand."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -213,6 +214,19 @@ def test_each_series_of_a_panel_gets_its_own(n_jobs):
 def test_it_is_drawn():
     pipe = waves().fit(Y)
     assert_array_equal(ForecastDisplay.from_estimator(pipe, 5).mean, pipe.predict(5))
+    pipe.fit(Y.set_axis(range(1900, 2000)))
+    assert ForecastDisplay.from_estimator(pipe, 2).mean.index.tolist() == [2000, 2001]
+
+
+def test_a_scaler_is_passed_over_if_no_columns_were_made():
+    pipe = make_forecast_pipeline(CalendarFeatures(), StandardScaler(), ARIMA()).fit(Y)
+    assert_allclose(pipe.predict(3), ARIMA().fit(Y).predict(3))
+
+
+def test_a_copy_is_updated_apart():
+    pipe = waves().fit(Y[:90])
+    copy.copy(pipe).update(Y[90:])
+    assert pipe.forecast(1).index[0] == DAYS[90]
 
 
 def test_parameters_are_named_as_a_pipeline_s():
