@@ -231,9 +231,9 @@ def test_a_failed_series_is_a_row_with_its_reason(spark, kind):
 
 
 @pytest.mark.parametrize("kind", ["date", "timestamp", "timestamp_ntz", "string"])
-def test_the_last_day_of_9999_does_not_stop_the_other_series(spark, kind):
-    frame = long(pd.date_range("2024-01-01", periods=27).strftime("%Y-%m-%d"))
-    frame.loc[frame.index[-1], "time"] = "9999-12-31"
+def test_a_date_in_9999_does_not_stop_the_other_series(spark, kind):
+    frame = long(MONTHS.strftime("%Y-%m-%d"))
+    frame.loc[frame.index[-1], "time"] = "9999-12-01"
     given = shuffled(spark, frame).withColumn("time", functions.col("time").cast(kind))
     result = forecast_spark(given, MODEL, 1).select("mean", "failure", "warning").orderBy("series")
     good, bad = result.collect()
