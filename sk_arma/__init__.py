@@ -1,6 +1,6 @@
 """ARMA identification, estimation and forecasting as scikit-learn estimators."""
 
-from . import datasets, exceptions, metrics, model_selection, plot, stats
+from . import datasets, exceptions, integrations, metrics, model_selection, plot, stats
 from ._utils import _restore, _restore_result  # noqa: F401 (pickles name them)
 from .base import Forecast
 from .base.inference import Summary
@@ -84,6 +84,7 @@ __all__ = [
     "datasets",
     "exceptions",
     "forecast_partition",
+    "integrations",
     "make_forecast_pipeline",
     "metrics",
     "model_selection",

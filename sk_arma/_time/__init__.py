@@ -6,7 +6,7 @@ are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`
 
 from ._axis import NOWHERE, Time, TimeAxis, sorting_order
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
-from ._cycles import calendar_periods
+from ._cycles import calendar_periods, has_calendar
 from ._fields import DATES, Clock, has_field, take_time
 from ._frames import (
     STEP,
@@ -52,6 +52,7 @@ __all__ = [
     "find_time",
     "find_years",
     "gather",
+    "has_calendar",
     "has_field",
     "id_columns",
     "id_names",

@@ -6,6 +6,8 @@ import pandas as pd
 from .._utils import FloatArray
 from ._axis import PER_SECOND, TimeAxis
 from ._calendars import DAY
+from ._codes import COUNTS, encode
+from ._spellings import YEARS
 
 _MINUTE, _HOUR, _WEEK, _YEAR = 60, 3600, 7 * DAY, 365.25 * DAY
 _MONTH = _YEAR / 12
@@ -23,6 +25,8 @@ def calendar_periods(axis: TimeAxis, length: int) -> list[float]:
     The cycles are the day, the week and the year. Daily series may also follow the month, and the
     finest steps the hour or the minute.
     """
+    if _is_annual(axis):
+        return []
     seconds = _seconds(axis.index(0, min(length, _SAMPLE)))
     if len(seconds) < 2:
         return []
@@ -36,6 +40,22 @@ def calendar_periods(axis: TimeAxis, length: int) -> list[float]:
         periods = [_steps_in(cycle, seconds, step) for cycle in cycles]
         periods += [_MONTH / step] * (DAY <= step < 2 * DAY) + [_YEAR / step]
     return sorted({period for period in periods if period >= _FEWEST_STEPS})
+
+
+def has_calendar(axis: TimeAxis | None, length: int) -> bool:
+    """Tell whether the steps are those of a clock or a calendar.
+
+    A panel's integer times travel as annual periods. Unless they may be years, they only count.
+    """
+    if axis is None or not axis.regular:
+        return False
+    if not _is_annual(axis):
+        return True
+    return all(encode(axis.index(end, 1), COUNTS)[0] in YEARS for end in (0, length - 1))
+
+
+def _is_annual(axis: TimeAxis) -> bool:
+    return axis.resolution is None and axis.unit.lstrip("0123456789").startswith("Y")
 
 
 def _seconds(dates: pd.Index) -> FloatArray:

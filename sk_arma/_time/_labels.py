@@ -90,7 +90,11 @@ def stored_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
                 f"{name} has dates without a time zone, but {cell} at position {i} has one. "
                 "Give a zone to all of them, or to none."
             )
-    return pd.DatetimeIndex(objects)
+    try:
+        return pd.DatetimeIndex(objects)
+    except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which start in 1677
+        cells = [None if pd.isna(cell) else cell for cell in objects]
+        return pd.DatetimeIndex(np.array(cells, dtype="M8[us]"), name=column.name)
 
 
 def holds_written_dates(cells: pd.Series | pd.Index, like: Like = None) -> bool:

@@ -1,5 +1,6 @@
 """What dates mean to the verbs."""
 
+import datetime
 import pickle
 
 import numpy as np
@@ -204,3 +205,9 @@ def test_irregular_dates_are_taken_by_position():
     assert_array_equal(model.predict(y[90:]), plain.predict(10))
     assert_allclose(model.predict(y[:90]), plain.predict_one_step(y[:90].to_numpy()))
     assert list(model.forecast(2).index) == [90, 91]
+
+
+def test_date_objects_may_be_older_than_nanoseconds_reach():
+    days = [datetime.date(1600, month, 1) for month in range(1, 7)]
+    model = ARIMA((0, 1, 0)).fit(pd.Series([3.0, 1, 4, 1, 5, 9], days))
+    assert model.forecast(1).index[0].date() == datetime.date(1600, 7, 1)

@@ -1,5 +1,6 @@
 """The package imports no host of its own accord, and names the extra when one is missing."""
 
+import pickle
 import subprocess
 import sys
 
@@ -7,6 +8,8 @@ import pytest
 
 import sk_arma.integrations
 from sk_arma import ARIMA
+
+from support.compatibility import FOLDER
 
 HOSTS = ("statsforecast", "sktime", "pyspark")
 
@@ -47,3 +50,11 @@ def test_a_missing_host_is_named_with_its_extra(name, arguments, extra, monkeypa
 def test_the_lazy_name_is_listed_and_others_are_absent():
     assert "SktimeForecaster" in dir(sk_arma.integrations)
     assert not hasattr(sk_arma.integrations, "SktimeForecast")
+
+
+def test_a_released_pickle_of_the_statsforecast_model_opens():
+    """It holds a random walk that was fitted to 3, 1, 4, 1, 5."""
+    model = pickle.loads((FOLDER / "adapters" / "StatsForecastModel.pickle").read_bytes())
+    assert (repr(model), model.predict(2)["mean"].tolist()) == ("walk", [5, 5])
+    assert model.predict_in_sample()["fitted"][1:].tolist() == [3, 1, 4, 1]
+    assert model.forward([3, 1, 4, 1, 5, 9], 1)["mean"].tolist() == [9]

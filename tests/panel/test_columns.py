@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 from sk_arma import ARIMA, AutoARIMA, PanelForecaster
+from sk_arma.datasets import load_airline
 from sk_arma.panel import forecast_partition
 
 from support.panels import long_frame, wide_frame, with_price
@@ -81,3 +82,9 @@ def test_the_summary_names_the_seasons_and_events_of_each_series(form, start):
     table = PanelForecaster(model, id_col="shop", time_col="month").fit(long).summary()
     expected = {"season_lengths": [(12,), ()], "n_events": [0, 1], "events": ["", f"spike {start}"]}
     assert_frame_equal(table[list(expected)], pd.DataFrame(expected, table.index))
+
+
+@pytest.mark.parametrize(("first", "found"), [(0, (12,)), (5000, (12,)), (1610, ())])
+def test_counted_steps_have_the_seasons_of_an_array_but_years_have_none(first, found):
+    frame = pd.DataFrame({"series": 0, "time": first + np.arange(144), "y": load_airline().values})
+    assert PanelForecaster(AutoARIMA("auto")).fit(frame).estimators_[0].season_lengths_ == found

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..._data import Training, regress
-from ..._time import calendar_periods, trim
+from ..._time import calendar_periods, has_calendar, trim
 from ..._utils import FloatArray
 from ._evidence import changes, evidence
 from ._view import is_whole
@@ -48,7 +48,7 @@ _LONGEST_WHOLE = 100  # a season this short holds the patterns of its divisors a
 def find_periods(data: Training) -> tuple[float, ...]:
     """Return the periods that the series shows, shortest first."""
     y = _searched(data)
-    if data.axis is not None and data.axis.regular:
+    if data.axis is not None and has_calendar(data.axis, len(data.y)):
         candidates = _long_enough(calendar_periods(data.axis, len(data.y)), y)
         return tuple(_supported(y, candidates, []))
     found = _first_periods(y)
