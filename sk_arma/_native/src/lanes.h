@@ -18,10 +18,33 @@ typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alia
 #define SK_INLINE static inline __attribute__((always_inline))
 #define SK_UNWRAP(...) __VA_ARGS__
 
-#if defined(__x86_64__)
+/* GCC for Windows spills AVX registers to a stack that it has not aligned for them (its bug 54412),
+ * so it gets only the portable build. Clang aligns the stack. */
+#if defined(__x86_64__) && (defined(__clang__) || !defined(_WIN32))
+#include <cpuid.h>
+
 #define SK_AVX2_TARGET __attribute__((target("avx2,fma")))
+
+/* Whether the processor has AVX2 and FMA, and the system saves their registers. This asks the
+ * processor, since __builtin_cpu_supports needs a runtime library that not every linker starts. */
+static __attribute__((noinline, cold, unused)) int sk_ask_for_avx2(void) {
+    const unsigned features = bit_AVX | bit_FMA | bit_OSXSAVE, sse_and_avx_registers = 6;
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & features) != features) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    if ((a & sse_and_avx_registers) != sse_and_avx_registers) return 0;
+    return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+
+/* Asking takes microseconds, so the answer is kept. Threads that race store the same one. */
 static inline int sk_has_avx2(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    static int kept = -1;
+    int answer = __atomic_load_n(&kept, __ATOMIC_RELAXED);
+    if (answer < 0) {
+        answer = sk_ask_for_avx2();
+        __atomic_store_n(&kept, answer, __ATOMIC_RELAXED);
+    }
+    return answer;
 }
 #else
 #define SK_AVX2_TARGET
