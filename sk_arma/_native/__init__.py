@@ -11,8 +11,8 @@ try:
 except ImportError as error:
     raise ImportError(
         "sk_arma's native core is not built for this Python. In a source checkout run "
-        "`pip install -e .`, which needs a C compiler. If sk_arma is installed already, leave "
-        "the checkout, whose source folder hides the installed package."
+        "`pip install -e .`. If sk_arma is installed already, leave the checkout, whose source "
+        "folder hides the installed package."
     ) from error
 
 AVX2: bool = has_avx2() and os.environ.get("SK_ARMA_PORTABLE", "0") in ("", "0")
