@@ -1,9 +1,5 @@
 """The likelihood, the optimiser and the filter, against dense algebra, on both builds."""
 
-import signal
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -12,6 +8,7 @@ from scipy import signal as filters
 
 from sk_arma._native import _arma
 
+from support.interrupts import interrupt
 from support.oracles import covariance_matrix, dense_loglik, random_ar, simulate
 
 
@@ -134,16 +131,9 @@ def test_shapes_are_checked_at_the_boundary():
 
 
 def test_a_signal_stops_a_fit_that_would_take_hours():
-    script = f"""
-import signal, numpy as np, sk_arma
+    setup = """
+import sk_arma
 y = np.random.default_rng(0).normal(size=500_000)
 model = sk_arma.ARIMA((9, 0, 9), n_starts=10_000)
-signal.signal({signal.SIGALRM.value}, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.3)
-try:
-    model.fit(y)
-except KeyboardInterrupt:
-    print("stopped", hasattr(model, "ar_"))
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
-    assert done.stdout.decode().split() == ["stopped", "False"]
+    assert interrupt(setup, "model.fit(y)", report="hasattr(model, 'ar_')") == "False"

@@ -1,8 +1,5 @@
 """Any number of seasonal factors, against dense algebra and plain recursions, on both builds."""
 
-import signal
-import subprocess
-import sys
 from functools import cache, reduce
 
 import numpy as np
@@ -12,6 +9,7 @@ from scipy import linalg, optimize
 
 from sk_arma._native import _arma
 
+from support.interrupts import interrupt
 from support.oracles import covariance_matrix, dense_loglik, random_ar, simulate
 
 # Coprime, nested, equal, falling, and so short that the plain lags reach past them.
@@ -247,17 +245,10 @@ def test_periods_and_orders_are_checked_at_the_boundary():
 
 
 def test_a_signal_stops_a_fit_with_two_periods():
-    script = f"""
-import signal, numpy as np
+    setup = """
 from sk_arma._native import _arma
 y = np.random.default_rng(0).normal(size=50_000)
 data = _arma.Series(y, np.empty((len(y), 0)), np.ones(1), False, y, (24, 168), True)
-signal.signal({signal.SIGALRM.value}, signal.default_int_handler)
-try:
-    signal.setitimer(signal.ITIMER_REAL, 0.1)
-    data.fit((1,) * 6, np.full(6, np.nan), "ml", None, 1_000_000, 1e-9)
-except KeyboardInterrupt:
-    print("stopped")
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
-    assert done.stdout.decode().split() == ["stopped"]
+    fit = "data.fit((1,) * 6, np.full(6, np.nan), 'ml', None, 1_000_000, 1e-9)"
+    assert interrupt(setup, fit) == "stopped"
