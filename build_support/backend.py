@@ -39,6 +39,11 @@ def get_requires_for_build_editable(config_settings: dict[str, Any] | None = Non
 
 def compiler_requirements() -> list[str]:
     """Return Zig's requirement, or nothing if the machine's own compiler will do."""
-    compiler = system.find_compiler(sysconfig.get_platform())
-    system.check_headers(compiler)  # before a large download that could not help
-    return [zig.REQUIREMENT] if compiler is None else []
+    platform = sysconfig.get_platform()
+    compiler = system.find_compiler(platform)
+    # Both checks come before a large download that could not help.
+    system.check_headers(compiler)
+    if compiler is not None:
+        return []
+    zig.target(platform)
+    return [zig.REQUIREMENT]
