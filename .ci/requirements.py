@@ -4,7 +4,8 @@ import sys
 import tomllib
 from pathlib import Path
 
-project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+with (Path(__file__).parents[1] / "pyproject.toml").open("rb") as file:
+    project = tomllib.load(file)["project"]
 if sys.argv[1] == "--oldest":
     lines = [line.replace(">=", "==") for line in project["dependencies"]]
 else:

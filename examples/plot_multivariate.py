@@ -33,7 +33,7 @@ print(selector.summary())
 models = {"echelon": selector, "VAR": VAR("bic").fit(train)}
 rows = {}
 for name, model in models.items():
-    rows[name] = {"parameters": len(model.params_), "BIC": model.bic_, "R²": model.score(test)}
+    rows[name] = {"parameters": len(model.params_), "BIC": model.bic_, "R2": model.score(test)}
 print(pd.DataFrame.from_dict(rows, orient="index").round(3))
 
 # %%

@@ -25,7 +25,7 @@ for selector in (GMatrixOrderSelector(max_p=9, max_q=3), GPACSelector(max_p=9, m
 grid = {"order": [(1, 0, 0), (2, 0, 0), (2, 0, 1), (4, 0, 1), (9, 0, 0)]}
 folds = TimeSeriesSplit(4, test_size=30)
 search = GridSearchCV(ARIMA(), grid, cv=folds, n_jobs=-1, error_score="raise").fit(y)
-print(f"GridSearchCV chooses {search.best_params_['order']}, with R² {search.best_score_:.3f}\n")
+print(f"GridSearchCV chooses {search.best_params_['order']}, with R2 {search.best_score_:.3f}\n")
 
 # %%
 # The forecast continues the dates.

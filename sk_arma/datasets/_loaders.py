@@ -6,7 +6,7 @@ import pandas as pd
 
 
 def _read(name: str, freq: str) -> pd.DataFrame:
-    with (resources.files(__package__) / "data" / f"{name}.csv").open() as file:
+    with (resources.files(__package__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
         frame = pd.read_csv(file, index_col="date").astype(float)
     return frame.set_axis(pd.DatetimeIndex(frame.index, freq=freq))
 
