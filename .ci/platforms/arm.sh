@@ -2,9 +2,13 @@
 source "$(dirname "$0")/common.sh"
 
 need_emulation
-debian_packages qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 copy_source
 foreign_python linux-aarch64
+
+site=$scratch/python/lib/python$version/site-packages
+foreign_packages "$site" --platform={manylinux2014,manylinux_2_28}_aarch64 &
+installing=$!
+debian_packages qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 
 python3 -m venv builder
 quietly builder/bin/pip install --no-compile -r <(requirements build-system requires)
@@ -17,12 +21,9 @@ quietly builder/bin/pip install --no-compile -r <(requirements build-system requ
     quietly ../builder/bin/python -c 'from build_support import backend
 backend.build_wheel("../dist")'
 )
+wait "$installing"
+quietly builder/bin/pip install --target "$site" --platform linux_aarch64 --no-deps dist/*.whl
 ls dist
-
-# This machine's pip also writes the bytecode, which is slow to make under emulation.
-quietly builder/bin/pip install --target "python/lib/python$version/site-packages" --upgrade \
-    --platform linux_aarch64 --platform manylinux2014_aarch64 --platform manylinux_2_28_aarch64 \
-    --only-binary :all: dist/*.whl "${test_tools[@]}"
 
 # Tests start sys.executable, so that must be a script which starts the emulator.
 cat >python/bin/emulated <<SCRIPT
@@ -31,4 +32,6 @@ exec qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu -0 "\$0" "$scratch/p
 SCRIPT
 chmod +x python/bin/emulated
 python/bin/emulated -c 'import platform; assert platform.machine() == "aarch64"'
-python/bin/emulated -m pytest -q -n 2 tests/native
+# Hypothesis's plugin is slow to load, and these tests do not use it.
+PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 python/bin/emulated -m pytest -q -p xdist -n 2 \
+    --dist worksteal tests/native

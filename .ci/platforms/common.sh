@@ -6,13 +6,10 @@ set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'wait; rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 version=$(python3 -c 'import sysconfig; print(sysconfig.get_python_version())')
-
-# What tests/native needs of the extra `test`, whose other packages are slow to install.
-test_tools=(pytest pytest-xdist hypothesis matplotlib statsmodels)
 
 skip() {
     echo "Skipped: $1"
@@ -24,9 +21,13 @@ fail() {
     exit 1
 }
 
-# Run a command, keep its output in $scratch/log, and show that only if it fails.
+[ "$(uname -s)" = Linux ] || skip "this step runs on Linux."
+
+# Run a command, and show its output only if it fails.
 quietly() {
-    "$@" >"$scratch/log" 2>&1 || { cat "$scratch/log"; return 1; }
+    local log
+    log=$(mktemp -p "$scratch")
+    "$@" >"$log" 2>&1 || { cat "$log"; return 1; }
 }
 
 # debian_packages NAME...: install those that are missing.
@@ -42,7 +43,7 @@ debian_packages() {
 
 # Skip unless this machine can fetch, and then emulate, another platform's Python.
 need_emulation() {
-    [ "$(uname -sm)" = "Linux x86_64" ] || skip "this step runs on Linux on x86-64."
+    [ "$(uname -m)" = x86_64 ] || skip "this step runs on x86-64."
     command -v micromamba >/dev/null || skip "there is no micromamba to fetch another Python."
 }
 
@@ -59,6 +60,14 @@ print(*tomllib.load(sys.stdin.buffer)[sys.argv[1]][sys.argv[2]], sep="\n")' "$@"
         <"$root/pyproject.toml"
 }
 
+# foreign_packages FOLDER PIP_ARGUMENT...: what the package and tests/native need, for that Python.
+# Their bytecode is made here, since it is slow to make under emulation.
+foreign_packages() {
+    quietly python3 -m pip install --target "$@" --only-binary :all: --no-compile \
+        -r <(requirements project dependencies) hypothesis matplotlib pytest pytest-xdist statsmodels
+    quietly python3 -m compileall -q -x /tests/ "$1"
+}
+
 # Copy the source to $scratch/source, without anything built. The tests go to $scratch, where
 # the source cannot hide an installed package.
 copy_source() {
@@ -72,7 +81,17 @@ copy_source() {
 check_avx2() {
     local expected=False found
     if grep -qw avx2 /proc/cpuinfo && grep -qw fma /proc/cpuinfo; then expected=True; fi
-    found=$("$@" -c 'from sk_arma._native import has_avx2; print(has_avx2(), end="")')
+    found=$("$@" -c 'from sk_arma._native import has_avx2; print(has_avx2(), end="")') ||
+        fail "the core did not load. $found"
     [ "$found" = "$expected" ] || fail "has_avx2() is $found, but should be $expected."
     echo "AVX2 detected: $found"
+}
+
+# test_build FOLDER PYTEST_ARGUMENT...: test the package in a folder, with the checkout's tools.
+test_build() {
+    local python=(env PYTHONPATH="$1" "$root/.venv/bin/python")
+    [[ $("${python[@]}" -c 'import sk_arma; print(sk_arma.__file__)') = "$1"/* ]] ||
+        fail "another sk_arma hides that in $1."
+    check_avx2 "${python[@]}"
+    "${python[@]}" -m pytest -q "${@:2}"
 }

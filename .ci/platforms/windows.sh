@@ -2,26 +2,25 @@
 source "$(dirname "$0")/common.sh"
 
 need_emulation
-debian_packages wine wine64
 copy_source
 foreign_python win-64
 
+# This pip reads markers as Linux does, so it must be told of colorama and tzdata.
+site=$scratch/python/Lib/site-packages
+requirements build-system requires >build.txt
+foreign_packages "$site" --platform win_amd64 -r build.txt pip colorama tzdata &
+installing=$!
+debian_packages wine wine64
+
 # Use Microsoft's C runtime, which comes with this Python, and never offer to fetch Mono or Gecko.
 export WINEPREFIX=$scratch/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;ucrtbase=n,b"
-trap 'wineserver -k || true; wineserver -w; rm -rf "$scratch"' EXIT
+trap 'wineserver -k || true; wineserver -w; wait; rm -rf "$scratch"' EXIT
 quietly wine winecfg -v win10
+wait "$installing"
 
 # Python under Wine fails to start on some kinds of standard stream, but never on pipes.
 windows_python() { true | wine "$scratch/python/python.exe" "$@" 2>&1 | cat; }
 
-site=$scratch/python/Lib/site-packages
-install_for_windows() {
-    quietly python3 -m pip install --target "$site" --platform win_amd64 --only-binary :all: "$@"
-}
-
-# This pip reads markers as Linux does, so it must be told what only Windows needs.
-install_for_windows pip colorama tzdata "${test_tools[@]}" --no-compile \
-    -r <(requirements build-system requires) -r <(requirements project dependencies)
 # From 3.12 on, `platform` asks a service that Wine lacks.
 echo 'import sys; sys.modules["_wmi"] = None' >"$site/sitecustomize.py"
 
@@ -36,7 +35,7 @@ LINUX_ZIG=$scratch/zig/ziglang/zig \
     quietly windows_python -m pip wheel --no-index --no-deps --no-build-isolation -w ../dist .
 
 cd "$scratch"
-quietly windows_python -m pip install --no-index --no-deps dist/*.whl
+quietly windows_python -m pip install --no-index dist/*.whl
 ls dist
 check_avx2 windows_python
 windows_python -W error examples/quickstart.py
