@@ -3,7 +3,6 @@
 Run by test_cost.py in a process of its own. Prints the number of refusals.
 """
 
-import resource
 import time
 from functools import partial
 from pathlib import Path
@@ -55,6 +54,8 @@ def requests():
 
 
 def main():
+    import resource  # Windows lacks it, and pytest imports this file in search of doctests
+
     calls = list(requests())
     np.ones((500, 500)) @ np.ones((500, 500))  # BLAS takes its buffers before the cap
     pages = int(Path("/proc/self/statm").read_text().split()[0])
