@@ -81,7 +81,7 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
     current = search.fit(frozenset(), None)
     assert current is not None
     steps = [_describe("start", current)]
-    while current.candidate.variance > _EXACT:
+    while not _is_exact(current.candidate, z):
         proposed = search.propose(current)
         best = (
             search.improve(current, search.neighbours(current.terms, proposed))
@@ -122,6 +122,16 @@ def _fit_terms(
         radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.ma))[0])
         start[p : p + q] *= (_INSIDE / radius**2) ** np.arange(1, q + 1)
     return None
+
+
+def _is_exact(candidate: Candidate, z: FloatArray) -> bool:
+    """Tell whether a fit leaves no noise, so that any further lag would be chosen by rounding.
+
+    The variance alone does not always show it. It also counts the first values, which a stationary
+    model cannot explain however near its roots come to the unit circle.
+    """
+    errors = np.convolve(z, poly.ar_polynomial(candidate.ar), "valid")
+    return min(candidate.variance, float(np.mean(errors**2))) <= _EXACT
 
 
 def _naming_cost(terms: Terms) -> float:

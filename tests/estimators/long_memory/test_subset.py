@@ -256,3 +256,12 @@ def test_a_smooth_level_that_wanders_is_still_differenced():
     for seed in range(5):
         y = ARMAProcess([0.6]).simulate(300, random_state=seed).cumsum()
         assert ARARMA().fit(y).filter_.sum() <= 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore::sk_arma.exceptions.BoundaryWarning")
+def test_the_search_ends_at_the_lags_that_explain_a_series_exactly(seed):
+    """Once scaled, these lines differ only by rounding, as one line does between platforms."""
+    intercept, slope = np.random.default_rng(seed).uniform(1, 3, 2)
+    model = SubsetARMA().fit(intercept + slope * np.arange(100.0))
+    assert (model.ar_lags_, model.ma_lags_) == ((1, 2), ())
