@@ -13,16 +13,24 @@ installing=$!
 debian_packages wine wine64
 
 # Use Microsoft's C runtime, which comes with this Python, and never offer to fetch Mono or Gecko.
-export WINEPREFIX=$scratch/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;ucrtbase=n,b"
+# A crash must end its program, and not wait in the debugger.
+export WINEPREFIX=$scratch/wine WINEDEBUG=-all
+export WINEDLLOVERRIDES="mscoree,mshtml,winedbg.exe=;ucrtbase=n,b"
 trap 'wineserver -k || true; wineserver -w; wait; rm -rf "$scratch"' EXIT
+mkdir "$WINEPREFIX"
+quietly wineserver -p  # it stays until the trap, so Wine's services start only once
 quietly wine winecfg -v win10
 wait "$installing"
 
 # Python under Wine fails to start on some kinds of standard stream, but never on pipes.
-windows_python() { true | wine "$scratch/python/python.exe" "$@" 2>&1 | cat; }
+windows_python() { true | timeout 600 wine "$scratch/python/python.exe" "$@" 2>&1 | cat; }
 
-# From 3.12 on, `platform` asks a service that Wine lacks.
-echo 'import sys; sys.modules["_wmi"] = None' >"$site/sitecustomize.py"
+# From 3.12 on, `platform` and `shutil` use two things that Wine 8 lacks, unless they are hidden.
+cat >"$site/sitecustomize.py" <<PYTHON
+import _winapi, sys
+sys.modules["_wmi"] = None
+vars(_winapi).pop("CopyFile2", None)
+PYTHON
 
 # Zig's program for Windows does not work under Wine, so its program for Linux stands in.
 cd source

@@ -35,7 +35,9 @@ def main() -> int:
         f"touch {for_linux(done)}",
     ]
     script.write_text("\n".join(lines), encoding="utf-8", newline="\n")
-    subprocess.run(["start.exe", "/unix", "/bin/sh", "-c", f". {for_linux(script)}"], check=True)
+    # This may start Wine's desktop, which outlives it and so must not inherit pip's pipe.
+    start = ["start.exe", "/unix", "/bin/sh", "-c", f". {for_linux(script)}"]
+    subprocess.run(start, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     deadline = time.monotonic() + PATIENCE
     while not done.exists():
