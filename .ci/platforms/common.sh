@@ -36,8 +36,9 @@ debian_packages() {
     [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>/dev/null | grep -cx installed)" != $# ] ||
         return 0
     [ "$EUID" = 0 ] || skip "only root can install $*."
-    quietly apt-get update
-    DEBIAN_FRONTEND=noninteractive quietly \
+    # Steps that run side by side take turns, by a lock on this folder.
+    quietly flock "$root/.ci/platforms" apt-get update
+    DEBIAN_FRONTEND=noninteractive quietly flock "$root/.ci/platforms" \
         apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "$@"
 }
 
