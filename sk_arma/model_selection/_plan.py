@@ -85,7 +85,7 @@ class Plan:
             first = self.initial or self.window or max(length // 2, 1)
         if first + horizon > length:
             raise ValueError(
-                f"The series has {length} steps, but initial={self.initial or first} and "
+                f"The series has {length} steps, but initial={self.initial or first!r} and "
                 f"horizon={horizon} need {first + horizon}. Lower one of them."
             )
         origins = np.arange(first, length - horizon + 1, min(self.step, length))

@@ -53,7 +53,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
 
     Parameters
     ----------
-    estimator : forecaster, or a Pipeline or search that ends in one
+    estimator : forecaster, or a pipeline or search that ends in one
     id_col : hashable or list, optional
         The column or index level of a long frame that tells the series apart. With a list, such
         as ``["store", "item"]``, each id is a tuple. By default a frame is long if it has a
@@ -158,7 +158,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """Take in new observations of some or all series, and keep the parameters.
 
         A series whose rows are refused keeps its model as it was, and is listed in `failures_`.
-        A Pipeline's transformers are not changed; from now on they get these rows ahead of any
+        A pipeline's transformers are not changed; from now on they get these rows ahead of any
         later ones.
 
         Parameters

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.utils import Bunch, Tags
 from sklearn.utils.validation import check_is_fitted
@@ -17,7 +17,7 @@ from ..base.inference import Summary
 from ._route import Route, check_steps_of_pipeline
 
 
-class ForecastPipeline(Saved, Chain, RegressorMixin, BaseEstimator):
+class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEstimator):
     """Transformers that make regressors, and then a forecaster, with every verb of the forecaster.
 
     It is used as scikit-learn's ``Pipeline`` is, and its parameters are named alike. It differs

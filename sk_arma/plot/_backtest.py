@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from .._time import take_ids
 from .._utils import Data, check_probability
 from ..base import BacktestTable
 from ..model_selection import backtest, backtest_errors
@@ -61,8 +62,7 @@ class BacktestDisplay(Display):
         self, results: pd.DataFrame, *, series: Hashable = None, level: float | None = None
     ) -> None:
         ids = BacktestTable(results).id_columns
-        keys = pd.MultiIndex.from_frame(results[ids]) if len(ids) > 1 else None
-        keys = pd.Index(results[ids[0]], tupleize_cols=False) if len(ids) == 1 else keys
+        keys = take_ids(results[ids].reset_index(drop=True), ids)[1] if ids else None
         names = [] if keys is None else keys.unique().tolist()
         if series is not None and series not in names:
             shown = f"{names[:20]}{' and so on' * (len(names) > 20)}"
