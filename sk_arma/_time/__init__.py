@@ -4,7 +4,7 @@
 are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`.
 """
 
-from ._axis import NOWHERE, Time, TimeAxis, sorting_order
+from ._axis import NOWHERE, Time, TimeAxis, is_dated, kind_of_time, sorting_order
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._cycles import calendar_periods, has_calendar
 from ._fields import DATES, Clock, has_field, take_time
@@ -21,7 +21,15 @@ from ._frames import (
     to_pandas,
     with_dates,
 )
-from ._ids import count_within, id_columns, id_names, lacks_id, number_series, take_ids
+from ._ids import (
+    count_within,
+    id_columns,
+    id_names,
+    lacks_id,
+    nixtla_names,
+    number_series,
+    take_ids,
+)
 from ._labels import Dates, Like, find_years, read_labels, seem_time
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
@@ -56,8 +64,11 @@ __all__ = [
     "has_field",
     "id_columns",
     "id_names",
+    "is_dated",
     "is_polars",
+    "kind_of_time",
     "lacks_id",
+    "nixtla_names",
     "number_series",
     "on_steps",
     "polars_to_pandas",

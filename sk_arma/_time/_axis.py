@@ -314,6 +314,18 @@ def _page(calendar: Cycle | Months, first: int, fields: tuple[Any, ...] | None) 
     return dates if has_unit and dates.freq is not None else None
 
 
+def is_dated(index: pd.Index) -> bool:
+    """Tell an index of dates or periods from any other."""
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def kind_of_time(index: pd.Index) -> str:
+    """Return a name that two indexes share if their labels can be compared."""
+    if isinstance(index, pd.DatetimeIndex):
+        return "naive" if index.tz is None else "zoned"
+    return str(index.dtype)
+
+
 def sorting_order(time: Time) -> IntArray | None:
     """Refuse missing and repeated dates. Return the order that sorts them, or None if sorted."""
     ticks = time.asi8

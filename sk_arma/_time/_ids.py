@@ -1,6 +1,6 @@
 """The ids that tell the series of a long frame apart: one field, or a list of several."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,19 @@ def id_names(id_col: Any) -> list[Hashable]:
             f"id_col must name one column, or be a list of different ones; got {id_col!r}."
         )
     return names
+
+
+def nixtla_names(
+    fields: Collection[Hashable], id_col: Any, time_col: Any, target_col: Any
+) -> tuple[Any, Any, Any]:
+    """Fill in the names ``unique_id``, ``ds`` and ``y``, if a frame has no other id than that."""
+    if id_col is not None or "unique_id" not in fields or "series" in fields:
+        return id_col, time_col, target_col
+    return (
+        "unique_id",
+        "ds" if time_col is None and "ds" in fields else time_col,
+        "y" if target_col is None and "y" in fields else target_col,
+    )
 
 
 def take_ids(frame: pd.DataFrame, names: list[Hashable]) -> tuple[pd.DataFrame, pd.Index]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from .._time import is_dated
 from .._utils import MAX_ABSENT, FloatArray, import_extra
 from ..estimators.arima import ARIMA
 from ..estimators.direct import BurgAR
@@ -16,7 +17,6 @@ from ._wrapped import (
     check_forecaster,
     has_transformers,
     in_sample,
-    is_dated,
 )
 
 try:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._time import id_names
+from .._time import id_names, nixtla_names
 from .._utils import import_extra, record_warnings
 from ..panel import forecast_partition
 from ._spark_time import DATED, SparkTime, find_spark_time
@@ -75,10 +75,7 @@ def forecast_spark(
             f"frame must be a pyspark.sql.DataFrame; got a {type(frame).__name__} from "
             f"{type(frame).__module__}. Convert it, or use PanelForecaster."
         )
-    if id_col is None and "unique_id" in frame.columns and "series" not in frame.columns:
-        id_col = "unique_id"
-        time_col = "ds" if time_col is None and "ds" in frame.columns else time_col
-        target_col = "y" if target_col is None and "y" in frame.columns else target_col
+    id_col, time_col, target_col = nixtla_names(frame.columns, id_col, time_col, target_col)
     ids = id_names("series" if id_col is None else id_col)
     time_name = _find_time(frame, ids) if time_col is None else time_col
     forecast = functools.partial(

@@ -14,8 +14,9 @@ from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils import get_tags
 
+from .._time import is_dated
 from .._utils import FloatArray, record_warnings
-from ..base import parts
+from ..base import parts, unwrap
 
 # Given a forecaster and rows to predict, it returns an array with a row for each.
 Question: TypeAlias = Callable[[Any, pd.DataFrame], FloatArray]
@@ -55,23 +56,13 @@ def has_transformers(estimator: Any) -> bool:
     return any(hasattr(part, "steps") for part in parts(estimator))
 
 
-def is_dated(index: pd.Index) -> bool:
-    """Tell dates from positions."""
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-
-
 def reach(fitted: Any, X: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
     """Return the part of a fitted estimator that has the verbs, and `X` as it would get it."""
-    rows = X
-    while not hasattr(fitted, "forecast"):
-        if hasattr(fitted, "best_estimator_"):
-            fitted = fitted.best_estimator_
-            continue
-        if len(fitted) > 1 and len(X):
-            rows = fitted[:-1].transform(rows)
-        fitted = fitted[-1]
+    forecaster, rows = unwrap(fitted, X if len(X) else None)
+    if rows is None or rows is X:
+        return forecaster, X
     # Most transformers return arrays, which have lost the dates.
-    return fitted, X if rows is X else pd.DataFrame(rows).set_axis(X.index)
+    return forecaster, pd.DataFrame(rows).set_axis(X.index)
 
 
 def catch_up(fitted: Any, X: pd.DataFrame, y: pd.Series) -> tuple[Any, pd.DataFrame]:

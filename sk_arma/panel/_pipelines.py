@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._time import read_table
+from .._time import is_dated, kind_of_time, read_table
 from .._utils import Data
 from ..base import BaseForecaster, reach_forecaster
 
@@ -27,18 +27,18 @@ def transform_after(estimator: Any, since: Since, X: Data) -> tuple[BaseForecast
     if since is None:
         return reach_forecaster(estimator, X)
     rows = _as_frame(X)
-    if _is_dated(since) and _is_dated(rows):
-        if _kind_of_dates(since) != _kind_of_dates(rows):  # the forecaster says what to convert
-            return reach_forecaster(estimator, X)
+    if is_dated(since.index) and is_dated(rows.index):
+        if kind_of_time(since.index) != kind_of_time(rows.index):
+            return reach_forecaster(estimator, X)  # the forecaster says what to convert
         since = since[(since.index < rows.index.max()) & ~since.index.isin(rows.index)]
     if not len(since):
         return reach_forecaster(estimator, X)
     joined = _join(since, rows)
-    is_array = not isinstance(X, pd.DataFrame) and not _is_dated(joined)
+    is_array = not isinstance(X, pd.DataFrame) and not is_dated(joined.index)
     forecaster, result = reach_forecaster(estimator, joined.to_numpy() if is_array else joined)
     if isinstance(result, pd.DataFrame):
         result = result.iloc[len(since) :]
-        return forecaster, result.set_axis(rows.index) if _is_dated(rows) else result
+        return forecaster, result.set_axis(rows.index) if is_dated(rows.index) else result
     return forecaster, result[len(since) :]
 
 
@@ -62,15 +62,6 @@ def _as_frame(X: Data) -> pd.DataFrame:
     return pd.DataFrame(np.asarray(table.values), index=table.time)
 
 
-def _is_dated(rows: pd.DataFrame) -> bool:
-    return isinstance(rows.index, pd.DatetimeIndex | pd.PeriodIndex)
-
-
-def _kind_of_dates(rows: pd.DataFrame) -> Any:
-    """Return something that two frames share if their dates can be compared."""
-    return rows.index.dtype if isinstance(rows.index, pd.PeriodIndex) else rows.index.tz is None
-
-
 def _join(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Stack two tables under the columns of the second, with dates only if both have them."""
     is_named = all(isinstance(label, str) for label in (*earlier.columns, *rows.columns))
@@ -78,7 +69,7 @@ def _join(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
         earlier = earlier.reindex(columns=rows.columns)
     else:  # an array's columns are known by their order
         earlier = earlier.set_axis(rows.columns, axis=1)
-    is_dated = _is_dated(earlier) and _is_dated(rows)
-    if is_dated and getattr(rows.index, "tz", None) is not None:
+    are_dated = is_dated(earlier.index) and is_dated(rows.index)
+    if are_dated and getattr(rows.index, "tz", None) is not None:
         earlier = earlier.tz_convert(rows.index.tz)
-    return pd.concat([earlier, rows], ignore_index=not is_dated)
+    return pd.concat([earlier, rows], ignore_index=not are_dated)

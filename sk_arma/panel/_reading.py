@@ -14,6 +14,7 @@ from .._time import (
     id_names,
     is_polars,
     lacks_id,
+    nixtla_names,
     number_series,
     polars_to_pandas,
     read_labels,
@@ -90,21 +91,16 @@ def _check_features(feature_cols: Any, reserved: set[Hashable]) -> list[Hashable
 
 
 def recognise(columns: Columns, X: Data, y: Data) -> Columns:
-    """Fill in the names ``unique_id``, ``ds`` and ``y``, if a frame has no other id than that."""
+    """Fill in the names that the fields of the data imply."""
     data = y if X is None else X
     if isinstance(data, pd.DataFrame | pd.Series):
         fields = [*data.index.names, *getattr(data, "columns", ())]
     else:
         fields = list(data.columns) if is_polars(data) and hasattr(data, "get_columns") else []
-    if columns.id is not None or "unique_id" not in fields or "series" in fields:
-        return columns
-    has_target = columns.target is None and "y" in fields and (X is None or y is None)
-    return Columns(
-        "unique_id",
-        "ds" if columns.time is None and "ds" in fields else columns.time,
-        "y" if has_target else columns.target,
-        columns.features,
-    )
+    id_col, time_col, target_col = nixtla_names(fields, columns.id, columns.time, columns.target)
+    if X is not None and y is not None:  # the values come in y, so no column is taken for them
+        target_col = columns.target
+    return Columns(id_col, time_col, target_col, columns.features)
 
 
 def read_observed(

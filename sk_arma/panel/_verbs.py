@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
-from .._time import dates_alone, encode, read_table
+from .._time import dates_alone, encode, is_dated, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
 from ..base import BaseForecaster, Chain, frozen_parts, is_frozen_forecaster, last_part
 from ._pipelines import Since, remember, transform_after, transform_history
@@ -94,7 +94,7 @@ def forecast(
     forecaster, X = _reach(member, piece, steps)
     result = forecaster.forecast(steps, X, level=level)
     values, index = np.array(result._column_values()), result.index
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+    if is_dated(index):
         return Path(values, index.asi8, index.dtype)
     return Path(values, index.to_numpy(), None)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._data import check_steps, is_count, is_table_or_dates
-from .._time import STEP, Dates, find_years
+from .._time import STEP, Dates, find_years, is_dated, kind_of_time
 from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, reach_forecaster
-from ._rows import Columns, Given, is_dated, read_future, read_observed
+from ._rows import Columns, Given, read_future, read_observed
 from ._transformers import fit_transform, is_idle, is_skipped, offer, transform, wants_dates
 
 
@@ -152,7 +152,7 @@ class Route:
     def _transform_after_updates(self, rows: pd.DataFrame) -> pd.DataFrame:
         since = self.since
         # Dates of another kind cannot be compared, and the forecaster says what to convert.
-        if since is None or _kind_of_time(since.index) != _kind_of_time(rows.index):
+        if since is None or kind_of_time(since.index) != kind_of_time(rows.index):
             return self._transform(rows)
         if not is_dated(rows.index) and rows.index[0] < since.index[0]:
             # Without dates, a transformer knows its training rows only when they come alone.
@@ -173,15 +173,8 @@ class Route:
         return rows
 
 
-def _kind_of_time(index: pd.Index) -> Any:
-    """Return something that two indexes share if their labels can be compared."""
-    if isinstance(index, pd.DatetimeIndex):
-        return "naive" if index.tz is None else "zoned"
-    return str(index.dtype)
-
-
 def _stack(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    if _kind_of_time(earlier.index) != _kind_of_time(rows.index):
+    if kind_of_time(earlier.index) != kind_of_time(rows.index):
         return rows.copy()  # irregular dates have given way to positions, or the reverse
     if getattr(rows.index, "tz", None) is not None:
         earlier = earlier.tz_convert(rows.index.tz)

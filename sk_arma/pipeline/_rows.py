@@ -14,6 +14,7 @@ from .._time import (
     Table,
     blank_rows,
     common_dates,
+    is_dated,
     read_beside,
     read_table,
     to_pandas,
@@ -132,10 +133,6 @@ def read_future(X: Data, like: Like, *, needs_columns: bool) -> Given:
             "drop that row."
         )
     return Given(frame, None, table.dates, _oldest_first(np.arange(len(frame)), table.dates))
-
-
-def is_dated(index: pd.Index) -> bool:
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
 
 
 def _without_dates(X: Data, table: Table) -> tuple[pd.DataFrame, tuple[int, Hashable] | None]:

@@ -11,9 +11,8 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from .._time import to_pandas
+from .._time import is_dated, to_pandas
 from .._utils import Data
-from ._rows import is_dated
 
 
 def is_skipped(step: Any) -> bool:

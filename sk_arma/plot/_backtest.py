@@ -157,10 +157,10 @@ class BacktestDisplay(Display):
         ax.grid(axis="y", alpha=0.3)
 
     def _plot_paths(self, ax: Axes) -> None:
-        actual = self.results.drop_duplicates("time").sort_values("time")
-        _line(ax, _with_breaks(actual, self.results), "actual", "k", linewidth=1, label="Actual")
+        actual = _with_breaks(self.results)
+        _line(ax, actual, "actual", "k", linewidth=1, label="Actual")
         if self.results["horizon"].max() == 1:
-            runs = [_with_breaks(actual, self.results)]
+            runs = [actual]
         else:
             runs = _runs_that_do_not_overlap(self.results)
         levels = self._levels()
@@ -188,11 +188,12 @@ def _percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def _with_breaks(rows: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
-    """Return rows in order of time, with a row of NaN wherever steps between them are left out.
+def _with_breaks(results: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each time, in order, and a row of NaN wherever steps are left out.
 
     A row follows the last directly if that is its origin, or is a step nearer the same origin.
     """
+    rows = results.drop_duplicates("time").sort_values("time")
     last = rows["time"].shift().set_axis(rows["time"])
     ordered = results.sort_values(["origin", "horizon"])
     is_first = ordered["horizon"] == 1

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._time import is_dated
 from .._utils import import_extra
 
 Axes: TypeAlias = Any  # matplotlib is optional, so its types cannot be named
@@ -80,7 +81,7 @@ def is_alone(values: pd.Series) -> np.ndarray:
 
 def label_time(ax: Axes, index: Any) -> None:
     """Give the x axis short date labels, or whole numbers when `index` holds no dates."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+    if is_dated(index):
         dates = import_extra("matplotlib.dates", "plot")
         zone = getattr(index, "tz", None)
         locator = dates.AutoDateLocator(tz=zone, minticks=3, maxticks=8)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._data import is_count, read_training
+from .._time import is_dated
 from .._utils import Data, FloatArray, check_choice, check_int, check_probability
 from ..base import reach_forecaster
 from ._display import BAND, Axes, Display, draw_line, label_time, legend_above_data, plottable
@@ -128,7 +129,7 @@ class ForecastDisplay(Display):
         shown = min(check_int(n_history, "n_history"), fitted.length)
         start, order = fitted.length - shown, first.index.argsort()
         past, future = fitted.index(start, shown), first.index[order]
-        if dated := _is_dated(past) and _is_dated(future):
+        if dated := is_dated(past) and is_dated(future):
             past, future = plottable(past), plottable(future)
         else:
             past = numbered(fitted, start, shown)
@@ -200,10 +201,6 @@ class ForecastDisplay(Display):
         return np.clip(self.intervals[level], finite.min(), finite.max())
 
 
-def _is_dated(index: pd.Index) -> bool:
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-
-
 def _place_actual(actual: Data, fitted: Any, dated: bool) -> pd.Series:
     data = read_training(None, actual)
     if not dated:
@@ -220,7 +217,7 @@ def _place_outliers(forecaster: Any, past: pd.Index) -> pd.DataFrame | None:
         return None
     fitted = forecaster._fitted
     labels, hidden = fitted.index(0, fitted.length), fitted.length - len(past)
-    if pd.api.types.is_integer_dtype(events["start"]) and _is_dated(labels):
+    if pd.api.types.is_integer_dtype(events["start"]) and is_dated(labels):
         # Irregular dates cannot be continued, so an episode that outlasts them leaves positions.
         labels = pd.RangeIndex(fitted.length)
     firsts, lasts = labels.get_indexer(events["start"]), labels.get_indexer(events["end"])
