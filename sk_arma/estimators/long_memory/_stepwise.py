@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from ..._data import Regression, Training, regress
-from ..._numerics import information_criterion, lag_columns, reaches
+from ..._numerics import information_criterion, lag_columns, lag_rows, reaches
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ...base.models import is_coincidence
@@ -25,6 +25,7 @@ _PROPOSALS = 2  # lags of each part that are fitted at a step
 _SCORED = 20_000  # the latest values, which suffice to propose lags
 _INVERTIBLE = 1.001  # an MA root on the circle is only found to about this accuracy
 _EXACT = 1e-12  # a smaller share of the variance is the optimiser's error, not noise
+_NEARLY_EXACT = 1e-8  # far above that error, and still too little to spoil a forecast
 _INSIDE = 0.98  # a restart goes a little further in than the reflection of the worst MA root
 _LEAST_SEASON = 3  # lags 1 and 2 are neighbours, and no sign of a season
 _SPANNED = 1e-9  # the present terms leave less of a lag than this only by rounding
@@ -65,6 +66,12 @@ class _Trial(NamedTuple):
     terms: Terms
     candidate: Candidate
     score: float
+    is_exact: bool
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Exact models come first, and the plainest of them, since their scores are rounding."""
+        return not self.is_exact, _naming_cost(self.terms) if self.is_exact else self.score
 
 
 def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> list[Step]:
@@ -81,7 +88,7 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
     current = search.fit(frozenset(), None)
     assert current is not None
     steps = [_describe("start", current)]
-    while not _is_exact(current.candidate, z):
+    while not current.is_exact:
         proposed = search.propose(current)
         best = (
             search.improve(current, search.neighbours(current.terms, proposed))
@@ -124,14 +131,23 @@ def _fit_terms(
     return None
 
 
-def _is_exact(candidate: Candidate, z: FloatArray) -> bool:
-    """Tell whether a fit leaves no noise, so that any further lag would be chosen by rounding.
+def _is_exact(terms: Terms, candidate: Candidate, z: FloatArray) -> bool:
+    """Tell whether a model leaves no noise, so that rounding would choose any further lag.
 
-    The variance alone does not always show it. It also counts the first values, which a stationary
-    model cannot explain however near its roots come to the unit circle.
+    Its variance does not always show it, since that counts the first values too. Nor do its errors:
+    an exact model has roots on the unit circle, and rounding decides how far short of them the
+    optimiser stops. So a fit that comes near is settled by least squares, which reaches them.
     """
+    if candidate.variance <= _EXACT:
+        return True
+    z = z[-_SCORED:]
     errors = np.convolve(z, poly.ar_polynomial(candidate.ar), "valid")
-    return min(candidate.variance, float(np.mean(errors**2))) <= _EXACT
+    if np.mean(errors**2) > _NEARLY_EXACT or not len(candidate.ar):
+        return False
+    rows = lag_rows(z, len(candidate.ar))
+    now, past = rows[:, 0], rows[:, _lags(terms, "ar")]
+    errors = now - past @ linalg.lstsq(past, now)[0]
+    return float(np.mean(errors**2)) <= _EXACT
 
 
 def _naming_cost(terms: Terms) -> float:
@@ -190,12 +206,13 @@ class _Search:
         value = information_criterion(
             self.criterion, loglik, len(terms) + self.n_others, self.count
         )
-        return _Trial(terms, candidate, value + _naming_cost(terms))
+        is_exact = _is_exact(terms, candidate, self.z)
+        return _Trial(terms, candidate, value + _naming_cost(terms), is_exact)
 
     def improve(self, current: _Trial, options: Iterator[Terms]) -> _Trial | None:
         trials = (self.fit(terms, current.candidate) for terms in options)
-        best = min(filter(None, trials), key=lambda trial: trial.score, default=current)
-        return best if best.score < current.score - 2 * _ROUGH else None
+        better = [trial for trial in trials if trial and trial.score < current.score - 2 * _ROUGH]
+        return min(better, key=lambda trial: trial.rank, default=None)
 
     def leaps(self, terms: Terms) -> Iterator[Terms]:
         """Yield models that single changes reach badly: small full ones, and seasonal products."""

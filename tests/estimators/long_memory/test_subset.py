@@ -258,10 +258,13 @@ def test_a_smooth_level_that_wanders_is_still_differenced():
         assert ARARMA().fit(y).filter_.sum() <= 0
 
 
-@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.filterwarnings("ignore::sk_arma.exceptions.BoundaryWarning")
-def test_the_search_ends_at_the_lags_that_explain_a_series_exactly(seed):
-    """Once scaled, these lines differ only by rounding, as one line does between platforms."""
-    intercept, slope = np.random.default_rng(seed).uniform(1, 3, 2)
-    model = SubsetARMA().fit(intercept + slope * np.arange(100.0))
-    assert (model.ar_lags_, model.ma_lags_) == ((1, 2), ())
+def test_the_search_ends_at_the_lags_that_explain_a_series_exactly():
+    """Once scaled, these lines differ only by rounding, as one line does between platforms.
+
+    On about one in fifty the optimiser stops further from the unit circle than usual.
+    """
+    for seed in range(400):
+        intercept, slope = np.random.default_rng(seed).uniform(1, 3, 2)
+        model = SubsetARMA().fit(intercept + slope * np.arange(100.0))
+        assert (model.ar_lags_, model.ma_lags_) == ((1, 2), ()), seed
