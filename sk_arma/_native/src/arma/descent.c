@@ -115,13 +115,14 @@ static void swap(double **a, double **b) {
     *a = *b, *b = kept;
 }
 
-int sk_descent_step(objective *o, descent *d, descent_work *w, double tolerance) {
-    const int solved = solve(o, d, w);
-    const double promised = solved ? place_trial(o, d, w) : -1;
-    if ((promised >= 0 && promised < tolerance) || d->damping > LARGEST_DAMPING || o->interrupted) {
+double sk_descent_propose(const objective *o, descent *d, descent_work *w, double tolerance) {
+    const double promised = solve(o, d, w) ? place_trial(o, d, w) : -1;
+    if ((promised >= 0 && promised < tolerance) || d->damping > LARGEST_DAMPING || o->interrupted)
         d->finished = 1;
-        return 0;
-    }
+    return promised;
+}
+
+int sk_descent_try(objective *o, descent *d, descent_work *w, double promised) {
     const int valid = promised > 0 && sk_evaluate(o->problem->avx2, o, &w->trial, !d->secant);
     const double gain = valid ? d->at.value - w->trial.value : -1;
     if (valid && d->secant && gain > WILD_STEP * promised)
@@ -140,4 +141,9 @@ int sk_descent_step(objective *o, descent *d, descent_work *w, double tolerance)
     if (!d->secant) swap(&d->at.curvature, &w->trial.curvature);
     if (gain < SECANT_GAIN) d->secant = 1;
     return 1;
+}
+
+int sk_descent_step(objective *o, descent *d, descent_work *w, double tolerance) {
+    const double promised = sk_descent_propose(o, d, w, tolerance);
+    return !d->finished && sk_descent_try(o, d, w, promised);
 }

@@ -19,7 +19,14 @@ typedef struct {
 /* Begin at d->at.x. Returns 0 if the likelihood cannot be computed there. */
 int sk_descent_begin(objective *o, descent *d);
 
-/* Try one step, or set d->finished. Returns whether the point moved. */
+/* Put the next point in w->trial.x, or set d->finished. Returns the gain that it promises, which
+ * is negative if there is no such point. */
+double sk_descent_propose(const objective *o, descent *d, descent_work *w, double tolerance);
+
+/* Evaluate that point, and move there if it is better. Returns whether it was. */
+int sk_descent_try(objective *o, descent *d, descent_work *w, double promised);
+
+/* Both of those. */
 int sk_descent_step(objective *o, descent *d, descent_work *w, double tolerance);
 
 #endif

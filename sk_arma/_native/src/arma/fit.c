@@ -30,27 +30,29 @@ typedef struct {
     descent current, best;
     descent_work work;
     double *coefficients; /* (n_coefficients) where the current descent is */
+    double *proposed;     /* (n_coefficients) and where its next step would end */
     double *optima;       /* (REMEMBERED, n_coefficients) where earlier starts ended */
     double values[REMEMBERED];
     int n_optima;
 } search;
 
-static double *place_point(point *at, double *memory, size_t n) {
-    at->x = memory, at->gradient = memory + n, at->curvature = memory + 2 * n;
-    return memory + n * (n + 2);
+static double *place_point(point *at, double *memory, size_t n, size_t all) {
+    at->x = memory, at->gradient = memory + all, at->curvature = at->gradient + n;
+    return at->curvature + n * n;
 }
 
 /* One block for three points and a step's workspace, the coefficients and the optima. */
 static double *allocate(search *s) {
     const size_t n = (size_t)s->o.n_free, all = (size_t)s->o.n_coefficients;
-    double *memory = malloc((4 * n * (n + 3) + (REMEMBERED + 1) * all + 1) * sizeof(double));
+    double *memory = calloc(4 * n * (n + 3) + (REMEMBERED + 5) * all + 1, sizeof(double));
     if (!memory) return NULL;
-    double *next = place_point(&s->current.at, memory, n);
-    next = place_point(&s->best.at, next, n);
-    next = place_point(&s->work.trial, next, n);
+    double *next = place_point(&s->current.at, memory, n, all);
+    next = place_point(&s->best.at, next, n, all);
+    next = place_point(&s->work.trial, next, n, all);
     s->work.step = next, s->work.vector = next + n, s->work.factor = next + 3 * n;
     s->coefficients = s->work.factor + n * n;
-    s->optima = s->coefficients + all;
+    s->proposed = s->coefficients + all;
+    s->optima = s->proposed + all;
     return memory;
 }
 
@@ -74,26 +76,35 @@ static int begin_at_coefficients(search *s, descent *d) {
     return sk_descent_begin(&s->o, d);
 }
 
-/* Whether s->coefficients, with that value, are close to an optimum that an earlier start found. */
-static int is_repeat(const search *s, double value) {
+/* Whether these coefficients, with that value, are close to an optimum of an earlier start. */
+static int is_repeat(const search *s, const double *coefficients, double value) {
     const int n = s->o.n_coefficients;
     for (int i = 0; i < s->n_optima; i++) {
         int near = value > s->values[i] - ROUGH_TOLERANCE;
         for (int j = 0; j < s->o.n_arma && near; j++)
-            near = fabs(s->coefficients[j] - s->optima[i * n + j]) < SAME_OPTIMUM;
+            near = fabs(coefficients[j] - s->optima[i * n + j]) < SAME_OPTIMUM;
         if (near) return 1;
     }
     return 0;
 }
 
+/* Whether the step just proposed would end near a known optimum, and promises no better. */
+static int heads_for_repeat(search *s, double promised) {
+    if (!s->n_optima || promised < 0) return 0;
+    sk_to_coefficients(&s->o, s->work.trial.x, s->proposed);
+    return is_repeat(s, s->proposed, s->current.at.value - promised);
+}
+
 /* Descend from s->coefficients, and keep the result if it is the best so far. */
 static void explore(search *s) {
     descent *d = &s->current;
-    if (is_repeat(s, INFINITY) || !begin_at_coefficients(s, d)) return;
+    if (is_repeat(s, s->coefficients, INFINITY) || !begin_at_coefficients(s, d)) return;
     sk_to_coefficients(&s->o, d->at.x, s->coefficients);
     for (int step = 0; step < ROUGH_STEPS && !d->finished; step++) {
         const double before = d->at.value;
-        const int moved = sk_descent_step(&s->o, d, &s->work, ROUGH_TOLERANCE);
+        const double promised = sk_descent_propose(&s->o, d, &s->work, ROUGH_TOLERANCE);
+        if (!d->finished && heads_for_repeat(s, promised)) return;
+        const int moved = !d->finished && sk_descent_try(&s->o, d, &s->work, promised);
         const double behind = d->at.value - s->best.at.value;
         if (moved && behind > CLOSE_BEHIND + PATIENCE * (before - d->at.value)) return;
         if (moved) sk_to_coefficients(&s->o, d->at.x, s->coefficients);
@@ -101,7 +112,7 @@ static void explore(search *s) {
         if (reflect(&s->o, s->coefficients, d->finished ? FINAL_RADIUS : STRAY_RADIUS) &&
             !begin_at_coefficients(s, d))
             return;
-        if (moved && is_repeat(s, d->at.value)) return;
+        if (moved && is_repeat(s, s->coefficients, d->at.value)) return;
     }
     if (s->n_optima < REMEMBERED) {
         const size_t n = (size_t)s->o.n_coefficients;
@@ -122,8 +133,9 @@ static int polish(search *s, double tolerance, double *coefficients, sk_sums *su
         sk_descent_step(&s->o, d, &s->work, tolerance);
     sk_to_coefficients(&s->o, d->at.x, coefficients);
     *sums = d->at.sums;
-    /* Reflection keeps the likelihood but moves a factor from the squares to the determinant. */
-    if (reflect(&s->o, coefficients, 1)) {
+    /* Reflection keeps the likelihood but moves a factor from the squares to the determinant. An
+     * early outlier leaves a constant in that. */
+    if (reflect(&s->o, coefficients, 1) || s->o.outliers.is_early) {
         const int status = sk_likelihood(s->o.problem, coefficients, sums);
         if (status == SK_NO_VALID_START) *sums = d->at.sums;
         else if (status) return status;

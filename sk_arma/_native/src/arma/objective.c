@@ -6,7 +6,9 @@
  */
 #include "objective.h"
 
+#include "concentration.h"
 #include "gap_lanes.h"
+#include "gap_outliers.h"
 #include "regression.h"
 
 /* A forward difference is most accurate with a step near the root of the rounding error. */
@@ -187,7 +189,9 @@ SK_INLINE ptrdiff_t filter_with_gaps(objective *o, int with_curvature) {
             load_errors(o, o->groups + g, first, steps, o->groups[g].white + first);
     }
     ptrdiff_t count = 1;
-    if (o->gaps_in_lanes)
+    if (o->outliers.count)
+        for (int g = 0; g < o->n_groups && count > 0; g++) count = filter_gap_outliers(o, o->groups + g);
+    else if (o->gaps_in_lanes)
         for (int g = 0; g < o->n_groups && count > 0; g++) count = filter_gap_lanes(o, o->groups + g);
     else
         for (int j = o->n_free; j >= 0; j--) count = sk_general_lane(o, o->groups + j / LANES, j % LANES);
@@ -225,6 +229,7 @@ SK_INLINE int sk_evaluate_body(objective *o, point *at, int with_curvature) {
 
     const double step = spread(o, at->x);
     for (int g = 0; g < o->n_groups; g++) build_polynomials(o, o->groups + g);
+    if (o->table.n_lanes && !concentrate(o, at->x + o->n_free)) return 0;
     if (with_curvature) memset(o->gram, 0, (size_t)o->n_groups * o->n_groups * LANES * sizeof(lanes));
     const ptrdiff_t count =
         m->gaps ? filter_with_gaps(o, with_curvature) : filter_complete(o, with_curvature);

@@ -18,15 +18,47 @@ typedef struct {
     lanes *white;        /* (BLOCK + width + 1) innovations; (n) for a series with gaps */
 } group;
 
+#define MOST_OUTLIERS 64 /* gaps that gap_outliers.h takes; their products grow as the square */
+
+/* A gap's regressor, which is zero before step `begin` and negligible from `end` on. */
+typedef struct {
+    lanes *u;                     /* (length + width + 1) */
+    ptrdiff_t begin, loaded, end; /* its pulse has come in whole by step `loaded` */
+} column;
+
+/* The gaps of a series that has few. Missing values at its ends are not among them. */
+typedef struct {
+    int count;                   /* 0 if the general filter must take this series */
+    int is_early;                /* one is among the values that the differences start from */
+    ptrdiff_t at[MOST_OUTLIERS]; /* (count) */
+    ptrdiff_t first, length;     /* the first observed step, and how many differences follow */
+    column *pulses;              /* (count) */
+    lanes *series;               /* (length + width + 1) */
+    lanes *factor;               /* (count + 1, count) */
+} outliers;
+
+#define TABLE_ROWS 64 /* that concentration.h filters at a time, so that they stay in the cache */
+
+/* The regressors and then the series, as the columns of a table whose rows are whole lanes. */
+typedef struct {
+    int n_lanes;     /* in a row; 0 unless the regressors are concentrated out */
+    schur filter;    /* the point's own, in every lane */
+    lanes *rows;     /* (TABLE_ROWS + width, n_lanes) */
+    lanes *pending;  /* (width, n_lanes) what those rows owe to the next */
+    lanes *products; /* (n_lanes LANES, n_lanes) of the whitened columns, lower triangle */
+} table;
+
 typedef struct {
     const sk_problem *problem;
     int n_arma;         /* coefficients of all the factors */
     int n_coefficients; /* those and the regressors' */
-    int n_free;         /* those that are not fixed: the parameters */
+    int n_free;         /* those neither fixed nor concentrated out: the parameters */
     int n_groups;       /* enough for n_free + 1 lanes */
     int p, q;           /* degrees of the products of the AR factors, and of the MA factors */
     int state_size;     /* with gaps, where the differences count as AR lags */
     int gaps_in_lanes;  /* whether such a series is filtered four lanes at a time */
+    outliers outliers;  /* or whether its gaps are few enough to be regressors */
+    table table;
     int offset[SK_MAX_FACTORS + 1];  /* factor f has coefficients offset[f] to offset[f + 1] - 1 */
     int by_partials[SK_MAX_FACTORS]; /* the factor's parameters are atanh of its partials */
     int *free;                       /* (n_free) the coefficient that each parameter stands for */
@@ -44,8 +76,9 @@ typedef struct {
 typedef struct {
     double value;
     sk_sums sums;
-    double *x, *gradient; /* (n_free) */
-    double *curvature;    /* (n_free, n_free) */
+    double *x;         /* (n_free), and then the k regressors' if they are concentrated out */
+    double *gradient;  /* (n_free) */
+    double *curvature; /* (n_free, n_free) */
 } point;
 
 /* With `raw`, every coefficient counts as fixed. Returns a status. */
@@ -56,6 +89,16 @@ SK_INLINE int is_ar(int factor) { return !(factor & 1); }
 
 /* A factor with coefficients c is the polynomial 1 - sign (c[0] B + c[1] B^2 + ...). */
 SK_INLINE int factor_sign(int factor) { return is_ar(factor) ? 1 : -1; }
+
+SK_INLINE double dot(const double *a, const double *b, int n) {
+    double sums[8] = {0}, total = 0; /* independent sums, which the compiler can vectorise */
+    int t = 0;
+    for (; t + 8 <= n; t += 8)
+        for (int l = 0; l < 8; l++) sums[l] += a[t + l] * b[t + l];
+    for (; t < n; t++) total += a[t] * b[t];
+    for (int l = 0; l < 8; l++) total += sums[l];
+    return total;
+}
 
 /* Factors given by partials are first shrunk into the stationary region. */
 void sk_to_parameters(const objective *o, const double *coefficients, double *x);

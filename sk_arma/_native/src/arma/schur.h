@@ -163,7 +163,19 @@ SK_INLINE void schur_one_step(running *s, int width, lanes *restrict C, lanes *r
     L[width] = splat(0);
 }
 
-/* The same twice, for a width of at least 1. Stores set the pace of that loop, and this has half
+/* Move the gain on by a step, with no series. */
+SK_INLINE void schur_move_gain(schur *f, int width) {
+    const lanes k = f->L[0] / f->F;
+    f->F -= f->L[0] * k;
+    for (int i = 0; i < width; i++) {
+        const lanes c = f->C[i], l = f->L[i + 1];
+        f->C[i] = c - l * k;
+        f->L[i] = l - c * k;
+    }
+    f->L[width] = splat(0);
+}
+
+/* Two steps, for a width of at least 1. Stores set the pace of that loop, and this has half
  * as many: the second step follows one element behind the first, which hands c on to it. */
 SK_INLINE void schur_two_steps(running *s, int width, lanes *restrict C, lanes *restrict L,
                                lanes *restrict u, int standardise) {
@@ -240,6 +252,14 @@ SK_INLINE int schur_has_settled(const schur *f) {
     return !(lanes_sum(change) > SETTLED_CHANGE);
 }
 
+/* Freeze the gain if it has settled after `done` steps of n, and say whether it has. */
+SK_INLINE int schur_try_settling(schur *f, ptrdiff_t done, ptrdiff_t n) {
+    if (done < f->p || !schur_has_settled(f)) return 0;
+    if (f->q == 0) f->F = 1 + 0 * f->F; /* exactly 1, unless it is NaN */
+    for (int l = 0; l < LANES; l++) f->log_det[l] += (double)(n - done) * log(f->F[l]);
+    return f->settled = 1;
+}
+
 /* Turn u[0..steps), the AR-filtered data from time `first` on, into standardised innovations;
  * without `standardise`, only their sums are kept. What these steps owe to later ones is
  * subtracted from u[steps..steps + width). */
@@ -256,11 +276,7 @@ SK_INLINE void schur_advance(schur *f, lanes *u, int steps, ptrdiff_t first, ptr
         else if (f->q == 3) schur_transient(f, 3, u + t, run, standardise);
         else schur_transient(f, f->q, u + t, run, standardise);
         t += run;
-        if (first + t >= f->p && schur_has_settled(f)) {
-            f->settled = 1;
-            if (f->q == 0) f->F = 1 + 0 * f->F; /* exactly 1, unless it is NaN */
-            for (int l = 0; l < LANES; l++) f->log_det[l] += (double)(n - first - t) * log(f->F[l]);
-        }
+        schur_try_settling(f, first + t, n);
     }
     if (t < steps) schur_settled(f, u + t, steps - t);
 }

@@ -31,16 +31,6 @@ static const radii COMPLEX_PEAK = {0.97, 0.9}, SEASONAL_PEAK = {0.97, 0.85};
  * factor keeps further off, as the likelihood has no slope across the circle. */
 static const radii LARGEST_ESTIMATE = {0.999, 0.97};
 
-static double dot(const double *a, const double *b, int n) {
-    double sums[8] = {0}, total = 0; /* independent sums, which the compiler can vectorise */
-    int t = 0;
-    for (; t + 8 <= n; t += 8)
-        for (int l = 0; l < 8; l++) sums[l] += a[t + l] * b[t + l];
-    for (; t < n; t++) total += a[t] * b[t];
-    for (int l = 0; l < 8; l++) total += sums[l];
-    return total;
-}
-
 /* The forward errors of Burg's lattice estimate the shocks. */
 static void whiten(double *restrict forward, double *restrict backward, int n, int order) {
     for (int m = 1; m <= order; m++) {

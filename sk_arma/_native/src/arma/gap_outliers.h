@@ -1,0 +1,159 @@
+/* A few gaps as additive outliers (Gomez, Maravall and Pena 1999), on the filter of schur.h.
+ *
+ * Any values go in the gaps, and the series is differenced. Each gap gets a regressor, the
+ * differences of a pulse there, which takes its value out again. With those columns in D and the
+ * covariance S, the likelihood is that of the regression, and its determinant gains |D' S^-1 D|.
+ * A step then costs the state's size for each gap that is still remembered, and not its square.
+ */
+#ifndef SK_GAP_OUTLIERS_H
+#define SK_GAP_OUTLIERS_H
+
+#include "objective.h"
+
+/* A pulse is forgotten once the squares of what it still owes to later steps are below this. */
+#define FORGOTTEN 1e-32
+
+/* Write the differences of a group's errors to u, each gap holding the value before it. */
+SK_INLINE void difference_filled(const objective *o, lanes *errors, lanes *restrict u) {
+    const sk_problem *m = o->problem;
+    const outliers *gaps = &o->outliers;
+    for (int j = 0; j < gaps->count; j++) errors[gaps->at[j]] = errors[gaps->at[j] - 1];
+    const lanes *latest = errors + gaps->first + m->n_delta;
+    memcpy(u, latest, (size_t)gaps->length * sizeof(lanes));
+    for (int i = 1; i <= m->n_delta; i++) {
+        const double weight = m->delta[i];
+        for (ptrdiff_t t = 0; t < gaps->length && weight != 0; t++) u[t] += weight * latest[t - i];
+    }
+}
+
+/* Put a column through the AR polynomial, in place, from its step `end` back to `begin`. */
+SK_INLINE void apply_ar(const schur *f, lanes *u, ptrdiff_t begin, ptrdiff_t end) {
+    for (ptrdiff_t t = end - 1; t > begin && f->n_ar_lags; t--) {
+        lanes sum = u[t];
+        for (int i = 0; i < f->n_ar_lags && f->ar_lags[i] <= t - begin; i++)
+            sum -= f->ar[f->ar_lags[i]] * u[t - f->ar_lags[i]];
+        u[t] = sum;
+    }
+}
+
+/* Set each gap's column to its pulse, through the differences and the AR polynomial. */
+SK_INLINE void load_pulses(const objective *o, const schur *f, column *pulses) {
+    const sk_problem *m = o->problem;
+    const outliers *gaps = &o->outliers;
+    for (int j = 0; j < gaps->count; j++) {
+        column *c = pulses + j;
+        const ptrdiff_t start = gaps->at[j] - gaps->first - m->n_delta, reach = start + m->n_delta + f->p;
+        c->begin = start > 0 ? start : 0;
+        c->loaded = reach < gaps->length ? reach + 1 : gaps->length;
+        c->end = gaps->length;
+        memset(c->u + c->begin, 0, (size_t)(gaps->length + f->width + 1 - c->begin) * sizeof(lanes));
+        for (ptrdiff_t t = c->begin; t <= start + m->n_delta && t < gaps->length; t++)
+            c->u[t] = splat(m->delta[t - start]);
+        apply_ar(f, c->u, c->begin, c->loaded);
+    }
+}
+
+/* Standardise the innovation u[0], and take its share from the values after it. */
+SK_INLINE void correct(int width, const lanes *restrict C, lanes scale, lanes *restrict u) {
+    const lanes white = u[0] * scale, gain = white * scale;
+    u[0] = white;
+    for (int i = 0; i < width; i++) u[1 + i] -= C[i] * gain;
+}
+
+SK_INLINE int is_forgotten(const column *c, ptrdiff_t next, int width) {
+    lanes owed = splat(0);
+    if (next < c->loaded) return 0;
+    for (int i = 0; i < width; i++) owed += c->u[next + i] * c->u[next + i];
+    return lanes_sum(owed) < FORGOTTEN;
+}
+
+/* Turn the series u and the pulses into standardised innovations, with one run of the gains. */
+SK_INLINE void whiten_together(const objective *o, schur *f, lanes *u, column *pulses) {
+    const outliers *gaps = &o->outliers;
+    const ptrdiff_t n = gaps->length;
+    lanes scale = splat(1);
+    for (ptrdiff_t t = 0; t < n; t++) {
+        const int width = t < f->p ? f->width : f->q, is_check = (t + 1) % STEPS_BETWEEN_CHECKS == 0;
+        if (!f->settled) scale = lanes_sqrt(1 / f->F);
+        for (column *c = pulses; c < pulses + gaps->count && c->begin <= t; c++) {
+            if (t >= c->end) continue;
+            correct(width, f->C, scale, c->u + t);
+            if (is_check && is_forgotten(c, t + 1, f->width)) c->end = t + 1;
+        }
+        if (f->settled) {
+            correct(width, f->C, scale, u + t);
+            continue;
+        }
+        schur_transient(f, width, u + t, 1, 1);
+        if (is_check && schur_try_settling(f, t + 1, n)) scale = lanes_sqrt(1 / f->F);
+    }
+    schur_finish(f);
+}
+
+SK_INLINE lanes column_product(const lanes *a, const lanes *b, ptrdiff_t begin, ptrdiff_t end) {
+    lanes sums[4] = {{0}}; /* independent, so that none waits for another */
+    ptrdiff_t t = begin;
+    for (; t + 4 <= end; t += 4)
+        for (int i = 0; i < 4; i++) sums[i] += a[t + i] * b[t + i];
+    for (; t < end; t++) sums[0] += a[t] * b[t];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+/* Take the whitened pulses out of u by least squares, and add the logarithm of the determinant of
+ * their products to f->log_det. That is NaN if rounding has made them singular. */
+SK_INLINE void regress_on_pulses(const objective *o, schur *f, lanes *u, const column *pulses) {
+    const int k = o->outliers.count;
+    lanes *L = o->outliers.factor, *effects = L + k * k, determinant = splat(1);
+    for (int i = 0; i < k; i++) { /* Cholesky's factor, with reciprocals on its diagonal */
+        const column *c = pulses + i;
+        lanes right = column_product(c->u, u, c->begin, c->end);
+        for (int j = 0; j <= i; j++) {
+            const ptrdiff_t end = c->end < pulses[j].end ? c->end : pulses[j].end;
+            lanes sum = column_product(c->u, pulses[j].u, c->begin, end);
+            for (int l = 0; l < j; l++) sum -= L[i * k + l] * L[j * k + l];
+            if (j < i) {
+                L[i * k + j] = sum * L[j * k + j];
+                right -= L[i * k + j] * effects[j];
+            } else {
+                L[i * k + i] = lanes_sqrt(1 / sum);
+                determinant *= sum;
+            }
+        }
+        effects[i] = right * L[i * k + i];
+        if (i == k - 1 || (i + 1) % STEPS_BETWEEN_CHECKS == 0) {
+            for (int l = 0; l < LANES; l++) f->log_det[l] += log(determinant[l]);
+            determinant = splat(1);
+        }
+    }
+    for (int i = k - 1; i >= 0; i--) {
+        lanes effect = effects[i];
+        for (int j = i + 1; j < k; j++) effect -= L[j * k + i] * effects[j];
+        effects[i] = effect *= L[i * k + i];
+        for (ptrdiff_t t = pulses[i].begin; t < pulses[i].end; t++) u[t] -= effect * pulses[i].u[t];
+    }
+}
+
+/* Turn the errors in g->white into standardised residuals, and set the group's sums. Returns the
+ * number of innovations, or 0 on failure. */
+SK_INLINE ptrdiff_t filter_gap_outliers(const objective *o, group *g) {
+    const outliers *gaps = &o->outliers;
+    const ptrdiff_t n = gaps->length;
+    schur *f = &g->filter;
+    lanes *u = gaps->series;
+    schur_start(f, o->scratch);
+    if (isnan(lanes_sum(f->F))) return 0;
+
+    difference_filled(o, g->white, u);
+    memset(u + n, 0, (size_t)(f->width + 1) * sizeof(lanes));
+    apply_ar(f, u, 0, n);
+    load_pulses(o, f, gaps->pulses);
+    whiten_together(o, f, u, gaps->pulses);
+    regress_on_pulses(o, f, u, gaps->pulses);
+
+    f->squares = column_product(u, u, 0, n);
+    memcpy(g->white, u, (size_t)n * sizeof(lanes));
+    memset(g->white + n, 0, (size_t)(o->problem->n - n) * sizeof(lanes));
+    return n - gaps->count;
+}
+
+#endif
