@@ -37,6 +37,11 @@ def difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) ->
     return ((values - predictions) / np.sqrt(variances))[lost:]
 
 
+def constant_rows(count: int, length: int) -> FloatArray:
+    """Return rows of ones, which take no memory."""
+    return np.ndarray((count, length), buffer=NO_DIFFERENCE, strides=(0, 0))
+
+
 def orthogonalise(
     data: Training,
     delta: FloatArray,
@@ -56,8 +61,7 @@ def orthogonalise(
         return np.empty((0, count)), to_terms, used
     if terms == [MEAN] and len(delta) == 1:
         used[MEAN], to_terms[0, MEAN] = True, 1.0
-        ones = np.ndarray((1, count), buffer=NO_DIFFERENCE, strides=(0, 0))  # takes no memory
-        return ones, to_terms, used
+        return constant_rows(1, count), to_terms, used
     rows, sizes, layout = np.empty((len(terms), count)), np.zeros(len(wanted)), data.terms
     for i, term in enumerate(terms):
         raw = np.ascontiguousarray(layout.column(term, data.X))

@@ -33,8 +33,11 @@ class BoxCox:
         return float(special.boxcox(self.origin, self.power))
 
     def forward(self, y: FloatArray) -> FloatArray:
-        if math.isnan(np.fmax.reduce(y, axis=None, initial=np.nan)):  # the rows of a forecast
+        least = np.fmin.reduce(y, axis=None, initial=np.nan)
+        if math.isnan(least):  # the rows of a forecast
             return y.copy()
+        if self.power == 0 and min(least, self.origin) > 1 / MAX_MAGNITUDE:  # nothing can overflow
+            return special.boxcox(y / self.origin, 0.0)
         check_domain(y, self.power)
         with np.errstate(over="ignore", invalid="ignore"):
             unit = np.float64(self.origin) ** self.power

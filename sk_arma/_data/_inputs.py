@@ -42,6 +42,8 @@ Labels = tuple[Any, ...] | None
 # only if it costs less than one row in so many.
 _ROWS_A_LAG = 10
 
+_TREND = Terms()
+
 
 @record("training")
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Training:
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.X.shape[1], self.owned)
+        return Terms(self.X.shape[1], self.owned) if self.X.shape[1] or self.owned else _TREND
 
 
 class Rows(NamedTuple):
@@ -161,7 +163,7 @@ def check_steps(steps: Any, X: Data) -> int | None:
 
 def is_count(X: Data) -> bool:
     """Tell a number of steps, valid or not, from a table."""
-    return X is None or isinstance(X, numbers.Number | np.bool_)
+    return X is None or type(X) is int or isinstance(X, numbers.Number | np.bool_)
 
 
 def is_table_or_dates(value: Data) -> bool:

@@ -5,15 +5,16 @@ depends on the data's units. `Terms` says which place each term has in a vector 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from .._native import _values
 from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_size, warn
 from ..exceptions import RegressorWarning
-from ._basis import NO_DIFFERENCE, ROUNDING, difference, orthogonalise
+from ._basis import NO_DIFFERENCE, ROUNDING, constant_rows, difference, orthogonalise
 from ._inputs import Training
 from ._terms import DRIFT, MEAN
 
@@ -24,7 +25,7 @@ _SAFE_TO_SQUARE = 1e100  # a sum of squares of such values, or of their rounding
 _SEARCH_GRID = 2.0**-26
 
 
-def difference_polynomial(d: int, seasonal: Sequence[tuple[int, int]] = ()) -> FloatArray:
+def difference_polynomial(d: int, seasonal: Iterable[tuple[int, int]] = ()) -> FloatArray:
     """Return the coefficients of ``(1 - B)^d``, times ``(1 - B^s)^D`` for each pair (D, s)."""
     lags = (1,) * d
     for count, period in seasonal:
@@ -102,19 +103,25 @@ class Regression:
             return self
         z = on_search_grid(self.z)
         sign = math.copysign(1.0, z[(np.abs(z) > 0).argmax()])
-        basis, to_terms = sign * on_search_grid(self.basis), sign * self.to_terms
-        return replace(self, z=z, basis=basis, to_terms=to_terms, is_rounded=True, basis_sign=sign)
+        basis, to_terms = self.basis, self.to_terms
+        if basis.size:
+            basis, to_terms = sign * on_search_grid(basis), sign * to_terms
+        fit = self.scale, self.count, basis, to_terms, self.estimates, self.used
+        return Regression(self.data, self.delta, z, *fit, is_rounded=True, basis_sign=sign)
 
     def undifferenced(self) -> tuple[FloatArray, FloatArray]:
         """Return what `z` and the basis are the differences of."""
         if len(self.delta) == 1:
             return self.z, self.basis
-        terms = self.data.terms
-        columns = np.column_stack([terms.column(j, self.data.X) for j in range(len(terms))])
-        errors = (self.data.y - columns @ self.estimates) / self.scale
-        basis = columns @ self.to_terms.T
-        if self.delta.sum() == 0:
-            first = int(np.argmax(~np.isnan(errors)))
+        y, X, terms = self.data.y, self.data.X, self.data.terms
+        errors = (y - terms.level(self.estimates, 0, X)) / self.scale
+        basis = np.empty((len(y), len(self.to_terms)))
+        if len(self.to_terms):
+            basis = (
+                np.column_stack([terms.column(j, X) for j in range(len(terms))]) @ self.to_terms.T
+            )
+        if math.fsum(self.delta.tolist()) == 0:
+            first = np.isnan(errors).argmin()
             errors, basis = errors - errors[first], basis - basis[first]
         return (
             (on_search_grid(errors), on_search_grid(basis)) if self.is_rounded else (errors, basis)
@@ -138,6 +145,10 @@ def regress(
     error asks for enough to leave the `needed` residuals of the whole model.
     """
     delta = NO_DIFFERENCE if delta is None else delta
+    if fixed is None and not data.X.shape[1] and not data.owned:
+        regression = _regress_on_constant(data, delta, mean, drift)
+        if regression is not None:
+            return regression
     y, terms = data.y, data.terms
     n_terms = len(terms)
     estimates, wanted = np.zeros(n_terms), np.array([True] * n_terms)
@@ -177,6 +188,38 @@ def regress(
     return Regression(data, delta, z, scale, count, basis, to_terms, estimates, used)
 
 
+def _regress_on_constant(
+    data: Training, delta: FloatArray, mean: bool, drift: bool
+) -> Regression | None:
+    """Do the work of `regress` in one step, where the differenced terms are at most a constant.
+
+    That is so in most fits. Return None if it is not, or if the series has gaps, is too short, has
+    an extreme size or leaves no noise.
+    """
+    lost, size = len(delta) - 1, largest_size(data.y)
+    if len(data.y) < lost + 2 or not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
+        return None
+    # A lone difference, 1 - B^lost, turns the drift into the constant `lost`.
+    is_plain = _is_one_difference(delta) and not mean if drift else not (mean and lost)
+    if not is_plain:
+        return None
+    z, level, scale, gain = _values.differences(np.ascontiguousarray(data.y), delta, mean or drift)
+    if scale <= ROUNDING * size * gain:
+        return None
+    z *= 1 / scale
+    n_used = int(mean or drift)
+    estimates, to_terms, used = np.zeros(2), np.zeros((n_used, 2)), np.zeros(2, dtype=bool)
+    if n_used:
+        term, constant = (DRIFT, lost) if drift else (MEAN, 1)
+        estimates[term], to_terms[0, term], used[term] = level / constant, 1 / constant, True
+    basis = constant_rows(n_used, len(z)).T
+    return Regression(data, delta, z, scale, len(z), basis, to_terms, estimates, used)
+
+
+def _is_one_difference(delta: FloatArray) -> bool:
+    return delta[0] == 1 and delta[-1] == -1 and np.count_nonzero(delta) == 2
+
+
 def on_search_grid(values: FloatArray) -> FloatArray:
     """Round standardised values, so that a search sees the same ones in any units."""
     return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
@@ -190,8 +233,7 @@ def _standardise(
     if math.isnan(size):
         size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
     if data.X.shape[1]:
-        coef = estimates[data.terms.of_regressors]
-        size = max(size, largest_size(data.X * coef))
+        size = max(size, largest_size(data.X * estimates[data.terms.of_regressors]))
     if 0 < size < 1 / MAX_MAGNITUDE:
         raise ValueError(f"All of y is below the limit of {1 / MAX_MAGNITUDE:g}. Rescale it.")
     if not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:

@@ -63,7 +63,7 @@ class Terms:
             return np.ones(len(X))
         if place == DRIFT:
             return np.arange(start + 1.0, start + len(X) + 1)
-        if place < self.of_owned.start:
+        if place < _FIRST_REGRESSOR + self.n_regressors:
             return X[:, place - _FIRST_REGRESSOR]
         values = np.zeros(len(X))
         self.owned[place - self.of_owned.start].add_to(values, start, 1.0)

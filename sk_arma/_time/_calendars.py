@@ -6,6 +6,7 @@ on the calendar exactly when it survives the round trip. Both take time in propo
 argument, however far it lies from the start of the series.
 """
 
+import datetime
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -20,6 +21,8 @@ MONTH_END = 31
 FEWEST_DAYS = 28  # in any month
 WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts, as 1970 did, on a Thursday
 MONDAY_TO_FRIDAY = "1111100"  # the same days, as numpy masks them
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_LAST_DAY = datetime.date.max.toordinal()
 _STRIDE = 16  # the fewest dates asked of pandas at a time
 _WEEKDAY_NAMES = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")
 _MONTH_NAMES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
@@ -40,6 +43,8 @@ class Cycle:
         return cycles * len(self.slots) + np.searchsorted(self.slots, within, side="right") - 1
 
     def tick(self, numbers: IntArray) -> IntArray:
+        if len(self.slots) == 1:
+            return numbers * self.length + self.slots[0]
         cycles, slot = np.divmod(numbers, len(self.slots))
         return cycles * self.length + np.array(self.slots)[slot]
 
@@ -156,6 +161,17 @@ class Offsets:
 
 
 Calendar: TypeAlias = Cycle | Months | Offsets
+
+
+def date_of(seconds: int) -> datetime.date | None:
+    """Return the date of a tick, or None if it lies outside the years 1 to 9999."""
+    ordinal = seconds // DAY + _EPOCH
+    return datetime.date.fromordinal(ordinal) if 0 < ordinal <= _LAST_DAY else None
+
+
+def month_number(date: datetime.date) -> int:
+    """Count months from January 1970, as `Months` does."""
+    return 12 * (date.year - 1970) + date.month - 1
 
 
 def working_week(time_of_day: int = 0) -> Cycle:

@@ -1,7 +1,6 @@
 """The axis of an index that states its own frequency."""
 
 import dataclasses
-import datetime
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,17 @@ import pandas as pd
 from pandas import offsets
 
 from ._axis import PER_SECOND, TimeAxis
-from ._calendars import DAY, MONTH_END, Calendar, Cycle, Months, Offsets, working_week
+from ._calendars import (
+    DAY,
+    MONTH_END,
+    Calendar,
+    Cycle,
+    Months,
+    Offsets,
+    date_of,
+    month_number,
+    working_week,
+)
 
 _MONTHLY = {  # months in a step, day of the month
     offsets.MonthBegin: (1, 1),
@@ -19,7 +28,6 @@ _MONTHLY = {  # months in a step, day of the month
     offsets.YearBegin: (12, 1),
     offsets.YearEnd: (12, MONTH_END),
 }
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
 def declared_axis(time: pd.DatetimeIndex) -> TimeAxis | None:
@@ -58,15 +66,13 @@ def _elapsed_axis(time: pd.DatetimeIndex, axis: TimeAxis) -> TimeAxis:
 def _calendar(freq: Any, start: int) -> tuple[Calendar, int, int] | None:
     """Return the calendar of a frequency, the number of the slot at `start`, and the stride."""
     kind = type(freq)
-    day, time_of_day = divmod(start, DAY)
+    date, time_of_day = date_of(start), start % DAY
     if kind is offsets.Day or kind is offsets.Week:
         step = freq.n * (DAY if kind is offsets.Day else 7 * DAY)
         return Cycle(step, (start % step,)), start // step, 1
-    if kind in _MONTHLY and 0 < day + _EPOCH <= datetime.date.max.toordinal():
+    if kind in _MONTHLY and date is not None:
         months, day_of_month = _MONTHLY[kind]
-        date = datetime.date.fromordinal(day + _EPOCH)
-        first = 12 * (date.year - 1970) + date.month - 1
-        return Months((day_of_month,), time_of_day), first, months * freq.n
+        return Months((day_of_month,), time_of_day), month_number(date), months * freq.n
     if kind is offsets.BusinessDay and not freq.offset:
         week = working_week(time_of_day)
         return week, int(week.number(np.array([start]))[0]), freq.n

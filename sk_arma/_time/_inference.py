@@ -20,6 +20,7 @@ from ._calendars import DAY, Months
 from ._declared import declared_axis
 from ._proposals import commonest
 from ._steps import Reading, count_wasted, exact_reading, loose_reading
+from ._unbroken import unbroken_axis
 
 _HOUR = 3_600
 _NIGHT = 4 * _HOUR  # a longer pause ends a session; a break for lunch is shorter
@@ -57,6 +58,9 @@ def infer_axis(time: Time) -> tuple[TimeAxis, IntArray]:
         axis = declared_axis(rising) if rising.freq is not None and rising.freq.n > 0 else None
         if axis is not None:
             return axis, np.arange(len(time) - 1, -1, -1) if is_backward else np.arange(len(time))
+    plain = unbroken_axis(time) if isinstance(time, pd.DatetimeIndex) else None
+    if plain is not None:
+        return plain, np.arange(len(time))
     order = sorting_order(time)
     (axis, positions), doubts = _read_sorted(time if order is None else time[order])
     if (doubts or order is not None) and _seems_swapped(time):

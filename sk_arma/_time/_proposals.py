@@ -20,7 +20,7 @@ from ._calendars import (
     Months,
 )
 
-_SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart
+SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart
 _FEWEST_FOR_A_RULE = 4  # dates; fewer would follow one of the many monthly rules by chance
 _FEWEST_WEEKS = 3  # in which a weekday must appear, if the week is not Monday to Friday
 
@@ -34,7 +34,7 @@ def even_calendar(ticks: IntArray) -> Cycle:
 def wall_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
     """Propose calendars that pass through every reading of a wall clock, the plainest first."""
     shortest = int((ticks[1:] - ticks[:-1]).min())
-    monthly = day == DAY and shortest >= _SHORTEST_IN_MONTHS
+    monthly = day == DAY and shortest >= SHORTEST_IN_MONTHS
     if monthly:
         dates, time_of_day = (ticks // DAY).view("M8[D]"), int(ticks[0]) % DAY
         days = (dates - dates.astype("M8[M]")).view(np.int64) + 1
@@ -61,7 +61,7 @@ def usual_step(ticks: IntArray) -> Cycle:
 def usual_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
     """Propose calendars that pass through most readings of a wall clock, the plainest first."""
     typical = np.median(np.diff(ticks))
-    if day == DAY and typical >= _SHORTEST_IN_MONTHS:
+    if day == DAY and typical >= SHORTEST_IN_MONTHS:
         yield from _usual_months(ticks)
     yield usual_step(ticks)
     if typical < 7 * day:
@@ -95,7 +95,7 @@ def _usual_months(ticks: IntArray) -> Iterator[Months]:
         yield Months((day,), time_of_day)
     if (days != usual).any():
         early, late = sorted((usual, commonest(days[days != usual])))
-        if (late - early) * DAY >= _SHORTEST_IN_MONTHS:
+        if (late - early) * DAY >= SHORTEST_IN_MONTHS:
             yield Months((early, MONTH_END), time_of_day)
             yield Months((early, late), time_of_day)
     yield from _rolled_months(usual, usual, commonest(dates.day_of_week.to_numpy()), time_of_day)

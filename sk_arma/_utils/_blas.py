@@ -7,7 +7,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_TOO_FEW_TO_THREAD = 400  # on so few numbers BLAS uses one core anyway, and holding it costs 10 us
+_TOO_FEW_TO_THREAD = 400  # on so few numbers BLAS uses one core anyway
 
 
 class _OneBlasThread:
@@ -23,24 +23,30 @@ class _OneBlasThread:
 
     @functools.cached_property
     def libraries(self) -> Any:
-        return ThreadpoolController().select(user_api="blas")
+        return ThreadpoolController().select(user_api="blas").lib_controllers
 
     def __enter__(self) -> None:
         with self.lock:
             if not self.users:
-                self.limits = self.libraries.limit(limits=1)
+                # The controller's own `limit` would also ask each library for its version.
+                counts = ((library, library.get_num_threads()) for library in self.libraries)
+                self.held = [(library, count) for library, count in counts if count != 1]
+                for library, _ in self.held:
+                    library.set_num_threads(1)
             self.users += 1
 
     def __exit__(self, *_: object) -> None:
         with self.lock:
             self.users -= 1
             if not self.users:
-                self.limits.restore_original_limits()
+                for library, count in self.held:
+                    library.set_num_threads(count)
 
 
 ONE_BLAS_THREAD = _OneBlasThread()
+_NO_HOLD = contextlib.nullcontext()
 
 
 def one_core(size: int) -> contextlib.AbstractContextManager[None]:
     """Hold BLAS to one thread for work on `size` numbers, unless they are too few to matter."""
-    return ONE_BLAS_THREAD if size > _TOO_FEW_TO_THREAD else contextlib.nullcontext()
+    return ONE_BLAS_THREAD if size > _TOO_FEW_TO_THREAD else _NO_HOLD

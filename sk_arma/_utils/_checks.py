@@ -76,7 +76,7 @@ def check_real(value: Any, name: str, *, low: float = -np.inf, high: float = np.
 
 def check_probability(value: Any, name: str) -> float:
     """Return `value` as a float strictly between 0 and 1."""
-    if not (isinstance(value, numbers.Real) and 0 < float(value) < 1):
+    if not (isinstance(value, (float, numbers.Real)) and 0 < float(value) < 1):
         raise ValueError(f"{name} must be a fraction between 0 and 1, such as 0.95; got {value!r}.")
     return float(value)
 

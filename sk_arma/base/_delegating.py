@@ -56,10 +56,8 @@ class Delegating(Forwarding):
     def _choose(self, data: Training) -> BaseForecaster:
         raise NotImplementedError
 
-    def _fit_training(self, data: Training) -> Self:
-        with self._all_or_nothing():
-            self.estimator_ = self._choose(data)
-        return self
+    def _fit_afresh(self, data: Training) -> None:
+        self.estimator_ = self._choose(data)
 
     def __copy__(self) -> Self:
         """Give the copy a chosen model of its own, since `update` changes that in place."""

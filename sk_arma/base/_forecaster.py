@@ -1,7 +1,6 @@
 """The verbs that every forecaster and selector shares."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -292,29 +291,28 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return tags
 
     def _fit_training(self, data: Training) -> Self:
-        with self._all_or_nothing():
-            return self._adopt(data, self._fit(data))
-
-    def _adopt(self, data: Training, model: Model) -> Self:
-        self._record = Fitted(model, data)
-        return self
-
-    @contextmanager
-    def _all_or_nothing(self) -> Iterator[None]:
         """Drop the last fit's attributes, and bring them back if this fit fails."""
         before = dict(vars(self))
-        names = list(filter(is_fitted_attribute, before))
+        names = [name for name in before if name[-1] == "_" and is_fitted_attribute(name)]
         if self.__sklearn_is_fitted__():
             for name in set(names).difference(before.get("_subclass_attributes", ())):
                 del self.__dict__[name]
         elif names:  # a user's fit set them before it called ours
             self._subclass_attributes = names
         try:
-            yield
+            self._fit_afresh(data)
         except BaseException:
             self.__dict__.clear()
             self.__dict__.update(before)
             raise
+        return self
+
+    def _fit_afresh(self, data: Training) -> None:
+        self._adopt(data, self._fit(data))
+
+    def _adopt(self, data: Training, model: Model) -> Self:
+        self._record = Fitted(model, data)
+        return self
 
     @property
     def _name(self) -> str:

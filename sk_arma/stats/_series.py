@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from .._native import AVX2, _ar
+from .._native import AVX2, _ar, _values
 from .._utils import BoolArray, FloatArray
 from ..exceptions import EstimationError
 
@@ -49,19 +49,15 @@ def centre(values: FloatArray, rounding: float = 0.0) -> Centred:
     """Standardise a trimmed series. `rounding` is the error it carries from earlier arithmetic."""
     if len(values) < 2:
         raise EstimationError("y has fewer than two observed values. Pass a longer series.")
-    seen = ~np.isnan(values) if math.isnan(values.sum()) else None
+    seen = ~np.isnan(values) if math.isnan(values.item(values.argmax())) else None
     observed = values if seen is None else values[seen]
-    low, high = float(observed.min()), float(observed.max())
+    low, high = observed.item(observed.argmin()), observed.item(observed.argmax())
     rounding = max(rounding, _EPSILON * max(-low, high))
     if high - low <= rounding:
         raise EstimationError(
             "y is constant, so it has no correlations to describe or test. Pass one that varies."
         )
-    z = (observed - low) / (high - low)
-    middle = float(z.sum()) / len(z)
-    z -= middle
-    spread = math.sqrt(z @ z / len(z))
-    z /= spread
+    z, middle, spread = _values.to_unit_variance(observed, low, high)
     if seen is not None:
         z, compact = np.zeros(len(values)), z
         z[seen] = compact

@@ -60,6 +60,8 @@ static inline int sk_has_avx2(void) { return 0; }
 
 SK_INLINE lanes splat(double x) { return (lanes){x, x, x, x}; }
 
+SK_INLINE lanes lanes_at(const double *x) { return *(const lanes *)x; }
+
 SK_INLINE lanes lanes_sqrt(lanes x) {
     return (lanes){sqrt(x[0]), sqrt(x[1]), sqrt(x[2]), sqrt(x[3])};
 }

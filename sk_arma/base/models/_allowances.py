@@ -53,6 +53,8 @@ class Hazard:
 
     def variances(self, position: int, ahead: IntArray) -> FloatArray:
         """Return the variance added from `position` on, to rows so far `ahead` of a known value."""
+        if position >= self.start and not self.shifts:  # as in most forecasts
+            return np.full(len(ahead), self.passing)
         rows = position + np.arange(len(ahead))
         is_later, variances = rows >= self.start, np.zeros(len(ahead))
         variances[is_later] = self.passing + self._lasting(rows[is_later], ahead[is_later])

@@ -27,7 +27,10 @@ _ADVICE = {
 def undoes_difference(ma: FloatArray, count: int) -> bool:
     """Tell whether an MA root is within sampling error of 1, where that error shrinks as 1/n."""
     radius = max(1 - _UNIT_ROOT_ERROR / count, _LEAST_UNIT_ROOT)
-    return sum(value / radius**lag for lag, value in enumerate(ma.tolist(), 1)) <= -1
+    total = 0.0
+    for value in reversed(ma.tolist()):
+        total = (total + value) / radius
+    return total <= -1
 
 
 def irregularity(ar: FloatArray, ma: FloatArray, *, cancelling: bool = True) -> Cause | None:

@@ -1,6 +1,7 @@
 """The model behind every univariate forecaster: a regression with ARIMA errors."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -69,15 +70,19 @@ class LinearModel:
         `correction` is as in `Regression.effects`, and `others` are further fields.
         """
         if free_lags is None:
-            seasonal = sum(len(season.ar) + len(season.ma) for season in seasons)
-            free_lags = np.full(len(ar) + len(ma) + seasonal, not regression.is_degenerate)
+            n_lags = len(ar) + len(ma)
+            for season in seasons:
+                n_lags += len(season.ar) + len(season.ma)
+            are_free = [not regression.is_degenerate] * n_lags
+        else:
+            are_free = free_lags.tolist()
         if not quiet:
-            _warn_if_exact(regression, sigma2_of_z, sum(free_lags.tolist()))
+            _warn_if_exact(regression, sigma2_of_z, sum(are_free))
         return cls(
             ar,
             ma,
             float(sigma2_of_z) * regression.scale**2,
-            np.concatenate((free_lags, regression.used)),
+            np.array(are_free + regression.used.tolist()),
             regression.data.terms,
             regression.effects(correction),
             regression.delta,
@@ -87,7 +92,13 @@ class LinearModel:
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the caches behind when the model goes to another process."""
-        return {name: vars(self)[name] for name in _FIELDS}
+        return dict(zip(_FIELDS, _field_values(self), strict=True))
+
+    def changed(self, **changes: Any) -> "LinearModel":
+        """Do what `dataclasses.replace` does, in a quarter of its time. An average makes many."""
+        twin = object.__new__(LinearModel)
+        vars(twin).update(self.__getstate__(), **changes)
+        return twin
 
     @property
     def mean(self) -> float:
@@ -146,14 +157,16 @@ class LinearModel:
             return self.mean
         return self.mean + self.boxcox.offset
 
-    @cached_property
+    @property
     def full_ar(self) -> FloatArray:
         """The AR coefficients with the seasonal factors multiplied in, but not `delta`."""
-        return multiply_out(self.ar, [(s.ar, s.period) for s in self.seasons], -1)
+        seasonal = [(season.ar, season.period) for season in self.seasons if len(season.ar)]
+        return multiply_out(self.ar, seasonal, -1) if seasonal else self.ar
 
-    @cached_property
+    @property
     def full_ma(self) -> FloatArray:
-        return multiply_out(self.ma, [(s.ma, s.period) for s in self.seasons])
+        seasonal = [(season.ma, season.period) for season in self.seasons if len(season.ma)]
+        return multiply_out(self.ma, seasonal) if seasonal else self.ma
 
     @cached_property
     def _filter(self) -> Filter:
@@ -162,19 +175,18 @@ class LinearModel:
     def with_mean(self, mean: float) -> "LinearModel":
         effects = self.effects.copy()
         effects[MEAN] = mean
-        return replace(self, effects=effects)
+        return self.changed(effects=effects)
 
     def with_lags(self, lags: FloatArray) -> "LinearModel":
         """Return the model with other coefficients in its factors."""
         ar, ma, seasons = unpack_lags(lags, self.orders, self.periods)
-        return replace(self, ar=ar, ma=ma, seasons=seasons)
+        return self.changed(ar=ar, ma=ma, seasons=seasons)
 
     def with_terms(self, terms: Sequence[Term], effects: Sequence[float]) -> "LinearModel":
         """Return the model with further terms of its own, whose effects were found elsewhere."""
         if not terms:
             return self
-        return replace(
-            self,
+        return self.changed(
             terms=Terms(self.terms.n_regressors, (*self.terms.owned, *terms)),
             effects=np.concatenate((self.effects, effects)),
             free=np.concatenate((self.free, np.zeros(len(terms), dtype=bool))),
@@ -198,14 +210,16 @@ class LinearModel:
         companions, after = np.zeros((len(places), kalman.size + 1)), None
         if len(places):
             _, variances, after = kalman.run(kalman.start(), u, companions, columns)
-            white = (columns / np.sqrt(variances)[:, None])[~np.isnan(u + variances)]
+            is_used = ~np.isnan(u + variances)
+            white = (columns / np.sqrt(variances)[:, None]).compress(is_used, axis=0)
         else:  # only the number of rows matters
             white = columns[~np.isnan(u)][len(self.delta) - 1 :]
         error = SamplingError.of(places, white, sum(free[:n_lags]), len(estimated), n_choices)
-        model = replace(self, sampling_error=error)
+        model = self.changed(sampling_error=error)
         vars(model)["_filter"] = kalman
         if after is not None and not kalman.first_needed(u):  # `resume` would repeat that pass
-            ahead = 1 if self.hazard is None else int(steps_ahead(np.isnan(u), 1)[-1])
+            is_known = self.hazard is None or not math.isnan(u[-1])
+            ahead = 1 if is_known else int(steps_ahead(np.isnan(u), 1)[-1])
             vars(model)["_resumed"] = y, X, LinearState(after, len(y), ahead, companions)
         return model
 
@@ -263,6 +277,9 @@ class LinearModel:
         if known is not None and known[0] is y and known[1] is X:
             return known[2]
         first = self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
+        if self.hazard is None and self.sampling_error is None:  # no prediction need be built
+            u = self._scaled(y[first:], first) - self.terms.level(self.effects, first, X[first:])
+            return LinearState(self._filter.run(self._filter.start(), u)[2], len(y))
         return self.filter(self.start()._replace(position=first), y[first:], X[first:])[1]
 
     def simulate(
@@ -345,6 +362,7 @@ class LinearModel:
 
 
 _FIELDS = tuple(field.name for field in fields(LinearModel))
+_field_values = operator.attrgetter(*_FIELDS)
 
 
 def warn_degenerate() -> None:

@@ -65,6 +65,8 @@ class Candidate:
 
     def as_start(self, orders: Orders) -> FloatArray:
         """Return these coefficients, cut or padded with zeros, as a start for other orders."""
+        if orders == self.orders:
+            return self.coefficients.copy()
         values = self.coefficients.tolist()
         start: list[float] = []
         for old, new in zip(self.orders, orders, strict=True):
@@ -94,7 +96,7 @@ class Likelihood:
         self._pilot = pilot = fill_gaps(z, roughly=not for_ranking) if regression.has_gaps else z
         self._filled = None
         if regression.has_gaps:
-            first = int(np.argmax(~np.isnan(z)))
+            first = int(np.isnan(z).argmin())
             self._filled = self._series(pilot, basis[first : first + len(pilot)], False, pilot)
             only_at_ends = len(pilot) == regression.count and len(delta) == 1
             if only_at_ends or (for_ranking and len(z) * sum(periods) ** 2 > _RANKING_WORK):

@@ -48,8 +48,9 @@ class Specification(NamedTuple):
     @property
     def seasonal_order(self) -> Any:
         """As `ARIMA` takes it: one tuple, or a list if there are several periods."""
-        seasons = self.seasonal_orders
-        return seasons[0] if len(seasons) == 1 else seasons
+        if len(self.periods) > 1:
+            return self.seasonal_orders
+        return self.orders[2], self.seasonal_ds[0], self.orders[3], self.periods[0]
 
     @property
     def active_period(self) -> int:
@@ -70,7 +71,7 @@ class Specification(NamedTuple):
 
     @property
     def delta(self) -> FloatArray:
-        return difference_polynomial(self.d, list(zip(self.seasonal_ds, self.periods, strict=True)))
+        return difference_polynomial(self.d, zip(self.seasonal_ds, self.periods, strict=True))
 
     def __str__(self) -> str:
         seasons = (f"({P},{D},{Q})[{s}]" for P, D, Q, s in self.seasonal_orders if P or D or Q)

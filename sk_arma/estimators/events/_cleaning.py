@@ -60,7 +60,7 @@ class Cleaning:
         sigma2 = model.sigma2 * count / max(count - self.n_invented - len(self.waves), 1)
         model = model.with_terms([m.event for m in terms], [m.effect for m in terms])
         hazard = self._hazard(sigma2) if self.were_found else None
-        return replace(model, sigma2=sigma2, ignored=ignored, hazard=hazard)
+        return model.changed(sigma2=sigma2, ignored=ignored, hazard=hazard)
 
     def rows(
         self, model: LinearModel | None = None, data: Training | None = None

@@ -70,19 +70,20 @@ class Pilot:
         count = regression.count
         if regression.scale < _NOISELESS:
             return Pilot(self.period, self.orders, self.lags, 2 * count * math.log(_NOISELESS))
-        z, first = np.ascontiguousarray(fill_gaps(regression.z)), np.argmax(~np.isnan(regression.z))
-        basis = regression.basis[first : first + len(z)]
+        z, basis = regression.z, regression.basis
+        if regression.has_gaps:
+            z, first = np.ascontiguousarray(fill_gaps(z)), np.isnan(z).argmin()
+            basis = basis[first : first + len(z)]
         if len(z) > _LONGEST_FIT:  # least squares settles the terms too
             basis = basis[:, :0]
-        start = np.append(self.lags, np.zeros(basis.shape[1]))
+        start = np.concatenate((self.lags, np.zeros(basis.shape[1])))
         fit = self._series(z[-_LONGEST_FIT:], basis[-_LONGEST_FIT:]).fit(
             self.orders, np.full(len(start), np.nan), "ml", start[None], _STARTS, _TOLERANCE
         )
         coefficients = start if fit is None else fit[0]
-        lags, sums = (
-            coefficients[: len(self.lags)],
-            self._series(z, basis).sums(self.orders, coefficients),
-        )
+        lags, sums = coefficients[: len(self.lags)], None if fit is None else fit[1:4]
+        if sums is None or len(z) > _LONGEST_FIT:
+            sums = self._series(z, basis).sums(self.orders, coefficients)
         if sums is None:
             return Pilot(self.period, self.orders, self.lags)
         variance = max(regression.scale**2 * sums[0] / len(z), _NOISELESS**2)

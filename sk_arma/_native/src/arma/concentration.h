@@ -23,10 +23,10 @@ SK_INLINE void load_rows(const int count, const objective *o, ptrdiff_t first, i
     for (int next = 0; next < k; next += LANES) {
         const int j = next + LANES <= k ? next : k - LANES;
         lanes sums[ROWS_TOGETHER];
-        for (int t = 0; t < count; t++) sums[t] = *(const lanes *)(x + t * k + j);
+        for (int t = 0; t < count; t++) sums[t] = lanes_at(x + t * k + j);
         for (int i = 0; i < n_lags; i++) {
             const double *past = x + j - (ptrdiff_t)lags[i] * k;
-            for (int t = 0; t < count; t++) sums[t] -= f->ar[lags[i]] * *(const lanes *)(past + t * k);
+            for (int t = 0; t < count; t++) sums[t] -= f->ar[lags[i]] * lanes_at(past + t * k);
         }
         for (int t = 0; t < count; t++) *(lanes *)((double *)(rows + t * size) + j) = sums[t];
     }

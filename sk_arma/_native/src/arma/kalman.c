@@ -64,7 +64,12 @@ SK_INLINE double advance_covariance(sk_state *s, const double *restrict effect,
         double *restrict row = P + (size_t)i * (r + 1);
         const double *restrict below = row + r + 2;
         const double before = row[i], e = effect[i], h = half[i], c = shock[i];
-        for (int j = i; j < r; j++) row[j] = below[j] + e * half[j] + h * effect[j] + c * shock[j];
+        int j = i;
+        for (; j + LANES <= r; j += LANES) /* by hand, since most rows are too short for the compiler's */
+            *(lanes *)(row + j) = lanes_at(below + j) + e * lanes_at(half + j) +
+                                  h * lanes_at(effect + j) + c * lanes_at(shock + j);
+        for (int l = 1; l < LANES && j < r; l++, j++)
+            row[j] = below[j] + e * half[j] + h * effect[j] + c * shock[j];
         change += fabs(row[i] - before);
     }
     return change;

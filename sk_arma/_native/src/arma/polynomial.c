@@ -72,6 +72,10 @@ static void find_roots(const double *c, int n, double complex *roots) {
 }
 
 void sk_reflect(double *ma, int n) {
+    if (n == 1) { /* its root is known */
+        if (fabs(ma[0]) > 1) ma[0] = 1 / ma[0];
+        return;
+    }
     double complex roots[SK_MAX_ORDER], product[SK_MAX_ORDER + 1];
     find_roots(ma, n, roots);
     /* Dividing out only the offending roots is more accurate than multiplying all out again. */

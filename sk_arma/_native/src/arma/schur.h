@@ -34,7 +34,7 @@ typedef struct {
     int settled;
 } schur;
 
-SK_INLINE int is_zero(lanes x) { return x[0] == 0 && x[1] == 0 && x[2] == 0 && x[3] == 0; }
+SK_INLINE int is_zero(lanes x) { return x[0] == 0 && fabs(x[1]) + fabs(x[2]) + fabs(x[3]) == 0; }
 
 SK_INLINE size_t schur_scratch_size(int p, int q) { return 3 * (size_t)p + 4 * (size_t)q + 6; }
 
@@ -51,6 +51,7 @@ SK_INLINE void ar_autocovariances(const schur *f, lanes *a, lanes *gamma, int la
     lanes variance = splat(1);
     for (int j = 1; j <= p; j++) a[j] = f->ar[j];
     for (int m = p; m >= 1; m--) { /* leaves the partial autocorrelations in a */
+        if (is_zero(a[m])) continue; /* as most are in a seasonal factor */
         const lanes k = a[m], grow = 1 / (1 - k * k);
         for (int l = 0; l < LANES; l++)
             if (!(grow[l] > 0)) variance[l] = NAN;

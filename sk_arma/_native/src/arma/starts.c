@@ -31,20 +31,31 @@ static const radii COMPLEX_PEAK = {0.97, 0.9}, SEASONAL_PEAK = {0.97, 0.85};
  * factor keeps further off, as the likelihood has no slope across the circle. */
 static const radii LARGEST_ESTIMATE = {0.999, 0.97};
 
-/* The forward errors of Burg's lattice estimate the shocks. */
-static void whiten(double *restrict forward, double *restrict backward, int n, int order) {
+/* The forward errors of Burg's lattice estimate the shocks. Returns the order that it reached. */
+SK_INLINE int sk_lattice_body(double *restrict forward, double *restrict backward, int n, int order) {
     for (int m = 1; m <= order; m++) {
         double *f = forward + m;
-        const double energy = dot(f, f, n - m) + dot(backward, backward, n - m);
-        if (!(energy > 0)) return;
-        const double k = 2 * dot(f, backward, n - m) / energy;
-        for (int t = 0; t < n - m; t++) {
+        lanes squares = splat(0), products = splat(0);
+        int t = 0;
+        for (; t + LANES <= n - m; t += LANES) {
+            const lanes ahead = lanes_at(f + t), behind = lanes_at(backward + t);
+            squares += ahead * ahead + behind * behind, products += ahead * behind;
+        }
+        double energy = lanes_sum(squares), product = lanes_sum(products);
+        for (; t < n - m; t++) energy += f[t] * f[t] + backward[t] * backward[t], product += f[t] * backward[t];
+        if (!(energy > 0)) return m - 1;
+        const double k = 2 * product / energy;
+        for (t = 0; t < n - m; t++) {
             const double ahead = f[t];
             f[t] -= k * backward[t];
             backward[t] -= k * ahead;
         }
     }
+    return order;
 }
+
+SK_DISPATCH(int, sk_lattice, (double *forward, double *backward, int n, int order),
+            (forward, backward, n, order))
 
 int sk_pilot_open(pilot *s, const objective *o, const sk_starts *starts) {
     const size_t k = (size_t)o->n_arma;
@@ -62,7 +73,7 @@ int sk_pilot_open(pilot *s, const objective *o, const sk_starts *starts) {
     if (starts->n_generated && o->q) {
         const int wanted = (int)(LONG_AR_GROWTH * sqrt(s->n)) + order[SK_AR] + order[SK_MA];
         const int most = s->n / VALUES_PER_LAG;
-        whiten(s->shocks, s->work, s->n, wanted < most ? wanted : most);
+        sk_lattice(o->problem->avx2, s->shocks, s->work, s->n, wanted < most ? wanted : most);
     }
     return SK_OK;
 }
