@@ -44,6 +44,7 @@ _FORMAT = (
     "freq",
     "fraction",
 )
+_format_of = operator.attrgetter(*_FORMAT)
 
 
 @record("time_axis")
@@ -135,8 +136,11 @@ class TimeAxis:
         settled[rows[winners]] = steps[winners]
         return settled
 
-    def index(self, start: int, count: int) -> pd.Index:
-        """Return the dates of `count` positions from `start`, or the positions if unknown."""
+    def index(self, start: int, count: int, *, shared: bool = False) -> pd.Index:
+        """Return the dates of `count` positions from `start`, or the positions if unknown.
+
+        A `shared` index may be given to others too, so it must never reach a user.
+        """
         if self.calendar is None:
             assert self.stamps is not None
             stamps = self.stamps[max(start - 1, 0) : start + count]
@@ -145,16 +149,16 @@ class TimeAxis:
             return self._dates(self.stamps[start : start + count])
         if count <= _PAGE and isinstance(self.calendar, Cycle | Months):
             slot = self.first + self.stride * start
-            row = slot // self.stride % _PAGE
-            page = _page(self.calendar, slot - self.stride * row, self._format())
-            if page is not None:
-                return page.take(np.arange(row, row + count))  # a copy, unlike a slice
+            cut = _shared_cut if shared else _cut
+            dates = cut(self.calendar, slot, self.stride, count, self._format())
+            if dates is not None:
+                return dates
         return self._new_index(start, count)
 
     def _format(self) -> tuple[Any, ...] | None:
         """Return the fields that shape an index, or None if they cannot serve as a key."""
         are_words = isinstance(self.zone, str | None) and isinstance(self.name, str | None)
-        return operator.attrgetter(*_FORMAT)(self) if are_words else None
+        return _format_of(self) if are_words else None
 
     def _new_index(self, start: int, count: int) -> pd.Index:
         assert self.calendar is not None
@@ -295,6 +299,20 @@ class TimeAxis:
         positions[later] = length + time.asi8[later].argsort().argsort()
         positions[earlier] = time.asi8[earlier].argsort().argsort() - earlier.sum()
         return positions
+
+
+def _cut(
+    calendar: Cycle | Months, slot: int, stride: int, count: int, fields: tuple[Any, ...] | None
+) -> pd.Index | None:
+    """Return a run of dates from its page, or None if there is no such page."""
+    row = slot // stride % _PAGE
+    page = _page(calendar, slot - stride * row, fields)
+    if page is None:
+        return None
+    return page.take(np.arange(row, row + count))  # a copy, unlike a slice
+
+
+_shared_cut = lru_cache(maxsize=64)(_cut)  # the series of a panel mostly end together
 
 
 @lru_cache(maxsize=64)

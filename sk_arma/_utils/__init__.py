@@ -43,7 +43,7 @@ from ._limits import (
     MAX_WAVE_PERIOD,
 )
 from ._many import Outcome, check_some_succeeded, progress_bar, report, run_each
-from ._packing import Estimators, unpack
+from ._packing import Estimators, Unpacker
 from ._recording import Caught, record_warnings
 from ._results import _restore_result, exported, result_tuple
 from ._saving import Saved, _restore, record
@@ -76,6 +76,7 @@ __all__ = [
     "Outcome",
     "Saved",
     "Seed",
+    "Unpacker",
     "_restore",
     "_restore_result",
     "as_percent",
@@ -108,6 +109,5 @@ __all__ = [
     "run_batches",
     "run_each",
     "to_float",
-    "unpack",
     "warn",
 ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from joblib import Parallel, effective_n_jobs, parallel_config
+from joblib import Parallel, effective_n_jobs, parallel_config, wrap_non_picklable_objects
 from sklearn import config_context, get_config
 
 from ._checks import check_jobs
@@ -28,7 +28,7 @@ def run_batches(
     if n_jobs == 1:  # the dask backend would use the whole cluster even so
         yield from (job() for job, _, _ in jobs)
         return
-    options = {"n_jobs": n_jobs, "prefer": prefer, "batch_size": 1, "max_nbytes": None}
+    options = {"n_jobs": n_jobs, "prefer": prefer, "batch_size": 1}
     try:
         parallel = Parallel(return_as="generator", **options)
     except ValueError:  # this backend can only return everything at the end
@@ -64,6 +64,15 @@ class _Job(Generic[_T]):
         nested = parallel_config("sequential") if self.is_shared else contextlib.nullcontext()
         with config_context(**self.config), nested:
             return self.batch()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Hide the data, or joblib would hand large arrays over as read-only files.
+
+        Its `max_nbytes=None` does that too. But joblib restarts its workers whenever that setting
+        changes, as it would between every search of scikit-learn's and a panel.
+        """
+        sealed = wrap_non_picklable_objects(self.batch, keep_wrapper=False)
+        return _Job, (sealed, self.config, self.is_shared)
 
     def __repr__(self) -> str:
         return "sk_arma batch"

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -12,7 +13,7 @@ from ..exceptions import PanelFailureWarning
 from ._batches import count_workers, run_batches
 from ._blas import ONE_BLAS_THREAD
 from ._checks import import_extra, warn
-from ._packing import pack, unpack
+from ._packing import BUNDLED, Unpacker, pack
 from ._recording import Caught, record_warnings
 
 _LARGEST_BATCH = 256
@@ -49,7 +50,7 @@ def run_each(
         results = stack.enter_context(contextlib.closing(run_batches(batches, n_jobs)))
         stack.callback(task.cancel)
         for batch in results:
-            outcomes += batch
+            outcomes += map(Outcome._make, batch)
             advance(len(batch))
     return outcomes
 
@@ -85,23 +86,33 @@ class _Task:
         """Stop the threads that share this object, since nothing else can."""
         self.cancelled = True
 
-    def __call__(self, models: Sequence[Any], series: Any) -> list[Outcome]:
+    def __call__(self, models: Sequence[Any], series: Any) -> list[tuple[Any, ...]]:
+        """Return the fields of each outcome, since plain tuples travel quickest."""
         packs = self.returns_models and os.getpid() != self.caller
-        outcomes = []
+        results: list[tuple[Any, ...]] = []
         with ONE_BLAS_THREAD, record_warnings() as caught:
-            for model, piece in zip(models, series, strict=True):
-                if self.cancelled:
-                    break
-                value = failure = None
-                try:
-                    value = None if model is None else self.verb(unpack(model), piece)
-                except Exception as error:
-                    failure = f"{type(error).__name__}: {error}"
-                if packs and value is not None:
-                    value = pack(value)
-                outcomes.append(Outcome(value, failure, caught.copy() or None))
-                caught.clear()
-        return outcomes
+            outcomes = self._outcomes(models, series, caught)
+            if not packs:
+                return list(outcomes)
+            while some := list(itertools.islice(outcomes, BUNDLED)):
+                values, failures, warnings = zip(*some, strict=True)
+                results += zip(pack(list(values)), failures, warnings, strict=True)
+        return results
+
+    def _outcomes(
+        self, models: Sequence[Any], series: Any, caught: Caught
+    ) -> Iterator[tuple[Any, ...]]:
+        unpack = Unpacker()
+        for model, piece in zip(models, series, strict=True):
+            if self.cancelled:
+                return
+            value = failure = None
+            try:
+                value = None if model is None else self.verb(unpack(model), piece)
+            except Exception as error:
+                failure = f"{type(error).__name__}: {error}"
+            yield value, failure, caught.copy() or None
+            caught.clear()
 
 
 def check_some_succeeded(ids: list[Hashable], outcomes: list[Outcome], verb: str) -> None:

@@ -6,9 +6,13 @@ Rebuilding would take a serial share of the time that more workers could not sho
 import io
 import pickle
 from collections.abc import Hashable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._saving import Saved
+
+# Estimators that share a pickle name their classes and their calendar once, which halves the cost.
+# But a worker that needs one of them must be sent them all.
+BUNDLED = 8
 
 
 class _Direct(pickle.Pickler):
@@ -26,36 +30,55 @@ def _rebuild(kind: type, attributes: dict[str, Any]) -> Any:
     return instance
 
 
-def pack(estimator: Any) -> Any:
-    """Return an estimator as bytes, or as it is if only joblib's own pickler can send it.
+class _Packed(NamedTuple):
+    bundle: bytes  # a pickled list of estimators
+    place: int
 
-    Of a tuple, only the first item is an estimator.
+
+def pack(values: list[Any]) -> list[Any]:
+    """Return estimators packed together, or as they are if only joblib's own pickler can send them.
+
+    None stays None. Of a tuple, only the first item is an estimator.
     """
-    if type(estimator) is tuple:
-        return (pack(estimator[0]), *estimator[1:])
     buffer = io.BytesIO()
     try:
-        _Direct(buffer, protocol=4).dump(estimator)
+        _Direct(buffer, protocol=4).dump([v[0] if type(v) is tuple else v for v in values])
     except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, or a notebook's class
-        return estimator
-    return buffer.getvalue()
+        return values
+    bundle, packed = buffer.getvalue(), list(values)
+    for place, value in enumerate(values):
+        if value is not None:
+            estimator = _Packed(bundle, place)
+            packed[place] = (estimator, *value[1:]) if type(value) is tuple else estimator
+    return packed
 
 
-def unpack(model: Any) -> Any:
-    """Undo `pack`, on a model or on each item of a tuple."""
-    if type(model) is tuple:
-        return tuple(map(unpack, model))
-    return pickle.loads(model) if type(model) is bytes else model
+class Unpacker:
+    """Undoes `pack`, on a model or on each item of a tuple. It keeps the last bundle open."""
+
+    def __init__(self) -> None:
+        self._open: tuple[bytes | None, list[Any]] = None, []
+
+    def __call__(self, model: Any) -> Any:
+        if type(model) is tuple:
+            return tuple(map(self, model))
+        if type(model) is not _Packed:
+            return model
+        bundle, estimators = self._open
+        if bundle is not model.bundle:
+            estimators = pickle.loads(model.bundle)
+            self._open = model.bundle, estimators
+        return estimators[model.place]
 
 
 class Estimators(Mapping[Hashable, Any]):
     """The fitted estimators by id. One that came from another process is rebuilt when asked for."""
 
     def __init__(self, models: dict[Hashable, Any]) -> None:
-        self._models = models
+        self._models, self._unpack = models, Unpacker()
 
     def __getitem__(self, key: Hashable) -> Any:
-        self._models[key] = estimator = unpack(self._models[key])
+        self._models[key] = estimator = self._unpack(self._models[key])
         return estimator
 
     def __contains__(self, key: object) -> bool:

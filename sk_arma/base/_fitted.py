@@ -68,10 +68,12 @@ class Fitted:
             self.cache["in sample"] = self._filter(self.model.start(), data.y, data.X)[0]
         return self.cache["in sample"]
 
-    def index(self, start: int, count: int) -> pd.Index:
+    def index(self, start: int, count: int, *, shared: bool = False) -> pd.Index:
         """Return the dates, or else the positions, of consecutive steps."""
         axis = self.layout.axis
-        return pd.RangeIndex(start, start + count) if axis is None else axis.index(start, count)
+        if axis is None:
+            return pd.RangeIndex(start, start + count)
+        return axis.index(start, count, shared=shared)
 
     def following(self, count: int) -> IntArray:
         return np.arange(self.length, self.length + count)

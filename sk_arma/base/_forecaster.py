@@ -175,16 +175,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         level = check_levels(level)
         is_uncertain = check_flag(parameter_uncertainty, "parameter_uncertainty")
         fitted = self._uncertain_fit() if is_uncertain else self._fitted
-        rows, positions = self._future(X, steps)
-        prediction, span = fitted.forecast(rows, positions)
-        mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
-        lower, upper = self._interval(prediction, span, level)
-        index = fitted.index(fitted.length, len(mean)) if rows.time is None else rows.time
-        covariance = prediction.covariance
-        if covariance is None:
-            return Forecast(mean, std, lower, upper, index, level)
-        names = fitted.layout.y_names
-        return Forecast(mean, std, lower, upper, index, level, span.pick(covariance), names)
+        return self._forecast(fitted, steps, X, level)
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> FloatArray:
         """Predict each value from all those before it, with the parameters fixed.
@@ -362,6 +353,29 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             ends = fitted.index(0, 1).append(fitted.index((length or fitted.length) - 1, 1))
             facts["Dates"] = " to ".join(ends.astype(str))
         return facts
+
+    def _forecast(
+        self,
+        fitted: Fitted,
+        steps: int | Data,
+        X: Data,
+        level: float | tuple[float, ...],
+        *,
+        shared: bool = False,
+    ) -> Forecast:
+        """Forecast at checked levels. `shared` is as in `TimeAxis.index`."""
+        rows, positions = self._future(X, steps)
+        prediction, span = fitted.forecast(rows, positions)
+        mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
+        lower, upper = self._interval(prediction, span, level)
+        index = rows.time
+        if index is None:
+            index = fitted.index(fitted.length, len(mean), shared=shared)
+        covariance = prediction.covariance
+        if covariance is None:
+            return Forecast(mean, std, lower, upper, index, level)
+        names = fitted.layout.y_names
+        return Forecast(mean, std, lower, upper, index, level, span.pick(covariance), names)
 
     def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted

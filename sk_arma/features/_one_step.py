@@ -21,13 +21,13 @@ from .._utils import (
     IntArray,
     Outcome,
     Saved,
+    Unpacker,
     check_cells,
     check_int,
     check_jobs,
     check_some_succeeded,
     report,
     run_each,
-    unpack,
 )
 from ..base import BaseForecaster
 from ..base.models import means_ahead
@@ -265,7 +265,7 @@ def _fit_ids(
     outcomes = run_each(_fit_series, [estimator] * len(ids), each, n_jobs, returns_models=True)
     check_some_succeeded(ids, outcomes, "fit")
     report(ids, outcomes, "fit", failures_in="failures_")
-    pairs = list(zip(ids, outcomes, strict=True))
+    pairs, unpack = list(zip(ids, outcomes, strict=True)), Unpacker()
     models = {key: unpack(outcome.value) for key, outcome in pairs if outcome.failure is None}
     return models, {key: outcome.failure for key, outcome in pairs if outcome.failure}
 

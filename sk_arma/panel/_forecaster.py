@@ -18,6 +18,7 @@ from .._utils import (
     Outcome,
     Saved,
     Seed,
+    Unpacker,
     check_cells,
     check_flag,
     check_int,
@@ -27,7 +28,6 @@ from .._utils import (
     check_some_succeeded,
     report,
     run_each,
-    unpack,
 )
 from ..base import column_names
 from . import _verbs
@@ -361,6 +361,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
         if self.__sklearn_is_fitted__():  # packed models are not in the versioned format
+            unpack = Unpacker()
             state["attributes"]["_models"] = {k: unpack(m) for k, m in self._models.items()}
         return state
 

@@ -1,5 +1,6 @@
 """Results, failures and warnings must not depend on where the batches run."""
 
+import multiprocessing
 import os
 import pickle
 import threading
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
-from joblib import parallel_config
+from joblib import Parallel, delayed, parallel_config
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -108,6 +109,43 @@ def test_a_panel_fitted_in_processes_can_be_saved():
     saved = pickle.dumps(panel.set_params(n_jobs=1))
     assert b"sk_arma." not in saved
     assert_array_equal(pickle.loads(saved).predict(2)[:, 1], ARIMA().fit(WIDE["s1"]).predict(2))
+
+
+def test_models_from_processes_keep_their_ids_in_any_order():
+    """They travel in bundles, which a later call may need in part or out of turn."""
+    frame = long_frame(wide_frame(count=150).assign(s9=np.nan))
+    last = frame[frame["month"] == frame["month"].max()]
+    future = last.assign(month=last["month"] + pd.DateOffset(months=1)).drop(columns="sales")
+    future = future.sample(frac=1, random_state=0)
+    with warnings.catch_warnings(action="ignore"):
+        one, two = (PanelForecaster(ARIMA(), id_col="shop", n_jobs=n).fit(frame) for n in (1, 2))
+        for panel in (one, two):
+            panel.estimators_["s1"].update([0.0])
+        assert_array_equal(two.predict(future), one.predict(future))
+    for key in reversed(list(one.estimators_)):
+        assert_array_equal(two.estimators_[key].predict(2), one.estimators_[key].predict(2))
+
+
+def test_a_panel_uses_the_workers_that_others_have_started():
+    """Starting workers takes seconds, and joblib does so whenever its settings change."""
+
+    def workers():
+        Parallel(2)(delayed(os.getpid)() for _ in range(2))
+        return {child.pid for child in multiprocessing.active_children()}
+
+    before = workers()
+    PanelForecaster(ARIMA(), n_jobs=2).fit(WIDE[["s0", "s1"]])
+    assert workers() == before
+
+
+def test_workers_get_large_series_as_ordinary_arrays():
+    class Strict(ARIMA):
+        def fit(self, X=None, y=None):
+            assert type(y) is np.ndarray and y.flags.writeable
+            return super().fit(X, y)
+
+    rows = list(np.random.default_rng(0).standard_normal((2, 200_000)))
+    assert not PanelForecaster(Strict(), n_jobs=2).fit(rows).failures_
 
 
 def test_long_series_round_alike_however_many_threads_blas_has():

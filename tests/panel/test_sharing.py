@@ -1,5 +1,7 @@
 """What a batch of series shares must change nothing for any one of them."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,3 +57,13 @@ def test_a_subclass_with_its_own_fit_gets_a_dated_series():
     model = panel(Doubling()).fit(long_frame(WIDE)).estimators_["s1"]
     assert model.last_ == WIDE.index[-1]
     assert model.mean_ == pytest.approx(2 * ARIMA().fit(WIDE["s1"]).mean_)
+
+
+def test_a_subclass_with_its_own_forecast_is_asked_for_it():
+    class Doubling(ARIMA):
+        def forecast(self, *args, **options):
+            result = super().forecast(*args, **options)
+            return dataclasses.replace(result, mean=2 * result.mean)
+
+    plain, doubled = (PanelForecaster(e).fit(WIDE).predict(3) for e in (ARIMA(), Doubling()))
+    assert np.array_equal(doubled, 2 * plain)
