@@ -32,6 +32,15 @@ def timed(call, budget=1.5):
     return float(np.median(times[1:])), result
 
 
+def timed_in_turns(calls, rounds=5):
+    """Return what `timed` does for each call. They take turns, so that a slow spell hits all."""
+    turns = [[timed(call, 0.3) for call in calls] for _ in range(rounds)]
+    return [
+        (float(np.median([seconds for seconds, _ in own])), own[0][1])
+        for own in zip(*turns, strict=True)
+    ]
+
+
 def peak_megabytes(call):
     """Count numpy's and Python's memory, which leaves out the optimiser's own."""
     tracemalloc.start()

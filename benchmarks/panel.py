@@ -78,10 +78,14 @@ def panels(count, repeats):
         (ARIMA(order=(1, 0, 1)), 2 * count),
     ):
         frame = long_frame(size)
-        one, expected = best_of(repeats, fit_and_forecast, estimator, frame, 1)
-        two, result = best_of(repeats, fit_and_forecast, estimator, frame, 2)
-        pd.testing.assert_frame_equal(result, expected, check_exact=True)
-        alone, apart = (best_of(repeats, loops_apart, estimator, size, jobs)[0] for jobs in (1, 2))
+        times = []
+        for _ in range(repeats):  # in turns, so that a slow spell hits all four
+            one, expected = best_of(1, fit_and_forecast, estimator, frame, 1)
+            two, result = best_of(1, fit_and_forecast, estimator, frame, 2)
+            pd.testing.assert_frame_equal(result, expected, check_exact=True)
+            loops = (best_of(1, loops_apart, estimator, size, jobs)[0] for jobs in (1, 2))
+            times.append([one, two, *loops])
+        one, two, alone, apart = np.median(times, axis=0)
         cells = " | ".join(f"{cell:.2f}" for cell in (one, two, one / two, alone / apart))
         print(f"| `{estimator}` | {size:,} | {cells} |")
     print(f"\nThe forecasts are identical. Starting the two workers took {start_up:.1f} s, once.")
@@ -94,7 +98,7 @@ def main():
     warnings.simplefilter("ignore", ARMAWarning)
     with threadpool_limits(1):
         features(*((200, 1) if quick else (10_000, 3)))
-        panels(*((80, 1) if quick else (2_000, 3)))
+        panels(*((80, 1) if quick else (2_000, 5)))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import argparse
 from functools import partial
 
 import numpy as np
-from _common import duration, peak_megabytes, print_table, timed, use_one_core
+from _common import duration, peak_megabytes, print_table, timed, timed_in_turns, use_one_core
 from _peers import FITS, GRIDS
 from statsmodels.regression.linear_model import burg
 
@@ -36,10 +36,10 @@ def fits(ratios, options):
         ("Airline (0,1,1)(0,1,1)12", airline, (0, 1, 1), (0, 1, 1, 12)),
         ("Airline (2,1,1)(1,1,1)12", airline, (2, 1, 1), (1, 1, 1, 12)),
     ]:
-        ours, model = timed(partial(fit_ours, y, order, seasonal))
+        calls = [partial(fit, y, order, seasonal, not order[1]) for fit in FITS.values()]
+        (ours, model), *others = timed_in_turns([partial(fit_ours, y, order, seasonal), *calls])
         rows.append([name, "**sk_arma**", duration(ours), "1", *[f"{model.loglik_:.3f}"] * 2])
-        for peer, fit in FITS.items():
-            seconds, (reported, lags) = timed(partial(fit, y, order, seasonal, not order[1]))
+        for peer, (seconds, (reported, lags)) in zip(FITS, others, strict=True):
             fixed = [*lags, *[None] * (not order[1])]
             exact = ARIMA(order, seasonal, fixed=fixed).fit(y).loglik_
             ratios[name] = min(ratios.get(name, np.inf), seconds / ours)
@@ -54,10 +54,11 @@ def fit_ours(y, order, seasonal):
 
 def grid(ratios, options):
     y, name = PROCESS.simulate(200, random_state=0), "All orders to (6,3), n=200"
-    ours, model = timed(lambda: InformationCriterionSelector(max_p=6, max_q=3).fit(y))
+    selector = InformationCriterionSelector(max_p=6, max_q=3)
+    calls = [partial(selector.fit, y), *(partial(search, y, 6, 3) for search in GRIDS.values())]
+    (ours, model), *others = timed_in_turns(calls)
     rows = [["**sk_arma**", duration(ours), "1", model.order_, f"{model.loglik_:.3f}"]]
-    for peer, search in GRIDS.items():
-        seconds, (order, loglik) = timed(partial(search, y, 6, 3))
+    for peer, (seconds, (order, loglik)) in zip(GRIDS, others, strict=True):
         ratios[name] = min(ratios.get(name, np.inf), seconds / ours)
         cells = duration(seconds), f"{seconds / ours:.0f}", tuple(map(int, order)), f"{loglik:.3f}"
         rows.append([peer, *cells])
@@ -66,8 +67,8 @@ def grid(ratios, options):
 
 def long_burg(ratios, options):
     y, name = PROCESS.simulate(10**6, random_state=0), "Burg AR(50), n=1,000,000"
-    ours, model = timed(lambda: BurgAR(order=50).fit(y))
-    theirs, (ar, _) = timed(lambda: burg(y, 50))
+    calls = [lambda: BurgAR(order=50).fit(y), lambda: burg(y, 50)]
+    (ours, model), (theirs, (ar, _)) = timed_in_turns(calls)
     ratios[name] = theirs / ours
     row = (
         duration(ours),

@@ -100,7 +100,7 @@ def test_a_state_too_large_for_lanes_gives_the_same_optimum(avx2):
 
 @pytest.mark.parametrize("k", [0, 1, 3])
 def test_gaps_that_are_forgotten_before_the_next_give_the_same_optimum(avx2, k):
-    check_fit((1, 1, 1, 0), 4, differences(1), [3, 100, 101, 330], k, avx2, n=400)
+    check_fit((1, 1, 1, 0), 7, differences(1), [3, 100, 101, 330], k, avx2, n=400)
 
 
 @pytest.mark.parametrize("n", [64, 131])
@@ -119,7 +119,7 @@ def test_many_regressors_get_their_generalised_least_squares_slopes(avx2, orders
     X, y = rng.standard_normal((n, 13)).cumsum(axis=0), simulate([0.5], [0.3], n)
     lags = np.array([0.4, -0.3, 0.3, -0.4][:n_lags])
     series = _arma.Series(y, X, differences(), False, y, (period,), avx2)
-    # With so wide a tolerance the fit takes no step, and only concentration can move a slope.
+    # With so wide a tolerance the fit takes no step, so only concentration can move a slope.
     fixed = np.r_[lags, np.full(13, np.nan)]
     found, squares, *_ = series.fit(orders, fixed, "ml", np.nan_to_num(fixed)[None], 0, 1e9)
 
@@ -146,12 +146,12 @@ def test_a_regressor_that_others_determine_does_not_spoil_the_rest(avx2):
 @pytest.mark.parametrize("missing", [[1], [1, 40], [2, 3, 60], [20, 21]])
 def test_a_fit_reports_the_filters_determinant_wherever_its_gaps_are(avx2, missing):
     """A gap among the values that the differences start from changes it by a constant."""
-    delta, z = differences(2, 1, 4), simulate([], [0.4], N)
+    delta, z = differences(2, 1, 6), simulate([], [0.4], N)
     y = signal.lfilter([1], delta, z)
     y[missing] = np.nan
-    series = _arma.Series(y, np.empty((N, 0)), delta, True, z, (4,), avx2)
+    series = _arma.Series(y, np.empty((N, 0)), delta, True, z, (6,), avx2)
     found, _, log_det, count, _ = series.fit((0, 1, 0, 0), np.full(1, np.nan), "ml", None, 1, 1e-9)
 
     kalman = Filter(np.empty(0), found, delta)
     variances = kalman.run(kalman.start(), y)[1][~np.isnan(y)]
-    assert (log_det, count) == pytest.approx((np.nansum(np.log(variances)), N - 6 - len(missing)))
+    assert (log_det, count) == pytest.approx((np.nansum(np.log(variances)), N - 8 - len(missing)))

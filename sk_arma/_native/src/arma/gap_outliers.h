@@ -28,12 +28,18 @@ SK_INLINE void difference_filled(const objective *o, lanes *errors, lanes *restr
 
 /* Put a column through the AR polynomial, in place, from its step `end` back to `begin`. */
 SK_INLINE void apply_ar(const schur *f, lanes *u, ptrdiff_t begin, ptrdiff_t end) {
-    for (ptrdiff_t t = end - 1; t > begin && f->n_ar_lags; t--) {
-        lanes sum = u[t];
-        for (int i = 0; i < f->n_ar_lags && f->ar_lags[i] <= t - begin; i++)
-            sum -= f->ar[f->ar_lags[i]] * u[t - f->ar_lags[i]];
-        u[t] = sum;
+    if (!f->n_ar_lags) return;
+    for (; end - 4 - f->p >= begin; end -= 4) { /* four steps share each load of a coefficient */
+        lanes *z = u + end - 4, u0 = z[0], u1 = z[1], u2 = z[2], u3 = z[3];
+        for (int i = 0; i < f->n_ar_lags; i++) {
+            const lanes a = f->ar[f->ar_lags[i]], *past = z - f->ar_lags[i];
+            u0 -= a * past[0], u1 -= a * past[1], u2 -= a * past[2], u3 -= a * past[3];
+        }
+        z[0] = u0, z[1] = u1, z[2] = u2, z[3] = u3;
     }
+    for (ptrdiff_t t = end - 1; t > begin; t--)
+        for (int i = 0; i < f->n_ar_lags && f->ar_lags[i] <= t - begin; i++)
+            u[t] -= f->ar[f->ar_lags[i]] * u[t - f->ar_lags[i]];
 }
 
 /* Set each gap's column to its pulse, through the differences and the AR polynomial. */
@@ -45,8 +51,9 @@ SK_INLINE void load_pulses(const objective *o, const schur *f, column *pulses) {
         const ptrdiff_t start = gaps->at[j] - gaps->first - m->n_delta, reach = start + m->n_delta + f->p;
         c->begin = start > 0 ? start : 0;
         c->loaded = reach < gaps->length ? reach + 1 : gaps->length;
+        /* Only what the last evaluation wrote needs clearing, which is little of a long series. */
+        if (c->end) memset(c->u + c->begin, 0, (size_t)(c->end + f->width + 1 - c->begin) * sizeof(lanes));
         c->end = gaps->length;
-        memset(c->u + c->begin, 0, (size_t)(gaps->length + f->width + 1 - c->begin) * sizeof(lanes));
         for (ptrdiff_t t = c->begin; t <= start + m->n_delta && t < gaps->length; t++)
             c->u[t] = splat(m->delta[t - start]);
         apply_ar(f, c->u, c->begin, c->loaded);
@@ -67,25 +74,33 @@ SK_INLINE int is_forgotten(const column *c, ptrdiff_t next, int width) {
     return lanes_sum(owed) < FORGOTTEN;
 }
 
+/* Return the first step from t on at which some pulse is remembered, or else the length. */
+SK_INLINE ptrdiff_t next_pulse(const outliers *gaps, ptrdiff_t t) {
+    for (const column *c = gaps->pulses; c < gaps->pulses + gaps->count; c++)
+        if (c->end > t) return c->begin > t ? c->begin : t;
+    return gaps->length;
+}
+
 /* Turn the series u and the pulses into standardised innovations, with one run of the gains. */
-SK_INLINE void whiten_together(const objective *o, schur *f, lanes *u, column *pulses) {
-    const outliers *gaps = &o->outliers;
+SK_INLINE void whiten_together(const outliers *gaps, schur *f, lanes *u) {
     const ptrdiff_t n = gaps->length;
-    lanes scale = splat(1);
-    for (ptrdiff_t t = 0; t < n; t++) {
-        const int width = t < f->p ? f->width : f->q, is_check = (t + 1) % STEPS_BETWEEN_CHECKS == 0;
-        if (!f->settled) scale = lanes_sqrt(1 / f->F);
-        for (column *c = pulses; c < pulses + gaps->count && c->begin <= t; c++) {
-            if (t >= c->end) continue;
-            correct(width, f->C, scale, c->u + t);
-            if (is_check && is_forgotten(c, t + 1, f->width)) c->end = t + 1;
+    for (ptrdiff_t t = 0; t < n;) {
+        const ptrdiff_t quiet = next_pulse(gaps, t) - t;
+        schur_advance(f, u + t, (int)quiet, t, n, 1);
+        t += quiet;
+
+        const ptrdiff_t stop = t + STEPS_BETWEEN_CHECKS < n ? t + STEPS_BETWEEN_CHECKS : n;
+        for (; t < stop; t++) {
+            const int width = t < f->p ? f->width : f->q;
+            const lanes scale = lanes_sqrt(1 / f->F);
+            for (column *c = gaps->pulses; c < gaps->pulses + gaps->count && c->begin <= t; c++)
+                if (t < c->end) correct(width, f->C, scale, c->u + t);
+            if (f->settled) correct(width, f->C, scale, u + t);
+            else schur_transient(f, width, u + t, 1, 1);
         }
-        if (f->settled) {
-            correct(width, f->C, scale, u + t);
-            continue;
-        }
-        schur_transient(f, width, u + t, 1, 1);
-        if (is_check && schur_try_settling(f, t + 1, n)) scale = lanes_sqrt(1 / f->F);
+        for (column *c = gaps->pulses; c < gaps->pulses + gaps->count; c++)
+            if (t < c->end && is_forgotten(c, t, f->width)) c->end = t;
+        if (!f->settled) schur_try_settling(f, t, n);
     }
     schur_finish(f);
 }
@@ -147,7 +162,7 @@ SK_INLINE ptrdiff_t filter_gap_outliers(const objective *o, group *g) {
     memset(u + n, 0, (size_t)(f->width + 1) * sizeof(lanes));
     apply_ar(f, u, 0, n);
     load_pulses(o, f, gaps->pulses);
-    whiten_together(o, f, u, gaps->pulses);
+    whiten_together(gaps, f, u);
     regress_on_pulses(o, f, u, gaps->pulses);
 
     f->squares = column_product(u, u, 0, n);

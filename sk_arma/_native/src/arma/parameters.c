@@ -11,7 +11,7 @@
 #define LARGEST_STATE_IN_LANES 100
 /* Gaps are taken as outliers only if the state is at least as long as this, and as their number.
  * Otherwise the general filter is quicker. */
-#define SMALLEST_STATE_FOR_OUTLIERS 6
+#define SMALLEST_STATE_FOR_OUTLIERS 8
 /* The pulses of a longer run of gaps are so alike that their determinant would lose digits. */
 #define LONGEST_RUN_OF_OUTLIERS 8
 /* Gaps times steps, which keeps the pulses within 16 MB. */
