@@ -117,9 +117,8 @@ class Regression:
         errors = (y - terms.level(self.estimates, 0, X)) / self.scale
         basis = np.empty((len(y), len(self.to_terms)))
         if len(self.to_terms):
-            basis = (
-                np.column_stack([terms.column(j, X) for j in range(len(terms))]) @ self.to_terms.T
-            )
+            columns = np.column_stack([terms.column(j, X) for j in range(len(terms))])
+            basis = columns @ self.to_terms.T
         if math.fsum(self.delta.tolist()) == 0:
             first = np.isnan(errors).argmin()
             errors, basis = errors - errors[first], basis - basis[first]
@@ -200,8 +199,7 @@ def _regress_on_constant(
     if len(data.y) < lost + 2 or not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
         return None
     # A lone difference, 1 - B^lost, turns the drift into the constant `lost`.
-    is_plain = _is_one_difference(delta) and not mean if drift else not (mean and lost)
-    if not is_plain:
+    if (mean and lost) or (drift and not _is_one_difference(delta)):
         return None
     z, level, scale, gain = _values.differences(np.ascontiguousarray(data.y), delta, mean or drift)
     if scale <= ROUNDING * size * gain:

@@ -94,7 +94,7 @@ class _Task:
             outcomes = self._outcomes(models, series, caught)
             if not packs:
                 return list(outcomes)
-            while some := list(itertools.islice(outcomes, BUNDLED)):
+            while some := list(itertools.islice(outcomes, BUNDLED)):  # so that few stay alive
                 values, failures, warnings = zip(*some, strict=True)
                 results += zip(pack(list(values)), failures, warnings, strict=True)
         return results

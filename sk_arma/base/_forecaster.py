@@ -284,7 +284,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _fit_training(self, data: Training) -> Self:
         """Drop the last fit's attributes, and bring them back if this fit fails."""
         before = dict(vars(self))
-        names = [name for name in before if name[-1] == "_" and is_fitted_attribute(name)]
+        names = list(filter(is_fitted_attribute, before))
         if self.__sklearn_is_fitted__():
             for name in set(names).difference(before.get("_subclass_attributes", ())):
                 del self.__dict__[name]

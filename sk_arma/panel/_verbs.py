@@ -27,7 +27,7 @@ class Path(NamedTuple):
     dtype: Any  # of the dates; None for positions
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """As bytes it goes to another process in a third of the time."""
+        """Bytes go to another process much more quickly than small arrays."""
         values, ticks = self.values.astype(np.float64), self.ticks.astype(np.int64)
         return _path_of, (values.tobytes(), values.shape, ticks.tobytes(), self.dtype)
 

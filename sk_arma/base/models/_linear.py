@@ -95,7 +95,7 @@ class LinearModel:
         return dict(zip(_FIELDS, _field_values(self), strict=True))
 
     def changed(self, **changes: Any) -> "LinearModel":
-        """Do what `dataclasses.replace` does, in a quarter of its time. An average makes many."""
+        """Do what `dataclasses.replace` does, but quickly, since an average makes many."""
         twin = object.__new__(LinearModel)
         vars(twin).update(self.__getstate__(), **changes)
         return twin

@@ -42,7 +42,10 @@ SK_INLINE int sk_lattice_body(double *restrict forward, double *restrict backwar
             squares += ahead * ahead + behind * behind, products += ahead * behind;
         }
         double energy = lanes_sum(squares), product = lanes_sum(products);
-        for (; t < n - m; t++) energy += f[t] * f[t] + backward[t] * backward[t], product += f[t] * backward[t];
+        for (; t < n - m; t++) {
+            energy += f[t] * f[t] + backward[t] * backward[t];
+            product += f[t] * backward[t];
+        }
         if (!(energy > 0)) return m - 1;
         const double k = 2 * product / energy;
         for (t = 0; t < n - m; t++) {
