@@ -7,7 +7,6 @@ this gives an axis, that search would give the same.
 import numpy as np
 import pandas as pd
 
-from .._utils import IntArray
 from ._axis import PER_SECOND, TimeAxis
 from ._calendars import DAY, FEWEST_DAYS, MONTH_END, Cycle, Months, date_of, month_number
 from ._proposals import SHORTEST_IN_MONTHS
@@ -24,7 +23,7 @@ def unbroken_axis(time: pd.DatetimeIndex) -> TimeAxis | None:
     if guess is None:
         return None
     calendar, start, stride = guess
-    ticks = _ticks(calendar, start, stride, len(stamps))
+    ticks = calendar.tick(np.arange(start, start + stride * len(stamps), stride))
     # The last is compared first and by Python's integers, since the product could overflow.
     if ticks.item(-1) * per_second != stamps.item(-1):
         return None
@@ -51,7 +50,3 @@ def _monthly_step(first: int, second: int) -> tuple[Months, int, int] | None:
     if stride < 1:
         return None
     return Months((day if day < FEWEST_DAYS else MONTH_END,), first % DAY), start, stride
-
-
-def _ticks(calendar: Cycle | Months, start: int, stride: int, count: int) -> IntArray:
-    return calendar.tick(np.arange(start, start + stride * count, stride))

@@ -52,11 +52,7 @@ SK_INLINE void load_table(const objective *o, ptrdiff_t first, int steps) {
 
 /* Standardise a row of innovations, and take its share from the rows after it. */
 SK_INLINE void correct_row(const int width, const lanes *restrict C, lanes scale, int size, lanes *row) {
-    for (int j = 0; j < size; j++, row++) {
-        const lanes white = row[0] * scale, gain = white * scale;
-        row[0] = white;
-        for (int i = 0; i < width; i++) row[(i + 1) * size] -= C[i] * gain;
-    }
+    for (int j = 0; j < size; j++) schur_correct(width, C, scale, size, row + j);
 }
 
 /* Turn the table's rows into standardised innovations. All its columns take the same gains. */

@@ -60,13 +60,6 @@ SK_INLINE void load_pulses(const objective *o, const schur *f, column *pulses) {
     }
 }
 
-/* Standardise the innovation u[0], and take its share from the values after it. */
-SK_INLINE void correct(int width, const lanes *restrict C, lanes scale, lanes *restrict u) {
-    const lanes white = u[0] * scale, gain = white * scale;
-    u[0] = white;
-    for (int i = 0; i < width; i++) u[1 + i] -= C[i] * gain;
-}
-
 SK_INLINE int is_forgotten(const column *c, ptrdiff_t next, int width) {
     lanes owed = splat(0);
     if (next < c->loaded) return 0;
@@ -94,8 +87,8 @@ SK_INLINE void whiten_together(const outliers *gaps, schur *f, lanes *u) {
             const int width = t < f->p ? f->width : f->q;
             const lanes scale = lanes_sqrt(1 / f->F);
             for (column *c = gaps->pulses; c < gaps->pulses + gaps->count && c->begin <= t; c++)
-                if (t < c->end) correct(width, f->C, scale, c->u + t);
-            if (f->settled) correct(width, f->C, scale, u + t);
+                if (t < c->end) schur_correct(width, f->C, scale, 1, c->u + t);
+            if (f->settled) schur_correct(width, f->C, scale, 1, u + t);
             else schur_transient(f, width, u + t, 1, 1);
         }
         for (column *c = gaps->pulses; c < gaps->pulses + gaps->count; c++)

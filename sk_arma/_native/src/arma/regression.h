@@ -10,7 +10,7 @@ SK_INLINE void subtract_rows(const int rows, int k, const double *restrict y, co
     lanes sums[LANES] = {{0}};
     int j = 0;
     for (; j + LANES <= k; j += LANES)
-        for (int i = 0; i < rows; i++) sums[i] += *(const lanes *)(x + i * k + j) * *(const lanes *)(beta + j);
+        for (int i = 0; i < rows; i++) sums[i] += lanes_at(x + i * k + j) * lanes_at(beta + j);
     for (int i = 0; i < rows; i++) out[i] = y[i] - lanes_sum(sums[i]);
     for (; j < k; j++)
         for (int i = 0; i < rows; i++) out[i] -= x[i * k + j] * beta[j];
@@ -43,7 +43,7 @@ SK_INLINE void load_errors(const objective *o, const group *g, ptrdiff_t first, 
         const lanes moves = {beta[a][0] - own[a], beta[b][1] - own[b], beta[c][2] - own[c],
                              beta[d][3] - own[d]};
         if (b == a + 1 && c == a + 2 && d == a + 3) /* neighbours, which one load brings */
-            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - *(const lanes *)(x + a) * moves;
+            for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - lanes_at(x + a) * moves;
         else
             for (int t = 0; t < steps; t++, x += m->k) z[t] = y[t] - (lanes){x[a], x[b], x[c], x[d]} * moves;
     } else

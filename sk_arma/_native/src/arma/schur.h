@@ -164,6 +164,15 @@ SK_INLINE void schur_one_step(running *s, int width, lanes *restrict C, lanes *r
     L[width] = splat(0);
 }
 
+/* Standardise the innovation u[0] of another series, whose values lie `stride` apart, and take its
+ * share from those after it. `scale` is one over the root of F. */
+SK_INLINE void schur_correct(const int width, const lanes *restrict C, lanes scale, int stride,
+                             lanes *restrict u) {
+    const lanes white = u[0] * scale, gain = white * scale;
+    u[0] = white;
+    for (int i = 0; i < width; i++) u[(i + 1) * stride] -= C[i] * gain;
+}
+
 /* Move the gain on by a step, with no series. */
 SK_INLINE void schur_move_gain(schur *f, int width) {
     const lanes k = f->L[0] / f->F;
@@ -253,12 +262,12 @@ SK_INLINE int schur_has_settled(const schur *f) {
     return !(lanes_sum(change) > SETTLED_CHANGE);
 }
 
-/* Freeze the gain if it has settled after `done` steps of n, and say whether it has. */
-SK_INLINE int schur_try_settling(schur *f, ptrdiff_t done, ptrdiff_t n) {
-    if (done < f->p || !schur_has_settled(f)) return 0;
+/* Freeze the gain if it has settled after `done` steps of n. */
+SK_INLINE void schur_try_settling(schur *f, ptrdiff_t done, ptrdiff_t n) {
+    if (done < f->p || !schur_has_settled(f)) return;
     if (f->q == 0) f->F = 1 + 0 * f->F; /* exactly 1, unless it is NaN */
     for (int l = 0; l < LANES; l++) f->log_det[l] += (double)(n - done) * log(f->F[l]);
-    return f->settled = 1;
+    f->settled = 1;
 }
 
 /* Turn u[0..steps), the AR-filtered data from time `first` on, into standardised innovations;
