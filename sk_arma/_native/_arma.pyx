@@ -35,6 +35,7 @@ cdef extern from "arma/arma.h" nogil:
         int spacing[SK_MAX_FACTORS]
         const double *fixed
         int method
+        int for_ranking
         int avx2
         int (*interrupted)() noexcept nogil
 
@@ -133,7 +134,7 @@ cdef class Series:
 
     def __cinit__(self, const double[::1] y not None, const double[:, ::1] X not None,
                   const double[::1] delta not None, bint gaps, const double[::1] pilot not None,
-                  tuple periods not None, bint avx2):
+                  tuple periods not None, bint avx2, bint for_ranking=False):
         if y.shape[0] == 0 or pilot.shape[0] == 0 or X.shape[0] != y.shape[0]:
             raise ValueError("y and pilot must hold values, and X a row for each of y's.")
         if not 0 < delta.shape[0] < LONGEST_LAG:
@@ -156,6 +157,7 @@ cdef class Series:
         self.problem.gaps = gaps
         self.problem.delta = &delta[0]
         self.problem.n_delta = delta.shape[0] - 1 if gaps else 0
+        self.problem.for_ranking = for_ranking
         self.problem.avx2 = avx2
         self.problem.interrupted = interrupted
 

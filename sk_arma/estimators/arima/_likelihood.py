@@ -85,7 +85,7 @@ class Likelihood:
     def __init__(
         self, regression: Regression, periods: tuple[int, ...] = (), *, for_ranking: bool = False
     ) -> None:
-        self.regression, self.periods = regression, periods
+        self.regression, self.periods, self._for_ranking = regression, periods, for_ranking
         self.n_terms = regression.basis.shape[1]
         self._is_degenerate, self.filters_gaps = regression.is_degenerate, False
         if self._is_degenerate:
@@ -127,7 +127,8 @@ class Likelihood:
         self, z: FloatArray, basis: FloatArray, gaps: bool, pilot: FloatArray
     ) -> _arma.Series:
         basis = np.ascontiguousarray(basis)
-        return _arma.Series(z, basis, self.regression.delta, gaps, pilot, self.periods, AVX2)
+        delta = self.regression.delta
+        return _arma.Series(z, basis, delta, gaps, pilot, self.periods, AVX2, self._for_ranking)
 
     def length_needed(self, orders: Orders) -> int:
         """Return how many differenced values these orders need."""

@@ -7,6 +7,7 @@
 #include "objective.h"
 
 #include "concentration.h"
+#include "factorwise.h"
 #include "gap_lanes.h"
 #include "gap_outliers.h"
 #include "regression.h"
@@ -17,13 +18,16 @@
 #define LARGEST_STEP 1e-3
 /* Asking about Ctrl-C takes the GIL, so it waits for a few milliseconds of multiplications. */
 #define WORK_BETWEEN_POLLS 1e7
+/* Beyond this variance of the AR part, in units of the shocks', a fit is left to schur.h. */
+#define LARGEST_FACTORWISE_VARIANCE 1e8
 #define TURN STEPS_BETWEEN_CHECKS
 
-/* Set each lane's coefficients, and return the finite-difference step. */
-SK_INLINE double spread(objective *o, const double *x) {
+/* Set each lane's coefficients, and return the finite-difference step. `variance` receives the
+ * product of the factors' own variances, as autoregressions. */
+SK_INLINE double spread(objective *o, const double *x, double *variance) {
     lanes *base = o->groups[0].coefficients;
     const int n_factors = o->problem->n_factors;
-    double inflation = 1; /* the product of the factors' own variances, as autoregressions */
+    double inflation = 1;
     for (int i = 0; i < o->n_coefficients; i++) base[i] = splat(o->problem->fixed[i]);
     for (int j = 0; j < o->n_free; j++) base[o->free[j]] = splat(x[j]);
     for (int f = 0; f < n_factors; f++)
@@ -45,6 +49,7 @@ SK_INLINE double spread(objective *o, const double *x) {
         /* The slope of tanh carries a step in the parameter over to the partial. */
         (*c)[lane] += by_partials ? step * (1 - (*c)[lane] * (*c)[lane]) : step;
     }
+    *variance = inflation;
     return step;
 }
 
@@ -84,13 +89,11 @@ SK_INLINE void expand(const objective *o, const lanes *coefficients, int side, l
     }
 }
 
-/* Turn a group's partials into coefficients, and those into the filter's two polynomials. */
-SK_INLINE void build_polynomials(const objective *o, group *g) {
+/* Turn a group's partials into coefficients. */
+SK_INLINE void build_factors(const objective *o, group *g) {
     for (int f = 0; f < o->problem->n_factors; f++)
         if (o->by_partials[f])
             lanes_from_partials(g->coefficients + o->offset[f], o->problem->order[f], factor_sign(f));
-    expand(o, g->coefficients, SK_AR, g->filter.ar);
-    expand(o, g->coefficients, SK_MA, g->filter.ma);
 }
 
 /* Write one block of the series, less its regression and through its AR polynomial, to white.
@@ -199,6 +202,24 @@ SK_INLINE ptrdiff_t filter_with_gaps(objective *o, int with_curvature) {
     return count;
 }
 
+/* The same by factorwise.h. Returns 0 if that would be imprecise here. */
+SK_INLINE ptrdiff_t filter_by_factors(objective *o, int with_curvature) {
+    for (int g = 0; g < o->n_groups; g++)
+        if (!filter_factorwise(o, o->groups + g, with_curvature)) return 0;
+    if (with_curvature) accumulate(o, o->problem->n + o->problem->order[SK_MA]);
+    return o->problem->n;
+}
+
+/* The same by a filter of the two products of the factors. */
+SK_INLINE ptrdiff_t filter_products(objective *o, point *at, int with_curvature) {
+    for (group *g = o->groups; g < o->groups + o->n_groups; g++) {
+        expand(o, g->coefficients, SK_AR, g->filter.ar);
+        expand(o, g->coefficients, SK_MA, g->filter.ma);
+    }
+    if (o->table.n_lanes && !concentrate(o, at->x + o->n_free)) return 0;
+    return o->problem->gaps ? filter_with_gaps(o, with_curvature) : filter_complete(o, with_curvature);
+}
+
 /* How far log-determinant of parameter j's lane is from the point's, as the method counts it. */
 SK_INLINE double log_det_change(const objective *o, int j) {
     const double moved = o->groups[(j + 1) / LANES].filter.log_det[(j + 1) % LANES];
@@ -227,12 +248,13 @@ SK_INLINE int sk_evaluate_body(objective *o, point *at, int with_curvature) {
     }
     if (o->interrupted) return 0;
 
-    const double step = spread(o, at->x);
-    for (int g = 0; g < o->n_groups; g++) build_polynomials(o, o->groups + g);
-    if (o->table.n_lanes && !concentrate(o, at->x + o->n_free)) return 0;
+    double variance;
+    const double step = spread(o, at->x, &variance);
+    for (int g = 0; g < o->n_groups; g++) build_factors(o, o->groups + g);
     if (with_curvature) memset(o->gram, 0, (size_t)o->n_groups * o->n_groups * LANES * sizeof(lanes));
-    const ptrdiff_t count =
-        m->gaps ? filter_with_gaps(o, with_curvature) : filter_complete(o, with_curvature);
+    const int by_factors = o->factorwise.pair && variance < LARGEST_FACTORWISE_VARIANCE;
+    ptrdiff_t count = by_factors ? filter_by_factors(o, with_curvature) : 0;
+    if (!count) count = filter_products(o, at, with_curvature);
     if (count <= 0) return 0;
 
     const double squares = o->groups[0].filter.squares[0], log_det = o->groups[0].filter.log_det[0];

@@ -4,6 +4,7 @@
 
 #include "arma.h"
 #include "schur.h"
+#include "seasonal_filter.h"
 
 #define BLOCK 256 /* steps filtered at a time, so that memory does not grow with the series */
 
@@ -15,7 +16,7 @@ typedef struct {
     int column[LANES];   /* the regressor whose coefficient each lane moves; 0 if it moves none */
     int moves_regressor; /* whether any lane does */
     lanes *errors;       /* (p + BLOCK) the series less its regression, after p earlier values */
-    lanes *white;        /* (BLOCK + width + 1) innovations; (n) for a series with gaps */
+    lanes *white;        /* (BLOCK + width + 1) innovations; (n) with gaps, or (n + q) factorwise */
 } group;
 
 #define MOST_OUTLIERS 64 /* gaps that gap_outliers.h takes; their products grow as the square */
@@ -48,6 +49,17 @@ typedef struct {
     lanes *products; /* (n_lanes LANES, n_lanes) of the whitened columns, lower triangle */
 } table;
 
+/* The workspace of factorwise.h. Here p and q are the plain orders, and s is the period. */
+typedef struct {
+    int pair;          /* the AR factor of the one period that has terms; 0 if that form is not used */
+    lanes *errors;     /* (n + q + p) the series less its regression, and then zeros */
+    lanes *response;   /* (n + 2 q) of phi(F) / theta(F) to a pulse, and then zeros */
+    lanes *columns;    /* (q, n + q) */
+    lanes *states;     /* (q + 1, 2, s) */
+    lanes *chi;        /* (2 s + 2 p + 1) */
+    cycle_gain *gains; /* ((n + q) / s + 1) */
+} factorwise;
+
 typedef struct {
     const sk_problem *problem;
     int n_arma;         /* coefficients of all the factors */
@@ -59,6 +71,7 @@ typedef struct {
     int gaps_in_lanes;  /* whether such a series is filtered four lanes at a time */
     outliers outliers;  /* or whether its gaps are few enough to be regressors */
     table table;
+    factorwise factorwise;
     int offset[SK_MAX_FACTORS + 1];  /* factor f has coefficients offset[f] to offset[f + 1] - 1 */
     int by_partials[SK_MAX_FACTORS]; /* the factor's parameters are atanh of its partials */
     int *free;                       /* (n_free) the coefficient that each parameter stands for */

@@ -18,6 +18,8 @@
 #define MOST_OUTLIER_CELLS 500000
 /* Fewer regressors cost less in the finite differences. It must be at least LANES. */
 #define FEWEST_CONCENTRATED 12
+/* The form of factorwise.h holds the whole series, and loses its lead once that leaves the cache. */
+#define LONGEST_FACTORWISE 4096
 
 static int can_concentrate(const objective *o) {
     const sk_problem *m = o->problem;
@@ -72,6 +74,22 @@ static void find_outliers(objective *o) {
     if (o->n_free || !is_early) gaps->count = count, gaps->is_early = is_early;
 }
 
+/* Decide whether factorwise.h can take the problem: low orders, and terms in just one period. */
+static void try_factorwise(objective *o) {
+    const sk_problem *m = o->problem;
+    const int p = m->order[SK_AR], q = m->order[SK_MA];
+    if (!m->for_ranking || m->gaps || m->method != SK_ML || o->table.n_lanes) return;
+    if (p > MOST_PLAIN_TERMS || q > MOST_PLAIN_TERMS || p > m->n || !o->by_partials[SK_AR]) return;
+    int pair = 0;
+    for (int f = SK_FIRST_SEASONAL; f < m->n_factors; f += 2) {
+        const int P = m->order[f + SK_AR], Q = m->order[f + SK_MA];
+        if (!P && !Q) continue;
+        if (pair || P > MOST_SEASONAL_TERMS || Q > MOST_SEASONAL_TERMS || !o->by_partials[f]) return;
+        pair = f;
+    }
+    if (m->n <= LONGEST_FACTORWISE) o->factorwise.pair = pair;
+}
+
 /* Hands out aligned pieces of one allocation; with a null base it only measures. */
 static void *take(char *base, size_t *used, size_t bytes) {
     void *piece = base ? base + *used : NULL;
@@ -115,6 +133,19 @@ static void lay_out_table(objective *o, int width, char *base, size_t *used) {
     o->table.products = take(base, used, (size_t)o->table.n_lanes * LANES * row);
 }
 
+static void lay_out_factorwise(objective *o, char *base, size_t *used) {
+    const sk_problem *m = o->problem;
+    factorwise *work = &o->factorwise;
+    const size_t p = (size_t)m->order[SK_AR], q = (size_t)m->order[SK_MA], rows = (size_t)m->n + q;
+    const size_t period = (size_t)m->spacing[work->pair], lane = sizeof(lanes);
+    work->errors = take(base, used, p + q ? (rows + p) * lane : 0);
+    work->response = take(base, used, q ? (rows + q) * lane : 0);
+    work->columns = take(base, used, q * rows * lane);
+    work->states = take(base, used, (q + 1) * MOST_SEASONAL_TERMS * period * lane);
+    work->chi = take(base, used, (MOST_SEASONAL_TERMS * period + 2 * p + 1) * lane);
+    work->gains = take(base, used, (rows / period + 1) * sizeof(cycle_gain));
+}
+
 /* Place the arrays from `base` on, and return their size in bytes. The filter sees only the two
  * products, so its arrays depend on their degrees and not on how the periods combine. */
 static size_t lay_out(objective *o, char *base) {
@@ -130,11 +161,15 @@ static size_t lay_out(objective *o, char *base) {
     o->general = take(base, &used, gap_bytes(o));
     if (o->outliers.count) lay_out_outliers(&o->outliers, width, base, &used);
     if (o->table.n_lanes) lay_out_table(o, width, base, &used);
+    if (o->factorwise.pair) lay_out_factorwise(o, base, &used);
+    /* A block is taken four steps at a time. */
+    const size_t n = (size_t)m->n, block = n + 4 < BLOCK ? n + 4 : BLOCK;
+    const size_t rows = m->gaps ? n : (o->factorwise.pair ? n : block) + (size_t)width + 4;
     for (size_t i = 0; i < groups; i++) {
         group g = {.filter = lay_out_filter(p, q, width, base, &used)};
         g.coefficients = take(base, &used, o->n_coefficients * lane);
-        g.errors = take(base, &used, (p + BLOCK) * lane);
-        g.white = take(base, &used, (m->gaps ? (size_t)m->n : BLOCK + (size_t)width + 4) * lane);
+        g.errors = take(base, &used, (p + block) * lane);
+        g.white = take(base, &used, rows * lane);
         if (base) o->groups[i] = g;
     }
     return used;
@@ -150,6 +185,7 @@ int sk_objective_open(objective *o, const sk_problem *m, int raw) {
     o->state_size = o->p + m->n_delta > o->q ? o->p + m->n_delta : o->q + 1;
     o->gaps_in_lanes = o->n_free && o->state_size <= LARGEST_STATE_IN_LANES;
     find_outliers(o);
+    try_factorwise(o);
     o->memory = calloc(lay_out(o, NULL) + ALIGNMENT, 1);
     if (!o->memory) return SK_NO_MEMORY;
     lay_out(o, (char *)o->memory + (ALIGNMENT - (uintptr_t)o->memory % ALIGNMENT));

@@ -50,4 +50,13 @@ SK_INLINE void load_errors(const objective *o, const group *g, ptrdiff_t first, 
         for (int t = 0; t < steps; t++) z[t] = splat(y[t]);
 }
 
+/* Write the whole series, less each lane's regression, to z. */
+SK_INLINE void load_all_errors(const objective *o, const group *g, lanes *z) {
+    for (ptrdiff_t first = 0, n = o->problem->n; first < n; first += BLOCK) {
+        const int steps = n - first < BLOCK ? (int)(n - first) : BLOCK;
+        take_regression(o, first, steps);
+        load_errors(o, g, first, steps, z + first);
+    }
+}
+
 #endif
