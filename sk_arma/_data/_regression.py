@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._native import _values
-from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_size, warn
+from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_known, largest_size, warn
 from ..exceptions import RegressorWarning
 from ._basis import NO_DIFFERENCE, ROUNDING, constant_rows, difference, orthogonalise
 from ._inputs import Training
@@ -76,7 +76,7 @@ class Regression:
         """Return the terms' coefficients, given a further regression of `z` on the basis."""
         if correction is None or not len(correction):
             return self.estimates
-        return self.estimates + self.scale * (correction @ self.to_terms)
+        return self.estimates + self.scale * correction.dot(self.to_terms)
 
     def corrected(self, correction: FloatArray) -> "Regression":
         """Return the regression at the `effects` of a correction, which is not least squares."""
@@ -102,10 +102,12 @@ class Regression:
         if self.is_degenerate:
             return self
         z = on_search_grid(self.z)
-        sign = math.copysign(1.0, z[(np.abs(z) > 0).argmax()])
-        basis, to_terms = self.basis, self.to_terms
+        first = z.item(0) if abs(z.item(0)) > 0 else z.item((np.abs(z) > 0).argmax())
+        sign, basis, to_terms = math.copysign(1.0, first), self.basis, self.to_terms
         if basis.size:
-            basis, to_terms = sign * on_search_grid(basis), sign * to_terms
+            basis = on_search_grid(basis)
+            if sign < 0:
+                basis, to_terms = -basis, -to_terms
         fit = self.scale, self.count, basis, to_terms, self.estimates, self.used
         return Regression(self.data, self.delta, z, *fit, is_rounded=True, basis_sign=sign)
 
@@ -220,16 +222,14 @@ def _is_one_difference(delta: FloatArray) -> bool:
 
 def on_search_grid(values: FloatArray) -> FloatArray:
     """Round standardised values, so that a search sees the same ones in any units."""
-    return np.rint(values / _SEARCH_GRID) * _SEARCH_GRID
+    return _values.rounded(values.ravel(), _SEARCH_GRID).reshape(values.shape)
 
 
 def _standardise(
     residuals: FloatArray, data: Training, delta: FloatArray, estimates: FloatArray
 ) -> float:
     """Scale the residuals in place, and return their scale: 0 if they are rounding errors."""
-    size = largest_size(data.y)
-    if math.isnan(size):
-        size = max(np.fmax.reduce(data.y), -np.fmin.reduce(data.y))
+    size = largest_known(data.y)
     if data.X.shape[1]:
         size = max(size, largest_size(data.X * estimates[data.terms.of_regressors]))
     if 0 < size < 1 / MAX_MAGNITUDE:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._native import _forecasts
 from .._utils import FloatArray, record
 
 MEAN, DRIFT = 0, 1  # the places of those two in every vector of effects
@@ -60,23 +61,23 @@ class Terms:
     def column(self, place: int, X: FloatArray, start: int = 0) -> FloatArray:
         """Return one term's values in rows from position `start`."""
         if place == MEAN:
-            return np.ones(len(X))
+            return _forecasts.line(1, 0, 0, len(X))
         if place == DRIFT:
-            return np.arange(start + 1.0, start + len(X) + 1)
+            return _forecasts.line(0, 1, start + 1, len(X))
         if place < _FIRST_REGRESSOR + self.n_regressors:
             return X[:, place - _FIRST_REGRESSOR]
         values = np.zeros(len(X))
         self.owned[place - self.of_owned.start].add_to(values, start, 1.0)
         return values
 
-    def level(self, effects: FloatArray, start: int, X: FloatArray) -> FloatArray | float:
+    def level(self, effects: FloatArray, start: int, X: FloatArray) -> FloatArray:
         """Return the sum of the terms times their `effects`, in rows from position `start`."""
-        level = effects[MEAN]
-        if effects[DRIFT]:
-            level = level + effects[DRIFT] * np.arange(start + 1.0, start + len(X) + 1)
+        level = _forecasts.line(effects.item(MEAN), effects.item(DRIFT), start + 1, len(X))
         if self.n_regressors:
-            level = level + X @ effects[self.of_regressors]
-        return level + self.owned_level(effects, start, len(X)) if self.owned else level
+            level += X @ effects[self.of_regressors]
+        if self.owned:
+            level += self.owned_level(effects, start, len(X))
+        return level
 
     def owned_level(self, effects: FloatArray, start: int, count: int) -> FloatArray:
         """Return the part of the level that the model's own terms give."""

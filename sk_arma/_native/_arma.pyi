@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 
 from .._utils import FloatArray
@@ -12,6 +14,7 @@ class Series:
         pilot: FloatArray,
         periods: tuple[int, ...],
         avx2: bool,
+        for_ranking: bool = ...,
     ) -> None: ...
     def fit(
         self,
@@ -22,6 +25,15 @@ class Series:
         n_generated: int,
         tolerance: float,
     ) -> tuple[FloatArray, float, float, int, bool] | None: ...
+    def fit_grid(
+        self,
+        wanted: dict[tuple[int, ...], int],
+        fits: dict[tuple[int, ...], Any],
+        tolerance: float,
+        candidate: type,
+        constant: float,
+        observed: int,
+    ) -> None: ...
     def sums(
         self, orders: tuple[int, ...], coefficients: FloatArray, method: str = ...
     ) -> tuple[float, float, int] | None: ...
@@ -44,6 +56,12 @@ class Tape:
         most: int,
     ) -> tuple[list[int], FloatArray]: ...
 
+def concentrated(
+    squares: float, log_det: float, count: int, constant: float, observed: int
+) -> tuple[float, float, int]: ...
+def smaller_fits(
+    orders: tuple[int, ...], fits: dict[tuple[int, ...], Any], candidate: type, size: int
+) -> FloatArray: ...
 def stationary_covariance(ar: FloatArray, ma: FloatArray, r: int) -> FloatArray | None: ...
 def kalman(
     ar: FloatArray,

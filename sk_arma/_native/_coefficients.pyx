@@ -95,18 +95,3 @@ def reaches(const double[:] coefficients not None, double sign, double radius):
         return False
     finally:
         PyMem_Free(a)
-
-
-def with_zeros(list smaller):
-    """Return a row for each ``(anything, place, values)``: the values, with a zero at that place."""
-    cdef const double[:] values
-    cdef Py_ssize_t j, place, row = 0, size = len(smaller[0][2]) if smaller else 0
-    result = np.zeros((len(smaller), size + 1))
-    cdef double[:, ::1] rows = result
-    for _, place, values in smaller:
-        if values.shape[0] != size:
-            raise ValueError("Each row must have the same number of values.")
-        for j in range(size):
-            rows[row, j + (j >= place)] = values[j]
-        row += 1
-    return result

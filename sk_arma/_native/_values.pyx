@@ -4,7 +4,7 @@
 Each replaces a dozen calls to numpy, and on a short series those cost more than the arithmetic.
 """
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs, rint, sqrt
 
 import numpy as np
 
@@ -58,6 +58,18 @@ def differences(const double[::1] y not None, const double[::1] delta not None, 
             mean += take_mean(z, n)  # the second pass removes the rounding error of the first
         spread = sqrt(total(z, n, True) / n)
     return result, mean, spread, gain
+
+
+def rounded(const double[::1] values not None, double step):
+    """Return the nearest multiples of `step`, which is a power of two."""
+    cdef Py_ssize_t t
+    cdef double inverse = 1 / step
+    result = np.empty(values.shape[0])
+    cdef double[::1] out = result
+    with nogil:
+        for t in range(out.shape[0]):
+            out[t] = rint(values[t] * inverse) * step
+    return result
 
 
 def to_unit_variance(const double[:] values not None, double low, double high):

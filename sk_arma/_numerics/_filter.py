@@ -48,7 +48,7 @@ class Filter:
             covariance = _arma.stationary_covariance(ar, self._ma, self.size)
         if covariance is None:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
-        if covariance[0, 0] > _WIDE or _is_wide_without_ma(ar, self._ma):
+        if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
         diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
         return FilterState(np.zeros(self.size + 1), covariance, diffuse)
@@ -69,12 +69,22 @@ class Filter:
         are overwritten by their errors of prediction, and `companions` (k, size + 1), which holds
         their states, is moved on in place.
         """
-        moved = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
-        u, extras = np.ascontiguousarray(u), (companions, columns, gains)
+        mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
         predictions, variances, left, settled = _arma.kalman(
-            self.transition, self._shock, *moved, u, AVX2, state.settled, *extras
+            self.transition,
+            self._shock,
+            mean,
+            covariance,
+            diffuse,
+            np.ascontiguousarray(u),
+            AVX2,
+            state.settled,
+            companions,
+            columns,
+            gains,
         )
-        return predictions, variances, FilterState(*moved[:2], moved[2][:left].copy(), settled)
+        diffuse = diffuse if left == len(diffuse) else diffuse[:left].copy()
+        return predictions, variances, FilterState(mean, covariance, diffuse, settled)
 
     def gains(self, seen: BoolArray) -> tuple[FloatArray, FloatArray]:
         """Return each step's gain and its prediction's variance, which no value affects."""
@@ -122,7 +132,7 @@ def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:
     if len(ar) < 2 or not len(ma):
         return False
     covariance = _arma.stationary_covariance(ar, ma[:0], len(ar))
-    return covariance is None or bool(covariance[0, 0] > _WIDE)
+    return covariance is None or covariance.item(0) > _WIDE
 
 
 def _make_definite(upper: FloatArray) -> None:

@@ -174,6 +174,12 @@ def largest_size(values: FloatArray) -> float:
     return float(max(values.max(), -values.min()))
 
 
+def largest_known(values: FloatArray) -> float:
+    """Return the largest absolute value that is not NaN, if there is one."""
+    size = largest_size(values)
+    return float(np.fmax.reduce(np.abs(values))) if math.isnan(size) else size
+
+
 def as_series(values: Data, name: str = "y", *, allow_nan: bool = True) -> FloatArray:
     """Return one series, given flat or as a single column, with at least one value in it."""
     series = to_float(values, name, allow_nan=allow_nan)

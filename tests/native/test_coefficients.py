@@ -24,10 +24,3 @@ def test_a_radius_is_reached_just_as_the_largest_root_reaches_it(sign):
         largest = np.abs(np.roots(np.r_[1, -sign * values])).max()
         assert _coefficients.reaches(values, sign, 0.999 * largest)
         assert not _coefficients.reaches(values, sign, 1.001 * largest)
-
-
-def test_each_row_gets_a_zero_at_its_own_place():
-    rows = [(0.0, place, np.array([1.0, 2.0])) for place in range(3)]
-    assert_array_equal(_coefficients.with_zeros(rows), [[0, 1, 2], [1, 0, 2], [1, 2, 0]])
-    with pytest.raises(ValueError, match="same number"):
-        _coefficients.with_zeros([*rows, (0.0, 0, np.ones(3))])

@@ -1,9 +1,12 @@
 """What a forecast allows for beyond the noise: errors in the estimates, and events to come."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from ..._native import _forecasts
 from ..._utils import FloatArray, IntArray, record
 
 _UNDETERMINED = 1e-12  # a singular value of unit columns that is only rounding
@@ -53,11 +56,11 @@ class Hazard:
 
     def variances(self, position: int, ahead: IntArray) -> FloatArray:
         """Return the variance added from `position` on, to rows so far `ahead` of a known value."""
-        if position >= self.start and not self.shifts:  # as in most forecasts
-            return np.full(len(ahead), self.passing)
-        rows = position + np.arange(len(ahead))
-        is_later, variances = rows >= self.start, np.zeros(len(ahead))
-        variances[is_later] = self.passing + self._lasting(rows[is_later], ahead[is_later])
+        earlier = max(self.start - position, 0)
+        variances = np.zeros(len(ahead))
+        variances[earlier:] = self.passing
+        if self.shifts:
+            variances[earlier:] += self._lasting(position + earlier, ahead[earlier:])
         return variances
 
     def draw(
@@ -65,32 +68,40 @@ class Hazard:
     ) -> FloatArray:
         """Return paths that have those variances, starting so far `ahead` of a known value."""
         passing, lasting = rng.standard_normal((2, *shape))
-        steps = np.arange(shape[1])
-        added = np.diff(self._lasting(position + steps, ahead + steps), prepend=0.0)
+        added = np.diff(self._lasting(position, ahead + np.arange(shape[1])), prepend=0.0)
         lasting *= np.sqrt(np.maximum(added, 0.0))
         return np.sqrt(self.passing) * passing + lasting.cumsum(axis=1)
 
-    def _lasting(self, rows: IntArray, ahead: IntArray) -> FloatArray:
-        variances = np.zeros(len(rows))
+    def _lasting(self, position: int, ahead: IntArray) -> FloatArray:
+        variances = np.zeros(len(ahead))
         for first, effect in self.shifts:
-            youth = ahead / (rows - first + 1)
+            youth = ahead / _forecasts.line(1 - first, 1, position, len(ahead))
             variances += _AFTERSHOCKS * (effect * youth) ** 2
         return variances
 
 
+@lru_cache(maxsize=256)  # the members of an average are much alike
+def uncertain_places(free: bytes, n_terms: int, also: tuple[int, ...]) -> tuple[IntArray, int, int]:
+    """Return the places of the uncertain terms, and how many lags and terms were estimated.
+
+    `free` flags the estimated lags and then the terms. Those at the places `also` are uncertain too.
+    """
+    estimated = [place for place, is_free in enumerate(free[-n_terms:]) if is_free]
+    places = np.array(sorted({*estimated, *also}), dtype=np.int64)
+    places.flags.writeable = False
+    return places, sum(free[:-n_terms]), len(estimated)
+
+
 def _inverse_root(columns: FloatArray) -> FloatArray:
     """Return a root of the inverse of the cross products, in the directions that they fix."""
+    if not columns.shape[1]:
+        return np.empty((0, 0))
+    if columns.shape[1] == 1:  # the usual case, and much quicker
+        square = np.vdot(columns, columns)
+        if square:
+            return np.array([[1 / math.sqrt(square)]])
     sizes = np.sqrt(np.add.reduce(columns * columns))
-    if len(sizes) < 2 and all(sizes.tolist()):  # the usual case, and much quicker
-        return (1 / sizes).reshape(len(sizes), len(sizes))
     sizes[sizes == 0] = 1.0
     _, values, axes = np.linalg.svd(columns / sizes, full_matrices=False)
     known = values > _UNDETERMINED
     return axes[known].T / values[known] / sizes[:, None]
-
-
-def steps_ahead(is_missing: np.ndarray, since: int) -> IntArray:
-    """Return how far each row, and one more, is from the last known value, given the first's."""
-    rows = np.arange(len(is_missing) + 1)
-    known = np.concatenate(([-since], np.where(is_missing, -since, rows[:-1])))
-    return rows - np.maximum.accumulate(known)

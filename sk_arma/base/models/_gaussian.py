@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -13,7 +14,7 @@ from ._exact import is_refuting
 _HIT = 1e-11  # a relative error that is only rounding, where a prediction has no spread
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # an average makes many, and a frozen one takes four times as long
 class GaussianPrediction:
     """On a Box-Cox scale, `mean` is the median and `std` is half the central 68% interval.
 
@@ -39,10 +40,7 @@ class GaussianPrediction:
 
     def at_deviations(self, deviations: float) -> FloatArray:
         """Return the quantile that a normal variable has at so many standard deviations."""
-        if self.df < math.inf:  # by the lower tail, whose probabilities keep their precision
-            reach = special.stdtrit(self.df, special.ndtr(-abs(deviations)))
-            deviations = math.copysign(reach, deviations)
-        value = self.centre + deviations * self.spread
+        value = self.centre + student_deviations(self.df, deviations) * self.spread
         return value if self.boxcox is None else self.boxcox.inverse(value)
 
     def quantile(self, probability: float) -> FloatArray:
@@ -80,6 +78,15 @@ class GaussianPrediction:
 
     def _scaled(self, y: FloatArray) -> FloatArray:
         return self._seen(y) if self.boxcox is None else self.boxcox.forward(self._seen(y))
+
+
+@lru_cache(maxsize=4096)  # the members of an average, and the series of a panel, share them
+def student_deviations(df: float, deviations: float) -> float:
+    """Return the quantile of Student's distribution that a normal one has at `deviations`."""
+    if df == math.inf:
+        return deviations
+    # By the lower tail, whose probabilities keep their precision.
+    return math.copysign(special.stdtrit(df, special.ndtr(-abs(deviations))), deviations)
 
 
 def half_width(lower: FloatArray, middle: FloatArray, upper: FloatArray) -> FloatArray:

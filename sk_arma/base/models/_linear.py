@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._data import DRIFT, MEAN, BoxCox, Regression, Term, Terms, Training
+from ..._native import _forecasts
 from ..._numerics import Filter, FilterState, multiply_out, smooth
 from ..._utils import BoolArray, FloatArray, IntArray, record, warn
 from ...exceptions import DegenerateSeriesWarning
-from ._allowances import Hazard, SamplingError, steps_ahead
+from ._allowances import Hazard, SamplingError, uncertain_places
 from ._events import Event, covered
 from ._exact import is_coincidence, warn_coincidence
 from ._factors import Factor, Orders, Season, list_factors, unpack_lags
@@ -96,8 +97,10 @@ class LinearModel:
 
     def changed(self, **changes: Any) -> "LinearModel":
         """Do what `dataclasses.replace` does, but quickly, since an average makes many."""
-        twin = object.__new__(LinearModel)
-        vars(twin).update(self.__getstate__(), **changes)
+        twin, values = object.__new__(LinearModel), vars(self) | changes
+        for name in _CACHES:
+            values.pop(name, None)
+        object.__setattr__(twin, "__dict__", values)
         return twin
 
     @property
@@ -202,25 +205,23 @@ class LinearModel:
         """
         if not self.sigma2:
             return self
-        free, n_lags = self.free.tolist(), self.n_lags
-        estimated = [place for place, is_free in enumerate(free[n_lags:]) if is_free]
-        places = np.array(sorted({*estimated, *also}), dtype=np.int64)
-        columns = self._columns(places, self.begins, X[self.begins :])
-        u, kalman = self.errors(y, X)[self.begins :], self._filter
+        places, n_lags, n_terms = uncertain_places(self.free.tobytes(), len(self.effects), (*also,))
+        u, rows, kalman = self.errors(y, X), X, self._filter
+        if self.begins:
+            u, rows = u[self.begins :], X[self.begins :]
+        columns = self._columns(places, self.begins, rows)
         companions, after = np.zeros((len(places), kalman.size + 1)), None
         if len(places):
             _, variances, after = kalman.run(kalman.start(), u, companions, columns)
-            is_used = ~np.isnan(u + variances)
-            white = (columns / np.sqrt(variances)[:, None]).compress(is_used, axis=0)
+            white = _forecasts.standardised(columns, variances, u)
         else:  # only the number of rows matters
             white = columns[~np.isnan(u)][len(self.delta) - 1 :]
-        error = SamplingError.of(places, white, sum(free[:n_lags]), len(estimated), n_choices)
+        error = SamplingError.of(places, white, n_lags, n_terms, n_choices)
         model = self.changed(sampling_error=error)
         vars(model)["_filter"] = kalman
         if after is not None and not kalman.first_needed(u):  # `resume` would repeat that pass
-            is_known = self.hazard is None or not math.isnan(u[-1])
-            ahead = 1 if is_known else int(steps_ahead(np.isnan(u), 1)[-1])
-            vars(model)["_resumed"] = y, X, LinearState(after, len(y), ahead, companions)
+            state = LinearState(after, len(y), self._ahead_after(u), companions)
+            vars(model)["_resumed"] = y, X, state
         return model
 
     def effect_errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
@@ -277,10 +278,11 @@ class LinearModel:
         if known is not None and known[0] is y and known[1] is X:
             return known[2]
         first = self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
-        if self.hazard is None and self.sampling_error is None:  # no prediction need be built
-            u = self._scaled(y[first:], first) - self.terms.level(self.effects, first, X[first:])
-            return LinearState(self._filter.run(self._filter.start(), u)[2], len(y))
-        return self.filter(self.start()._replace(position=first), y[first:], X[first:])[1]
+        start, error, y, X = self.start(), self.sampling_error, y[first:], X[first:]
+        u = self._scaled(y, first) - self.terms.level(self.effects, first, X)
+        columns = None if error is None else self._columns(error.places, first, X)
+        after = self._filter.run(start.errors, u, start.companions, columns)[2]
+        return LinearState(after, first + len(y), self._ahead_after(u), start.companions)
 
     def simulate(
         self,
@@ -328,33 +330,38 @@ class LinearModel:
         position, error = state.position, self.sampling_error
         level = self.terms.level(self.effects, position, X)
         u, companions, loadings = self._scaled(y, position) - level, state.companions, None
+        sigma, ahead = math.sqrt(self.sigma2), state.ahead
         if error is None or companions is None:
             centre, variance, after = self._filter.run(state.errors, u)
+            spread = _forecasts.spreads(variance, sigma)
         else:
             companions, columns = companions.copy(), self._columns(error.places, position, X)
             centre, variance, after = self._filter.run(state.errors, u, companions, columns)
             loadings = columns.dot(error.root)
+            spread = _forecasts.spreads(variance, sigma, error.inflation, loadings)
         if X_asked is not None:
             level = self.terms.level(self.effects, position, X_asked)
-        ahead = state.ahead
-        with np.errstate(over="ignore", invalid="ignore"):
-            if error is not None and loadings is not None:
-                variance = error.inflation * (variance + np.add.reduce(loadings * loadings, axis=1))
-            spread = math.sqrt(self.sigma2) * np.sqrt(variance)
         if self.hazard is not None:
-            distances = steps_ahead(np.isnan(u), ahead)
+            distances = _forecasts.steps_ahead(u, ahead)
             spread = np.hypot(spread, np.sqrt(self.hazard.variances(position, distances[:-1])))
-            ahead = int(distances[-1])
+            ahead = distances.item(-1)
         ignored = covered(self.ignored, position, len(y)) if self.ignored else None
         df = math.inf if error is None else error.df
         prediction = GaussianPrediction(centre + level, spread, self.boxcox, df, ignored)
         return prediction, LinearState(after, position + len(y), ahead, companions), loadings
+
+    def _ahead_after(self, u: FloatArray) -> int:
+        """Return the `ahead` of the state that follows the first rows."""
+        is_known = self.hazard is None or not math.isnan(u[-1])
+        return 1 if is_known else int(_forecasts.steps_ahead(u, 1)[-1])
 
     def _scaled(self, y: FloatArray, position: int) -> FloatArray:
         y = self.visible(y, position)
         return y if self.boxcox is None else self.boxcox.forward(y)
 
     def _columns(self, places: IntArray, position: int, X: FloatArray) -> FloatArray:
+        if len(places) == 1 and places.item() <= DRIFT:  # which is made afresh, so needs no copy
+            return self.terms.column(places.item(), X, position)[:, None]
         columns = np.empty((len(X), len(places)))
         for j, place in enumerate(places.tolist()):
             columns[:, j] = self.terms.column(place, X, position)
@@ -362,6 +369,7 @@ class LinearModel:
 
 
 _FIELDS = tuple(field.name for field in fields(LinearModel))
+_CACHES = ("_filter", "_resumed")
 _field_values = operator.attrgetter(*_FIELDS)
 
 

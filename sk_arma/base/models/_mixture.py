@@ -8,16 +8,19 @@ import numpy as np
 from scipy import special
 
 from ..._data import Training
+from ..._native import _mixture
 from ..._utils import BoolArray, FloatArray, record
 from ._exact import is_refuting
 from ._gaussian import GaussianPrediction
 from ._linear import LinearModel, LinearState
-from ._stack import Stack, average
+from ._stack import Stack
 
 # Box-Cox members within so many standard errors of the middle one count in full. Further off, a
 # weight falls with the square of the distance, so its pull on the forecast fades to nothing.
 _CONSENSUS = 2.0
-_MIDDLE = (0.4, 0.6)  # the shares of the weight between which members are the middle
+# The middle is the mean of the members between these shares of the weight. A plain median would
+# jump with the rounding of two equal halves.
+_MIDDLE = (0.4, 0.6)
 _SCALED_VOTE = 0.3  # for the middle. A Box-Cox scale can explode, so it needs a clear majority
 
 
@@ -38,8 +41,8 @@ class MixturePrediction:
     @property
     def std(self) -> FloatArray:
         with np.errstate(over="ignore", invalid="ignore"):
-            squares = self._stds**2 + (self._means - self._unbounded_mean) ** 2
-            return np.sqrt(average(squares, self.weights))
+            squares = self._stds**2 + (self._stack.means - self._unbounded_mean) ** 2
+            return np.sqrt(_mixture.means(squares, self.weights))
 
     @cached_property
     def weights(self) -> FloatArray:
@@ -47,17 +50,17 @@ class MixturePrediction:
 
         A dissenter below the rest keeps its share, since it widens the intervals with reason.
         """
-        may_explode = self._means > self._unbounded_mean
-        return _normalised(self._present * np.where(may_explode, self._credence, 1.0))
+        may_explode = self._stack.means > self._unbounded_mean
+        return _mixture.shares(self._present * np.where(may_explode, self._credence, 1.0))
 
     def quantile(self, probability: float) -> FloatArray:
-        found = self._stack.quantiles(self.weights, [float(special.ndtri(probability))])
-        return np.maximum(found[0], self.floor)
+        found = self._stack.quantile(self.weights, float(special.ndtri(probability)))
+        return np.maximum(found, self.floor)
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         """Return the mixture's central interval, stretched if need be to hold the mean."""
         reach = -float(special.ndtri((1 - level) / 2))
-        lower, upper = self._stack.quantiles(self.weights, [-reach, reach])
+        lower, upper = (self._stack.quantile(self.weights, end) for end in (-reach, reach))
         return np.minimum(np.maximum(lower, self.floor), self.mean), np.maximum(upper, self.mean)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
@@ -87,10 +90,6 @@ class MixturePrediction:
         return self.prior[:, None] * ~np.isnan(self._stack.centres)
 
     @cached_property
-    def _means(self) -> FloatArray:
-        return self._stack.means()
-
-    @cached_property
     def _stds(self) -> FloatArray:
         return self._stack.stds()
 
@@ -99,32 +98,16 @@ class MixturePrediction:
         """What is left of the weight of each Box-Cox member, for its distance from the others."""
         if not self.is_robust or not self._stack.is_scaled.any():
             return 1.0
-        votes = self._present * np.where(self._stack.is_scaled, _SCALED_VOTE, 1.0)
-        middle, spread = (_median(each, votes) for each in (self._means, self._stds))
+        means = self._stack.means
+        votes = _mixture.shares(self._present * np.where(self._stack.is_scaled, _SCALED_VOTE, 1.0))
+        middle, spread = (_mixture.middles(each, votes, *_MIDDLE) for each in (means, self._stds))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            credence = np.fmin((_CONSENSUS * spread / (self._means - middle)) ** 2, 1.0)
+            credence = np.fmin((_CONSENSUS * spread / (means - middle)) ** 2, 1.0)
         return np.where(self._stack.is_scaled, credence, 1.0)
 
     @cached_property
     def _unbounded_mean(self) -> FloatArray:
-        return average(self._means, _normalised(self._present * self._credence))
-
-
-def _normalised(weights: FloatArray) -> FloatArray:
-    total = weights.sum(axis=0)
-    return weights / np.where(total > 0, total, np.nan)
-
-
-def _median(values: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return the weighted median of each column.
-
-    It is the mean of the middle fifth of the weight, since a plain median would jump with the
-    rounding of two equal halves.
-    """
-    order, columns = np.argsort(values, axis=0), np.arange(values.shape[1])
-    reached = np.clip(_normalised(weights)[order, columns].cumsum(axis=0), *_MIDDLE)
-    shares = np.diff(reached, axis=0, prepend=_MIDDLE[0]) / (_MIDDLE[1] - _MIDDLE[0])
-    return average(values[order, columns], shares)
+        return _mixture.means(self._stack.means, _mixture.shares(self._present * self._credence))
 
 
 class MixtureState(NamedTuple):
@@ -176,7 +159,7 @@ class Mixture:
         return prediction, MixtureState(tuple(after), has_floor)
 
     def resume(self, y: FloatArray, X: FloatArray) -> MixtureState:
-        active = self.active(y)
+        active = set(self.active(y))
         states = (m.resume(y, X) if i in active else None for i, m in enumerate(self.members))
         return MixtureState(tuple(states), bool(self.nonnegative) and self._keeps_floor(y))
 

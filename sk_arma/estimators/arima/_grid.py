@@ -4,13 +4,12 @@ import dataclasses
 import itertools
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from ..._data import Regression
-from ..._native import _coefficients
-from ..._utils import FloatArray
 from ...base.models import Cause, Orders, Rejection, is_coincidence
 from ._likelihood import Candidate, Likelihood, length_needed
 
@@ -32,16 +31,27 @@ def fit_grid(
     An order starts from each fit with one term fewer, so that it is never worse than those. The
     orders of one total size depend only on smaller ones, so they may run in threads.
     """
-    fits: Fits = dict(known or {})
-    pending = sorted([order for order in orders if order not in fits], key=sum)
-    if n_jobs is None or effective_n_jobs(n_jobs) == 1:
-        for order in pending:
-            fits[order] = _fit_one(likelihood, order, fits, n_starts)
-        return fits
-    with Parallel(n_jobs=n_jobs, require="sharedmem") as parallel:
-        for level in [list(level) for _, level in itertools.groupby(pending, key=sum)]:
-            found = parallel(delayed(_fit_one)(likelihood, o, fits, n_starts) for o in level)
-            fits.update(zip(level, found, strict=True))
+    fits: dict[Orders, Any] = dict(known or {})
+    count, wanted = likelihood.regression.count, {}
+    for order in sorted(orders, key=sum):
+        if order in fits:
+            continue
+        needed, has_ma = _demands(order, likelihood.periods, likelihood.n_terms)
+        if count < needed:
+            fits[order] = Rejection(Cause.TOO_SHORT, (needed, count))
+        else:
+            wanted[order] = n_starts if has_ma or not n_starts else 1  # an AR has one peak
+    if n_jobs is not None and effective_n_jobs(n_jobs) > 1:
+        _fit_in_threads(likelihood, wanted, fits, n_jobs)
+    elif wanted:
+        likelihood.fit_nested(wanted, fits, _TOLERANCE)
+    has_noise = not likelihood.regression.is_degenerate
+    for order in wanted:
+        fit = fits[order]
+        if fit is None:
+            fits[order] = Rejection(Cause.NO_LIKELIHOOD)
+        elif has_noise and is_coincidence(fit.variance, count - fit.n_parameters + 1):
+            fits[order] = Rejection(Cause.COINCIDENCE)
     return fits
 
 
@@ -51,39 +61,17 @@ def final_start(fit: Candidate, searched: Regression) -> Candidate:
     return dataclasses.replace(fit, coefficients=coefficients)
 
 
-def _fit_one(
-    likelihood: Likelihood, orders: Orders, fits: Fits, n_starts: int
-) -> Candidate | Rejection:
-    regression, n_lags, n_terms = likelihood.regression, sum(orders), likelihood.n_terms
-    needed, count = length_needed(orders, likelihood.periods, n_lags, n_terms), regression.count
-    if count < needed:
-        return Rejection(Cause.TOO_SHORT, (needed, count))
-    given = _starts_from_smaller(orders, fits)
-    n_starts = n_starts if any(orders[1::2]) else min(n_starts, 1)  # an AR has one peak
-    fit = likelihood.fit(orders, given=given, n_starts=n_starts, tolerance=_TOLERANCE)
-    if fit is None:
-        return Rejection(Cause.NO_LIKELIHOOD)
-    if regression.scale and is_coincidence(fit.variance, count - n_terms - n_lags):
-        return Rejection(Cause.COINCIDENCE)
-    return fit
-
-
-def _starts_from_smaller(orders: Orders, fits: Fits) -> FloatArray | None:
-    """Return each fit with one term fewer, best first, with a zero in the place of that term."""
-    starts = []
-    for smaller, place in _one_term_fewer(orders):
-        fit = fits.get(smaller)
-        if type(fit) is Candidate:
-            starts.append((-fit.loglik, place, fit.coefficients))
-    starts.sort()  # no two have the same place
-    return _coefficients.with_zeros(starts) if starts else None
+def _fit_in_threads(
+    likelihood: Likelihood, wanted: dict[Orders, int], fits: dict[Orders, Any], n_jobs: int
+) -> None:
+    fit, places = delayed(likelihood.fit_nested), dict.fromkeys(wanted)
+    fits |= places  # so that their order does not depend on which thread ends first
+    with Parallel(n_jobs=n_jobs, require="sharedmem") as parallel:
+        for _, level in itertools.groupby(wanted, key=sum):
+            parallel(fit({order: wanted[order]}, fits, _TOLERANCE) for order in level)
 
 
 @lru_cache(maxsize=1024)
-def _one_term_fewer(orders: Orders) -> list[tuple[Orders, int]]:
-    """Return the orders less the last term of each factor, with the place of that term."""
-    return [
-        ((*orders[:factor], count - 1, *orders[factor + 1 :]), sum(orders[: factor + 1]) - 1)
-        for factor, count in enumerate(orders)
-        if count
-    ]
+def _demands(orders: Orders, periods: tuple[int, ...], n_terms: int) -> tuple[int, bool]:
+    """Return how many values the orders need, and whether they have an MA term."""
+    return length_needed(orders, periods, sum(orders), n_terms), any(orders[1::2])

@@ -79,7 +79,8 @@ class Likelihood:
     """The likelihood of a regression's errors. It may be used from several threads.
 
     With `for_ranking`, the gaps of a long seasonal series are filled rather than filtered. That
-    is close enough to rank orders by, and up to hundreds of times faster.
+    is close enough to rank orders by, and up to hundreds of times faster. A seasonal model of a
+    complete series then takes a quicker form of the exact likelihood, which rounds more.
     """
 
     def __init__(
@@ -176,6 +177,22 @@ class Likelihood:
         loglik, variance, count = self._concentrate(squares, log_det, count)
         return Candidate(orders, coefficients, loglik, variance, count, n_parameters, converged)
 
+    def fit_nested(
+        self, wanted: dict[Orders, int], fits: dict[Orders, Any], tolerance: float
+    ) -> None:
+        """Fit the `wanted` orders in turn, and add to `fits` what `fit` would return.
+
+        Each starts from the candidates in `fits` that have one term fewer, and from as many
+        generated starts as `wanted` gives it.
+        """
+        if self._is_degenerate or (self._filled is not None and max(wanted.values()) > 1):
+            for orders, n_starts in wanted.items():
+                given = _arma.smaller_fits(orders, fits, Candidate, sum(orders) + self.n_terms)
+                fits[orders] = self.fit(orders, given=given, n_starts=n_starts, tolerance=tolerance)
+        else:  # `fit` would add nothing to the native call, and cost as much as a small model
+            tolerance, count = max(tolerance, self._least_tolerance), self.regression.count
+            self._exact.fit_grid(wanted, fits, tolerance, Candidate, self._constant, count)
+
     def evaluate(self, candidate: Candidate) -> Candidate | None:
         """Return a fit to another likelihood with its value in this one, if it has one."""
         sums = self._exact.sums(candidate.orders, candidate.coefficients)
@@ -209,10 +226,7 @@ class Likelihood:
 
     def _concentrate(self, squares: float, log_det: float, count: int) -> tuple[float, float, int]:
         """Return the log-likelihood at the best variance, that variance, and the values counted."""
-        variance, observed = squares / count, self.regression.count
-        if count > observed:  # the filled values are no evidence
-            log_det, count = log_det * observed / count, observed
-        return -0.5 * (count * (math.log(variance) + self._constant) + log_det), variance, count
+        return _arma.concentrated(squares, log_det, count, self._constant, self.regression.count)
 
     def _scout(self, orders: Orders, pinned: FloatArray, method: str) -> FloatArray | None:
         """Return the best of several starts on the head of a long series, as one start for all."""

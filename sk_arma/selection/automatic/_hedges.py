@@ -38,7 +38,8 @@ def joined(members: list[Member], hedge: Member | None) -> list[Member]:
     """Return the members with one more, whose weight they give up in proportion."""
     if hedge is None:
         return members
-    return [*(each._replace(weight=(1 - hedge.weight) * each.weight) for each in members), hedge]
+    kept = 1 - hedge.weight
+    return [*(Member(spec, model, kept * weight) for spec, model, weight in members), hedge]
 
 
 def damped_trend(

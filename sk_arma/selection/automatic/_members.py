@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
+from ..._utils import largest_known
 from ...base.models import Wave, is_coincidence, warn_coincidence, warn_degenerate
 from ...estimators.events import Cleaning
 from ._differences import search_differences
@@ -87,10 +88,11 @@ def with_sampling_error(member: Member, data: Training, *, may_drift: bool = Tru
     """Allow for the estimates, for the choices, and for a drift that was left out."""
     model, differences = member.model, member.spec.d + sum(member.spec.seasonal_ds)
     also = [DRIFT] if may_drift and differences == 1 else []
-    if len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
+    if 0 < len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
         owned = enumerate(model.terms.owned, model.terms.of_owned.start)
         also += [place for place, term in owned if isinstance(term, Wave)]
-    return member._replace(model=model.with_sampling_error(data.y, data.X, also, _CHOICES))
+    model = model.with_sampling_error(data.y, data.X, also, _CHOICES)
+    return Member(member.spec, model, member.weight)
 
 
 def _second_side(
@@ -116,12 +118,13 @@ def _gain_of(other: _Side, own: _Side) -> float | None:
     jacobian = other.scale.log_jacobian(
         other.cleaning.typical, scaled.likelihoods[False].regression.z
     )
-    return float(np.nan_to_num(plain.best.statistic - (scaled.best.statistic - 2 * jacobian)))
+    gain = plain.best.statistic - (scaled.best.statistic - 2 * jacobian)
+    return gain if math.isfinite(gain) else float(np.nan_to_num(gain))
 
 
 def _share_for(gain: float) -> float:
     """Return the weight of the second scale. A modest gain counts little, and a large one fully."""
-    log_odds = math.sinh(np.clip(gain / _BETWEEN_SCALES, -_SETTLED, _SETTLED))
+    log_odds = math.sinh(min(max(gain / _BETWEEN_SCALES, -_SETTLED), _SETTLED))
     odds = _SCALE_ODDS * math.exp(log_odds)
     return odds / (1 + odds)
 
@@ -136,7 +139,7 @@ def is_steady(search: Search, scale: BoxCox) -> bool:
     """Tell whether the changes on the second scale are small enough to forecast from."""
     regression = search.likelihoods[False].regression
     typical = regression.scale / scale.origin**scale.power
-    largest = typical * np.nanmax(np.abs(regression.z))
+    largest = typical * largest_known(regression.z)
     return bool(typical < _TYPICAL_CHANGE and largest < _LARGEST_CHANGE)
 
 

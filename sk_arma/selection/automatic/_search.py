@@ -5,15 +5,15 @@ import itertools
 import math
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..._data import Regression, Training, difference_polynomial, regress
 from ..._numerics import CRITERIA
-from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs
+from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs, largest_known
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
 from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms
@@ -42,7 +42,8 @@ _BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mos
 # The orders of longer seasons stay, since each of their fits is costly.
 _MOVES = [move for move in itertools.product((-1, 0, 1), repeat=4) if sum(map(abs, move)) == 1]
 _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1, 1)]
-_SMALL = [(p, q, P, Q) for p, q in ((0, 0), (1, 0), (0, 1)) for P in (0, 1) for Q in (0, 1)]
+_FIRST = ((1, 0, 0, 0), (2, 0, 0, 0))
+_SMALL = tuple((p, q, P, Q) for p, q in ((0, 0), (1, 0), (0, 1)) for P in (0, 1) for Q in (0, 1))
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ class Settings:
         return p, q, max(min(P, seasons - 1), 0), min(Q, seasons), *longer
 
 
-class Entry(NamedTuple):
+@dataclass(slots=True)
+class Entry:
     """One candidate of a search."""
 
     orders: Orders
@@ -133,29 +135,30 @@ class Search:
             data, settings.period
         )
         first = next(iter(self.likelihoods.values())).regression
-        self._is_one_jump = np.fmax.reduce(first.z**2) > _ONE_JUMP * first.count
-        self._is_noiseless = False
+        self._is_one_jump = largest_known(first.z) ** 2 > _ONE_JUMP * first.count
+        self._count, self._is_noiseless = first.count, False
+        # Whether the differences and terms explain the series with no ARMA part.
+        self.is_degenerate = any(each.is_degenerate for each in regressions.values())
         self._entries: list[Entry] = []
         self._ranked: list[Entry] | None = None
         self.add([(0,) * len(settings.highest)])
 
     @property
-    def is_degenerate(self) -> bool:
-        """Whether the differences and terms explain the series with no ARMA part."""
-        return any(each.regression.is_degenerate for each in self.likelihoods.values())
-
-    @property
     def best(self) -> Entry:
+        if self._ranked is None:  # mostly the least criterion is accepted, and nothing need be sorted
+            least = min(self._entries, key=_STATISTIC)
+            if not least.rejection:
+                return least
         return self.entries()[0]
 
     def run(self) -> "Search":
         """Settle the season on small models, try a grid of plain orders, then walk downhill."""
         if self.is_degenerate:
             return self
-        self.add([(1, 0, 0, 0), (2, 0, 0, 0)])
+        self.add(_FIRST)
         self.add_small()
         season, size = self.best.orders[2:], self._grid_size()
-        self.add([(p, q, *season) for p in range(size + 1) for q in range(size + 1 - p)])
+        self.add(_triangle(size, season))
         self.walk_downhill()
         return self
 
@@ -178,8 +181,8 @@ class Search:
         """Fit those of the orders that are allowed and new, with and without any drift."""
         if self._is_noiseless:  # further terms would only fit the rounding errors
             return
-        tried, highest = next(iter(self._fits.values())), self.settings.highest
-        new = [o for o in dict.fromkeys(orders) if o not in tried and _is_within(o, highest)]
+        tried = next(iter(self._fits.values()))
+        new = [o for o in _allowed(tuple(orders), self.settings.highest) if o not in tried]
         if not new:
             return
         barred: Fits = {}
@@ -188,7 +191,8 @@ class Search:
         if not self._has_seasons:
             barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
         for drift, likelihood in self.likelihoods.items():
-            known, screen = self._fits[drift] | barred, self._screens.get(drift)
+            known, screen = self._fits[drift], self._screens.get(drift)
+            known |= barred
             ranking = likelihood if screen is None else screen.filled
             fits = fit_grid(ranking, new, self.settings.n_jobs, n_starts=1, known=known)
             self._fits[drift] = fits
@@ -203,7 +207,7 @@ class Search:
             bar = next((e.statistic for e in entries if not e.rejection), math.inf) - _DECISIVE
             for i, entry in enumerate(itertools.takewhile(lambda e: e.statistic < bar, entries)):
                 if entry.rejection and entry.rejection.can_be_overruled:
-                    entries[i] = entry._replace(rejection=None)
+                    entries[i] = replace(entry, rejection=None)
             accepted = [entry for entry in entries if not entry.rejection]
             self._ranked = accepted + [entry for entry in entries if entry.rejection]
         return self._ranked
@@ -227,8 +231,7 @@ class Search:
     def _grid_size(self) -> int:
         if self.settings.period > LONG_PERIOD:
             return _SMALLEST_GRID
-        count = min(each.regression.count for each in self.likelihoods.values())
-        return next(size for least, size in _GRID_SIZES if count >= least)
+        return next(size for least, size in _GRID_SIZES if self._count >= least)
 
     def _screened(self, entries: list[Entry], screen: Screen) -> list[Entry]:
         """Turn candidates for the filled series into ones for the real series, the best first."""
@@ -246,7 +249,8 @@ class Search:
         if isinstance(fit, Rejection):
             return Entry(orders, drift, None, math.inf, fit)
         statistic, cause = fit.criterion(self.settings.criterion), None
-        self._is_noiseless |= 0 < fit.variance < _NOISELESS
+        if 0 < fit.variance < _NOISELESS:
+            self._is_noiseless = True
         if fit.loglik == math.inf:
             statistic = -math.inf
         elif statistic == math.inf and (any(orders) or drift):
@@ -254,7 +258,7 @@ class Search:
         elif self._season_is_regressed and any(orders[2:4]):
             cause = Cause.SEASON_REMOVED if _weakens_season(fit) else Cause.SEASON_TWICE
         elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
-            cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
+            cause = irregularity(fit.ar if orders[0] > 1 and orders[1] > 1 else None, fit.ma)
         return Entry(orders, drift, fit, statistic, cause and Rejection(cause))
 
 
@@ -286,9 +290,19 @@ def seasonal_order_of(description: tuple[Any, ...]) -> Any:
     return list(zip(*season, strict=True)) if isinstance(season[0], tuple) else season
 
 
-@lru_cache(maxsize=4096)
 def _is_within(orders: Orders, highest: Orders) -> bool:
     return min(orders) >= 0 and all(map(operator.le, orders, highest))
+
+
+@lru_cache(maxsize=4096)
+def _allowed(orders: tuple[Orders, ...], highest: Orders) -> tuple[Orders, ...]:
+    return tuple(each for each in dict.fromkeys(orders) if _is_within(each, highest))
+
+
+@lru_cache(maxsize=256)
+def _triangle(size: int, season: Orders) -> tuple[Orders, ...]:
+    """Return the orders with these seasonal terms, and at most so many plain ones."""
+    return tuple((p, q, *season) for p in range(size + 1) for q in range(size + 1 - p))
 
 
 @lru_cache(maxsize=1024)

@@ -1,0 +1,60 @@
+# The Kalman filter. A part of _arma.pyx.
+
+def stationary_covariance(const double[::1] ar not None, const double[::1] ma not None, int r):
+    """Return the state's covariance as an upper triangle (r + 1, r + 1), or None if it has none."""
+    cdef int p = ar.shape[0], q = ma.shape[0], status
+    if not max(ar.shape[0], ma.shape[0] + 1) <= r < LONGEST_LAG:
+        raise ValueError("The state must be as long as the polynomials.")
+    covariance = np.zeros((r + 1, r + 1))
+    cdef double[:, ::1] out = covariance
+    with nogil:
+        status = sk_stationary_covariance(
+            &ar[0] if p else NULL, p, &ma[0] if q else NULL, q, &out[0, 0], r + 1
+        )
+    return None if check(status) else covariance
+
+
+def kalman(const double[::1] ar not None, const double[::1] shock not None,
+           double[::1] mean not None, double[:, ::1] covariance not None,
+           double[:, ::1] diffuse not None, const double[::1] y not None, bint avx2,
+           bint settled=False, double[:, ::1] companions=None, double[:, ::1] columns=None,
+           double[:, ::1] gains=None):
+    """Filter `y`, moving the state on in place.
+
+    Return (predictions, variances, diffuse rows left, whether the covariance has settled).
+    The last three arguments are written to, as sk_state describes.
+    """
+    cdef Py_ssize_t r = ar.shape[0], n = y.shape[0], first = 0, steps
+    if r == 0 or shock.shape[0] != r or not (
+        mean.shape[0] == covariance.shape[0] == covariance.shape[1] == diffuse.shape[1] == r + 1
+    ):
+        raise ValueError("The state does not match the polynomials.")
+    cdef sk_state state
+    state.r = r
+    state.settled = settled
+    state.k = 0 if companions is None else companions.shape[0]
+    if state.k and not (
+        columns is not None and (columns.shape[0], columns.shape[1]) == (n, state.k)
+        and companions.shape[1] == r + 1
+    ):
+        raise ValueError("The companions do not match the state and the series.")
+    if gains is not None and (gains.shape[0], gains.shape[1]) != (n, r):
+        raise ValueError("gains must have a row for each value, as long as the state.")
+    state.companions = &companions[0, 0] if state.k else NULL
+    state.mean = &mean[0]
+    state.covariance = &covariance[0, 0]
+    state.n_diffuse = diffuse.shape[0]
+    state.diffuse = &diffuse[0, 0] if state.n_diffuse else NULL
+    result = np.empty(2 * n + 2 * r + 2)
+    cdef double[::1] out = result
+    while first < n:  # in pieces, so that Ctrl-C is heard
+        steps = min(n - first, 16 + 200_000_000 // (r * r + 20))
+        state.columns = &columns[first, 0] if state.k else NULL
+        state.gains = &gains[first, 0] if gains is not None else NULL
+        with nogil:
+            sk_kalman(avx2, &ar[0], &shock[0], &state, &y[first], steps, &out[first],
+                      &out[n + first], &out[2 * n])
+        first += steps
+        if interrupted():
+            check(SK_INTERRUPTED)
+    return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled)

@@ -1,0 +1,14 @@
+from .._utils import FloatArray
+
+def quantiles(
+    centres: FloatArray,
+    spreads: FloatArray,
+    weights: FloatArray,
+    own: FloatArray,
+    shapes: FloatArray,
+    power: float,
+    deviation: float,
+) -> FloatArray: ...
+def means(values: FloatArray, weights: FloatArray) -> FloatArray: ...
+def shares(weights: FloatArray) -> FloatArray: ...
+def middles(values: FloatArray, weights: FloatArray, first: float, last: float) -> FloatArray: ...

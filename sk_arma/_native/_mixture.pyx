@@ -1,0 +1,119 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Summaries of a mixture's members. Each table has a row a member, and a column a step."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.math cimport NAN, erfc, fabs, isnan, sqrt
+
+import numpy as np
+
+cdef extern from "Python.h":
+    int PyErr_CheckSignals() except -1
+
+cdef extern from "mixture/mixture.h" nogil:
+    ctypedef struct sk_student:
+        double df
+        double log_peak
+
+    ctypedef struct sk_member:
+        sk_student shape
+        double origin, centre, spread, weight, own
+
+    double sk_mixture_quantile(const sk_member *, int, double, double, int)
+
+
+cdef int check_alike(const double[:, :] one, const double[:, :] other) except -1:
+    if one.shape[0] != other.shape[0] or one.shape[1] != other.shape[1]:
+        raise ValueError("The tables must have the same members and the same steps.")
+    return 0
+
+
+def quantiles(const double[:, :] centres not None, const double[:, :] spreads not None,
+              const double[:, :] weights not None, const double[:, :] own not None,
+              const double[:, :] shapes not None, double power, double deviation):
+    """Return the quantile of each step that a normal variable has at `deviation`.
+
+    `own` holds those of the members. A row of `shapes` is a member's degrees of freedom, the
+    logarithm of its standard density at 0, and the origin of its scale. See src/mixture/mixture.h.
+    """
+    cdef Py_ssize_t i, step, count = centres.shape[0]
+    check_alike(centres, spreads)
+    check_alike(centres, weights)
+    check_alike(centres, own)
+    if shapes.shape[0] != count or shapes.shape[1] != 3:
+        raise ValueError("shapes must have three values for each member.")
+    result = np.empty(centres.shape[1])
+    cdef double[::1] out = result
+    cdef double tail = 0.5 * erfc(fabs(deviation) / sqrt(2))
+    cdef sk_member *members = <sk_member *> PyMem_Malloc((count + 1) * sizeof(sk_member))
+    if not members:
+        raise MemoryError()
+    try:
+        for i in range(count):
+            members[i].shape.df, members[i].shape.log_peak = shapes[i, 0], shapes[i, 1]
+            members[i].origin = shapes[i, 2]
+        for step in range(out.shape[0]):
+            for i in range(count):
+                members[i].centre, members[i].spread = centres[i, step], spreads[i, step]
+                members[i].weight, members[i].own = weights[i, step], own[i, step]
+            out[step] = sk_mixture_quantile(members, count, power, tail, 1 if deviation < 0 else -1)
+            PyErr_CheckSignals()
+    finally:
+        PyMem_Free(members)
+    return result
+
+
+def means(const double[:, :] values not None, const double[:, :] weights not None):
+    """Return each step's weighted sum. A member without weight may have any value."""
+    cdef Py_ssize_t i, step
+    check_alike(values, weights)
+    result = np.zeros(values.shape[1])
+    cdef double[::1] out = result
+    for i in range(values.shape[0]):
+        for step in range(out.shape[0]):
+            out[step] += weights[i, step] * (values[i, step] if weights[i, step] > 0 else 0)
+    return result
+
+
+def shares(const double[:, :] weights not None):
+    """Return the weights over their sum at each step, or NaN where that is not positive."""
+    cdef Py_ssize_t i, step
+    cdef double total
+    result = np.empty((weights.shape[0], weights.shape[1]))
+    cdef double[:, ::1] out = result
+    for step in range(out.shape[1]):
+        total = 0
+        for i in range(out.shape[0]):
+            total += weights[i, step]
+        for i in range(out.shape[0]):
+            out[i, step] = weights[i, step] / total if total > 0 else NAN
+    return result
+
+
+def middles(const double[:, :] values not None, const double[:, :] weights not None, double first,
+            double last):
+    """Return each step's mean of the values between two shares of the weight, which sums to 1."""
+    cdef Py_ssize_t i, j, step, count = values.shape[0]
+    cdef double reached, before, after
+    check_alike(values, weights)
+    result, ranks = np.zeros(values.shape[1]), np.arange(count, dtype=np.intp)
+    cdef double[::1] out = result
+    cdef Py_ssize_t[::1] order = ranks
+    for step in range(out.shape[0]):
+        for i in range(1, count):  # sort by insertion, since the last step's order nearly holds
+            j = i
+            while j and follows(values[order[j - 1], step], values[order[j], step]):
+                order[j - 1], order[j] = order[j], order[j - 1]
+                j -= 1
+        reached, before = 0, first
+        for i in range(count):
+            reached += weights[order[i], step]
+            after = first if reached < first else last if reached > last else reached
+            if after != before:
+                out[step] += (after - before) / (last - first) * values[order[i], step]
+            before = after
+    return result
+
+
+cdef inline bint follows(double one, double other) noexcept:
+    """NaN comes last."""
+    return one > other or (isnan(one) and not isnan(other))
