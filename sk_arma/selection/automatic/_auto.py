@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -235,12 +236,17 @@ def _list_candidates(choice: _Choice, scale: BoxCox | None) -> list[tuple[Any, .
     jacobian = 0.0 if scale is None else scale.log_jacobian(choice.cleaning.data.y, z)
     rows = [
         (
-            *describe(search.specification(entry)),
+            *search.description(entry),
             entry.fit.loglik + jacobian if entry.fit else math.nan,
             entry.statistic - 2 * jacobian,
-            str(entry.rejection or ""),
+            _wording(entry.rejection),
         )
         for entry in entries
     ]
-    reason = str(Rejection(Cause.WORSE_AHEAD))
+    reason = _wording(Rejection(Cause.WORSE_AHEAD))
     return rows + [(*describe(e.specification), math.nan, math.inf, reason) for e in choice.rivals]
+
+
+@lru_cache(maxsize=256)  # the series of a panel then share these strings
+def _wording(rejection: Rejection | None) -> str:
+    return str(rejection or "")

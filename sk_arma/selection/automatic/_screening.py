@@ -11,7 +11,7 @@ _MOST_MISSING = 0.1  # of the values. With more, the fills would decide the rank
 # behind than this is unlikely to be the best.
 _LEADING = 3.0
 _REFIT_GAIN = 1.5  # an exact fit seldom gains more on the coefficients of the filled one
-_TOLERANCE = 0.05  # in log-likelihood; a start is so near that one step mostly meets it
+_TOLERANCE = 1e-3  # in log-likelihood. At 0.01, a fit can stop on a ridge and mislead the walk
 
 
 class Screen:
@@ -42,8 +42,9 @@ class Screen:
         guess = replace(
             rough, loglik=rough.loglik + self._offset, variance=rough.variance * self._ratio
         )
-        if self._lead is not None:
-            if self._behind(guess, self._lead) > _LEADING:
+        behind = 0.0 if self._lead is None else self._behind(guess, self._lead)
+        if self._lead is not None and behind > 0:
+            if behind > _LEADING:
                 return guess
             guess = self._exact.evaluate(rough) or guess
             if self._behind(guess, self._lead) > _REFIT_GAIN:

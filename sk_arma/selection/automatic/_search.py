@@ -228,6 +228,10 @@ class Search:
         """Return the model that a candidate stands for."""
         return _specify(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
 
+    def description(self, entry: Entry) -> tuple[Any, ...]:
+        """Return what `describe` makes of that."""
+        return _describe(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
+
     def _grid_size(self) -> int:
         if self.settings.period > LONG_PERIOD:
             return _SMALLEST_GRID
@@ -282,6 +286,11 @@ def describe(spec: Specification) -> tuple[Any, ...]:
         *(seasons[0] if len(seasons) == 1 else zip(*seasons, strict=True)),
         spec.trend,
     )
+
+
+@lru_cache(maxsize=4096)
+def _describe(*model: Any) -> tuple[Any, ...]:
+    return describe(_specify(*model))
 
 
 def seasonal_order_of(description: tuple[Any, ...]) -> Any:

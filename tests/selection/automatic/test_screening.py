@@ -36,9 +36,9 @@ def test_the_leaders_have_their_exact_criteria_and_the_rest_are_close(monkeypatc
     exact = search(y, X)
     assert screened._screens
     assert screened.best.statistic == pytest.approx(exact.best.statistic, abs=0.2)
-    known = {entry[:2]: entry.statistic for entry in exact.entries()}
-    near = [e for e in screened.entries() if known.get(e[:2], np.inf) < exact.best.statistic + 10]
-    assert np.median([abs(entry.statistic - known[entry[:2]]) for entry in near]) < 1
+    known = {(e.orders, e.drift): e.statistic for e in exact.entries()}
+    pairs = [(e.statistic, known.get((e.orders, e.drift), np.inf)) for e in screened.entries()]
+    assert np.median([abs(a - b) for a, b in pairs if b < exact.best.statistic + 10]) < 1
 
 
 @pytest.mark.parametrize(

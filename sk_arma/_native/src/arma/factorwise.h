@@ -61,7 +61,8 @@ SK_INLINE void remove_plain_factors(int p, int q, const lanes *ar, const lanes *
     else if (q == 1) plain_pass_of(p, 1, ar, z, n, w, response);
     else if (q == 2) plain_pass_of(p, 2, ar, z, n, w, response);
     else if (q == 3) plain_pass(p, 3, ar, ar + p, z, n, w, response);
-    else plain_pass(p, q, ar, ar + p, z, n, w, response);
+    else if (q == 4) plain_pass(p, 4, ar, ar + p, z, n, w, response);
+    else plain_pass(p, MOST_PLAIN_TERMS, ar, ar + p, z, n, w, response);
 }
 
 SK_INLINE double squared_size(const lanes *x, int n) {
