@@ -18,6 +18,7 @@ from ._recording import Caught, record_warnings
 
 _LARGEST_BATCH = 256
 _SHARES = 4  # a batch is this fraction of a worker's share of what is left, so all end together
+_FINEST = 50  # but at least this fraction of its whole share, since each batch costs a millisecond
 
 
 class Outcome(NamedTuple):
@@ -68,9 +69,9 @@ def progress_bar(title: str | None, total: int, unit: str) -> Iterator[Callable[
 
 
 def _cut(count: int, workers: int) -> Iterator[slice]:
-    start = 0
+    start, least = 0, count // (_FINEST * workers)
     while start < count:
-        size = min(1 + (count - start - 1) // (_SHARES * workers), _LARGEST_BATCH)
+        size = min(1 + max((count - start - 1) // (_SHARES * workers), least), _LARGEST_BATCH)
         yield slice(start, start + size)
         start += size
 

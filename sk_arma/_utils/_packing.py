@@ -8,20 +8,27 @@ import pickle
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ._saving import Saved
 
 # Estimators that share a pickle name their classes and their calendar once, which halves the cost.
 # But a worker that needs one of them must be sent them all.
 BUNDLED = 8
 
+_PLAIN = "dlq?"  # the codes of float64, int64 and bool
+
 
 class _Direct(pickle.Pickler):
     """Writes attributes as they are, in half the time of the versioned format. Never saved."""
 
     def reducer_override(self, value: Any) -> Any:
-        return (
-            (_rebuild, (type(value), vars(value))) if isinstance(value, Saved) else NotImplemented
-        )
+        if type(value) is np.ndarray and value.dtype.char in _PLAIN and value.flags.c_contiguous:
+            # A model is mostly small arrays, and numpy's own way takes three times as long.
+            return np.ndarray, (value.shape, value.dtype, bytearray(value.data))
+        if isinstance(value, Saved):
+            return _rebuild, (type(value), vars(value))
+        return NotImplemented
 
 
 def _rebuild(kind: type, attributes: dict[str, Any]) -> Any:
@@ -42,7 +49,7 @@ def pack(values: list[Any]) -> list[Any]:
     """
     buffer = io.BytesIO()
     try:
-        _Direct(buffer, protocol=4).dump([v[0] if type(v) is tuple else v for v in values])
+        _Direct(buffer, protocol=5).dump([v[0] if type(v) is tuple else v for v in values])
     except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, or a notebook's class
         return values
     bundle, packed = buffer.getvalue(), list(values)
