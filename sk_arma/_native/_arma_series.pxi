@@ -55,7 +55,7 @@ cdef class Series:
 
     With `gaps`, `y` and `X` come undifferenced and `delta` is the differencing polynomial.
     `pilot` is the differenced series without gaps, from which starts are made. With
-    `for_ranking`, fits may take a quicker form of the likelihood, which rounds more.
+    `for_ranking`, seasonal fits may take the quicker form of src/arma/factorwise.h.
 
     The `orders` of a fit are ``(p, q, P1, Q1, P2, Q2, ...)``, with a pair for each of `periods`.
     Its coefficients are those factors', in that order, and then the regressors'. A period of 0

@@ -9,23 +9,13 @@ from scipy import signal as filters
 from sk_arma._native import _arma
 
 from support.interrupts import interrupt
-from support.oracles import covariance_matrix, dense_loglik, random_ar, simulate
+from support.oracles import covariance_matrix, dense_loglik, expand, loglik, random_ar, simulate
 
 
 def series(y, avx2, X=None, period=0, delta=(1.0,)):
     X = np.empty((len(y), 0)) if X is None else X
     gaps = bool(np.isnan(y).any())
     return _arma.Series(y, X, np.array(delta), gaps, np.nan_to_num(y), (period,), avx2)
-
-
-def loglik(squares, log_det, count):
-    return -0.5 * (count * (np.log(2 * np.pi * squares / count) + 1) + log_det)
-
-
-def expand(plain, seasonal, period):
-    spaced = np.zeros(len(seasonal) * period + 1)
-    spaced[::period] = np.r_[1.0, seasonal]
-    return np.convolve(np.r_[1.0, plain], spaced)[1:]
 
 
 @pytest.mark.parametrize("gaps", [False, True], ids=["complete", "gaps"])

@@ -10,7 +10,7 @@ from scipy import linalg, optimize
 from sk_arma._native import _arma
 
 from support.interrupts import interrupt
-from support.oracles import covariance_matrix, dense_loglik, random_ar, simulate
+from support.oracles import covariance_matrix, dense_loglik, loglik, random_ar, simulate
 
 # Coprime, nested, equal, falling, and so short that the plain lags reach past them.
 PERIODS = [(3, 7), (4, 12), (5, 5), (12, 4), (1, 2), (2, 3, 5), (2, 4, 8), (3, 3, 6)]
@@ -20,10 +20,6 @@ def series(y, periods, avx2, X=None, delta=(1.0,)):
     X = np.empty((len(y), 0)) if X is None else X
     gaps = bool(np.isnan(y).any())
     return _arma.Series(y, X, np.array(delta), gaps, np.nan_to_num(y), periods, avx2)
-
-
-def loglik(squares, log_det, count):
-    return -0.5 * (count * (np.log(2 * np.pi * squares / count) + 1) + log_det)
 
 
 def spaced(coefficients, period):

@@ -43,3 +43,8 @@ def test_shapes_are_checked():
         _values.differences(np.ones(2), differences(2), False)
     with pytest.raises(ValueError, match="must vary"):
         _values.to_unit_variance(np.ones(2), 1.0, 1.0)
+
+
+def test_values_are_rounded_to_the_nearest_step_and_halves_to_even():
+    values = np.array([0.3, -0.3, 0.125, 0.375, np.nan, 1e300])
+    assert_allclose(_values.rounded(values, 0.25), [0.25, -0.25, 0, 0.5, np.nan, 1e300], rtol=0)

@@ -38,3 +38,13 @@ def dense_loglik(z, ar, ma, sigma2=None):
     sigma2 = np.mean(white**2) if sigma2 is None else sigma2
     log_det = 2 * np.log(np.diag(factor)).sum() + len(white) * np.log(2 * np.pi * sigma2)
     return -0.5 * (log_det + white @ white / sigma2)
+
+
+def loglik(squares, log_det, count):
+    return -0.5 * (count * (np.log(2 * np.pi * squares / count) + 1) + log_det)
+
+
+def expand(plain, seasonal, period):
+    spaced = np.zeros(len(seasonal) * period + 1)
+    spaced[::period] = np.r_[1.0, seasonal]
+    return np.convolve(np.r_[1.0, plain], spaced)[1:]

@@ -80,7 +80,7 @@ class Likelihood:
 
     With `for_ranking`, the gaps of a long seasonal series are filled rather than filtered. That
     is close enough to rank orders by, and up to hundreds of times faster. A seasonal model of a
-    complete series then takes a quicker form of the exact likelihood, which rounds more.
+    complete series then takes a quicker form of the exact likelihood.
     """
 
     def __init__(

@@ -145,7 +145,9 @@ class Search:
 
     @property
     def best(self) -> Entry:
-        if self._ranked is None:  # mostly the least criterion is accepted, and nothing need be sorted
+        if (
+            self._ranked is None
+        ):  # mostly the least criterion is accepted, and nothing need be sorted
             least = min(self._entries, key=_STATISTIC)
             if not least.rejection:
                 return least

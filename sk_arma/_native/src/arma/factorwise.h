@@ -11,6 +11,9 @@
  *
  * No step has a Jacobian, so the sums are those of schur.h. The two plain factors must run the same
  * way, or the residuals would turn as roots cancel, and give a false curvature.
+ *
+ * The residuals are not those of schur.h, so a descent takes another path, and now and then ends on
+ * another peak. Only searches use this form, since a model of fixed order must keep its numbers.
  */
 #ifndef SK_FACTORWISE_H
 #define SK_FACTORWISE_H

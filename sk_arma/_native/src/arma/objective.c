@@ -18,7 +18,8 @@
 #define LARGEST_STEP 1e-3
 /* Asking about Ctrl-C takes the GIL, so it waits for a few milliseconds of multiplications. */
 #define WORK_BETWEEN_POLLS 1e7
-/* Beyond this variance of the AR part, in units of the shocks', a fit is left to schur.h. */
+/* Beyond this variance of the AR part, a fit is left to schur.h, which may refuse the point. The
+ * winner of a search must pass that filter in its final fit. */
 #define LARGEST_FACTORWISE_VARIANCE 1e8
 #define TURN STEPS_BETWEEN_CHECKS
 

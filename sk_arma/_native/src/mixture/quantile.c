@@ -60,6 +60,7 @@ double sk_mixture_quantile(const sk_member *members, int count, double power, do
         low = fmin(low, m->own), high = fmax(high, m->own);
         mean += m->weight * m->own;
     }
+    if (isnan(low)) return NAN;
     double x = fmin(fmax(mean, low), high);
     for (int round = 0; round < ROUNDS && low < high; round++) {
         const double unit = fmin(high - low, fmax(fabs(x), fabs(low)));
