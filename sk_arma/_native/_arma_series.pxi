@@ -151,7 +151,7 @@ cdef class Series:
 
     def fit_grid(self, dict wanted not None, dict fits not None, double tolerance,
                  type candidate not None, double constant, Py_ssize_t observed):
-        """Fit the orders that are `wanted` in turn, and add each to `fits` as a `candidate`, or None.
+        """Fit the `wanted` orders in turn, and add each to `fits` as a `candidate`, or None.
 
         Each starts from `smaller_fits`, and from as many generated starts as `wanted` gives it.
         The last two arguments are as in `concentrated`.
@@ -160,6 +160,8 @@ cdef class Series:
         cdef Py_ssize_t j, size, n_given
         cdef double *fixed
         for orders, n_generated in wanted.items():
+            if interrupted():  # a small fit never asks
+                check(SK_INTERRUPTED)
             size = self.pose(&problem, orders, "ml")
             problem.fixed = fixed = allocate((problem.n_factors + 1) * size)
             try:

@@ -18,6 +18,7 @@ from pandas.testing import assert_frame_equal
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from sk_arma import ARIMA, ARMAFeatures, PanelForecaster
+from sk_arma._utils._packing import Unpacker, pack
 from sk_arma._utils._recording import record_warnings
 from sk_arma.panel import forecast_partition
 
@@ -124,6 +125,18 @@ def test_models_from_processes_keep_their_ids_in_any_order():
         assert_array_equal(two.predict(future), one.predict(future))
     for key in reversed(list(one.estimators_)):
         assert_array_equal(two.estimators_[key].predict(2), one.estimators_[key].predict(2))
+
+
+def test_packed_arrays_keep_their_type_shape_layout_and_sharing():
+    table = np.arange(6.0).reshape(2, 3)
+    arrays = [table, table, table.T, table[:, 1], table > 2, np.arange(3), np.empty((4, 0))]
+    arrays += [np.array(1.5), table.astype(">f8"), np.array(["2020-01"], "datetime64[M]")]
+    back = Unpacker()(pack([arrays])[0])
+    for array, twin in zip(arrays, back, strict=True):
+        assert_array_equal(twin, array, strict=True)
+        assert twin.flags.writeable
+    assert back[0] is back[1]
+    assert back[2].flags.f_contiguous
 
 
 def test_a_panel_uses_the_workers_that_others_have_started():

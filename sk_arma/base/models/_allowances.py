@@ -84,7 +84,7 @@ class Hazard:
 def uncertain_places(free: bytes, n_terms: int, also: tuple[int, ...]) -> tuple[IntArray, int, int]:
     """Return the places of the uncertain terms, and how many lags and terms were estimated.
 
-    `free` flags the estimated lags and then the terms. Those at the places `also` are uncertain too.
+    `free` flags the estimated lags and then the terms. `also` gives further uncertain places.
     """
     estimated = [place for place, is_free in enumerate(free[-n_terms:]) if is_free]
     places = np.array(sorted({*estimated, *also}), dtype=np.int64)

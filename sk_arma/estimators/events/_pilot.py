@@ -92,4 +92,4 @@ class Pilot:
 
     def _series(self, z: FloatArray, basis: FloatArray) -> _arma.Series:
         basis = np.ascontiguousarray(basis)
-        return _arma.Series(z, basis, NO_DIFFERENCE, False, z, (self.period,), AVX2, True)
+        return _arma.Series(z, basis, NO_DIFFERENCE, False, z, (self.period,), AVX2)

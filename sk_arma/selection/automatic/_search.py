@@ -145,9 +145,7 @@ class Search:
 
     @property
     def best(self) -> Entry:
-        if (
-            self._ranked is None
-        ):  # mostly the least criterion is accepted, and nothing need be sorted
+        if self._ranked is None:  # the least criterion is mostly accepted, which spares a sort
             least = min(self._entries, key=_STATISTIC)
             if not least.rejection:
                 return least

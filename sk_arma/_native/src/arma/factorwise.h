@@ -13,7 +13,7 @@
  * way, or the residuals would turn as roots cancel, and give a false curvature.
  *
  * The residuals are not those of schur.h, so a descent takes another path, and now and then ends on
- * another peak. Only searches use this form, since a model of fixed order must keep its numbers.
+ * another peak. Only searches for orders use it, since a model of fixed order must keep its numbers.
  */
 #ifndef SK_FACTORWISE_H
 #define SK_FACTORWISE_H
@@ -117,7 +117,8 @@ SK_INLINE void add_tail(const tail *last, const seasonal_filter *f, seasonal_bat
 }
 
 SK_INLINE void set_seasonal_part(const objective *o, const group *g, seasonal_filter *f) {
-    const int pair = o->factorwise.pair, P = o->problem->order[pair + SK_AR], Q = o->problem->order[pair + SK_MA];
+    const int pair = o->factorwise.pair;
+    const int P = o->problem->order[pair + SK_AR], Q = o->problem->order[pair + SK_MA];
     f->period = o->problem->spacing[pair], f->size = P > Q ? P : Q, f->gains = o->factorwise.gains;
     for (int k = 0; k < MOST_SEASONAL_TERMS; k++) {
         f->ar[k] = k < P ? g->coefficients[o->offset[pair + SK_AR] + k] : splat(0);
