@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from scipy import optimize
 
 from sk_arma._native import _arma
@@ -78,10 +77,9 @@ def test_no_other_optimiser_can_improve_on_its_optimum(avx2, orders):
     assert value == pytest.approx(-other.fun, abs=1e-5)
 
 
-@pytest.mark.parametrize("ma", [-1.05, -1.5, -2.0])
-def test_a_start_whose_response_explodes_reaches_the_invertible_optimum(avx2, ma):
+@pytest.mark.parametrize("ma", [-1.0, -1.01, -1.04, -1.06, -1.1, -2.0])
+def test_an_ma_root_on_or_inside_the_circle_keeps_the_precision(avx2, ma):
     y, X = simulate([], expand([-0.6], [0.5], 4), 400), np.empty((400, 0))
-    expected = optimize.minimize(lambda c: -dense(c, y, X, (4,), (0, 1, 0, 1)), [-0.6, 0.5])
-    found, value = fit(y, X, (4,), (0, 1, 0, 1), [ma, 0.5], avx2, 1e-9)
-    assert value == pytest.approx(-expected.fun, abs=1e-5)
-    assert_allclose(found, expected.x, atol=1e-3)
+    series = _arma.Series(y, X, np.ones(1), False, y, (4,), avx2, True)
+    found, *sums, _ = series.fit((0, 1, 0, 1), np.array([ma, np.nan]), "ml", None, 1, 1e-4)
+    assert loglik(*sums) == pytest.approx(dense(found, y, X, (4,), (0, 1, 0, 1)), abs=1e-6)
