@@ -73,7 +73,8 @@ class Months:
             return starts * DAY + ((self.days[0] - 1) * DAY + self.time_of_day)
         months, slot = np.divmod(numbers, len(self.days))
         start, following = (each.view("M8[M]").astype("M8[D]") for each in (months, months + 1))
-        dates = np.minimum(start + np.array(self.days)[slot], following) - np.timedelta64(1, "D")
+        days = np.array(self.days, dtype="m8[D]")[slot]
+        dates = np.minimum(start + days, following) - np.timedelta64(1, "D")
         if self.weekmask is not None:
             dates = np.busday_offset(dates, 0, roll=self.roll, weekmask=self.weekmask)
         return dates.view(np.int64) * DAY + self.time_of_day
