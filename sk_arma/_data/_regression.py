@@ -102,12 +102,10 @@ class Regression:
         if self.is_degenerate:
             return self
         z = on_search_grid(self.z)
-        first = z.item(0) if abs(z.item(0)) > 0 else z.item((np.abs(z) > 0).argmax())
-        sign, basis, to_terms = math.copysign(1.0, first), self.basis, self.to_terms
+        sign = math.copysign(1.0, z[(np.abs(z) > 0).argmax()])
+        basis, to_terms = self.basis, self.to_terms
         if basis.size:
-            basis = on_search_grid(basis)
-            if sign < 0:
-                basis, to_terms = -basis, -to_terms
+            basis, to_terms = sign * on_search_grid(basis), sign * to_terms
         fit = self.scale, self.count, basis, to_terms, self.estimates, self.used
         return Regression(self.data, self.delta, z, *fit, is_rounded=True, basis_sign=sign)
 

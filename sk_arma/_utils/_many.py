@@ -18,7 +18,7 @@ from ._recording import Caught, record_warnings
 
 _LARGEST_BATCH = 256
 _SHARES = 4  # a batch is this fraction of a worker's share of what is left, so all end together
-_FINEST = 50  # but at least this fraction of its whole share, since each batch costs a millisecond
+_FINEST = 50  # but at least this fraction of its whole share, since each batch has its own cost
 
 
 class Outcome(NamedTuple):

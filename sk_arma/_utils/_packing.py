@@ -24,7 +24,7 @@ class _Direct(pickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         if type(value) is np.ndarray and value.dtype.char in _PLAIN and value.flags.c_contiguous:
-            # A model is mostly small arrays, and numpy's own way takes three times as long.
+            # A model is mostly small arrays, and numpy's own way is slower to read back.
             return np.ndarray, (value.shape, value.dtype, bytearray(value.data))
         if isinstance(value, Saved):
             return _rebuild, (type(value), vars(value))

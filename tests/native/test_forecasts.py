@@ -1,4 +1,4 @@
-"""Passes over the rows of a prediction, against values worked out by hand."""
+"""Passes over the rows of a prediction, against simple arithmetic."""
 
 import numpy as np
 import pytest

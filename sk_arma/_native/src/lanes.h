@@ -68,6 +68,15 @@ SK_INLINE lanes lanes_sqrt(lanes x) {
 
 SK_INLINE double lanes_sum(lanes x) { return (x[0] + x[1]) + (x[2] + x[3]); }
 
+SK_INLINE lanes column_product(const lanes *a, const lanes *b, ptrdiff_t begin, ptrdiff_t end) {
+    lanes sums[4] = {{0}}; /* independent, so that none waits for another */
+    ptrdiff_t t = begin;
+    for (; t + 4 <= end; t += 4)
+        for (int i = 0; i < 4; i++) sums[i] += a[t + i] * b[t + i];
+    for (; t < end; t++) sums[0] += a[t] * b[t];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 /* False if a lane is NaN. */
 SK_INLINE int lanes_all_above(lanes x, double bound) {
     return (x[0] > bound) & (x[1] > bound) & (x[2] > bound) & (x[3] > bound);

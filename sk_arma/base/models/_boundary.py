@@ -33,14 +33,11 @@ def undoes_difference(ma: FloatArray, count: int) -> bool:
     return total <= -1
 
 
-def irregularity(ar: FloatArray | None, ma: FloatArray) -> Cause | None:
-    """Return what makes a fit's likelihood overstate its worth, if anything does.
-
-    Without `ar`, roots that cancel are not looked for.
-    """
+def irregularity(ar: FloatArray, ma: FloatArray, *, cancelling: bool = True) -> Cause | None:
+    """Return what makes a fit's likelihood overstate its worth, if anything does."""
     if reaches(ma, -1, _NEAR_CIRCLE):
         return Cause.MA_ON_CIRCLE
-    if ar is not None and len(ar) and len(ma):
+    if cancelling and len(ar) and len(ma):
         pairs = itertools.product(_roots(ar), _roots(-ma))
         if any(abs(of_ar - of_ma) < _CANCELLING for of_ar, of_ma in pairs):
             return Cause.CANCELLING

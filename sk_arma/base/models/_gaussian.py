@@ -14,7 +14,7 @@ from ._exact import is_refuting
 _HIT = 1e-11  # a relative error that is only rounding, where a prediction has no spread
 
 
-@dataclass(slots=True)  # an average makes many, and a frozen one takes four times as long
+@dataclass(slots=True)  # an average makes many, and a frozen one is slower to make
 class GaussianPrediction:
     """On a Box-Cox scale, `mean` is the median and `std` is half the central 68% interval.
 
@@ -61,12 +61,8 @@ class GaussianPrediction:
         errors, df = self.errors(y), self.df
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             squares = (errors / self.spread) ** 2
-            if df == math.inf:
-                density = -0.5 * (squares + math.log(2 * math.pi))
-            else:
-                density = -0.5 * ((df + 1) * np.log1p(squares / df) + math.log(df))
-                density -= special.betaln(0.5, df / 2)
-            density -= np.log(self.spread)
+            fall = squares if df == math.inf else (df + 1) * np.log1p(squares / df)
+            density = log_peak(df) - 0.5 * fall - np.log(self.spread)
         certain = (self.spread == 0) & ~np.isnan(errors)
         if certain.any():
             hit = np.abs(errors[certain]) <= _HIT * np.abs(self.centre[certain]).max()
@@ -87,6 +83,14 @@ def student_deviations(df: float, deviations: float) -> float:
         return deviations
     # By the lower tail, whose probabilities keep their precision.
     return math.copysign(special.stdtrit(df, special.ndtr(-abs(deviations))), deviations)
+
+
+@lru_cache(maxsize=1024)
+def log_peak(df: float) -> float:
+    """Return the logarithm of Student's density at 0."""
+    if df == math.inf:
+        return -0.5 * math.log(2 * math.pi)
+    return -float(special.betaln(0.5, df / 2)) - 0.5 * math.log(df)
 
 
 def half_width(lower: FloatArray, middle: FloatArray, upper: FloatArray) -> FloatArray:

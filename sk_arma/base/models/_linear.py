@@ -97,10 +97,8 @@ class LinearModel:
 
     def changed(self, **changes: Any) -> "LinearModel":
         """Do what `dataclasses.replace` does, but quickly, since an average makes many."""
-        twin, values = object.__new__(LinearModel), vars(self) | changes
-        for name in _CACHES:
-            values.pop(name, None)
-        object.__setattr__(twin, "__dict__", values)
+        twin = object.__new__(LinearModel)
+        vars(twin).update(self.__getstate__(), **changes)
         return twin
 
     @property
@@ -206,10 +204,8 @@ class LinearModel:
         if not self.sigma2:
             return self
         places, n_lags, n_terms = uncertain_places(self.free.tobytes(), len(self.effects), (*also,))
-        u, rows, kalman = self.errors(y, X), X, self._filter
-        if self.begins:
-            u, rows = u[self.begins :], X[self.begins :]
-        columns = self._columns(places, self.begins, rows)
+        columns = self._columns(places, self.begins, X[self.begins :])
+        u, kalman = self.errors(y, X)[self.begins :], self._filter
         companions, after = np.zeros((len(places), kalman.size + 1)), None
         if len(places):
             _, variances, after = kalman.run(kalman.start(), u, companions, columns)
@@ -360,8 +356,6 @@ class LinearModel:
         return y if self.boxcox is None else self.boxcox.forward(y)
 
     def _columns(self, places: IntArray, position: int, X: FloatArray) -> FloatArray:
-        if len(places) == 1 and places.item() <= DRIFT:  # which is made afresh, so needs no copy
-            return self.terms.column(places.item(), X, position)[:, None]
         columns = np.empty((len(X), len(places)))
         for j, place in enumerate(places.tolist()):
             columns[:, j] = self.terms.column(place, X, position)
@@ -369,7 +363,6 @@ class LinearModel:
 
 
 _FIELDS = tuple(field.name for field in fields(LinearModel))
-_CACHES = ("_filter", "_resumed")
 _field_values = operator.attrgetter(*_FIELDS)
 
 

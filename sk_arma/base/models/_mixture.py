@@ -159,7 +159,7 @@ class Mixture:
         return prediction, MixtureState(tuple(after), has_floor)
 
     def resume(self, y: FloatArray, X: FloatArray) -> MixtureState:
-        active = set(self.active(y))
+        active = self.active(y)
         states = (m.resume(y, X) if i in active else None for i, m in enumerate(self.members))
         return MixtureState(tuple(states), bool(self.nonnegative) and self._keeps_floor(y))
 

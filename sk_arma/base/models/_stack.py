@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from ..._data import BoxCox
 from ..._native import _mixture
 from ..._utils import FloatArray
-from ._gaussian import GaussianPrediction, half_width, student_deviations
+from ._gaussian import GaussianPrediction, half_width, log_peak, student_deviations
 
 
 class Stack:
@@ -24,7 +22,7 @@ class Stack:
         self.spreads = np.array([part.spread for part in parts])
         self._dfs = [part.df for part in parts]
         origins = [math.nan if part.boxcox is None else part.boxcox.origin for part in parts]
-        self._shapes = np.array([self._dfs, list(map(_log_peak, self._dfs)), origins]).T
+        self._shapes = np.array([self._dfs, list(map(log_peak, self._dfs)), origins]).T
         self.is_scaled = ~np.isnan(self._shapes[:, 2:])
         power = next((part.boxcox.power for part in parts if part.boxcox is not None), None)
         self._scale = None if power is None else BoxCox(power, self._shapes[:, 2:])  # type: ignore[arg-type]
@@ -56,11 +54,3 @@ class Stack:
         if self._scale is None:
             return values
         return np.where(self.is_scaled, self._scale.inverse(values), values)
-
-
-@lru_cache(maxsize=1024)
-def _log_peak(df: float) -> float:
-    """Return the logarithm of Student's density at 0."""
-    if df == math.inf:
-        return -0.5 * math.log(2 * math.pi)
-    return -float(special.betaln(0.5, df / 2)) - 0.5 * math.log(df)

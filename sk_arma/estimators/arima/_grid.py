@@ -40,7 +40,7 @@ def fit_grid(
         if count < needed:
             fits[order] = Rejection(Cause.TOO_SHORT, (needed, count))
         else:
-            wanted[order] = n_starts if has_ma or not n_starts else 1  # an AR has one peak
+            wanted[order] = n_starts if has_ma else min(n_starts, 1)  # an AR has one peak
     if n_jobs is not None and effective_n_jobs(n_jobs) > 1:
         _fit_in_threads(likelihood, wanted, fits, n_jobs)
     elif wanted:

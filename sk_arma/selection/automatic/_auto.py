@@ -236,7 +236,7 @@ def _list_candidates(choice: _Choice, scale: BoxCox | None) -> list[tuple[Any, .
     jacobian = 0.0 if scale is None else scale.log_jacobian(choice.cleaning.data.y, z)
     rows = [
         (
-            *search.description(entry),
+            *describe(search.specification(entry)),
             entry.fit.loglik + jacobian if entry.fit else math.nan,
             entry.statistic - 2 * jacobian,
             _wording(entry.rejection),

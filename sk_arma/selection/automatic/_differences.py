@@ -45,7 +45,7 @@ def search_differences(
     if not d + seasonal_d and _is_line(data, levels):
         d = 1
     search = Search(data, d, (seasonal_d,), settings).run()
-    if d and not search.is_degenerate and _may_be_stationary(np.diff(z) if d == 2 else z):
+    if d and not search.is_degenerate and _may_be_stationary(np.diff(z, d - 1)):
         fewer = Search(data, d - 1, (seasonal_d,), settings, level_only=True)
         fewer.add_small()
         p, q, P, Q = search.best.orders
@@ -72,10 +72,6 @@ def _is_line(data: Training, levels: Regression) -> bool:
 
 def _persistence(z: FloatArray) -> float:
     """Return the autocorrelation at lag 1, or 0 if there is none."""
-    total = z.sum()
-    if not math.isnan(total) and len(z) > 1:  # no value is missing
-        z = z - total / len(z)
-        return float(z[1:].dot(z[:-1]) / (z.dot(z) or 1.0))
     seen = ~np.isnan(z)
     count, pairs = np.count_nonzero(seen), np.count_nonzero(seen[1:] & seen[:-1])
     if not pairs:

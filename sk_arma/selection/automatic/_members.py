@@ -88,7 +88,7 @@ def with_sampling_error(member: Member, data: Training, *, may_drift: bool = Tru
     """Allow for the estimates, for the choices, and for a drift that was left out."""
     model, differences = member.model, member.spec.d + sum(member.spec.seasonal_ds)
     also = [DRIFT] if may_drift and differences == 1 else []
-    if 0 < len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
+    if len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
         owned = enumerate(model.terms.owned, model.terms.of_owned.start)
         also += [place for place, term in owned if isinstance(term, Wave)]
     model = model.with_sampling_error(data.y, data.X, also, _CHOICES)
@@ -118,8 +118,7 @@ def _gain_of(other: _Side, own: _Side) -> float | None:
     jacobian = other.scale.log_jacobian(
         other.cleaning.typical, scaled.likelihoods[False].regression.z
     )
-    gain = plain.best.statistic - (scaled.best.statistic - 2 * jacobian)
-    return gain if math.isfinite(gain) else float(np.nan_to_num(gain))
+    return float(np.nan_to_num(plain.best.statistic - (scaled.best.statistic - 2 * jacobian)))
 
 
 def _share_for(gain: float) -> float:

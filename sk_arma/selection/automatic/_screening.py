@@ -42,9 +42,8 @@ class Screen:
         guess = replace(
             rough, loglik=rough.loglik + self._offset, variance=rough.variance * self._ratio
         )
-        behind = 0.0 if self._lead is None else self._behind(guess, self._lead)
-        if self._lead is not None and behind > 0:
-            if behind > _LEADING:
+        if self._lead is not None and self._behind(guess, self._lead) > 0:
+            if self._behind(guess, self._lead) > _LEADING:
                 return guess
             guess = self._exact.evaluate(rough) or guess
             if self._behind(guess, self._lead) > _REFIT_GAIN:

@@ -42,7 +42,6 @@ _BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mos
 # The orders of longer seasons stay, since each of their fits is costly.
 _MOVES = [move for move in itertools.product((-1, 0, 1), repeat=4) if sum(map(abs, move)) == 1]
 _MOVES += [(1, 1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (0, 0, 1, -1), (0, 0, -1, 1)]
-_FIRST = ((1, 0, 0, 0), (2, 0, 0, 0))
 _SMALL = tuple((p, q, P, Q) for p, q in ((0, 0), (1, 0), (0, 1)) for P in (0, 1) for Q in (0, 1))
 
 
@@ -136,26 +135,25 @@ class Search:
         )
         first = next(iter(self.likelihoods.values())).regression
         self._is_one_jump = largest_known(first.z) ** 2 > _ONE_JUMP * first.count
-        self._count, self._is_noiseless = first.count, False
-        # Whether the differences and terms explain the series with no ARMA part.
-        self.is_degenerate = any(each.is_degenerate for each in regressions.values())
+        self._is_noiseless = False
         self._entries: list[Entry] = []
         self._ranked: list[Entry] | None = None
         self.add([(0,) * len(settings.highest)])
 
     @property
+    def is_degenerate(self) -> bool:
+        """Whether the differences and terms explain the series with no ARMA part."""
+        return any(each.regression.is_degenerate for each in self.likelihoods.values())
+
+    @property
     def best(self) -> Entry:
-        if self._ranked is None:  # the least criterion is mostly accepted, which spares a sort
-            least = min(self._entries, key=_STATISTIC)
-            if not least.rejection:
-                return least
         return self.entries()[0]
 
     def run(self) -> "Search":
         """Settle the season on small models, try a grid of plain orders, then walk downhill."""
         if self.is_degenerate:
             return self
-        self.add(_FIRST)
+        self.add([(1, 0, 0, 0), (2, 0, 0, 0)])
         self.add_small()
         season, size = self.best.orders[2:], self._grid_size()
         self.add(_triangle(size, season))
@@ -191,8 +189,7 @@ class Search:
         if not self._has_seasons:
             barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
         for drift, likelihood in self.likelihoods.items():
-            known, screen = self._fits[drift], self._screens.get(drift)
-            known |= barred
+            known, screen = self._fits[drift] | barred, self._screens.get(drift)
             ranking = likelihood if screen is None else screen.filled
             fits = fit_grid(ranking, new, self.settings.n_jobs, n_starts=1, known=known)
             self._fits[drift] = fits
@@ -228,14 +225,11 @@ class Search:
         """Return the model that a candidate stands for."""
         return _specify(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
 
-    def description(self, entry: Entry) -> tuple[Any, ...]:
-        """Return what `describe` makes of that."""
-        return _describe(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
-
     def _grid_size(self) -> int:
         if self.settings.period > LONG_PERIOD:
             return _SMALLEST_GRID
-        return next(size for least, size in _GRID_SIZES if self._count >= least)
+        count = min(each.regression.count for each in self.likelihoods.values())
+        return next(size for least, size in _GRID_SIZES if count >= least)
 
     def _screened(self, entries: list[Entry], screen: Screen) -> list[Entry]:
         """Turn candidates for the filled series into ones for the real series, the best first."""
@@ -262,7 +256,7 @@ class Search:
         elif self._season_is_regressed and any(orders[2:4]):
             cause = Cause.SEASON_REMOVED if _weakens_season(fit) else Cause.SEASON_TWICE
         elif orders[1]:  # only complex roots cancel at any frequency, and they need two terms
-            cause = irregularity(fit.ar if orders[0] > 1 and orders[1] > 1 else None, fit.ma)
+            cause = irregularity(fit.ar, fit.ma, cancelling=min(orders[:2]) > 1)
         return Entry(orders, drift, fit, statistic, cause and Rejection(cause))
 
 
@@ -286,11 +280,6 @@ def describe(spec: Specification) -> tuple[Any, ...]:
         *(seasons[0] if len(seasons) == 1 else zip(*seasons, strict=True)),
         spec.trend,
     )
-
-
-@lru_cache(maxsize=4096)
-def _describe(*model: Any) -> tuple[Any, ...]:
-    return describe(_specify(*model))
 
 
 def seasonal_order_of(description: tuple[Any, ...]) -> Any:

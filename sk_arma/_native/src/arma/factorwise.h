@@ -68,11 +68,7 @@ SK_INLINE void remove_plain_factors(int p, int q, const lanes *ar, const lanes *
     else plain_pass(p, MOST_PLAIN_TERMS, ar, ar + p, z, n, w, response);
 }
 
-SK_INLINE double squared_size(const lanes *x, int n) {
-    lanes sum = splat(0);
-    for (int t = 0; t < n; t++) sum += x[t] * x[t];
-    return lanes_sum(sum) / LANES;
-}
+SK_INLINE double squared_size(const lanes *x, int n) { return lanes_sum(column_product(x, x, 0, n)) / LANES; }
 
 /* Return the start of the cycle before which the regressors are negligible in all n values. */
 SK_INLINE int faded_before(const lanes *response, int q, int period, int n) {

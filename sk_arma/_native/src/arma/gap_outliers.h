@@ -98,15 +98,6 @@ SK_INLINE void whiten_together(const outliers *gaps, schur *f, lanes *u) {
     schur_finish(f);
 }
 
-SK_INLINE lanes column_product(const lanes *a, const lanes *b, ptrdiff_t begin, ptrdiff_t end) {
-    lanes sums[4] = {{0}}; /* independent, so that none waits for another */
-    ptrdiff_t t = begin;
-    for (; t + 4 <= end; t += 4)
-        for (int i = 0; i < 4; i++) sums[i] += a[t + i] * b[t + i];
-    for (; t < end; t++) sums[0] += a[t] * b[t];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 /* Take the whitened pulses out of u by least squares, and add the logarithm of the determinant of
  * their products to f->log_det. That is NaN if rounding has made them singular. */
 SK_INLINE void regress_on_pulses(const objective *o, schur *f, lanes *u, const column *pulses) {

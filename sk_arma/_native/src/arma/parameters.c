@@ -18,7 +18,7 @@
 #define MOST_OUTLIER_CELLS 500000
 /* Fewer regressors cost less in the finite differences. It must be at least LANES. */
 #define FEWEST_CONCENTRATED 12
-/* The form of factorwise.h holds the whole series, and loses its lead once that leaves the cache. */
+/* The form of factorwise.h holds the whole series in lanes, so this bounds its memory. */
 #define LONGEST_FACTORWISE 4096
 
 static int can_concentrate(const objective *o) {
