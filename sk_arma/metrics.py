@@ -23,21 +23,12 @@ from ._utils import (
     first_position,
     to_float,
 )
-from .base import reach_observed, unwrap
+from .base import predict_ahead, reach_observed, unwrap
 
 __all__ = ["interval_coverage", "interval_score", "make_forecast_scorer", "mase", "smape"]
 
-_METRICS = (
-    "mse",
-    "rmse",
-    "mae",
-    "mase",
-    "smape",
-    "mape",
-    "log_likelihood",
-    "pinball",
-    "interval_score",
-)
+_OF_MEDIANS = ("mae", "mase", "smape", "mape")
+_METRICS = ("mse", "rmse", *_OF_MEDIANS, "log_likelihood", "pinball", "interval_score")
 _DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
@@ -63,9 +54,10 @@ def make_forecast_scorer(
     metric : str
         Greater is better, so errors and losses are negated. These judge the point forecasts:
 
-        - ``"mse"``, ``"rmse"``, ``"mae"``, ``"mase"`` and ``"smape"``;
-        - ``"mape"``, the mean of ``|error / actual|``. As in scikit-learn it is a fraction, so
-          0.05 is 5%. An actual value of zero is an error.
+        - ``"mse"`` and ``"rmse"``, of the means;
+        - ``"mae"``, ``"mase"`` and ``"smape"``, of the medians;
+        - ``"mape"``, the mean of ``|error / actual|``, of the medians too. As in scikit-learn it
+          is a fraction, so 0.05 is 5%. An actual value of zero is an error.
 
         These judge the predictive distribution, in the data's units:
 
@@ -234,9 +226,10 @@ class _Scorer:
         if hasattr(forecaster, "_mean_score"):  # a panel
             return forecaster._mean_score(self, X, y)
         forecaster, X, y = reach_observed(forecaster, X, y)
-        ahead = forecaster._predict_ahead(X, y, self.horizon, self._probabilities())
-        actual, mean = (part.reshape(len(part), -1) for part in (ahead.actual, ahead.mean))
-        errors = np.abs(actual - mean)
+        ahead = predict_ahead(forecaster, X, y, self.horizon, self._probabilities())
+        point = ahead.quantiles if self.metric in _OF_MEDIANS else ahead.mean
+        actual, point = (part.reshape(len(part), -1) for part in (ahead.actual, point))
+        errors = np.abs(actual - point)
         if np.isnan(errors).all(axis=0).any():
             raise ValueError(
                 f"None of the {len(errors)} test rows holds an observed value that can be forecast "
@@ -251,7 +244,7 @@ class _Scorer:
             case "rmse":
                 return -float(np.sqrt(np.nanmean(errors**2, axis=0)).mean())
             case "smape":
-                return -_average(_percentage_errors(actual, mean))
+                return -_average(_percentage_errors(actual, point))
             case "mape":
                 return -_average(_relative_errors(actual, errors))
             case "pinball" | "interval_score":
@@ -264,6 +257,8 @@ class _Scorer:
 
     def _probabilities(self) -> tuple[float, ...]:
         """Return the probabilities of the quantiles that the metric needs."""
+        if self.metric in _OF_MEDIANS:
+            return (0.5,)
         if self.metric == "interval_score":
             return (1 - self.level) / 2, (1 + self.level) / 2
         return self.quantiles if self.metric == "pinball" else ()

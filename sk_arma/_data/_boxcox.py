@@ -9,6 +9,11 @@ from scipy import special
 from .._utils import MAX_MAGNITUDE, FloatArray, first_position, record
 from ._inputs import Training
 
+# An expectation of exp(s Z) comes mostly from Z near s. Beyond this spread, those are values
+# outside a 95% interval, of which no sample says anything.
+_WIDEST_MEANT = 2.0
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
+
 
 @record("box-cox")
 @dataclass(frozen=True)
@@ -55,13 +60,36 @@ class BoxCox:
         mapped = special.boxcox(y / self.origin, self.power) * self.origin**self.power
         return np.where(y < 0, -np.inf, mapped)
 
-    def inverse(self, w: FloatArray) -> FloatArray:
-        """Map back. Beyond the scale's range lie 0 for a positive power, and infinity otherwise."""
+    def inverse(self, w: FloatArray, knots: FloatArray | None = None) -> FloatArray:
+        """Map back. Beyond the scale's range lie 0 for a positive power, and infinity otherwise.
+
+        Above any `knots`, which are in the data's units, the map follows its tangent there.
+        """
+        if knots is not None:
+            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                beyond = w - self.forward_anywhere(knots)
+                tangent = knots + beyond * knots ** (1 - self.power)
+            return np.where(beyond > 0, tangent, self.inverse(w))
         w = w / self.origin**self.power
         with np.errstate(over="ignore", divide="ignore"):
             if self.power:
                 w = np.log1p(np.maximum(self.power * w, -1.0)) / self.power
             return self.origin * np.exp(w)
+
+    def expectation(self, centre: FloatArray, spread: FloatArray) -> FloatArray:
+        """Return the mean, in the data's units, of what is normal on this scale.
+
+        A negative power has no mean, and gets the lognormal one that matches it to second order.
+        However wide the spread, the result grows no faster than a quantile does.
+        """
+        if self.power > 0:
+            nodes = (self.inverse(centre + node * spread) for node in _NODES.tolist())
+            mean = sum(map(np.multiply, _WEIGHTS / _WEIGHTS.sum(), nodes))
+            return np.where(spread > 0, mean, self.inverse(centre))
+        median = self.inverse(centre)
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            relative = spread / median**self.power * math.sqrt(1 - self.power)
+            return median * np.exp(relative * np.minimum(relative, _WIDEST_MEANT) / 2)
 
     def log_slope(self, y: FloatArray) -> FloatArray:
         """Return the logarithm of the map's derivative, which a density of `y` includes.

@@ -9,3 +9,14 @@ def spreads(
     loadings: FloatArray | None = ...,
 ) -> FloatArray: ...
 def steps_ahead(values: FloatArray, since: int) -> IntArray: ...
+def follow_noise(
+    errors: FloatArray,
+    variances: FloatArray,
+    sigma: float,
+    state: FloatArray,
+    rates: FloatArray,
+    prior: FloatArray,
+    switch: float,
+    calmest: float,
+    largest: float,
+) -> FloatArray: ...

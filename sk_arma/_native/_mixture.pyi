@@ -5,6 +5,7 @@ def quantiles(
     spreads: FloatArray,
     weights: FloatArray,
     own: FloatArray,
+    knots: FloatArray,
     shapes: FloatArray,
     power: float,
     deviation: float,

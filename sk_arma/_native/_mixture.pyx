@@ -16,7 +16,7 @@ cdef extern from "mixture/mixture.h" nogil:
 
     ctypedef struct sk_member:
         sk_student shape
-        double origin, centre, spread, weight, own
+        double origin, knot, centre, spread, weight, own
 
     double sk_mixture_quantile(const sk_member *, int, double, double, int)
 
@@ -29,7 +29,8 @@ cdef int check_alike(const double[:, :] one, const double[:, :] other) except -1
 
 def quantiles(const double[:, :] centres not None, const double[:, :] spreads not None,
               const double[:, :] weights not None, const double[:, :] own not None,
-              const double[:, :] shapes not None, double power, double deviation):
+              const double[:, :] knots not None, const double[:, :] shapes not None, double power,
+              double deviation):
     """Return the quantile of each step that a normal variable has at `deviation`.
 
     `own` holds those of the members. A row of `shapes` is a member's degrees of freedom, the
@@ -39,6 +40,7 @@ def quantiles(const double[:, :] centres not None, const double[:, :] spreads no
     check_alike(centres, spreads)
     check_alike(centres, weights)
     check_alike(centres, own)
+    check_alike(centres, knots)
     if shapes.shape[0] != count or shapes.shape[1] != 3:
         raise ValueError("shapes must have three values for each member.")
     result = np.empty(centres.shape[1])
@@ -55,6 +57,7 @@ def quantiles(const double[:, :] centres not None, const double[:, :] spreads no
             for i in range(count):
                 members[i].centre, members[i].spread = centres[i, step], spreads[i, step]
                 members[i].weight, members[i].own = weights[i, step], own[i, step]
+                members[i].knot = knots[i, step]
             out[step] = sk_mixture_quantile(members, count, power, tail, 1 if deviation < 0 else -1)
             PyErr_CheckSignals()
     finally:

@@ -94,11 +94,16 @@ def check_levels(level: Any) -> float | tuple[float, ...]:
     """Return a number as a float, and a sequence as a tuple of levels whose labels differ."""
     if type(level) is float or not is_sequence(level):
         return check_probability(level, "level")
-    levels = check_probabilities(level, "level")
-    for label, count in Counter(map(as_percent, levels)).items():
+    return check_labelled(level, "level")
+
+
+def check_labelled(values: Any, name: str) -> tuple[float, ...]:
+    """Return probabilities that will name columns, so that no two may have the same label."""
+    probabilities = check_probabilities(values, name)
+    for label, count in Counter(map(as_percent, probabilities)).items():
         if count > 1:
-            raise ValueError(f"level holds {label}% more than once. Give each level once.")
-    return levels
+            raise ValueError(f"{name} holds {label}% more than once. Give each only once.")
+    return probabilities
 
 
 def as_percent(level: float) -> str:

@@ -71,6 +71,22 @@ def _from_3(state: State, classes: set[str]) -> State:
     return state
 
 
+def _from_4(state: State, classes: set[str]) -> State:
+    if "AutoARIMA" in classes:  # a saved model had no floor, and its clone has none
+        state |= {"nonnegative": False, "_nonnegative": False}
+    if "Forecast" in classes:  # on a Box-Cox scale too, the mean was the median
+        state |= {"median": state["mean"], "quantiles": None, "probabilities": ()}
+    return _rewrite(state, "mixture", _with_floor_outside)
+
+
+def _with_floor_outside(mixture: State) -> State:
+    """Up to version 4 a mixture held its own floor."""
+    mixture.pop("is_robust", None)
+    nonnegative = mixture.pop("nonnegative", False)
+    floored = {TAG: "floored", "free": mixture, "is_firm": nonnegative is True}
+    return floored if nonnegative else mixture
+
+
 def _with_seasons_and_terms(model: State) -> State:
     """Version 1 had fields for one season, and for the mean, the drift and the regressors."""
     period, ar, ma = (model.pop(name) for name in ("period", "seasonal_ar", "seasonal_ma"))
@@ -92,4 +108,4 @@ def _rewrite(value: Any, tag: str, change: Callable[[State], State]) -> Any:
     return change(fields) if fields.get(TAG) == tag else fields
 
 
-_STEPS = (_from_1, _from_2, _from_3)
+_STEPS = (_from_1, _from_2, _from_3, _from_4)

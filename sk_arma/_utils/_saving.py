@@ -16,7 +16,7 @@ import pandas as pd
 
 from ._migrations import TAG, migrate
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 _CLASSES: dict[str, type] = {}
 _TAGS: dict[type, str] = {}

@@ -14,14 +14,14 @@ from ._composite import (
 )
 from ._delegating import Delegating, Forwarding
 from ._fitted import Fitted
-from ._forecast import Forecast, column_names
-from ._forecaster import Ahead, BaseForecaster
+from ._forecast import Forecast, Request
+from ._forecaster import BaseForecaster
 from ._in_sample import EventRow, InSample, events_table
+from ._rolling import predict_ahead
 from ._univariate import UnivariateForecaster
 from ._with_inference import Inference
 
 __all__ = [
-    "Ahead",
     "BacktestTable",
     "BaseForecaster",
     "Chain",
@@ -32,14 +32,15 @@ __all__ = [
     "Forwarding",
     "InSample",
     "Inference",
+    "Request",
     "UnivariateForecaster",
     "clone_apart",
-    "column_names",
     "events_table",
     "frozen_parts",
     "is_frozen_forecaster",
     "last_part",
     "parts",
+    "predict_ahead",
     "reach_forecaster",
     "reach_observed",
     "unwrap",

@@ -1,13 +1,14 @@
 """A model together with the data that it has seen, and where new rows fall among those."""
 
 import dataclasses
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._data import Rows, Training, lay_out
-from .._time import NOWHERE, Dates, blank_rows, gather, sorting_order
+from .._time import NOWHERE, Dates, TimeAxis, blank_rows, gather, sorting_order
 from .._utils import MAX_HORIZON, FloatArray, IntArray, one_core, record, warn
 from ..exceptions import TimeIndexWarning
 from .models import Model, Prediction, warn_refuted
@@ -37,6 +38,7 @@ class Fitted:
         self.length = len(data.y)
         self._pieces = [(data.y, data.X)]
         self._state: Any = None
+        self._views: dict[Hashable, Fitted] = {}
         self.cache: dict[str, Any] = {}
 
     def saved_fields(self) -> dict[str, Any]:
@@ -67,6 +69,13 @@ class Fitted:
             data = self.data
             self.cache["in sample"] = self._filter(self.model.start(), data.y, data.X)[0]
         return self.cache["in sample"]
+
+    def view(self, key: Hashable, make: Callable[[], Model]) -> "Fitted":
+        """Return the same data under a model that derives from this one. It follows `extend`."""
+        if key not in self._views:
+            with one_core(self.data.y.size + self.data.X.size):
+                self._views[key] = Fitted(make(), self.data)
+        return self._views[key]
 
     def index(self, start: int, count: int, *, shared: bool = False) -> pd.Index:
         """Return the dates, or else the positions, of consecutive steps."""
@@ -158,8 +167,11 @@ class Fitted:
             asked[span.rows[is_placed]] = rows.X[is_placed]
         return self.predict(span, asked), span
 
-    def extend(self, rows: Rows) -> None:
-        """Take in rows that follow the training span, at a cost that depends on them alone."""
+    def extend(self, rows: Rows) -> Training | None:
+        """Take in rows that follow the training span, at a cost that depends on them alone.
+
+        If they refute the model, change nothing and return all the data, which need another.
+        """
         positions = self.place(rows)
         axis = self.layout.axis
         if rows.time is not None and axis is not None:
@@ -172,8 +184,16 @@ class Fitted:
             axis = axis.extended(rows.time, self.length)
         y, X = lay_out(rows.y, rows.X, self._offsets(positions))
         prediction, state = self._filter(self.state, y, X)
-        if prediction.is_refuted_by(y):
-            warn_refuted(y - prediction.mean, self.layout.y)
+        if prediction.is_refuted_by(y) and warn_refuted(y - prediction.mean, self.layout.y):
+            y, X = np.concatenate((self.data.y, y)), np.concatenate((self.data.X, X))
+            return dataclasses.replace(self.layout, y=y, X=X, axis=axis)
+        self._append(y, X, axis, state)
+        return None
+
+    def _append(self, y: FloatArray, X: FloatArray, axis: TimeAxis | None, state: Any) -> None:
+        for view in self._views.values():
+            after = None if view._state is None else view._filter(view._state, y, X)[1]
+            view._append(y, X, axis, after)
         self._state = state
         self.layout = dataclasses.replace(self.layout, axis=axis)
         self._pieces.append((y, X))

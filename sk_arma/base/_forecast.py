@@ -1,19 +1,43 @@
-"""The result of `forecast`."""
+"""What is asked of `forecast`, and its result."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .._utils import FloatArray, Saved, as_percent
+from .._utils import FloatArray, Saved, as_percent, check_flag, check_labelled, check_levels
+
+Levels = float | tuple[float, ...]
 
 
-def column_names(level: float | tuple[float, ...]) -> tuple[str, ...]:
-    """Return the names of a forecast's columns, in every table that holds one."""
-    if not isinstance(level, tuple):
-        return ("mean", "std", "lower", "upper")
-    ends = (f"{end}_{as_percent(one)}" for one in level for end in ("lower", "upper"))
-    return ("mean", "std", *ends)
+class Request(NamedTuple):
+    """The checked keywords of `forecast`, wherever it is called from."""
+
+    level: Levels = 0.95
+    quantiles: tuple[float, ...] = ()
+    parameter_uncertainty: bool = True
+
+    @classmethod
+    def checked(cls, level: Any, quantiles: Any, parameter_uncertainty: Any) -> "Request":
+        return cls(
+            check_levels(level),
+            () if quantiles is None else check_labelled(quantiles, "quantiles"),
+            check_flag(parameter_uncertainty, "parameter_uncertainty"),
+        )
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those that differ from the defaults, which a user's own `forecast` may not take."""
+        changed = {k: v for k, v in self._asdict().items() if v != self._field_defaults[k]}
+        return {"level": self.level} | changed
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        """The names of a forecast's columns, in every table that holds one."""
+        ends: tuple[str, ...] = ("lower", "upper")
+        if isinstance(self.level, tuple):
+            ends = tuple(f"{end}_{as_percent(one)}" for one in self.level for end in ends)
+        return ("mean", "std", *ends, "median", *(f"q_{as_percent(p)}" for p in self.quantiles))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,10 +46,18 @@ class Forecast(Saved):
 
     Attributes
     ----------
-    mean, std, lower, upper : ndarray of shape (steps,) or (steps, n_series)
-        On a Box-Cox scale the quantiles are mapped
-        back, so `mean` holds the medians and `std` half the central 68% interval. Given a
-        list of levels, `lower` and `upper` have a further, last axis with an entry for each.
+    mean : ndarray of shape (steps,) or (steps, n_series)
+        The expected values, which can be added up over steps and series.
+    median : ndarray
+        The values that are as likely to be too high as too low. They have the least absolute
+        error, and lie below the means on a logarithmic scale.
+    std, lower, upper : ndarray
+        On a Box-Cox scale, `std` is half the central 68% interval. Given a list of levels,
+        `lower` and `upper` have a further, last axis with an entry for each.
+    quantiles : ndarray or None
+        Shaped like `mean`, with a last axis for the `probabilities`, if any were asked for.
+    probabilities : tuple of float
+        Those of the `quantiles`, in the order given.
     index : pandas.Index
         The dates, or without them the positions that follow the training rows.
     level : float or tuple of float
@@ -41,19 +73,28 @@ class Forecast(Saved):
     lower: FloatArray
     upper: FloatArray
     index: pd.Index
-    level: float | tuple[float, ...]
+    level: Levels
     covariance: FloatArray | None = None
     columns: tuple[Any, ...] | None = None
+    _: KW_ONLY
+    median: FloatArray = None  # type: ignore[assignment]
+    quantiles: FloatArray | None = None
+    probabilities: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.median is None:  # as of a symmetric distribution
+            object.__setattr__(self, "median", self.mean)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the columns ``mean``, ``std``, ``lower`` and ``upper``, by date.
+        """Return the columns ``mean``, ``std``, ``lower``, ``upper`` and ``median``, by date.
 
         A list of levels gives a pair for each, named by its percentage: ``lower_80``,
-        ``upper_80``, ``lower_97.5`` and so on.
+        ``upper_80``, ``lower_97.5`` and so on. Any quantiles come last, as ``q_10`` and the like.
 
         With several series each has one column a series, so ``frame["mean"]`` is a frame.
         """
-        parts = dict(zip(column_names(self.level), self._column_values(), strict=True))
+        names = Request(self.level, self.probabilities).column_names
+        parts = dict(zip(names, self._column_values(), strict=True))
         if self.mean.ndim == 1:
             return pd.DataFrame(parts, index=self.index)
         columns = None if self.columns is None else pd.Index(self.columns, tupleize_cols=False)
@@ -61,11 +102,14 @@ class Forecast(Saved):
         return pd.concat(frames, axis=1)
 
     def _column_values(self) -> list[FloatArray]:
-        """Return an array shaped like `mean` for each of `column_names`."""
-        if not isinstance(self.level, tuple):
-            return [self.mean, self.std, self.lower, self.upper]
-        ends = (end[..., k] for k in range(len(self.level)) for end in (self.lower, self.upper))
-        return [self.mean, self.std, *ends]
+        """Return an array shaped like `mean` for each of the columns."""
+        ends = [self.lower, self.upper]
+        if isinstance(self.level, tuple):
+            ends = [end[..., k] for k in range(len(self.level)) for end in ends]
+        values = [self.mean, self.std, *ends, self.median]
+        if self.quantiles is not None:
+            values += [self.quantiles[..., k] for k in range(len(self.probabilities))]
+        return values
 
     def __len__(self) -> int:
         return len(self.mean)

@@ -1,7 +1,7 @@
 """The verbs that every forecaster and selector shares."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
@@ -29,7 +29,6 @@ from .._utils import (
     check_cells,
     check_flag,
     check_int,
-    check_levels,
     check_probabilities,
     check_seed,
     one_core,
@@ -37,29 +36,14 @@ from .._utils import (
 )
 from ..exceptions import ARMAWarning
 from ._fitted import Fitted, Span
-from ._forecast import Forecast
+from ._forecast import Forecast, Levels, Request
 from ._scoring import one_step_r2
-from .models import Model, Prediction
-
-
-class Ahead(NamedTuple):
-    """Rolling forecasts in the caller's row order; NaN where a row has no origin."""
-
-    actual: FloatArray
-    mean: FloatArray
-    std: FloatArray
-    log_density: FloatArray
-    quantiles: FloatArray  # shaped like `mean`, with a last axis for the probabilities asked for
+from .models import Model, Prediction, quantiles_of
 
 
 def is_fitted_attribute(name: str) -> bool:
     """Tell whether scikit-learn would take `name` for a result of `fit`."""
     return name.endswith("_") and not name.startswith("_")
-
-
-def _quantiles(prediction: Prediction, probabilities: tuple[float, ...]) -> FloatArray:
-    """Return each row's quantiles along a last axis."""
-    return np.stack([prediction.quantile(p) for p in probabilities], axis=-1)
 
 
 class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
@@ -89,9 +73,9 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             return self._fit_training(data)
 
     def predict(
-        self, X: Data, return_std: bool = False
+        self, X: Data, return_std: bool = False, *, parameter_uncertainty: bool = True
     ) -> FloatArray | tuple[FloatArray, FloatArray]:
-        """Forecast one value for each row of `X`.
+        """Forecast the expected value for each row of `X`.
 
         Parameters
         ----------
@@ -101,6 +85,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             predictions. Undated rows are the next steps.
         return_std : bool, default=False
             Whether to return the standard errors too.
+        parameter_uncertainty : bool, default=True
+            As in `forecast`.
 
         Returns
         -------
@@ -109,11 +95,14 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             Only with `return_std`.
         """
         check_flag(return_std, "return_std")
-        prediction, span = self._predict(*self._future(X))
+        fitted = self._predictor(parameter_uncertainty, needs_spread=return_std)
+        prediction, span = fitted.forecast(*self._future(X))
         mean = self._finite(prediction.mean, span)
         return (mean, self._finite(prediction.std, span)) if return_std else mean
 
-    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+    def predict_quantiles(
+        self, X: Data, quantiles: float | Sequence[float], *, parameter_uncertainty: bool = True
+    ) -> FloatArray:
         """Forecast quantiles of the predictive distribution for each row of `X`.
 
         Parameters
@@ -122,6 +111,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             A number of steps, or rows as in `predict`.
         quantiles : float or sequence of float
             Probabilities strictly between 0 and 1, such as ``[0.1, 0.5, 0.9]``.
+        parameter_uncertainty : bool, default=True
+            As in `forecast`.
 
         Returns
         -------
@@ -130,11 +121,10 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             for which `predict` gives NaN is NaN here too, with a warning.
         """
         probabilities = check_probabilities(quantiles, "quantiles")
-        prediction, span = self._predict(*self._future(X))
-        check_cells(span.y.size * len(probabilities), "Ask for fewer steps or quantiles.")
+        prediction, span = self._predictor(parameter_uncertainty).forecast(*self._future(X))
         self._finite(prediction.mean, span)
         self._finite(prediction.std, span)
-        values = self._pick(_quantiles(prediction, probabilities), span)
+        values = self._quantiles(prediction, span, probabilities)
         if np.isnan(values).any():
             warn(
                 f"Row {np.argwhere(np.isnan(values))[0, 0]} of X has no prediction, so its "
@@ -150,7 +140,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         X: Data = None,
         *,
         level: float | Sequence[float] = 0.95,
-        parameter_uncertainty: bool = False,
+        quantiles: float | Sequence[float] | None = None,
+        parameter_uncertainty: bool = True,
     ) -> Forecast:
         """Forecast with standard errors and intervals.
 
@@ -164,18 +155,18 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         level : float or sequence of float, default=0.95
             The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
             ``lower`` and ``upper`` a last axis with an entry for each level, in that order.
-        parameter_uncertainty : bool, default=False
-            Whether the standard errors and intervals of one series allow for the error in the
-            estimates, which matters on a short series and far ahead. `AveragedARIMA` always does.
+        quantiles : float or sequence of float, optional
+            Probabilities, such as ``[0.1, 0.9]``, whose quantiles the result is to hold too.
+        parameter_uncertainty : bool, default=True
+            Whether the spread allows for the error in the estimates, and for noise that has
+            lately grown or shrunk. False takes the fitted model as the truth, as R and statsmodels
+            do. `AveragedARIMA` always allows for both.
 
         Returns
         -------
         Forecast
         """
-        level = check_levels(level)
-        is_uncertain = check_flag(parameter_uncertainty, "parameter_uncertainty")
-        fitted = self._uncertain_fit() if is_uncertain else self._fitted
-        return self._forecast(fitted, steps, X, level)
+        return self._forecast(steps, X, Request.checked(level, quantiles, parameter_uncertainty))
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> FloatArray:
         """Predict each value from all those before it, with the parameters fixed.
@@ -188,8 +179,9 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         ndarray
             One prediction a row; NaN for the first training rows of a differenced model.
         """
-        span = self._observed(X, y, needs_every_row=True)
-        return self._finite(self._fitted.predict(span).mean, span)
+        fitted = self._predictor(needs_spread=False)
+        span = self._observed(fitted, X, y, needs_every_row=True)
+        return self._finite(fitted.predict(span).mean, span)
 
     def score(self, X: Data = None, y: Data = None, sample_weight: Data = None) -> float:
         """Return the R² of the one-step predictions, leaving missing values out.
@@ -202,15 +194,17 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         float
             For several series, the mean of their R².
         """
-        span = self._observed(X, y, needs_every_row=False)
-        predicted = self._fitted.predict(span).mean
+        fitted = self._predictor(needs_spread=False)
+        span = self._observed(fitted, X, y, needs_every_row=False)
+        predicted = fitted.predict(span).mean
         return one_step_r2(span.pick(span.y), span.pick(predicted), sample_weight)
 
     def update(self, X: Data = None, y: Data = None) -> Self:
         """Take in new observations and keep the parameters, as ``update(y)`` or ``update(X, y)``.
 
-        The training span grows, and the cost depends on the new rows only. If the model was
-        fitted without noise and the new values contradict it, a `DegenerateSeriesWarning` says so.
+        The training span grows, and the cost depends on the new rows only. A model that was fitted
+        without noise, and that the new values contradict, is fitted again to all the values. A
+        `DegenerateSeriesWarning` then says so.
 
         Returns
         -------
@@ -218,8 +212,11 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """
         fitted = self._fitted
         rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=False, is_new=True)
-        fitted.extend(rows)
-        return self
+        refuting = fitted.extend(rows)
+        if refuting is None:
+            return self
+        with ONE_BLAS_THREAD:
+            return self._fit_training(refuting)
 
     def sample(
         self,
@@ -229,6 +226,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         n_paths: int = 1,
         bootstrap: bool = False,
         random_state: Seed = None,
+        parameter_uncertainty: bool = True,
     ) -> FloatArray:
         """Draw future paths.
 
@@ -240,22 +238,24 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         bootstrap : bool, default=False
             Whether to resample the residuals instead of drawing Gaussian noise.
         random_state : int, Generator or RandomState, optional
+        parameter_uncertainty : bool, default=True
+            As in `forecast`.
 
         Returns
         -------
         ndarray of shape (n_paths, steps) or (n_paths, steps, n_series)
         """
-        fitted, rng = self._fitted, check_seed(random_state)
+        fitted, rng = self._predictor(parameter_uncertainty), check_seed(random_state)
         history = fitted.data if check_flag(bootstrap, "bootstrap") else None
         rows, positions = self._future(X, steps)
         if positions is not None and ((positions >= 0) & (positions < fitted.length)).any():
             raise ValueError(
                 "X has dates inside the training span. Pass only later ones to sample."
             )
-        prediction, span = self._predict(rows, positions)
+        prediction, span = fitted.forecast(rows, positions)
         check_int(n_paths, "n_paths", low=1, high=MAX_CELLS // span.y.size)
         self._finite(prediction.std, span)
-        paths = self._model.simulate(span.state, span.X, n_paths, rng, history)
+        paths = fitted.model.simulate(span.state, span.X, n_paths, rng, history)
         paths = span.pick(paths.swapaxes(0, 1)).swapaxes(0, 1)
         return paths[..., 0] if fitted.layout.flat else paths
 
@@ -326,13 +326,16 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _history(self) -> Training:
         return self._fitted.data
 
+    def _predictor(self, parameter_uncertainty: Any = True, *, needs_spread: bool = True) -> Fitted:
+        """Return the fit that answers the verbs. Only on a Box-Cox scale do means need a spread."""
+        is_uncertain = check_flag(parameter_uncertainty, "parameter_uncertainty")
+        if is_uncertain and (needs_spread or getattr(self._model, "boxcox", None)):
+            return self._uncertain_fit()
+        return self._fitted
+
     def _uncertain_fit(self) -> Fitted:
         """Return the fit whose predictions allow for the error in its estimates."""
-        self._fitted  # noqa: B018 (raises if not fitted)
-        raise ValueError(
-            f"parameter_uncertainty is for models of one series, and {self._name} models several. "
-            "Leave it False; backtest shows how well the intervals cover."
-        )
+        raise NotImplementedError
 
     def _likelihood(self) -> tuple[float, int]:
         """Return the log-likelihood and the number of rows in it."""
@@ -355,27 +358,26 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return facts
 
     def _forecast(
-        self,
-        fitted: Fitted,
-        steps: int | Data,
-        X: Data,
-        level: float | tuple[float, ...],
-        *,
-        shared: bool = False,
+        self, steps: int | Data, X: Data, request: Request, *, shared: bool = False
     ) -> Forecast:
-        """Forecast at checked levels. `shared` is as in `TimeAxis.index`."""
+        """`shared` is as in `TimeAxis.index`."""
+        fitted = self._predictor(request.parameter_uncertainty)
         rows, positions = self._future(X, steps)
         prediction, span = fitted.forecast(rows, positions)
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
-        lower, upper = self._interval(prediction, span, level)
-        index = rows.time
-        if index is None:
-            index = fitted.index(fitted.length, len(mean), shared=shared)
-        covariance = prediction.covariance
-        if covariance is None:
-            return Forecast(mean, std, lower, upper, index, level)
-        names = fitted.layout.y_names
-        return Forecast(mean, std, lower, upper, index, level, span.pick(covariance), names)
+        index, covariance, asked = rows.time, prediction.covariance, request.quantiles
+        return Forecast(
+            mean,
+            std,
+            *self._interval(prediction, span, request.level),
+            fitted.index(fitted.length, len(mean), shared=shared) if index is None else index,
+            request.level,
+            None if covariance is None else span.pick(covariance),
+            None if covariance is None else fitted.layout.y_names,
+            median=self._pick(prediction.median, span),
+            quantiles=self._quantiles(prediction, span, asked) if asked else None,
+            probabilities=asked,
+        )
 
     def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted
@@ -387,16 +389,18 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
             raise ValueError(f"steps is {steps}, but X has {len(rows.y)} rows. Give a row a step.")
         return rows, None if is_count(X) else fitted.place(rows)
 
-    def _observed(self, X: Data, y: Data, *, needs_every_row: bool) -> Span:
-        fitted = self._fitted
+    def _observed(self, fitted: Fitted, X: Data, y: Data, *, needs_every_row: bool) -> Span:
         rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=needs_every_row)
         return fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
 
-    def _predict(self, rows: Rows, positions: IntArray | None) -> tuple[Prediction, Span]:
-        return self._fitted.forecast(rows, positions)
+    def _quantiles(
+        self, prediction: Prediction, span: Span, probabilities: tuple[float, ...]
+    ) -> FloatArray:
+        check_cells(span.y.size * len(probabilities), "Ask for fewer steps or quantiles.")
+        return self._pick(quantiles_of(prediction, probabilities), span)
 
     def _interval(
-        self, prediction: Prediction, span: Span, level: float | tuple[float, ...]
+        self, prediction: Prediction, span: Span, level: Levels
     ) -> tuple[FloatArray, FloatArray]:
         """Return the ends of the caller's intervals, with a last axis for a tuple of levels."""
         if isinstance(level, tuple):
@@ -406,34 +410,6 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         else:
             lower, upper = prediction.interval(level)
         return self._pick(lower, span), self._pick(upper, span)
-
-    def _predict_ahead(
-        self, X: Data, y: Data, horizon: int, probabilities: tuple[float, ...] = ()
-    ) -> Ahead:
-        """Forecast each row from `horizon` steps before it, but never from inside the training
-        span when the rows follow it."""
-        span, model = self._observed(X, y, needs_every_row=False), self._model
-        check_cells(span.y.size * len(probabilities), "Use shorter folds or fewer quantiles.")
-        quantiles = np.full((*span.y.shape, len(probabilities)), np.nan)
-        if horizon == 1:
-            ahead = self._fitted.predict(span)
-            mean, std, density = ahead.mean, ahead.std, ahead.log_density(span.y)
-            if probabilities:
-                quantiles = _quantiles(ahead, probabilities)
-        else:
-            mean, std = np.full((2, *span.y.shape), np.nan)
-            density, state, origin = np.full(len(span.y), np.nan), span.state, 0
-            for row in np.sort(span.rows[span.rows >= horizon - 1]):
-                known, steps = slice(origin, row - horizon + 1), slice(row - horizon + 1, row + 1)
-                if known.stop > origin:
-                    state, origin = model.filter(state, span.y[known], span.X[known])[1], known.stop
-                ahead = model.filter(state, np.full_like(span.y[steps], np.nan), span.X[steps])[0]
-                mean[row], std[row] = ahead.mean[-1], ahead.std[-1]
-                density[row] = ahead.log_density(span.y[steps])[-1]
-                if probabilities:
-                    quantiles[row] = _quantiles(ahead, probabilities)[-1]
-        actual, mean, std = (self._pick(part, span) for part in (span.y, mean, std))
-        return Ahead(actual, mean, std, span.pick(density), self._pick(quantiles, span))
 
     def _pick(self, values: FloatArray, span: Span) -> FloatArray:
         return span.pick(values[:, 0] if self._fitted.layout.flat else values)

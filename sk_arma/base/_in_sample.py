@@ -10,7 +10,7 @@ from .._data import Training
 from .._utils import FloatArray, one_core
 from ._fitted import Fitted
 from ._forecaster import BaseForecaster
-from .models import LinearModel, Mixture
+from .models import Floored, LinearModel, Mixture
 
 # How an estimator stores an event: kind, first and last position, effect and statistic.
 EventRow = tuple[str, int, int, float, float]
@@ -33,11 +33,11 @@ class InSample(BaseForecaster):
             - ``filled``, with each gap replaced by its estimate from all the other values;
             - ``cleaned``, which is ``filled`` as it would have been without the events.
         """
-        fitted, data = self._fitted, self._history
+        fitted, data = self._predictor(needs_spread=False), self._history
         model, X = fitted.model, _regressors_at_gaps(data)
         with one_core(data.y.size + X.size):
             predicted = model.filter(model.start(), data.y, X)[0].mean
-            assert isinstance(model, LinearModel | Mixture)
+            assert isinstance(model, LinearModel | Mixture | Floored)
             filled, cleaned = model.smooth(data.y, X)
         columns = {"actual": data.y, "predicted": predicted, "residual": data.y - predicted}
         columns |= {"filled": filled, "cleaned": cleaned}

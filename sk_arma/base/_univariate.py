@@ -146,13 +146,13 @@ class UnivariateForecaster(Inference, InSample):
 
     def _uncertain_fit(self, also: tuple[int, ...] = (), n_choices: int = 0) -> Fitted:
         """The arguments are those of `LinearModel.with_sampling_error`, after a search."""
-        cache, key = self._fitted.cache, f"sampling error, also {also} and {n_choices}"
-        if key not in cache:
+
+        def uncertain() -> LinearModel:
             data, n = self._history, self._n_estimated
-            with one_core(data.y.size + data.X.size):
-                model = self._model.with_sampling_error(data.y[:n], data.X[:n], also, n_choices)
-            cache[key] = Fitted(model, data)
-        return cache[key]
+            y, X = (data.y, data.X) if n == len(data.y) else (data.y[:n], data.X[:n])
+            return self._model.with_sampling_error(y, X, also, n_choices)
+
+        return self._fitted.view((also, n_choices), uncertain)
 
     def _adopt(self, data: Training, model: Model) -> Self:
         self._n_estimated = len(data.y)

@@ -24,6 +24,8 @@ def forecast_spark(
     target_col: str | None = None,
     feature_cols: Sequence[str] | None = None,
     level: float | Sequence[float] = 0.95,
+    quantiles: float | Sequence[float] | None = None,
+    parameter_uncertainty: bool = True,
 ) -> Any:
     """Fit each series of a Spark frame on the workers, and return a Spark frame of forecasts.
 
@@ -49,7 +51,7 @@ def forecast_spark(
         By default the one column that is left.
     feature_cols : list of str, optional
         The regressors. By default they are all the other columns.
-    level : float or sequence of float, default=0.95
+    level, quantiles, parameter_uncertainty : optional
         As in `forecast_partition`.
 
     Returns
@@ -87,6 +89,8 @@ def forecast_spark(
         target_col=target_col,
         feature_cols=feature_cols,
         level=level,
+        quantiles=quantiles,
+        parameter_uncertainty=parameter_uncertainty,
     )
     # No rows are needed to check the arguments, and to learn the result's columns.
     _check_present(frame, ids)

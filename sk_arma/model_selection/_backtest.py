@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .._utils import Data
-from ..base import BaseForecaster, Chain, last_part
+from ..base import BaseForecaster, Chain, Request, last_part
 from ..panel import PanelForecaster
 from ._panel import replay_panel
 from ._plan import Plan
@@ -25,6 +25,8 @@ def backtest(
     window: int | None = None,
     refit: bool | int = True,
     level: float | Sequence[float] = 0.95,
+    quantiles: float | Sequence[float] | None = None,
+    parameter_uncertainty: bool = True,
     n_jobs: int | None = None,
     progress: bool = False,
     id_col: Hashable | list[Hashable] = None,
@@ -65,6 +67,10 @@ def backtest(
     level : float or sequence of float, default=0.95
         The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives the
         columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
+    quantiles : float or sequence of float, optional
+        Probabilities, such as ``[0.1, 0.9]``, which add the columns ``q_10`` and ``q_90``.
+    parameter_uncertainty : bool, default=True
+        As in the forecaster's own ``forecast``.
     n_jobs : int, optional
         The number of fits, or of a panel's series, to run at once on joblib. The result does not
         depend on it. A panel's own `n_jobs` is the default.
@@ -79,9 +85,9 @@ def backtest(
     DataFrame
         One row a forecast. ``origin`` is the last date or position known, ``time`` the one
         forecast, and ``horizon`` the steps between them. With several series, ``series`` names
-        one. Then come ``actual``, ``mean``, ``std``, ``lower``, ``upper``, and ``error``, which
-        is ``actual - mean``. An absent date has no row. The id columns of a long frame come first.
-        An ordinary regressor gives no ``std`` and no interval.
+        one. Then come ``actual``, ``mean``, ``std``, ``lower``, ``upper``, ``median``, any
+        quantiles, and ``error``, which is ``actual - mean``. An absent date has no row. The id
+        columns of a long frame come first. An ordinary regressor gives only the ``mean``.
 
         ``attrs["level"]`` holds the level. If series of a panel fail, they have no rows, a
         warning says so, and ``attrs["failures"]`` has each one's reason under its id as text.
@@ -100,9 +106,15 @@ def backtest(
     >>> result["error"].abs().groupby(result["horizon"]).mean().is_monotonic_increasing
     True
     """
-    plan = Plan.checked(horizon, initial, step, window, refit, level, n_jobs, progress)
+    request = Request.checked(level, quantiles, parameter_uncertainty)
+    plan = Plan.checked(horizon, initial, step, window, refit, request, n_jobs, progress)
     last = last_part(estimator)
     if is_pooled(estimator):
+        if request.quantiles:
+            raise ValueError(
+                f"{type(last).__name__} forecasts no distribution, so it has no quantiles. Leave "
+                "quantiles out, or backtest an sk_arma forecaster."
+            )
         return replay_pooled(estimator, X, y, id_col, plan)
     if isinstance(last, PanelForecaster):
         results = replay_panel(estimator, X, y, id_col, plan)
@@ -118,5 +130,6 @@ def backtest(
         )
     else:
         results = replay_series(estimator, X, y, plan)
-    results.attrs["level"] = list(plan.level) if isinstance(plan.level, tuple) else plan.level
+    level = request.level
+    results.attrs["level"] = list(level) if isinstance(level, tuple) else level
     return results

@@ -23,9 +23,9 @@ def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
     -------
     DataFrame
         Indexed by the groups. ``n`` counts the forecasts whose actual value is known. Over those,
-        ``bias`` is the mean of ``actual - mean``, ``mae`` and ``rmse`` are the mean absolute and
-        root mean squared error, ``smape`` is as in `sk_arma.metrics.smape`, and ``coverage`` is
-        the share inside the interval. A list of levels gives ``coverage_80`` and so on.
+        ``bias`` is the mean of ``actual - mean`` and ``rmse`` its root mean square. ``mae`` and
+        ``smape``, as in `sk_arma.metrics.smape`, are those of the medians. ``coverage`` is the
+        share inside the interval, and a list of levels gives ``coverage_80`` and so on.
 
     Examples
     --------
@@ -44,9 +44,10 @@ def backtest_errors(results: pd.DataFrame, by: Any = None) -> pd.DataFrame:
     if not all(isinstance(name, Hashable) and name in results.columns for name in names):
         raise ValueError(f"by must name columns among {results.columns.tolist()}; got {by!r}.")
     seen = results.dropna(subset="error")
-    error, size = seen["error"], seen["actual"].abs() + seen["mean"].abs()
-    losses = {"bias": error, "mae": error.abs(), "rmse": error**2}
-    losses["smape"] = 200 * error.abs() / size.where(size > 0, 1.0)
+    median = seen.get("median", seen["mean"])  # an ordinary regressor has one kind of forecast
+    miss, size = (seen["actual"] - median).abs(), seen["actual"].abs() + median.abs()
+    losses = {"bias": seen["error"], "mae": miss, "rmse": seen["error"] ** 2}
+    losses["smape"] = 200 * miss / size.where(size > 0, 1.0)
     for suffix in layout.interval_suffixes:
         ends = seen[f"lower{suffix}"], seen[f"upper{suffix}"]
         losses[f"coverage{suffix}"] = seen["actual"].between(*ends)

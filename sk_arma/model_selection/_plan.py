@@ -18,11 +18,10 @@ from .._utils import (
     check_flag,
     check_int,
     check_jobs,
-    check_levels,
     progress_bar,
     run_batches,
 )
-from ..base import column_names
+from ..base import Request
 
 _T = TypeVar("_T")
 _DATES = (str, datetime.date, np.datetime64, pd.Period)
@@ -37,7 +36,7 @@ class Plan:
     step: int
     window: int | None
     every: int | None  # the number of origins that one fit serves; None for all
-    level: float | tuple[float, ...]
+    request: Request
     n_jobs: int | None
     progress: bool
 
@@ -49,7 +48,7 @@ class Plan:
         step: Any,
         window: Any,
         refit: Any,
-        level: Any,
+        request: Request,
         n_jobs: Any,
         progress: Any,
     ) -> "Plan":
@@ -65,14 +64,14 @@ class Plan:
             check_int(step, "step", low=1),
             None if window is None else check_int(window, "window", low=1),
             every,
-            check_levels(level),
+            request,
             check_jobs(n_jobs),
             check_flag(progress, "progress"),
         )
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        return "actual", *column_names(self.level)
+        return "actual", *self.request.column_names
 
     def origins(self, positions: IntArray, axis: TimeAxis | None) -> list[int]:
         """Return each origin that has a row to forecast, given the sorted steps of the rows."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._time import Time, dates_alone, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
-from ..base import BaseForecaster, Chain, clone_apart, last_part, reach_observed, unwrap
+from ..base import BaseForecaster, Chain, Request, clone_apart, last_part, reach_observed, unwrap
 from ._frozen import find_frozen_end
 from ._history import History, as_columns, label, read_history, take
 from ._honesty import changed_rows, looks_ahead, target_columns, with_other_future
@@ -62,7 +62,7 @@ def _run(
                     allowed = history.positions[test][changed][0] - origin
                     raise looks_ahead(targets, int(allowed))
             time = None if history.time is None else history.time[test]
-            values = _forecast(forecaster, X, y, time, plan.level)
+            values = _forecast(forecaster, X, y, time, plan.request)
             results.append((np.full(len(values), origin - 1), history.positions[test], values))
     except (TypeError, ValueError) as error:
         error.add_note(f"This was at the backtest's origin after {origin} steps of the series.")
@@ -80,9 +80,7 @@ def _other_regressors(
     return reach_observed(inner, *history.arguments(table, since.start, test), is_new=True)[1]
 
 
-def _forecast(
-    forecaster: Any, X: Data, y: Data, time: Time | None, level: float | tuple[float, ...]
-) -> FloatArray:
+def _forecast(forecaster: Any, X: Data, y: Data, time: Time | None, request: Request) -> FloatArray:
     """Return the values and their forecasts, with shape (rows, series, columns)."""
     actual = to_float(read_table(X if y is None else y, "y").values, "y", allow_nan=True)
     regressors = read_table(np.empty((len(actual), 0)) if y is None else X, "X")
@@ -92,7 +90,7 @@ def _forecast(
     future[blank] = 0.0
     if time is not None or names is not None:
         future = label(future, time, names)
-    forecast = forecaster.forecast(X=future, level=level)
+    forecast = forecaster.forecast(X=future, **request.keywords)
     columns = actual, *forecast._column_values()
     values = np.stack([as_columns(column) for column in columns], axis=-1)
     values[blank] = np.nan

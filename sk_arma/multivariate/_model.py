@@ -1,5 +1,6 @@
 """The model behind every multivariate forecaster: a regression with vector ARMA errors."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,27 +24,31 @@ class VectorState(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class VectorPrediction:
-    """Gaussian predictions of rows. `spread` is their covariance, in units of `scale`."""
+    """Predictions of rows, Gaussian or Student's. `spread` is their scale matrix, over `scale`."""
 
     mean: FloatArray
     spread: FloatArray
     scale: FloatArray
+    df: float = math.inf
+
+    @property
+    def median(self) -> FloatArray:
+        return self.mean
 
     @property
     def std(self) -> FloatArray:
-        with np.errstate(over="ignore", invalid="ignore"):
-            return self.scale * np.sqrt(self.spread.diagonal(axis1=1, axis2=2))
+        return self._margins.std
 
     @property
     def covariance(self) -> FloatArray:
         with np.errstate(over="ignore"):
-            return self.spread * np.outer(self.scale, self.scale)
+            return self.spread * np.outer(self.scale, self.scale) / (1 - 2 / self.df)
 
     def quantile(self, probability: float) -> FloatArray:
-        return GaussianPrediction(self.mean, self.std).quantile(probability)
+        return self._margins.quantile(probability)
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
-        return GaussianPrediction(self.mean, self.std).interval(level)
+        return self._margins.interval(level)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
         return is_refuting(y, self.mean, self.std)
@@ -54,11 +59,19 @@ class VectorPrediction:
         if self.scale.any():
             white, factor = self.whiten(y)
             spread = factor.diagonal(axis1=1, axis2=2) * self.scale
-            cells = GaussianPrediction(np.zeros(y.shape), spread).log_density(white * spread)
+            cells = GaussianPrediction(np.zeros(y.shape), spread, df=self.df).log_density(
+                white * spread
+            )
         else:
             cells = GaussianPrediction(self.mean, self.std).log_density(y)
             cells[(cells == -np.inf).any(axis=1)] = -np.inf
         return np.where(seen.any(axis=1), np.where(seen, cells, 0.0).sum(axis=1), np.nan)
+
+    @property
+    def _margins(self) -> GaussianPrediction:
+        with np.errstate(over="ignore", invalid="ignore"):
+            spread = self.scale * np.sqrt(self.spread.diagonal(axis1=1, axis2=2))
+        return GaussianPrediction(self.mean, spread, df=self.df)
 
     def whiten(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return uncorrelated errors of unit variance, and the Cholesky factors that give them."""

@@ -9,9 +9,10 @@ import numpy as np
 from .._data import Training
 from .._numerics import information_criterion
 from .._utils import MAX_CELLS, MAX_HORIZON, FloatArray, check_flag, check_int, result_tuple, warn
-from ..base import BaseForecaster
+from ..base import BaseForecaster, Fitted
 from ..base.models import ON_CIRCLE, warn_coincidence, warn_degenerate
 from ..exceptions import BoundaryWarning, ConvergenceWarning, UnstableModelWarning
+from ._cautious import Cautious
 from ._columns import Columns, read_columns
 from ._integrated import Differences, IntegratedModel, check_differences, differenced
 from ._model import VectorModel
@@ -42,6 +43,19 @@ class VectorResults(BaseForecaster):
     @property
     def _model(self) -> VectorModel:
         return cast(VectorModel, self._fitted.model)
+
+    def _uncertain_fit(self) -> Fitted:
+        fitted, model = self._fitted, self._model
+        if not model.scale.any():
+            return fitted
+
+        def cautious() -> Cautious:
+            count = int(np.count_nonzero(~np.isnan(fitted.data.y[: self._rows]))) // len(
+                model.scale
+            )
+            return Cautious(model, max(count - max(self._differences), 1))
+
+        return fitted.view("cautious", cautious)
 
     def _read_columns(self, data: Training) -> Columns:
         """Return the differences that the parameters are estimated on."""

@@ -22,14 +22,13 @@ from .._utils import (
     check_cells,
     check_flag,
     check_int,
-    check_levels,
     check_probabilities,
     check_seed,
     check_some_succeeded,
     report,
     run_each,
 )
-from ..base import column_names
+from ..base import Request
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
@@ -182,7 +181,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         return self
 
     def forecast(
-        self, steps: Data = None, X: Data = None, *, level: float | Sequence[float] = 0.95
+        self,
+        steps: Data = None,
+        X: Data = None,
+        *,
+        level: float | Sequence[float] = 0.95,
+        quantiles: float | Sequence[float] | None = None,
+        parameter_uncertainty: bool = True,
     ) -> pd.DataFrame:
         """Forecast every series that has a model, each from its own end.
 
@@ -196,19 +201,23 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         level : float or sequence of float, default=0.95
             The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
             the columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
+        quantiles : float or sequence of float, optional
+            Probabilities, such as ``[0.1, 0.9]``, which add the columns ``q_10`` and ``q_90``.
+        parameter_uncertainty : bool, default=True
+            As in the estimator's own ``forecast``.
 
         Returns
         -------
         DataFrame
-            The id column, the time column, then ``mean``, ``std``, ``lower`` and ``upper``.
-            Without dates, time is the position in the series.
+            The id column, the time column, then ``mean``, ``std``, ``lower``, ``upper`` and
+            ``median``. Without dates, time is the position in the series.
         """
-        level = check_levels(level)
-        columns, names = self._columns, column_names(level)
+        request = Request.checked(level, quantiles, parameter_uncertainty)
+        columns, names = self._columns, request.column_names
         check_names(Columns(columns.id, columns.time), names)
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, len(names))
-        verb = functools.partial(_verbs.forecast, steps=steps, level=level)
+        verb = functools.partial(_verbs.forecast, steps=steps, request=request)
         ids, outcomes = panel.ids.tolist(), self._attempt("forecast", verb, panel)
         given = set(ids)
         absent = [key for key in self._models if key not in given]
@@ -219,7 +228,9 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             panel.ids, paths, columns, self._told.code or panel.clock.code, names=names
         )
 
-    def predict(self, X: Data, return_std: bool = False) -> Any:
+    def predict(
+        self, X: Data, return_std: bool = False, *, parameter_uncertainty: bool = True
+    ) -> Any:
         """Forecast as arrays, with NaN for a series that failed.
 
         Parameters
@@ -228,6 +239,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             A number of steps, or rows as in `forecast`.
         return_std : bool, default=False
             Whether to return the standard errors too.
+        parameter_uncertainty : bool, default=True
+            As in the estimator's own ``forecast``.
 
         Returns
         -------
@@ -240,12 +253,15 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         check_flag(return_std, "return_std")
         steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows)
-        verb = functools.partial(_verbs.forecast, steps=steps, level=0.95)
+        request = Request.checked(0.95, None, parameter_uncertainty)
+        verb = functools.partial(_verbs.forecast, steps=steps, request=request)
         paths = self._values("predict", verb, panel)
         mean, std = (panel.series.assemble([p and p.values[i] for p in paths]) for i in (0, 1))
         return (mean, std) if return_std else mean
 
-    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+    def predict_quantiles(
+        self, X: Data, quantiles: float | Sequence[float], *, parameter_uncertainty: bool = True
+    ) -> FloatArray:
         """Forecast quantiles as an array, with NaN for a series that failed.
 
         Parameters
@@ -254,6 +270,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             As in `predict`.
         quantiles : float or sequence of float
             Probabilities strictly between 0 and 1, such as ``[0.1, 0.5, 0.9]``.
+        parameter_uncertainty : bool, default=True
+            As in the estimator's own ``forecast``.
 
         Returns
         -------
@@ -261,9 +279,15 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Laid out as in `predict`, with a last axis for the quantiles in the order given.
         """
         quantiles = check_probabilities(quantiles, "quantiles")
+        check_flag(parameter_uncertainty, "parameter_uncertainty")
         steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows, len(quantiles))
-        verb = functools.partial(_verbs.predict_quantiles, steps=steps, quantiles=quantiles)
+        verb = functools.partial(
+            _verbs.predict_quantiles,
+            steps=steps,
+            quantiles=quantiles,
+            parameter_uncertainty=parameter_uncertainty,
+        )
         values = self._values("predict_quantiles", verb, panel)
         return np.moveaxis(panel.series.assemble(values, len(quantiles)), 0, -1)
 
@@ -308,6 +332,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         n_paths: int = 1,
         bootstrap: bool = False,
         random_state: Seed = None,
+        parameter_uncertainty: bool = True,
     ) -> FloatArray:
         """Draw future paths, independently for each series.
 
@@ -319,6 +344,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         bootstrap : bool, default=False
             Whether to resample each series' residuals instead of drawing Gaussian noise.
         random_state : int, Generator or RandomState, optional
+        parameter_uncertainty : bool, default=True
+            As in the estimator's own ``forecast``.
 
         Returns
         -------
@@ -326,10 +353,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Each path is laid out as in `predict`.
         """
         n_paths = check_int(n_paths, "n_paths", low=1)
-        bootstrap = check_flag(bootstrap, "bootstrap")
+        flags = {"bootstrap": bootstrap, "parameter_uncertainty": parameter_uncertainty}
+        flags = {name: check_flag(value, name) for name, value in flags.items()}
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, n_paths)
-        verb = functools.partial(_verbs.sample, steps=steps, n_paths=n_paths, bootstrap=bootstrap)
+        verb = functools.partial(_verbs.sample, steps=steps, n_paths=n_paths, **flags)
         seeds = check_seed(random_state).integers(2**63, size=len(panel.ids)).tolist()
         draws = self._values("sample", verb, panel, seeds)
         return panel.series.assemble(draws, n_paths)

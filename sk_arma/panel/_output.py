@@ -7,10 +7,11 @@ import pandas as pd
 
 from .._time import encode, id_columns
 from .._utils import IntArray
+from ..base import Request
 from ._reading import Columns
 from ._verbs import Path
 
-VALUES = ("mean", "std", "lower", "upper")
+VALUES = Request().column_names
 TOO_LARGE = "Ask for less, or take the series in parts."
 
 

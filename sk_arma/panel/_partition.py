@@ -14,12 +14,11 @@ from .._utils import (
     Outcome,
     check_cells,
     check_int,
-    check_levels,
     record_warnings,
     run_each,
     warn,
 )
-from ..base import column_names
+from ..base import Request
 from ..exceptions import TimeIndexWarning
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, long_frame
@@ -46,6 +45,8 @@ def forecast_partition(
     target_col: Hashable = None,
     level: float | Sequence[float] = 0.95,
     feature_cols: Sequence[Hashable] | None = None,
+    quantiles: float | Sequence[float] | None = None,
+    parameter_uncertainty: bool = True,
 ) -> pd.DataFrame:
     """Fit each series of a frame and return its forecast, for Dask's ``map_partitions``.
 
@@ -64,9 +65,8 @@ def forecast_partition(
         How far to forecast.
     id_col, time_col, target_col, feature_cols : optional
         As in `PanelForecaster`.
-    level : float or sequence of float, default=0.95
-        The probability that each interval covers. A sequence, such as ``[0.8, 0.95]``, gives
-        the columns ``lower_80``, ``upper_80`` and so on in place of ``lower`` and ``upper``.
+    level, quantiles, parameter_uncertainty : optional
+        As in `PanelForecaster.forecast`.
 
     Returns
     -------
@@ -87,12 +87,12 @@ def forecast_partition(
     (24, 0)
     """
     steps = check_int(steps, "steps", low=1, high=MAX_HORIZON)
-    level = check_levels(level)
-    names = column_names(level)
+    request = Request.checked(level, quantiles, parameter_uncertainty)
+    names = request.column_names
     _verbs.check_template(estimator)
     columns = check_names(Columns(id_col, time_col, target_col, feature_cols), names + _NOTES)
     columns = recognise(columns, frame, None)
-    verb = functools.partial(_fit_and_forecast, steps=steps, level=level)
+    verb = functools.partial(_fit_and_forecast, steps=steps, request=request)
 
     def forecast_all(panel: Panel) -> list[Outcome]:
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
@@ -200,15 +200,13 @@ def _tabulate(
     return result
 
 
-def _fit_and_forecast(
-    blanks: Blanks, piece: Piece, steps: int, level: float | tuple[float, ...]
-) -> _verbs.Path:
+def _fit_and_forecast(blanks: Blanks, piece: Piece, steps: int, request: Request) -> _verbs.Path:
     X, y = piece.X, piece.y
     if read_table(y, "y").time is None:
         warn(_NO_TIME, TimeIndexWarning)
     if X is None:
         fitted = _verbs.fit(blanks, piece)
-        return _verbs.forecast((fitted, None), Piece(None, None), steps, level)
+        return _verbs.forecast((fitted, None), Piece(None, None), steps, request)
     if len(y) <= steps or not pd.isna(np.asarray(y)[-steps:]).all():
         raise ValueError(
             f"The columns {X.columns.tolist()} are regressors, so the series must end with "
@@ -217,4 +215,4 @@ def _fit_and_forecast(
         )
     past = Piece(X.iloc[:-steps], y.iloc[:-steps] if isinstance(y, pd.Series) else y[:-steps])
     fitted = _verbs.fit(blanks, past)
-    return _verbs.forecast((fitted, None), Piece(X.iloc[-steps:], None), steps, level)
+    return _verbs.forecast((fitted, None), Piece(X.iloc[-steps:], None), steps, request)

@@ -9,7 +9,7 @@ from sklearn.pipeline import Pipeline
 
 from .._time import dates_alone, encode, is_dated, read_table
 from .._utils import Data, FloatArray, IntArray, to_float
-from ..base import BaseForecaster, Chain, frozen_parts, is_frozen_forecaster, last_part
+from ..base import BaseForecaster, Chain, Request, frozen_parts, is_frozen_forecaster, last_part
 from ._pipelines import Since, remember, transform_after, transform_history
 from ._sharing import Blanks
 from ._tables import Piece
@@ -22,7 +22,7 @@ Member: TypeAlias = tuple[Any, Since]  # a fitted estimator, and what its transf
 class Path(NamedTuple):
     """The forecast of one series."""
 
-    values: FloatArray  # (columns, steps): mean, std, then lower and upper for each level
+    values: FloatArray  # (columns, steps), in the order of `Request.column_names`
     ticks: IntArray  # the dates as pandas stores them, or else positions
     dtype: Any  # of the dates; None for positions
 
@@ -97,14 +97,12 @@ def update(member: Member, piece: Piece) -> Member:
     return copy.deepcopy(estimator), since
 
 
-def forecast(
-    member: Member, piece: Piece, steps: int | None, level: float | tuple[float, ...]
-) -> Path:
+def forecast(member: Member, piece: Piece, steps: int | None, request: Request) -> Path:
     forecaster, X = _reach(member, piece, steps)
     if type(forecaster).forecast is BaseForecaster.forecast:  # and not a subclass's own
-        result = forecaster._forecast(forecaster._fitted, steps, X, level, shared=True)
+        result = forecaster._forecast(steps, X, request, shared=True)
     else:
-        result = forecaster.forecast(steps, X, level=level)
+        result = forecaster.forecast(steps, X, **request.keywords)
     values, index = np.array(result._column_values()), result.index
     if is_dated(index):
         return Path(values, index.asi8, index.dtype)
@@ -112,11 +110,11 @@ def forecast(
 
 
 def predict_quantiles(
-    member: Member, piece: Piece, steps: int | None, quantiles: tuple[float, ...]
+    member: Member, piece: Piece, steps: int | None, **options: Any
 ) -> FloatArray:
     """Return a row for each quantile, since a panel assembles its results along the last axis."""
     forecaster, X = _reach(member, piece, steps)
-    return forecaster.predict_quantiles(steps if X is None else X, quantiles).T
+    return forecaster.predict_quantiles(steps if X is None else X, **options).T
 
 
 def predict_one_step(member: Member, piece: Piece) -> FloatArray:
@@ -130,11 +128,11 @@ def score(member: Member, piece: Piece, scorer: Any) -> float:
 
 
 def sample(
-    seeded: tuple[Member, int], piece: Piece, steps: int | None, n_paths: int, bootstrap: bool
+    seeded: tuple[Member, int], piece: Piece, steps: int | None, **options: Any
 ) -> FloatArray:
     member, seed = seeded
     forecaster, X = _reach(member, piece, steps)
-    return forecaster.sample(steps, X, n_paths=n_paths, bootstrap=bootstrap, random_state=seed)
+    return forecaster.sample(steps, X, random_state=seed, **options)
 
 
 def describe(member: Member, _: Piece, code: str | None) -> dict[str, Any]:

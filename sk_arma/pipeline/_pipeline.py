@@ -12,7 +12,7 @@ from sklearn.utils import Bunch, Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._utils import Data, FloatArray, Saved, Seed
-from ..base import BaseForecaster, Chain, Forecast, reach_forecaster
+from ..base import BaseForecaster, Chain, Forecast, Request, reach_forecaster
 from ..base.inference import Summary
 from ._route import Route, check_steps_of_pipeline
 
@@ -84,9 +84,9 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         return self
 
     def predict(
-        self, X: Data, return_std: bool = False
+        self, X: Data, return_std: bool = False, *, parameter_uncertainty: bool = True
     ) -> FloatArray | tuple[FloatArray, FloatArray]:
-        """Forecast one value for each row of `X`.
+        """Forecast the expected value for each row of `X`.
 
         Parameters
         ----------
@@ -95,6 +95,8 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
             without dates are the next steps.
         return_std : bool, default=False
             Whether to return the standard errors too.
+        parameter_uncertainty : bool, default=True
+            As in the forecaster's own ``forecast``.
 
         Returns
         -------
@@ -103,9 +105,11 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
             Only with `return_std`.
         """
         forecaster, rows = self._reach_future(None, X)
-        return forecaster.predict(rows, return_std)
+        return forecaster.predict(rows, return_std, parameter_uncertainty=parameter_uncertainty)
 
-    def predict_quantiles(self, X: Data, quantiles: float | Sequence[float]) -> FloatArray:
+    def predict_quantiles(
+        self, X: Data, quantiles: float | Sequence[float], *, parameter_uncertainty: bool = True
+    ) -> FloatArray:
         """Forecast quantiles for each row of `X`.
 
         Parameters
@@ -114,13 +118,17 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
             As in `predict`.
         quantiles : float or sequence of float
             Probabilities strictly between 0 and 1.
+        parameter_uncertainty : bool, default=True
+            As in the forecaster's own ``forecast``.
 
         Returns
         -------
         ndarray of shape (steps, n_quantiles) or (steps, n_series, n_quantiles)
         """
         forecaster, rows = self._reach_future(None, X)
-        return forecaster.predict_quantiles(rows, quantiles)
+        return forecaster.predict_quantiles(
+            rows, quantiles, parameter_uncertainty=parameter_uncertainty
+        )
 
     def forecast(
         self,
@@ -128,7 +136,8 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         X: Data = None,
         *,
         level: float | Sequence[float] = 0.95,
-        parameter_uncertainty: bool = False,
+        quantiles: float | Sequence[float] | None = None,
+        parameter_uncertainty: bool = True,
     ) -> Forecast:
         """Forecast with standard errors and intervals.
 
@@ -139,7 +148,7 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
             this place are taken as `X`.
         X : table, optional
             Future rows, as in `predict`.
-        level, parameter_uncertainty
+        level, quantiles, parameter_uncertainty
             As in the forecaster's own ``forecast``.
 
         Returns
@@ -147,7 +156,8 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         Forecast
         """
         forecaster, rows = self._reach_future(steps, X)
-        return forecaster.forecast(X=rows, level=level, parameter_uncertainty=parameter_uncertainty)
+        request = Request.checked(level, quantiles, parameter_uncertainty)
+        return forecaster.forecast(X=rows, **request.keywords)
 
     def sample(
         self,
@@ -157,6 +167,7 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         n_paths: int = 1,
         bootstrap: bool = False,
         random_state: Seed = None,
+        parameter_uncertainty: bool = True,
     ) -> FloatArray:
         """Draw future paths.
 
@@ -164,7 +175,7 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         ----------
         steps, X
             As in `forecast`.
-        n_paths, bootstrap, random_state
+        n_paths, bootstrap, random_state, parameter_uncertainty
             As in the forecaster's own ``sample``.
 
         Returns
@@ -173,7 +184,11 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         """
         forecaster, rows = self._reach_future(steps, X)
         return forecaster.sample(
-            X=rows, n_paths=n_paths, bootstrap=bootstrap, random_state=random_state
+            X=rows,
+            n_paths=n_paths,
+            bootstrap=bootstrap,
+            random_state=random_state,
+            parameter_uncertainty=parameter_uncertainty,
         )
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> FloatArray:

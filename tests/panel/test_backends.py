@@ -212,8 +212,11 @@ def test_an_interrupt_stops_the_work_and_keeps_the_last_fit(n_jobs):
 
     panel = PanelForecaster(ARIMA(), n_jobs=1).fit(WIDE[["s0"]])
     panel.set_params(estimator=Interrupted(), n_jobs=n_jobs)
+    others = set(threading.enumerate())
     with parallel_config("threading"), pytest.raises(KeyboardInterrupt):
         panel.fit([WIDE["s0"].to_numpy()] * 5000)
+    for worker in set(threading.enumerate()) - others:  # each ends the batch that it has begun
+        worker.join(60)
     assert len(calls) < 2500
     assert list(panel.estimators_) == ["s0"]
 

@@ -21,10 +21,11 @@ from ._factors import (
     longest_lags,
     unpack_lags,
 )
+from ._floor import Floored, with_floor
 from ._gaussian import GaussianPrediction
 from ._linear import LinearModel, warn_degenerate
-from ._mixture import Mixture
-from ._protocols import Model, Prediction
+from ._mixture import Mixture, within_scale
+from ._protocols import Model, Prediction, quantiles_of
 from ._rejections import Cause, Rejection
 from ._starts import default_starts
 from ._waves import Wave
@@ -38,6 +39,7 @@ __all__ = [
     "Cause",
     "Event",
     "Factor",
+    "Floored",
     "GaussianPrediction",
     "Hazard",
     "LinearModel",
@@ -59,9 +61,12 @@ __all__ = [
     "list_factors",
     "longest_lags",
     "means_ahead",
+    "quantiles_of",
     "undoes_difference",
     "unpack_lags",
     "warn_coincidence",
     "warn_degenerate",
     "warn_refuted",
+    "with_floor",
+    "within_scale",
 ]

@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from ..._native import _forecasts
 from ..._utils import FloatArray, IntArray, record
+from ._persistence import Persistence
 
 _UNDETERMINED = 1e-12  # a singular value of unit columns that is only rounding
 _AFTERSHOCKS = 0.4  # the variance that follows a shift in the long run, over its own square
+_BEYOND = 0.5  # times the root of the degrees of freedom: 5 times the largest of 100 values
 _FEWEST_DF = 3.0  # Student's distribution has no variance with fewer
 
 
@@ -28,16 +31,46 @@ class SamplingError:
     root: FloatArray  # times its transpose, their covariance over the noise variance
     inflation: float  # of the noise variance
     df: float
+    persistence: Persistence | None = None
+    memory: float = 0.0  # the shortest half-life at which the size of the noise is followed
+    largest: float | None = None  # of the values, if the model's scale can explode
 
     @classmethod
     def of(
-        cls, places: IntArray, white: FloatArray, n_lags: int, n_terms: int, n_choices: int
+        cls,
+        places: IntArray,
+        white: FloatArray,
+        count: int,
+        n_lags: int,
+        n_terms: int,
+        n_choices: int,
+        **others: Any,
     ) -> "SamplingError":
-        """`white` holds the whitened terms at `places`, and the rest count what was fitted."""
-        count = len(white)
+        """`white` holds the whitened terms at `places`, in the last of `count` rows or in all.
+
+        The other numbers count what was fitted, and `others` are further fields.
+        """
         spare = max(count - n_lags - n_terms, 1)
         inflation = count / spare * (1 + n_lags / count) * (1 + n_choices / count)
-        return cls(places, _inverse_root(white), inflation, max(spare, _FEWEST_DF))
+        root = _inverse_root(white) * math.sqrt(len(white) / count)
+        return cls(places, root, inflation, max(spare, _FEWEST_DF), **others)
+
+    def growth(self, ahead: IntArray) -> FloatArray | float:
+        """Return the further factor on the variance of rows so far `ahead` of a known value."""
+        if self.persistence is None:
+            return 1.0
+        return self.persistence.ratios(int(ahead.max(initial=1)))[ahead - 1]
+
+    def knots(self, medians: FloatArray) -> FloatArray | None:
+        """Return the values beyond which a Box-Cox scale no longer compounds the errors.
+
+        A series vouches for its scale only near its own values, and the further the longer it is.
+        Beyond that the scale goes on straight, so a limit adds its errors and cannot explode.
+        """
+        if self.largest is None:
+            return None
+        with np.errstate(over="ignore"):
+            return np.fmax(medians, self.largest) * max(_BEYOND * math.sqrt(self.df), 1.0)
 
 
 @record("hazard")

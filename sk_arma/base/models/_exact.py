@@ -53,14 +53,15 @@ def is_refuting(y: FloatArray, centre: FloatArray, spread: FloatArray) -> bool:
     return bool((misses / _REFUTING > spread).any())
 
 
-def warn_refuted(errors: FloatArray, training: FloatArray) -> None:
-    """Say that new values contradict a model without noise, unless only by rounding."""
+def warn_refuted(errors: FloatArray, training: FloatArray) -> bool:
+    """Tell whether new values contradict a model by more than rounding, and if so say it."""
     sizes = np.abs(errors)
     beyond = sizes[sizes > _ROUNDING * np.fmax.reduce(np.abs(training))]
     if len(beyond):
         warn(
             "The model no longer holds. It was fitted to values with next to no noise, but the "
-            f"new ones miss its predictions by up to {beyond.max():.4g}. update keeps the "
-            "parameters, so forecasts still have next to no spread. Call fit on all the values.",
+            f"new ones miss its predictions by up to {beyond.max():.4g}. So it is fitted again, "
+            "on all the values.",
             DegenerateSeriesWarning,
         )
+    return bool(len(beyond))

@@ -16,9 +16,10 @@ _HIT = 1e-11  # a relative error that is only rounding, where a prediction has n
 
 @dataclass(slots=True)  # an average makes many, and a frozen one is slower to make
 class GaussianPrediction:
-    """On a Box-Cox scale, `mean` is the median and `std` is half the central 68% interval.
+    """On a Box-Cox scale, `std` is half the central 68% interval.
 
-    With finite `df` the spread is itself an estimate, and the distribution is Student's.
+    With finite `df` the spread is itself an estimate, and the distribution is Student's. That has
+    no mean on a logarithmic scale, so `mean` is the one that the `noise` alone would give.
     """
 
     centre: FloatArray
@@ -26,22 +27,35 @@ class GaussianPrediction:
     boxcox: BoxCox | None = None
     df: float = math.inf
     ignored: BoolArray | None = None  # rows whose values the model takes as missing
+    noise: FloatArray | None = None  # the spread without any allowance, if that differs
+    knots: FloatArray | None = None  # the values beyond which the scale goes on straight
     covariance: None = None
 
     @property
     def mean(self) -> FloatArray:
-        return self.centre if self.boxcox is None else self.boxcox.inverse(self.centre)
+        if self.boxcox is None:
+            return self.centre
+        noise = self.spread if self.noise is None else self.noise
+        mean = self.boxcox.expectation(self.centre, noise)
+        return mean if self.knots is None else np.minimum(mean, self.knots)
+
+    @property
+    def median(self) -> FloatArray:
+        return self.in_units(self.centre)
 
     @property
     def std(self) -> FloatArray:
         if self.boxcox is None:
             return self.spread if self.df == math.inf else self.spread / math.sqrt(1 - 2 / self.df)
-        return half_width(self.at_deviations(-1.0), self.mean, self.at_deviations(1.0))
+        return half_width(self.at_deviations(-1.0), self.median, self.at_deviations(1.0))
+
+    def in_units(self, values: FloatArray) -> FloatArray:
+        """Map values back from the scale where they are Gaussian."""
+        return values if self.boxcox is None else self.boxcox.inverse(values, self.knots)
 
     def at_deviations(self, deviations: float) -> FloatArray:
         """Return the quantile that a normal variable has at so many standard deviations."""
-        value = self.centre + student_deviations(self.df, deviations) * self.spread
-        return value if self.boxcox is None else self.boxcox.inverse(value)
+        return self.in_units(self.centre + student_deviations(self.df, deviations) * self.spread)
 
     def quantile(self, probability: float) -> FloatArray:
         return self.at_deviations(float(special.ndtri(probability)))
@@ -67,13 +81,25 @@ class GaussianPrediction:
         if certain.any():
             hit = np.abs(errors[certain]) <= _HIT * np.abs(self.centre[certain]).max()
             density[certain] = np.where(hit, np.inf, -np.inf)
-        return density if self.boxcox is None else density + self.boxcox.log_slope(self._seen(y))
+        if self.boxcox is None:
+            return density
+        return density + self.boxcox.log_slope(self._up_to_knots(y))
 
     def _seen(self, y: FloatArray) -> FloatArray:
         return y if self.ignored is None else np.where(self.ignored, np.nan, y)
 
     def _scaled(self, y: FloatArray) -> FloatArray:
-        return self._seen(y) if self.boxcox is None else self.boxcox.forward(self._seen(y))
+        if self.boxcox is None:
+            return self._seen(y)
+        within = self._up_to_knots(y)
+        scaled = self.boxcox.forward(within)
+        if self.knots is None:
+            return scaled
+        return scaled + (y - within) * np.exp(self.boxcox.log_slope(within))
+
+    def _up_to_knots(self, y: FloatArray) -> FloatArray:
+        seen = self._seen(y)
+        return seen if self.knots is None else np.where(seen > self.knots, self.knots, seen)
 
 
 @lru_cache(maxsize=4096)  # the members of an average, and the series of a panel, share them

@@ -14,19 +14,26 @@ from ..._native import _forecasts
 from ..._numerics import Filter, FilterState, multiply_out, smooth
 from ..._utils import BoolArray, FloatArray, IntArray, record, warn
 from ...exceptions import DegenerateSeriesWarning
+from . import _volatility
 from ._allowances import Hazard, SamplingError, uncertain_places
 from ._events import Event, covered
 from ._exact import is_coincidence, warn_coincidence
 from ._factors import Factor, Orders, Season, list_factors, unpack_lags
 from ._gaussian import GaussianPrediction
+from ._persistence import persistence
 from ._waves import Wave
+
+# A drift that was left out is no more in doubt than so many values would leave it. With fewer, its
+# standard error passes the drifts that real series have.
+_DRIFT_PRIOR = 16
 
 
 class LinearState(NamedTuple):
     errors: FilterState
     position: int  # the number of rows before the next
-    ahead: int = 1  # how far the next row is from the last known value; kept only for a hazard
+    ahead: int = 1  # how far the next row is from the last known value
     companions: FloatArray | None = None  # the filter's states for the uncertain terms
+    volatility: FloatArray = _volatility.UNSEEN
 
 
 @record("linear model")
@@ -194,30 +201,50 @@ class LinearModel:
         )
 
     def with_sampling_error(
-        self, y: FloatArray, X: FloatArray, also: Sequence[int] = (), n_choices: int = 0
+        self,
+        y: FloatArray,
+        X: FloatArray,
+        also: Sequence[int] = (),
+        n_choices: int = 0,
+        *,
+        is_alone: bool = True,
     ) -> "LinearModel":
         """Return the model that allows for having been estimated on these rows.
 
         `also` gives the places of terms that are uncertain, although they were not estimated.
         Each of the `n_choices` that led to this model adds as much variance as a lag does.
+        Unless it `is_alone`, other members of an average stand for other lags and differences.
         """
         if not self.sigma2:
             return self
         places, n_lags, n_terms = uncertain_places(self.free.tobytes(), len(self.effects), (*also,))
-        columns = self._columns(places, self.begins, X[self.begins :])
-        u, kalman = self.errors(y, X)[self.begins :], self._filter
-        companions, after = np.zeros((len(places), kalman.size + 1)), None
-        if len(places):
-            _, variances, after = kalman.run(kalman.start(), u, companions, columns)
-            white = _forecasts.standardised(columns, variances, u)
-        else:  # only the number of rows matters
-            white = columns[~np.isnan(u)][len(self.delta) - 1 :]
-        error = SamplingError.of(places, white, n_lags, n_terms, n_choices)
+        visible = self.visible(y)[self.begins :]
+        known = visible[~np.isnan(visible)]
+        count = max(len(known) - (len(self.delta) - 1), 1)
+        memory = _volatility.shortest_memory((*self.periods, *self.wave_periods))
+        # A lone mean or drift learns as much from each row, so the last rows stand for them all.
+        is_even = len(places) < 2 and not (places > DRIFT).any()
+        first = self._first_needed(y, memory) if is_even else self.begins
+        u = self._scaled(y[first:], first) - self.terms.level(self.effects, first, X[first:])
+        kalman, columns = self._filter, self._columns(places, first, X[first:])
+        companions = np.zeros((len(places), kalman.size + 1))
+        centre, variances, after = kalman.run(kalman.start(), u, companions, columns)
+        white = _forecasts.standardised(columns, variances, u)
+        others: dict[str, Any] = {"memory": memory}
+        if is_alone:
+            others["persistence"] = persistence(
+                self.factors, self.free, self.delta, count, n_choices > 0
+            )
+        if self.boxcox is not None and self.boxcox.power < 1:
+            others["largest"] = float(known.max())
+        count = len(white) or 1 if first == self.begins else count
+        if DRIFT in also and not self.free[self.n_lags + DRIFT] and count < _DRIFT_PRIOR:
+            white[:, places == DRIFT] *= math.sqrt(_DRIFT_PRIOR / count)
+        error = SamplingError.of(places, white, count, n_lags, n_terms, n_choices, **others)
         model = self.changed(sampling_error=error)
-        vars(model)["_filter"] = kalman
-        if after is not None and not kalman.first_needed(u):  # `resume` would repeat that pass
-            state = LinearState(after, len(y), self._ahead_after(u), companions)
-            vars(model)["_resumed"] = y, X, state
+        volatility = model._follow_noise(_volatility.UNSEEN, u - centre, variances)[1]
+        state = LinearState(after, len(y), _ahead_after(u), companions, volatility)
+        vars(model).update(_filter=kalman, _resumed=(y, X, state))  # `resume` would repeat that
         return model
 
     def effect_errors(self, y: FloatArray, X: FloatArray) -> FloatArray:
@@ -260,25 +287,27 @@ class LinearModel:
             return self._run(state, y, X, X_asked)[:2]
         skipped = min(self.begins - state.position, len(y))
         state = state._replace(position=state.position + skipped)
-        centre, spread = np.full((2, len(y)), np.nan)
+        unknown = np.full(skipped, np.nan)
         if skipped == len(y):
-            return GaussianPrediction(centre, spread, self.boxcox), state
+            return GaussianPrediction(unknown, unknown, self.boxcox), state
         asked = None if X_asked is None else X_asked[skipped:]
         later, state, _ = self._run(state, y[skipped:], X[skipped:], asked)
-        centre[skipped:], spread[skipped:] = later.centre, later.spread
+        rows = {name: getattr(later, name) for name in ("centre", "spread", "noise", "knots")}
+        rows = {name: np.r_[unknown, each] for name, each in rows.items() if each is not None}
         ignored = covered(self.ignored, state.position - len(y), len(y))
-        return replace(later, centre=centre, spread=spread, ignored=ignored), state
+        return replace(later, ignored=ignored, **rows), state
 
     def resume(self, y: FloatArray, X: FloatArray) -> LinearState:
         known = vars(self).get("_resumed")
         if known is not None and known[0] is y and known[1] is X:
             return known[2]
-        first = self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
-        start, error, y, X = self.start(), self.sampling_error, y[first:], X[first:]
-        u = self._scaled(y, first) - self.terms.level(self.effects, first, X)
-        columns = None if error is None else self._columns(error.places, first, X)
-        after = self._filter.run(start.errors, u, start.companions, columns)[2]
-        return LinearState(after, first + len(y), self._ahead_after(u), start.companions)
+        start, error = self.start(), self.sampling_error
+        first = self._first_needed(y, 0 if error is None else error.memory)
+        u = self._scaled(y[first:], first) - self.terms.level(self.effects, first, X[first:])
+        columns = None if error is None else self._columns(error.places, first, X[first:])
+        centre, variances, after = self._filter.run(start.errors, u, start.companions, columns)
+        volatility = self._follow_noise(start.volatility, u - centre, variances)[1]
+        return LinearState(after, len(y), _ahead_after(u), start.companions, volatility)
 
     def simulate(
         self,
@@ -295,20 +324,18 @@ class LinearModel:
             pool = self.standardised_residuals(history)
             pool = pool[~np.isnan(pool)]
             shocks = sigma * rng.choice(pool - pool.mean(), shape)
-        prediction, _, loadings = self._run(state, np.full(len(X), np.nan), X)
-        deviations, error = (
-            self._filter.deviations(state.errors, shocks, sigma, rng),
-            self.sampling_error,
-        )
+        unknown, error = np.full(len(X), np.nan), self.sampling_error
+        prediction, _, loadings = self._run(state, unknown, X)
+        deviations = self._filter.deviations(state.errors, shocks, sigma, rng)
         if error is not None and loadings is not None:
+            deviations *= np.sqrt(self._follow_noise(state.volatility, unknown, np.ones(len(X)))[0])
             deviations += sigma * rng.standard_normal((n_paths, loadings.shape[1])) @ loadings.T
-            deviations *= math.sqrt(error.inflation)
+            deviations *= np.sqrt(error.inflation * error.growth(state.ahead + np.arange(len(X))))
         if self.hazard is not None:
             deviations += self.hazard.draw(shape, state.position, state.ahead, rng)
         if error is not None:
             deviations *= np.sqrt(error.df / rng.chisquare(error.df, (n_paths, 1)))
-        paths = prediction.centre + deviations
-        return paths if self.boxcox is None else self.boxcox.inverse(paths)
+        return prediction.in_units(prediction.centre + deviations)
 
     def standardised_residuals(self, data: Training) -> FloatArray:
         """Return the one-step errors over their standard deviations; zeros if those are zero."""
@@ -326,30 +353,45 @@ class LinearModel:
         position, error = state.position, self.sampling_error
         level = self.terms.level(self.effects, position, X)
         u, companions, loadings = self._scaled(y, position) - level, state.companions, None
-        sigma, ahead = math.sqrt(self.sigma2), state.ahead
+        sigma, distances = math.sqrt(self.sigma2), _forecasts.steps_ahead(u, state.ahead)
         if error is None or companions is None:
             centre, variance, after = self._filter.run(state.errors, u)
-            spread = _forecasts.spreads(variance, sigma)
+            spread, volatility = _forecasts.spreads(variance, sigma), state.volatility
         else:
             companions, columns = companions.copy(), self._columns(error.places, position, X)
             centre, variance, after = self._filter.run(state.errors, u, companions, columns)
+            variance, volatility = self._follow_noise(state.volatility, u - centre, variance)
             loadings = columns.dot(error.root)
             spread = _forecasts.spreads(variance, sigma, error.inflation, loadings)
+            if error.persistence is not None:
+                spread *= np.sqrt(error.growth(distances[:-1]))
         if X_asked is not None:
             level = self.terms.level(self.effects, position, X_asked)
         if self.hazard is not None:
-            distances = _forecasts.steps_ahead(u, ahead)
             spread = np.hypot(spread, np.sqrt(self.hazard.variances(position, distances[:-1])))
-            ahead = distances.item(-1)
-        ignored = covered(self.ignored, position, len(y)) if self.ignored else None
-        df = math.inf if error is None else error.df
-        prediction = GaussianPrediction(centre + level, spread, self.boxcox, df, ignored)
-        return prediction, LinearState(after, position + len(y), ahead, companions), loadings
+        prediction = GaussianPrediction(centre + level, spread, self.boxcox)
+        if self.ignored:
+            prediction.ignored = covered(self.ignored, position, len(y))
+        if self.boxcox is not None:
+            prediction.noise = _forecasts.spreads(variance, sigma)
+        if error is not None:
+            prediction.df = error.df
+            prediction.knots = None if error.largest is None else error.knots(prediction.median)
+        state = LinearState(after, position + len(y), distances.item(-1), companions, volatility)
+        return prediction, state, loadings
 
-    def _ahead_after(self, u: FloatArray) -> int:
-        """Return the `ahead` of the state that follows the first rows."""
-        is_known = self.hazard is None or not math.isnan(u[-1])
-        return 1 if is_known else int(_forecasts.steps_ahead(u, 1)[-1])
+    def _follow_noise(
+        self, state: FloatArray, errors: FloatArray, variances: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        error = self.sampling_error
+        if error is None or not error.memory:
+            return variances, state
+        return _volatility.follow(state, error.memory, errors, variances, math.sqrt(self.sigma2))
+
+    def _first_needed(self, y: FloatArray, memory: float) -> int:
+        """Return the position from which the rows decide the state, and the size of the noise."""
+        first = self._filter.first_needed(self.visible(y)[self.begins :])
+        return self.begins + max(first - _volatility.reach(memory), 0)
 
     def _scaled(self, y: FloatArray, position: int) -> FloatArray:
         y = self.visible(y, position)
@@ -364,6 +406,11 @@ class LinearModel:
 
 _FIELDS = tuple(field.name for field in fields(LinearModel))
 _field_values = operator.attrgetter(*_FIELDS)
+
+
+def _ahead_after(u: FloatArray) -> int:
+    """Return the `ahead` of the state that follows the first rows."""
+    return int(_forecasts.steps_ahead(u, 1)[-1]) if math.isnan(u[-1]) else 1
 
 
 def warn_degenerate() -> None:

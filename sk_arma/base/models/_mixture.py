@@ -30,18 +30,20 @@ class MixturePrediction:
 
     parts: list[GaussianPrediction]
     prior: FloatArray
-    is_robust: bool
-    floor: FloatArray | float  # of each row: 0, or minus infinity
     covariance: None = None
 
     @cached_property
     def mean(self) -> FloatArray:
-        return np.maximum(self._unbounded_mean, self.floor)
+        return _mixture.means(self._stack.means, self._trusted)
+
+    @cached_property
+    def median(self) -> FloatArray:
+        return self.quantile(0.5)
 
     @property
     def std(self) -> FloatArray:
         with np.errstate(over="ignore", invalid="ignore"):
-            squares = self._stds**2 + (self._stack.means - self._unbounded_mean) ** 2
+            squares = self._stds**2 + (self._stack.medians - self._centre) ** 2
             return np.sqrt(_mixture.means(squares, self.weights))
 
     @cached_property
@@ -50,18 +52,15 @@ class MixturePrediction:
 
         A dissenter below the rest keeps its share, since it widens the intervals with reason.
         """
-        may_explode = self._stack.means > self._unbounded_mean
+        may_explode = self._stack.medians > self._centre
         return _mixture.shares(self._present * np.where(may_explode, self._credence, 1.0))
 
     def quantile(self, probability: float) -> FloatArray:
-        found = self._stack.quantile(self.weights, float(special.ndtri(probability)))
-        return np.maximum(found, self.floor)
+        return self._stack.quantile(self.weights, float(special.ndtri(probability)))
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
-        """Return the mixture's central interval, stretched if need be to hold the mean."""
         reach = -float(special.ndtri((1 - level) / 2))
-        lower, upper = (self._stack.quantile(self.weights, end) for end in (-reach, reach))
-        return np.minimum(np.maximum(lower, self.floor), self.mean), np.maximum(upper, self.mean)
+        return self._stack.quantile(self.weights, -reach), self._stack.quantile(self.weights, reach)
 
     def is_refuted_by(self, y: FloatArray) -> bool:
         """Ask the heaviest member first, which settles it cheaply for any ordinary model."""
@@ -96,92 +95,94 @@ class MixturePrediction:
     @cached_property
     def _credence(self) -> FloatArray | float:
         """What is left of the weight of each Box-Cox member, for its distance from the others."""
-        if not self.is_robust or not self._stack.is_scaled.any():
+        if not self._stack.is_scaled.any():
             return 1.0
-        means = self._stack.means
+        own = self._stack.medians
         votes = _mixture.shares(self._present * np.where(self._stack.is_scaled, _SCALED_VOTE, 1.0))
-        middle, spread = (_mixture.middles(each, votes, *_MIDDLE) for each in (means, self._stds))
+        middle, spread = (_mixture.middles(each, votes, *_MIDDLE) for each in (own, self._stds))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            credence = np.fmin((_CONSENSUS * spread / (means - middle)) ** 2, 1.0)
+            credence = np.fmin((_CONSENSUS * spread / (own - middle)) ** 2, 1.0)
         return np.where(self._stack.is_scaled, credence, 1.0)
 
     @cached_property
-    def _unbounded_mean(self) -> FloatArray:
-        return _mixture.means(self._stack.means, _mixture.shares(self._present * self._credence))
+    def _trusted(self) -> FloatArray:
+        return _mixture.shares(self._present * self._credence)
+
+    @cached_property
+    def _centre(self) -> FloatArray:
+        return _mixture.means(self._stack.medians, self._trusted)
 
 
-class MixtureState(NamedTuple):
-    members: tuple[LinearState | None, ...]  # None: a value has fallen outside that one's scale
-    has_floor: bool
+class MemberState(NamedTuple):
+    own: LinearState
+    is_out: bool = False  # whether the latest value lies outside the member's scale
 
 
 @record("mixture")
 @dataclass(frozen=True)
 class Mixture:
-    """Members on a Box-Cox scale, which they share, leave for good at a value of 0 or less.
+    """Members on a Box-Cox scale, which they share, take a value of 0 or less as missing.
 
-    With `nonnegative` nothing is predicted below zero; if it is "auto", until a value is.
+    They sit out for as long as such a value is the latest, since it may be the new level.
     """
 
     members: tuple[LinearModel, ...]
     weights: FloatArray
-    is_robust: bool = False  # whether Box-Cox members far from the others lose weight
-    nonnegative: bool | str = False
 
-    def start(self) -> MixtureState:
-        return MixtureState(tuple(m.start() for m in self.members), bool(self.nonnegative))
+    def start(self) -> tuple[MemberState, ...]:
+        return tuple(MemberState(member.start()) for member in self.members)
 
     def filter(
-        self, state: MixtureState, y: FloatArray, X: FloatArray, X_asked: FloatArray | None = None
-    ) -> tuple[MixturePrediction, MixtureState]:
+        self,
+        state: tuple[MemberState, ...],
+        y: FloatArray,
+        X: FloatArray,
+        X_asked: FloatArray | None = None,
+    ) -> tuple[MixturePrediction, tuple[MemberState, ...]]:
         is_positive = not (y <= 0).any()
         parts, after = [], []
-        for member, before in zip(self.members, state.members, strict=True):
-            if before is None:
-                unknown = np.full(len(y), np.nan)
-                part = GaussianPrediction(unknown, unknown, member.boxcox)
-            elif is_positive or not _is_outside(member, y, before.position).any():
-                part, before = member.filter(before, y, X, X_asked)
+        for member, (own, is_out) in zip(self.members, state, strict=True):
+            if member.boxcox is None or (is_positive and not is_out):
+                part, own = member.filter(own, y, X, X_asked)
             else:
-                outside = _is_outside(member, y, before.position)
-                part = member.filter(before, np.where(outside, np.nan, y), X, X_asked)[0]
-                part, before = (
-                    replace(part, centre=np.where(_follows(outside), np.nan, part.centre)),
-                    None,
-                )
+                out = _sits_out(member.visible(y, own.position), is_out)
+                part, own = member.filter(own, within_scale(member, y), X, X_asked)
+                part.centre, is_out = np.where(out[:-1], np.nan, part.centre), bool(out[-1])
             parts.append(part)
-            after.append(before)
-        floor: FloatArray | float = 0.0 if state.has_floor else -np.inf
-        has_floor = state.has_floor and self._keeps_floor(y)
-        if has_floor != state.has_floor:
-            floor = np.where(_follows(y < 0), -np.inf, 0.0)
-        prediction = MixturePrediction(parts, self.weights, self.is_robust, floor)
-        return prediction, MixtureState(tuple(after), has_floor)
+            after.append(MemberState(own, is_out))
+        return MixturePrediction(parts, self.weights), tuple(after)
 
-    def resume(self, y: FloatArray, X: FloatArray) -> MixtureState:
+    def resume(self, y: FloatArray, X: FloatArray) -> tuple[MemberState, ...]:
         active = self.active(y)
-        states = (m.resume(y, X) if i in active else None for i, m in enumerate(self.members))
-        return MixtureState(tuple(states), bool(self.nonnegative) and self._keeps_floor(y))
+        return tuple(
+            MemberState(member.resume(within_scale(member, y), X), i not in active)
+            for i, member in enumerate(self.members)
+        )
 
     def active(self, y: FloatArray) -> list[int]:
-        """Return the numbers of the members whose scale holds all of the series."""
+        """Return the numbers of the members that predict what follows the series."""
         is_positive = not (y <= 0).any()
         return [
-            i for i, m in enumerate(self.members) if is_positive or not _is_outside(m, y, 0).any()
+            i
+            for i, member in enumerate(self.members)
+            if is_positive or member.boxcox is None or not _sits_out(member.visible(y), False)[-1]
         ]
 
     def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the members' average of the filled series, and of the cleaned one."""
         active, known = self.active(y), np.nan_to_num(y)
-        changes = np.array([self.members[i].smooth(y, X) for i in active]) - known
-        filled, cleaned = known + np.average(changes, axis=0, weights=self.weights[active])
-        if self.nonnegative and self._keeps_floor(y):
-            return np.where(np.isnan(y), np.maximum(filled, 0.0), y), cleaned
+        changes = []
+        for member in (self.members[i] for i in active):
+            seen = within_scale(member, y)
+            filled, cleaned = member.smooth(seen, X)
+            is_outside = np.isnan(seen) & ~np.isnan(member.visible(y))
+            changes.append([np.where(np.isnan(y), filled, y), np.where(is_outside, y, cleaned)])
+        filled, cleaned = known + np.average(changes - known, axis=0, weights=self.weights[active])
         return filled, cleaned
 
     def simulate(
         self,
-        state: MixtureState,
+        state: tuple[MemberState, ...],
         X: FloatArray,
         n_paths: int,
         rng: np.random.Generator,
@@ -193,20 +194,18 @@ class Mixture:
         drawn = rng.choice(len(weights), n_paths, p=weights / weights.sum())
         paths = np.empty((n_paths, len(X)))
         for i in np.unique(drawn).tolist():
-            member, own = self.members[i], state.members[i]
-            assert own is not None
-            paths[drawn == i] = member.simulate(own, X, int((drawn == i).sum()), rng, history)
-        return np.maximum(paths, ahead.floor)
-
-    def _keeps_floor(self, y: FloatArray) -> bool:
-        return self.nonnegative is True or not (y < 0).any()
+            member, count = self.members[i], int((drawn == i).sum())
+            past = history and replace(history, y=within_scale(member, history.y))
+            paths[drawn == i] = member.simulate(state[i].own, X, count, rng, past)
+        return paths
 
 
-def _is_outside(member: LinearModel, y: FloatArray, position: int) -> BoolArray:
-    """Tell which values a member would take in, although its scale does not have them."""
-    return (member.visible(y, position) <= 0) & (member.boxcox is not None)
+def within_scale(member: LinearModel, y: FloatArray) -> FloatArray:
+    """Return the series without the values that a member's scale does not have."""
+    return y if member.boxcox is None or not (y <= 0).any() else np.where(y > 0, y, np.nan)
 
 
-def _follows(flags: BoolArray) -> BoolArray:
-    """Tell which rows come after the first that is flagged."""
-    return np.arange(len(flags)) > flags.argmax()
+def _sits_out(y: FloatArray, is_out: bool) -> BoolArray:
+    """Tell of each row, and of one more, whether the latest value before it is not positive."""
+    latest = np.maximum.accumulate(np.where(np.isnan(y), 0, np.arange(1, len(y) + 1)))
+    return np.r_[is_out, y <= 0][np.r_[0, latest]]

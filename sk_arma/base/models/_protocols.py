@@ -15,6 +15,9 @@ class Prediction(Protocol):
     def mean(self) -> FloatArray: ...
 
     @property
+    def median(self) -> FloatArray: ...
+
+    @property
     def std(self) -> FloatArray: ...
 
     @property
@@ -31,6 +34,11 @@ class Prediction(Protocol):
 
     def is_refuted_by(self, y: FloatArray) -> bool:
         """Tell whether `y` misses a prediction that has next to no spread."""
+
+
+def quantiles_of(prediction: Prediction, probabilities: tuple[float, ...]) -> FloatArray:
+    """Return each row's quantiles along a last axis."""
+    return np.stack([prediction.quantile(p) for p in probabilities], axis=-1)
 
 
 class Model(Protocol):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,16 @@ class Stack:
         self.is_scaled = ~np.isnan(self._shapes[:, 2:])
         power = next((part.boxcox.power for part in parts if part.boxcox is not None), None)
         self._scale = None if power is None else BoxCox(power, self._shapes[:, 2:])  # type: ignore[arg-type]
-        self.means = self._in_units(self.centres)
+        self._parts = parts
+        self.medians = self._in_units(self.centres)
+
+    @property
+    def means(self) -> FloatArray:
+        if self._scale is None:
+            return self.centres
+        noises = np.array([p.spread if p.noise is None else p.noise for p in self._parts])
+        means = np.minimum(self._scale.expectation(self.centres, noises), self._knots)
+        return np.where(self.is_scaled, means, self.centres)
 
     def stds(self) -> FloatArray:
         """Return what `GaussianPrediction.std` gives for each member."""
@@ -34,7 +44,7 @@ class Stack:
         if self._scale is None:
             return stds
         lower, upper = self._at_deviations(-1.0), self._at_deviations(1.0)
-        return np.where(self.is_scaled, half_width(lower, self.means, upper), stds)
+        return np.where(self.is_scaled, half_width(lower, self.medians, upper), stds)
 
     def quantile(self, weights: FloatArray, deviations: float) -> FloatArray:
         """Return the mixture's quantile that a normal variable has at so many deviations."""
@@ -42,15 +52,20 @@ class Stack:
         if len(weights) == 1:
             return own[0]
         power = 0.0 if self._scale is None else self._scale.power
-        tables = self.centres, self.spreads, weights, own
+        tables = self.centres, self.spreads, weights, own, self._knots
         return _mixture.quantiles(*tables, self._shapes, power, deviations)
+
+    @cached_property
+    def _knots(self) -> FloatArray:
+        none = np.full(self.centres.shape[1], np.inf)
+        return np.array([none if part.knots is None else part.knots for part in self._parts])
 
     def _at_deviations(self, deviations: float) -> FloatArray:
         """Return the members' own quantiles."""
         reach = np.array([student_deviations(df, deviations) for df in self._dfs])
-        return self._in_units(self.centres + reach[:, None] * self.spreads)
+        return self._in_units(self.centres + reach[:, None] * self.spreads, self._knots)
 
-    def _in_units(self, values: FloatArray) -> FloatArray:
+    def _in_units(self, values: FloatArray, knots: FloatArray | None = None) -> FloatArray:
         if self._scale is None:
             return values
-        return np.where(self.is_scaled, self._scale.inverse(values), values)
+        return np.where(self.is_scaled, self._scale.inverse(values, knots), values)

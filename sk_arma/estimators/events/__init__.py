@@ -4,7 +4,7 @@ from ._cleaning import Cleaning, clean
 from ._declared import as_declared, settle_events
 from ._pilot import Pilot
 from ._scan import NORMAL_MAD
-from ._search import Findings, ignoring, standardise
+from ._search import Findings, ignoring, is_mostly_zero, standardise
 
 __all__ = [
     "NORMAL_MAD",
@@ -14,6 +14,7 @@ __all__ = [
     "as_declared",
     "clean",
     "ignoring",
+    "is_mostly_zero",
     "settle_events",
     "standardise",
 ]

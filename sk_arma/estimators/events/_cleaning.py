@@ -1,5 +1,6 @@
 """Take events out of a series for a fit, and give them back to the fitted model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -59,7 +60,7 @@ class Cleaning:
         count = int(np.count_nonzero(~np.isnan(self.data.y))) - (len(model.delta) - 1)
         sigma2 = model.sigma2 * count / max(count - self.n_invented - len(self.waves), 1)
         model = model.with_terms([m.event for m in terms], [m.effect for m in terms])
-        hazard = self._hazard(sigma2) if self.were_found else None
+        hazard = self._hazard(sigma2, ignore_spikes) if self.were_found else None
         return model.changed(sigma2=sigma2, ignored=ignored, hazard=hazard)
 
     def rows(
@@ -77,8 +78,12 @@ class Cleaning:
                     measured[event] = Measured(event, model.effects[place], statistic)
         return [(e.kind, e.first, e.last, float(b), float(t)) for e, b, t in measured.values()]
 
-    def _hazard(self, sigma2: float) -> Hazard | None:
-        """Return the variance of events to come, if they come as these did."""
+    def _hazard(self, sigma2: float, is_hedged: bool) -> Hazard | None:
+        """Return the variance of events to come, if they come as these did.
+
+        A spike in the last value may be a shift. Unless other models hold that reading, so that it
+        `is_hedged`, it counts as a young one too.
+        """
         steps = np.flatnonzero(~np.isnan(self.data.y))
         largest = _LARGEST_PASSING**2 * sigma2 or np.inf
         passing, shifts = 0.0, []
@@ -87,6 +92,8 @@ class Cleaning:
                 shifts.append((event.first, float(effect)))
             elif event.kind != EPISODE or event.first > steps[0]:  # a launch does not come again
                 passing += min(effect * effect, largest) / len(steps)
+            if event.kind == "spike" and event.first >= steps[-1] and not is_hedged:
+                shifts.append((event.first, min(abs(float(effect)), 2 * math.sqrt(largest))))
         if not 0 < passing + sum(effect * effect for _, effect in shifts) < np.inf:
             return None
         return Hazard(len(self.data.y), float(passing), tuple(shifts))

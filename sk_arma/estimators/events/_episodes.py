@@ -13,6 +13,7 @@ _SHORTEST_RUN = 3
 _FEWEST_VARYING = 8  # values beside the run, to show how often the series repeats itself
 _FEWEST_REPEATS = 2  # in other cycles, for a closure to be part of the season
 _LASTING = 0.35  # of the furthest that shifts took the level: if less is left, it has come back
+_LONG, _LONG_SEASONS = 50, 4  # steps, and seasons: a longer episode must show in the series' mean
 _FEWEST_AFTER = 2  # values after an episode; one alone may be a spike
 _FEWEST_AVERAGED = 3  # values, for their mean to be called the level
 
@@ -48,6 +49,17 @@ def flat_runs(y: FloatArray, periods: Sequence[int], marked: np.ndarray) -> list
         if _is_unlikely(int((~is_expected).sum()), chance, len(steps)):
             runs.append(Event(EPISODE, int(run[0]), int(run[-1])))
     return runs
+
+
+def lone_values(y: FloatArray, is_odd: np.ndarray, period: int) -> list[Event]:
+    """Return the odd values as episodes, unless they end the series or come with its season."""
+    steps = np.flatnonzero(is_odd)
+    if not len(steps) or np.isnan(y[steps[-1] + 1 :]).all():
+        return []
+    recurs = np.isin(steps + period, steps) | np.isin(steps - period, steps)
+    if period > 1 and 2 * recurs.sum() > len(steps):
+        return []
+    return [Event(EPISODE, step, step) for step in steps.tolist()]
 
 
 def _is_unlikely(length: int, chance: float, count: int) -> bool:
@@ -92,6 +104,21 @@ def join_events(
             episodes.append(end[1])
         i = i + 1 if end is None else end[0] + 1
     return episodes
+
+
+def stays_away(episode: Event, y: FloatArray, cleaned: FloatArray, period: int) -> bool:
+    """Tell a long episode from the stretch between two unrelated jumps, each of which soon faded.
+
+    The series must lie about as far from the stretches on either side as its events would put it.
+    """
+    first, length = episode.first, episode.last - episode.first + 1
+    if length <= max(_LONG, _LONG_SEASONS * period):
+        return True
+    length -= length % max(period, 1)
+    inside = slice(first, first + length)
+    around = np.r_[y[max(first - length, 0) : first], y[episode.last + 1 :][:length]]
+    claimed, shown = np.nanmean((y - cleaned)[inside]), np.nanmean(y[inside]) - np.nanmean(around)
+    return bool(shown * np.sign(claimed) > _LASTING * abs(claimed))
 
 
 def run_in(events: list[Event], y: FloatArray) -> list[Event]:

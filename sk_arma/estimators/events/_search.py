@@ -1,5 +1,6 @@
 """Find the events of a series, after Chen and Liu (1993), and measure them."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +14,8 @@ from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
 from ._confirmation import has_many_long_cycles, lasting, marked_steps, unmarked
-from ._episodes import faded_shifts, flat_runs, join_events, merged, run_in
+from ._episodes import faded_shifts, flat_runs, join_events, lone_values, merged, run_in, stays_away
+from ._noise import are_noise
 from ._pilot import Pilot
 from ._scan import Scan, Solution
 
@@ -24,7 +26,7 @@ _PROMISING = 0.7  # of the threshold; the rest may come once the pilot is fitted
 # allows for, since estimates of an MA root pile up on the unit circle. That reading pays this more.
 _PILE_UP = 2.0
 _AMPLE_SEASONS = 3
-_FEWEST_SPARE = 7  # degrees of freedom, below which nothing can be called unusual
+_FEWEST_SPARE = 4  # degrees of freedom, below which nothing can be called unusual
 _VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
 
 # A long series is searched in blocks, so that the cost is linear in the length and in the events,
@@ -66,6 +68,7 @@ def find_events(
     """
     period, marked = periods[0] if periods else 1, marked_steps(data.X)
     runs = flat_runs(data.y, periods, marked)
+    runs = merged(runs + _strays(ignoring(data, runs), period, powers, profile))
     findings = _find(data, runs, period, powers, profile)
     findings = findings._replace(events=unmarked(findings.events, marked))
     count = np.count_nonzero(~np.isnan(data.y))
@@ -76,6 +79,31 @@ def find_events(
     plain = _find(data, runs, 1, powers, profile)
     phases = {event.first % period for event in plain.events if event.kind == "shift"}
     return plain if 0 < len(phases) == len(plain.events) else findings
+
+
+def _strays(
+    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None
+) -> list[Event]:
+    """Return the few values that a Box-Cox scale lacks, if it suits all the others far better.
+
+    A zero early in a long growth is small beside the later noise, so no search would find it.
+    """
+    power = powers[-1]
+    if power is None:
+        return []
+    strays = lone_values(data.y, data.y <= 0 if power <= 0 else data.y < 0, period)
+    if not strays:
+        return []
+    data = ignoring(data, strays)
+    pilot = Pilot.usual(period, int(np.count_nonzero(~np.isnan(data.y))))
+    spare = _spare(data, pilot)
+    if spare < _FEWEST_SPARE or len(strays) > _ALWAYS_ALLOWED + spare // _VALUES_AN_EVENT:
+        return []
+    plain, scaled = (
+        _Search(data, each, pilot, _threshold(spare), profile) for each in (None, power)
+    )
+    gain = plain.without_events.criterion - scaled.without_events.criterion
+    return strays if gain > len(strays) * scaled.charge else []
 
 
 def _find(
@@ -89,7 +117,7 @@ def _find(
     seen = data.y[~np.isnan(data.y)]
     pilot = Pilot.usual(period, len(seen))
     spare = _spare(data, pilot)
-    if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or 2 * np.count_nonzero(seen) <= len(seen):
+    if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or is_mostly_zero(seen):
         return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
     possible = [power for power in powers if power is None or power > 0 or seen.min() > 0]
     possible = possible or [None]  # the values that the scale lacks may all prove to be spikes
@@ -97,11 +125,9 @@ def _find(
     if has_many_long_cycles(pilot.period, len(seen)):  # a few events cannot sway so many values
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
-    if not best.events:
-        return Findings(episodes, best.pilot)
 
     longest = max(_EPISODE_STEPS, _EPISODE_SEASONS * period, _EPISODE_SHARE * len(seen))
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if best.events else 0):
         joined = _episodes_among(best, data, int(min(longest, len(seen) / 3)))
         data = ignoring(data, joined)
         if not joined or _spare(data, pilot) < _FEWEST_SPARE:
@@ -111,7 +137,7 @@ def _find(
     episodes = [
         replace(each, kind="spike") if each.first == each.last else each for each in episodes
     ]
-    events = lasting(best.events, best.effects, best.cleaned, pilot.period)
+    events = best.events and lasting(best.events, best.effects, best.cleaned, pilot.period)
     return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
 
 
@@ -119,6 +145,8 @@ def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event
     """Return the stretches in which the trial's events take the series away and it comes back."""
     pilot = trial.pilot
     episodes = join_events(trial.events, trial.effects, trial.cleaned, longest)
+    whole = without_effects(trial.cleaned, trial.events, -trial.effects)
+    episodes = [each for each in episodes if stays_away(each, whole, trial.cleaned, pilot.period)]
     episodes += run_in(trial.events, trial.cleaned)
     pairs = zip(trial.events, trial.effects.tolist(), strict=True)
     shifts = [
@@ -176,6 +204,11 @@ def without_effects(y: FloatArray, events: Sequence[Event], effects: FloatArray)
     return cleaned
 
 
+def is_mostly_zero(y: FloatArray) -> bool:
+    """Tell whether a series is like slow sales, where at least half of the values are zero."""
+    return 2 * np.count_nonzero(y == 0) >= np.count_nonzero(~np.isnan(y))
+
+
 def _spare(data: Training, pilot: Pilot) -> int:
     return int(np.count_nonzero(~np.isnan(data.y))) - len(pilot.delta) - data.X.shape[1]
 
@@ -216,6 +249,8 @@ class _Search:
         self._given, self._power, self._start, self._threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
         self._is_ample = has_many_long_cycles(pilot.period, len(z))
+        # The likelihood ratio at which a t statistic just reaches the threshold.
+        self.charge = self._count * math.log1p(threshold**2 / (self._count - 2))
         self.without_events = self._trial([], np.empty(0), pilot)
 
     def run(self) -> _Trial:
@@ -228,8 +263,16 @@ class _Search:
                 pilot = self._trial(rough.events, rough.effects, pilot).pilot
                 strict = self._select(pilot, self._threshold)
                 trial = self._trial(strict.events, strict.effects, pilot) if strict.events else none
-                best = min(best, trial, key=lambda each: each.criterion)
-        return best
+                if trial.criterion < best.criterion:
+                    best, statistics = trial, strict.statistics
+        if not best.events:
+            return best
+        margins = np.abs(statistics) / self._threshold
+        is_kept = ~are_noise(best.events, margins, self._data.y, best.cleaned, best.pilot, _BLOCK)
+        if is_kept.all():
+            return best
+        events = list(itertools.compress(best.events, is_kept))
+        return self._trial(events, best.effects[is_kept], best.pilot)
 
     def _select(self, pilot: Pilot, threshold: float) -> Solution:
         parts = []
@@ -248,9 +291,7 @@ class _Search:
             is_spike = covered([e for e in events if e.kind == "spike"], 0, len(cleaned))
             slopes = self._scale.log_slope(self._given[~is_spike][len(pilot.delta) - 1 :])
             criterion -= 2 * self._count * float(slopes[~np.isnan(slopes)].mean())
-        # The likelihood ratio at which a t statistic just reaches the threshold.
-        charge = self._count * math.log1p(self._threshold**2 / (self._count - 2))
-        criterion += charge * len(events)
+        criterion += self.charge * len(events)
         if pilot.is_rigid and any(event.kind == "shift" for event in events):
             criterion += _PILE_UP
         return _Trial(events, effects, cleaned, pilot, self._power, criterion)

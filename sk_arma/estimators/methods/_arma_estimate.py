@@ -9,6 +9,8 @@ from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
 _FIRST_MARGIN = 1e-8  # about the accuracy of a double root; it grows until the roots are clear
+_SAFE = 1 - 1e-4  # for a reciprocal MA root; four that coincide are computed to about that
+_CLEAR = 0.99  # a reciprocal root so far inside the circle stays there, however it is computed
 _CANCELLED = 1e-10  # a singular value this far below the largest marks factors that cancel
 
 
@@ -39,12 +41,27 @@ def stabilise(ar: FloatArray) -> FloatArray:
     return ar
 
 
+def make_invertible(ma: FloatArray) -> FloatArray:
+    """Return coefficients whose roots lie outside the unit circle, by more than rounding moves them.
+
+    Roots that crowd together are computed to only a few digits, so all are moved until it shows.
+    """
+    if not poly.reaches(ma, -1, _CLEAR):
+        return ma
+    ma = -stabilise(-ma)
+    while (
+        radius := np.abs(poly.reciprocal_roots(poly.ma_polynomial(ma))).max(initial=0.0)
+    ) > _SAFE:
+        ma = ma * (_SAFE**2 / radius) ** np.arange(1, len(ma) + 1)
+    return ma
+
+
 def mended(z: FloatArray, ar: FloatArray, ma: FloatArray, sigma2: float) -> ARMAEstimate:
     """Make a method's answer stationary and invertible.
 
     If a root has to move, `sigma2` no longer describes the model and is measured afresh.
     """
-    stable_ar, stable_ma = stabilise(ar), -stabilise(-ma)
+    stable_ar, stable_ma = stabilise(ar), make_invertible(ma)
     ar_moved = not np.array_equal(ar, stable_ar)
     if ar_moved or not np.array_equal(ma, stable_ma):
         sigma2 = float(np.mean(conditional_residuals(z, stable_ar, stable_ma) ** 2))

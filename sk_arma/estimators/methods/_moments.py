@@ -5,7 +5,7 @@ import numpy as np
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ...exceptions import EstimationError
-from ._arma_estimate import ARMAEstimate, stabilise
+from ._arma_estimate import ARMAEstimate, make_invertible, stabilise
 
 _LOWEST_DENSITY = 0.01  # of the mean density, once moments that no MA has are shrunk
 _MATCHED = 1e-3  # a larger error in an autocorrelation is not rounding
@@ -33,6 +33,7 @@ def moments(autocovariances: FloatArray, p: int, q: int) -> ARMAEstimate:
         shrunk = True
     unmatched = np.convolve(two_sided, poly.ar_polynomial(solution), "valid")[q + 1 :]
     unsolved = bool(np.abs(unmatched).max(initial=0.0) > _MATCHED * autocovariances[0])
+    ma = make_invertible(ma)
     return ARMAEstimate(ar, ma, sigma2, not np.array_equal(ar, solution), shrunk, unsolved)
 
 

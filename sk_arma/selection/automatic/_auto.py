@@ -12,7 +12,7 @@ import pandas as pd
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
 from ..._utils import MAX_DIFFERENCES, MAX_PERIOD, check_int
 from ...base import Delegating, Fitted, InSample
-from ...base.models import Cause, Rejection, longest_lags
+from ...base.models import Cause, Rejection, longest_lags, with_floor
 from ...estimators.arima import (
     ARIMA,
     Specification,
@@ -29,10 +29,11 @@ from ._differences import search_differences
 from ._layouts import Trial, by_error, try_layouts, usual_layouts
 from ._periods import Periods, periods_in_use, settle_periods
 from ._preparation import Preparation
-from ._search import DESCRIPTION, Search, Settings, describe
+from ._search import DESCRIPTION, Search, Settings, check_nonnegative, describe
 from ._seasons import seasonal_differences
 
 _COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
+_OTHER_CHOICES = 2  # beside the orders: the differences, and the season and events together
 _MOST_WORK = 5e8  # about a third of a second
 
 
@@ -46,7 +47,7 @@ class AutoARIMA(Delegating, InSample):
 
     Parameters
     ----------
-    season_length : int, float, list or "auto", default=1
+    season_length : int, float, list or "auto", default="auto"
         The steps in a season, such as 12 for monthly data or 52.18 for weekly; a list for several,
         such as ``[24, 168]``; 1 for none. "auto" keeps those of the day, week, month and year that
         the series shows, and without dates looks for any period. Each period gets a seasonal factor
@@ -62,15 +63,18 @@ class AutoARIMA(Delegating, InSample):
         As in `ARIMA`.
     n_jobs : int, optional
         Threads that fit candidates. They help on long series, and never change the result.
-    outliers : None, "auto" or list of tuple, default=None
+    outliers : None, "auto" or list of tuple, default="auto"
         As in `ARIMA`. Differences and orders are chosen on the series without the events, and the
         chosen model then estimates them with its coefficients.
+    nonnegative : bool or "auto", default="auto"
+        Whether no forecast, limit, quantile or path is below zero. "auto" is true for as long as
+        no value has been negative.
 
     Attributes
     ----------
     estimator_ : ARIMA
         The chosen model. Its attributes, such as ``order_`` and ``seasonal_order_``, can be read
-        here too.
+        here too. Its own forecasts have no floor, and take its orders as given.
 
     References
     ----------
@@ -87,7 +91,7 @@ class AutoARIMA(Delegating, InSample):
 
     def __init__(
         self,
-        season_length: float | Sequence[float] | str = 1,
+        season_length: float | Sequence[float] | str = "auto",
         *,
         criterion: str = "aicc",
         max_p: int = 5,
@@ -98,7 +102,8 @@ class AutoARIMA(Delegating, InSample):
         D: int | None = None,
         boxcox: float | str | None = None,
         n_jobs: int | None = None,
-        outliers: Any = None,
+        outliers: Any = "auto",
+        nonnegative: bool | str = "auto",
     ) -> None:
         self.season_length = season_length
         self.criterion = criterion
@@ -111,6 +116,7 @@ class AutoARIMA(Delegating, InSample):
         self.boxcox = boxcox
         self.n_jobs = n_jobs
         self.outliers = outliers
+        self.nonnegative = nonnegative
 
     @property
     def ranking_(self) -> pd.DataFrame:
@@ -129,6 +135,7 @@ class AutoARIMA(Delegating, InSample):
 
     def _choose(self, data: Training) -> ARIMA:
         settings, power = Settings.of(self), check_boxcox(self.boxcox)
+        self._nonnegative = check_nonnegative(self.nonnegative)
         periods = settle_periods(self.season_length, data)
         self._check_differences(periods)
         settings = settings.at(periods.whole)
@@ -153,6 +160,12 @@ class AutoARIMA(Delegating, InSample):
                 f"number from 2 to {MAX_PERIOD:,}, of which the series holds over two cycles."
             )
 
+    def _predictor(self, parameter_uncertainty: Any = True, *, needs_spread: bool = True) -> Fitted:
+        free = super()._predictor(parameter_uncertainty, needs_spread=needs_spread)
+        if not self._nonnegative or self._chosen.boxcox_ is not None:
+            return free
+        return free.view(self._nonnegative, lambda: with_floor(free.model, self._nonnegative))
+
     def _uncertain_fit(self) -> Fitted:
         """That a model has no drift is an estimate too, and so is each order that was searched."""
         chosen = self._chosen
@@ -160,7 +173,7 @@ class AutoARIMA(Delegating, InSample):
         may_drift = spec.d + sum(spec.seasonal_ds) == 1
         columns = dict(zip(_COLUMNS, zip(*self._candidates, strict=True), strict=True))
         n_choices = sum(len(set(columns[order])) > 1 for order in ("p", "q", "P", "Q"))
-        return chosen._uncertain_fit((DRIFT,) if may_drift else (), n_choices)
+        return chosen._uncertain_fit((DRIFT,) if may_drift else (), n_choices + _OTHER_CHOICES)
 
     def _search(
         self, preparation: Preparation, settings: Settings, power: float | None

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ..._data import Training
-from ..._utils import FloatArray, check_choice, check_flag, check_real
+from ..._utils import FloatArray, check_real
 from ...base import EventRow, Fitted, Forwarding, InSample, events_table
 from ...base.inference import Summary
-from ...base.models import Event, LinearModel, Mixture
+from ...base.models import Event, Floored, LinearModel, Mixture, Model, with_floor, within_scale
 from ...estimators.arima import ARIMA, fitted_arima
 from ...estimators.events import as_declared
 from ._layout_members import layout_members
 from ._members import find_members
 from ._periods import periods_in_use, settle_periods
 from ._preparation import Preparation
-from ._search import DESCRIPTION, Settings, describe, seasonal_order_of
+from ._search import DESCRIPTION, Settings, check_nonnegative, describe, seasonal_order_of
 
 _MEMBERS_SHOWN = 5
 
@@ -43,7 +43,7 @@ class AveragedARIMA(Forwarding, InSample):
         As in `AutoARIMA`.
     boxcox : float or None, default=0
         The Box-Cox power of the second scale, from 0 (the logarithm) to 2. None does without it.
-        Its members leave the set if a later value is not positive.
+        Its members sit out while the latest value is not positive.
     outliers : None, "auto" or list of tuple, default="auto"
         As in `ARIMA`. Differences, season, scale and orders are all chosen on the series without
         the events.
@@ -54,8 +54,8 @@ class AveragedARIMA(Forwarding, InSample):
     Attributes
     ----------
     estimator_ : ARIMA
-        The best member on the data's own scale at the chosen differences. Attributes that
-        describe one model, such as ``order_``, ``ar_`` and ``aic_``, are its.
+        The best member at the chosen differences, on the scale that has most of the weight.
+        Attributes that describe one model, such as ``order_``, ``ar_`` and ``aic_``, are its.
 
     Examples
     --------
@@ -70,7 +70,7 @@ class AveragedARIMA(Forwarding, InSample):
 
     def __init__(
         self,
-        season_length: float | Sequence[float] | str = 1,
+        season_length: float | Sequence[float] | str = "auto",
         *,
         criterion: str = "aicc",
         max_p: int = 5,
@@ -117,7 +117,7 @@ class AveragedARIMA(Forwarding, InSample):
     def estimator_(self) -> ARIMA:
         cache = self._fitted.cache
         if "lead" not in cache:
-            cache["lead"] = self._member(self._lead)
+            cache["lead"] = self._member(self._leader())
         return cache["lead"]
 
     @property
@@ -154,7 +154,7 @@ class AveragedARIMA(Forwarding, InSample):
         }
         notes = [
             "The coefficients and the facts above them are those of the leading member, which is "
-            "the best on the data's own scale."
+            "the best on the scale that has most of the weight."
         ]
         if len(heaviest) < len(members):
             notes.append(
@@ -171,12 +171,15 @@ class AveragedARIMA(Forwarding, InSample):
 
     @property
     def _model(self) -> Mixture:
-        return cast(Mixture, self._fitted.model)
+        model = self._fitted.model
+        return cast(Mixture, model.free if isinstance(model, Floored) else model)
 
-    def _fit(self, data: Training) -> Mixture:
+    def _fit(self, data: Training) -> Model:
         settings = Settings.of(self)
         power = None if self.boxcox is None else check_real(self.boxcox, "boxcox", low=0, high=2)
-        nonnegative = self._check_nonnegative()
+        nonnegative = check_nonnegative(self.nonnegative)
+        if nonnegative == "auto" and power is None:  # the series' zero is said to mean nothing
+            nonnegative = False
         powers = (None,) if power is None else (None, power)
         periods = settle_periods(self.season_length, data)
         preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
@@ -189,19 +192,22 @@ class AveragedARIMA(Forwarding, InSample):
         self._events = [cleaning.rows() for cleaning in cleanings]
         weights = np.array([members[i].weight for i in order])
         models = tuple(members[i].model for i in order)
-        return Mixture(models, weights / weights.sum(), is_robust=True, nonnegative=nonnegative)
-
-    def _check_nonnegative(self) -> bool | str:
-        if not isinstance(self.nonnegative, str):
-            return check_flag(self.nonnegative, "nonnegative")
-        check_choice(self.nonnegative, "nonnegative, unless it is True or False,", ("auto",))
-        return False if self.boxcox is None else "auto"
+        return with_floor(Mixture(models, weights / weights.sum()), nonnegative)
 
     def _uncertain_fit(self) -> Fitted:
         return self._fitted
 
     def _active(self) -> list[int]:
         return self._model.active(self._history.y)
+
+    def _leader(self) -> int:
+        """`_lead` is the best member on the data's own scale, at the chosen differences."""
+        members, weights = self._model.members, self._model.weights
+        if weights[[member.boxcox is not None for member in members]].sum() <= 0.5:
+            return self._lead
+        scaled = [i for i in self._active() if members[i].boxcox is not None] or [self._lead]
+        d = self._descriptions[self._lead][1]
+        return next((i for i in scaled if self._descriptions[i][1] == d), scaled[0])
 
     def _member(self, i: int) -> ARIMA:
         """Return a member as an `ARIMA`, whose likelihood takes its parameters as known."""
@@ -218,9 +224,8 @@ class AveragedARIMA(Forwarding, InSample):
             boxcox=power,
             outliers=declared,
         )
-        return fitted_arima(
-            member, self._history, model, events=events, n_estimated=self._n_estimated
-        )
+        history = dataclasses.replace(self._history, y=within_scale(model, self._history.y))
+        return fitted_arima(member, history, model, events=events, n_estimated=self._n_estimated)
 
 
 def _describe_scales(members: pd.DataFrame) -> str:

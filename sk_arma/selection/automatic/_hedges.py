@@ -10,7 +10,7 @@ from scipy import special
 from ...base.models import LinearModel
 from ...estimators.arima import Specification
 from ...estimators.events import Cleaning, Findings
-from ._search import Search
+from ._search import Entry, Search, Settings
 
 # No short series can tell a lasting drift from one that fades, and real ones mostly fade. The
 # damped trend is an ARIMA(1, 1, 1) whose slope is an average of about the last seven changes.
@@ -26,6 +26,10 @@ _AGAINST_LINE = 3.0  # its odds, at equal fit, against a straight line in white 
 # Each weight is halved at so many typical changes, so that a huge typo hardly moves the forecast.
 _ORDINARY_WEIGHT, _ORDINARY_HALVED = 0.75, 5.5
 _SHIFT_WEIGHT, _SHIFT_HALVED = 0.05, 20.0  # until then, a 95% interval holds that reading
+
+# Among zeros, lags that are fitted to the changes follow the last large value. A level that moves
+# by a fixed, small share of each error does not.
+_SMOOTHING, _SLOW_WEIGHT = 0.07, 0.6
 
 
 class Member(NamedTuple):
@@ -66,6 +70,21 @@ def damped_trend(
     weight *= special.expit(math.log(_AGAINST_LINE) + (line_loss - loss) / 2)
     if not searches[0].d:  # the series is more likely to have no trend at all
         weight /= len(searches)
+    return _with_fixed_lags(search, entry, cleaning, weight)
+
+
+def slow_level(cleaning: Cleaning, settings: Settings) -> Member | None:
+    """Return exponential smoothing, for a series of mostly zeros whose level was judged fixed."""
+    try:
+        search = Search(cleaning.data, 1, (0,), settings, with_drift=False)
+    except ValueError:  # the series is too short
+        return None
+    entry = search.with_known_lags([], [_SMOOTHING - 1], drift=False)
+    return entry and _with_fixed_lags(search, entry, cleaning, _SLOW_WEIGHT)
+
+
+def _with_fixed_lags(search: Search, entry: Entry, cleaning: Cleaning, weight: float) -> Member:
+    assert entry.fit is not None
     free = np.zeros(sum(entry.orders), dtype=bool)
     model = search.likelihoods[False].model(entry.fit, free_lags=free, quiet=True)
     return Member(search.specification(entry), cleaning.restore(model, ignore_spikes=True), weight)

@@ -9,9 +9,9 @@ import numpy as np
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
 from ..._utils import largest_known
 from ...base.models import Wave, is_coincidence, warn_coincidence, warn_degenerate
-from ...estimators.events import Cleaning
+from ...estimators.events import Cleaning, is_mostly_zero
 from ._differences import search_differences
-from ._hedges import Member, damped_trend, joined, last_value_readings
+from ._hedges import Member, damped_trend, joined, last_value_readings, slow_level
 from ._periods import LONG_PERIOD
 from ._preparation import Preparation
 from ._search import Search, Settings
@@ -29,6 +29,7 @@ _LEAST_ODDS = 0.1  # of a candidate against the best of its search, for it to be
 _NEGLIGIBLE = 0.002  # a lighter member would cost a filter and change nothing
 _SETTLED = 4  # times `_BETWEEN_SCALES`; such a gain leaves the other scale no weight
 _CHOICES = 7  # scale, season, differences, drift, p, q and events, each of which flatters the fit
+_VALUES_A_CHOICE = 3  # a very short series leaves few of them open
 _MOST_WAVE_CELLS = 200_000  # values times terms; beyond, the error of waves is small and dear
 _FEWEST_SPARE = 4  # differences beyond the regressors, for a rival search to mean anything
 
@@ -64,14 +65,16 @@ def find_members(
     if settings.period > LONG_PERIOD:
         limits = (*settings.limits[:2], *first.best.orders[2:])
         settings = dataclasses.replace(settings, limits=limits)
-    rival = 1 - first.d if D else 1
-    own = _Side(plain, None, [first, *_searches(plain.data, {rival} - {first.d}, D, settings)])
+    is_slow = not first.d + D and is_mostly_zero(plain.data.y)
+    rivals = set() if is_slow else {1 - first.d if D else 1} - {first.d}
+    own = _Side(plain, None, [first, *_searches(plain.data, rivals, D, settings)])
     other = _second_side(preparation, own, settings, power)
     gain = None if other is None else _gain_of(other, own)
     share = 0.0 if gain is None else _share_for(gain)
     members = _members(own, 1 - share) + (_members(other, share) if other and share else [])
     scaled = other.searches if other and gain is not None else []
     members = joined(members, damped_trend(own.searches, plain, scaled, gain or 0.0))
+    members = joined(members, slow_level(plain, settings) if is_slow else None)
     for reading in last_value_readings(members, plain, findings):
         members = joined(members, reading)
     members = members[:1] + [member for member in members[1:] if member.weight > _NEGLIGIBLE]
@@ -91,7 +94,8 @@ def with_sampling_error(member: Member, data: Training, *, may_drift: bool = Tru
     if len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
         owned = enumerate(model.terms.owned, model.terms.of_owned.start)
         also += [place for place, term in owned if isinstance(term, Wave)]
-    model = model.with_sampling_error(data.y, data.X, also, _CHOICES)
+    n_choices = min(_CHOICES, len(data.y) // _VALUES_A_CHOICE)
+    model = model.with_sampling_error(data.y, data.X, also, n_choices, is_alone=False)
     return Member(member.spec, model, member.weight)
 
 

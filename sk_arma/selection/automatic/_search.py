@@ -13,7 +13,15 @@ import numpy as np
 
 from ..._data import Regression, Training, difference_polynomial, regress
 from ..._numerics import CRITERIA
-from ..._utils import MAX_LAG, MAX_ORDER, check_choice, check_int, check_jobs, largest_known
+from ..._utils import (
+    MAX_LAG,
+    MAX_ORDER,
+    check_choice,
+    check_flag,
+    check_int,
+    check_jobs,
+    largest_known,
+)
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
 from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms
@@ -78,6 +86,13 @@ class Settings:
         seasons = room // self.period if self.period > 1 else 0
         longer = (min(P, 1), min(Q, 1)) * (len(self.periods) - 1)
         return p, q, max(min(P, seasons - 1), 0), min(Q, seasons), *longer
+
+
+def check_nonnegative(value: Any) -> bool | str:
+    """Return True, False or "auto"."""
+    if isinstance(value, str):
+        return check_choice(value, "nonnegative, unless it is True or False,", ("auto",))
+    return check_flag(value, "nonnegative")
 
 
 @dataclass(slots=True)

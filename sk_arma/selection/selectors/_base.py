@@ -15,7 +15,7 @@ from ...base.models import COINCIDENCE, is_coincidence
 from ...estimators.arima import ARIMA, Specification, check_specification
 from ..tables import Order, Ranking, label, rank
 from ._by_likelihood import refine
-from ._prepared_series import PreparedSeries
+from ._prepared_series import PreparedSeries, can_take_dated_season
 from ._report import SHOWN, doubts, runners_up
 
 _PARAMETERS = """max_p : int, default=5
@@ -24,9 +24,10 @@ max_q : int, default=3
     The highest MA order tried, capped in the same way.
 d : int or "auto", default=0
     How often to difference first. "auto" chooses up to two differences, and any drift, by BIC.
-season_length : int or "auto", default=1
-    The period of a season, whose orders (P, D, Q) are then chosen by BIC. The method sees the
-    series with that part filtered out. "auto" looks for a period, as `AutoARIMA` does.
+season_length : int or "auto", optional
+    The period of a season, whose orders (P, D, Q) are then chosen by BIC; 1 for none. The method
+    sees the series with that part filtered out. By default it is the shortest cycle of the dates
+    that the series shows, if `estimator` can take one. "auto" also looks for one without dates.
 refine : int, default=0
     How many of the leading orders to fit by exact likelihood and rank again by BIC.
 estimator : forecaster, optional
@@ -76,7 +77,7 @@ class OrderSelector(Delegating, InSample):
         max_q: int = 3,
         *,
         d: int | str = 0,
-        season_length: int | str = 1,
+        season_length: int | str | None = None,
         refine: int = 0,
         estimator: Any = None,
     ) -> None:
@@ -174,7 +175,10 @@ class OrderSelector(Delegating, InSample):
         max_p = check_int(self.max_p, "max_p", high=MAX_ORDER)
         max_q = check_int(self.max_q, "max_q", high=MAX_ORDER)
         d = _auto_or_int(self.d, "d", 0, MAX_DIFFERENCES)
-        period = _auto_or_int(self.season_length, "season_length", 1, MAX_PERIOD)
+        if self.season_length is None:
+            period = None if can_take_dated_season(data, self.estimator) else 1
+        else:
+            period = _auto_or_int(self.season_length, "season_length", 1, MAX_PERIOD)
         count = check_int(self.refine, "refine")
         self._check_method()
         series = PreparedSeries(data, self.estimator, d, period, (max_p, max_q))

@@ -65,7 +65,7 @@ class CanonicalCorrelationSelector(PatternSelector):
         max_q: int = 3,
         *,
         d: int | str = 0,
-        season_length: int | str = 1,
+        season_length: int | str | None = None,
         refine: int = 0,
         estimator: Any = None,
         long_ar_order: int | None = None,

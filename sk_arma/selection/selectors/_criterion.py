@@ -62,7 +62,7 @@ class InformationCriterionSelector(OrderSelector):
         max_q: int = 3,
         *,
         d: int | str = 0,
-        season_length: int | str = 1,
+        season_length: int | str | None = None,
         refine: int = 0,
         estimator: Any = None,
         criterion: str = "bic",

@@ -23,7 +23,7 @@ class PatternSelector(OrderSelector):
         max_q: int = 3,
         *,
         d: int | str = 0,
-        season_length: int | str = 1,
+        season_length: int | str | None = None,
         refine: int = 0,
         estimator: Any = None,
         rule: str = "bic",

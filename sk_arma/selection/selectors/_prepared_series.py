@@ -10,6 +10,7 @@ from sklearn.base import clone
 
 from ..._data import NO_DIFFERENCE, Regression, Training, on_scale, regress
 from ..._numerics import Filter
+from ..._time import has_calendar
 from ..._utils import MAX_PERIOD, FloatArray
 from ...base.models import Cause, Orders, Rejection, is_coincidence
 from ...estimators.arima import (
@@ -176,6 +177,17 @@ def _complete(z: FloatArray) -> FloatArray:
     return z - z.sum() / len(z)
 
 
+def can_take_dated_season(data: Training, estimator: Any) -> bool:
+    """Tell whether the series has a calendar, and the estimator has room for a season."""
+    if not has_calendar(data.axis, len(data.y)):
+        return False
+    return estimator is None or (isinstance(estimator, ARIMA) and not _has_season(estimator))
+
+
+def _has_season(arima: ARIMA) -> bool:
+    return check_specification((0, 0, 0), arima.seasonal_order, "auto").active_period > 1
+
+
 def _find_period(data: Training) -> int:
     """Return the shortest whole period that the series has, or 1."""
     whole = (int(each) for each in find_periods(data) if each == int(each) <= MAX_PERIOD)
@@ -200,7 +212,7 @@ def _check_estimator(estimator: Any, d: int | None, period: int | None) -> None:
                 "season_length=1. Use ARIMA as the estimator."
             )
     elif isinstance(estimator, ARIMA) and period != 1:
-        if check_specification((0, 0, 0), estimator.seasonal_order, "auto").active_period > 1:
+        if _has_season(estimator):
             raise ValueError(
                 "The season is given twice: by season_length, and by the estimator's "
                 "seasonal_order. Leave one of them at its default."

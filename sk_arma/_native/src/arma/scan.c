@@ -44,20 +44,28 @@ static double robust_spread(const sk_tape *w, const sk_scan *s, ptrdiff_t spare,
     return fmax(middle(sizes, count) / s->normal_median * sqrt((double)count / spare), s->least_spread);
 }
 
-/* Return the best open pattern as kind * n + start, or -1 if it does not reach the threshold. */
+/* Return the best open pattern as kind * n + start, or -1 if there is none. */
 static ptrdiff_t strongest(const sk_scan *s, ptrdiff_t n, double spread, const double *products,
                            const double *squares, const double *least) {
     ptrdiff_t best = -1;
-    double best_rank = -INFINITY, best_chi_squared = 0;
+    double best_rank = -INFINITY;
     for (int kind = 0; kind < s->n_kinds; kind++)
         for (ptrdiff_t t = 0, i = kind * n; t < n; t++, i++) {
             if (isnan(s->bonus[t]) || !(squares[i] > least[i])) continue;
             const double ratio = products[i] / spread, chi_squared = ratio * ratio / squares[i];
             const double bonus = s->bonus[t] - s->handicaps[kind];
             const double rank = chi_squared * (1 + ROUNDING * bonus) + bonus;
-            if (rank > best_rank) best = i, best_rank = rank, best_chi_squared = chi_squared;
+            if (rank > best_rank) best = i, best_rank = rank;
         }
-    return best_chi_squared < s->threshold * s->threshold ? -1 : best;
+    return best;
+}
+
+/* Tell whether a pattern's gain in the sum of squares reaches the threshold, against the robust spread
+ * or against what it leaves. A shift in a short series moves most residuals, and their median too. */
+static int is_promising(const sk_scan *s, ptrdiff_t n, ptrdiff_t spare, double spread, double gain) {
+    const double left = (dot(s->residuals, s->residuals, n) - gain) / (double)(spare - 1);
+    const double variance = fmax(fmin(spread * spread, left), s->least_spread * s->least_spread);
+    return gain >= s->threshold * s->threshold * variance;
 }
 
 /* Write what the first `rows` of the basis leave of `white` as its next row, with unit length.
@@ -97,6 +105,7 @@ ptrdiff_t sk_propose(const sk_tape *w, sk_scan *s, ptrdiff_t most, int64_t *foun
         const double spread = robust_spread(w, s, s->spare - count, column);
         const ptrdiff_t best = strongest(s, n, spread, products, squares, least);
         if (best < 0) break;
+        if (!is_promising(s, n, s->spare - count, spread, products[best] * products[best] / squares[best])) break;
         const ptrdiff_t start = best % n;
         s->bonus[start] = NAN;
         memset(column, 0, (size_t)n * sizeof(double));

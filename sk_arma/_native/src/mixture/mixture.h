@@ -13,6 +13,7 @@ void sk_student_at(const sk_student *s, double t, double *below, double *density
 typedef struct {
     sk_student shape;
     double origin; /* of its Box-Cox scale; NaN on the data's own */
+    double knot;   /* the value beyond which that scale follows its tangent */
     double centre, spread, weight;
     double own; /* its own quantile, in the data's units */
 } sk_member;

@@ -34,15 +34,20 @@ static height height_at(const sk_member *members, int count, double power, int s
             origin = m->origin, scaled = on_scale(x, origin, power);
             stretch = unit * (power == 0 ? 1 / x : pow(x, power - 1));
         }
-        const double ratio = ((is_scaled ? scaled : x) - m->centre) / m->spread, t = isnan(ratio) ? 0 : ratio;
+        const int is_straight = is_scaled && x > m->knot;
+        const double tangent = is_straight ? pow(m->knot, power - 1) : 1;
+        double value = is_scaled ? scaled : x;
+        if (is_straight) value = on_scale(m->knot, origin, power) + (x - m->knot) * tangent;
+        const int is_curved = is_scaled && !is_straight;
+        const double ratio = (value - m->centre) / m->spread, t = isnan(ratio) ? 0 : ratio;
         double below, density;
         sk_student_at(&m->shape, side * t, &below, &density);
         sum.tail += m->weight * below;
-        const double pace = (is_scaled ? stretch : unit) / m->spread, share = m->weight * density * pace;
+        const double pace = (is_curved ? stretch : unit * tangent) / m->spread, share = m->weight * density * pace;
         if (!(share > 0)) continue;
         const double df = m->shape.df, fall = isinf(df) ? t : (df + 1) * t / (df + t * t);
         sum.density += share;
-        sum.slope += share * ((is_scaled ? (power - 1) * unit / x : 0) - fall * pace);
+        sum.slope += share * ((is_curved ? (power - 1) * unit / x : 0) - fall * pace);
     }
     return sum;
 }
