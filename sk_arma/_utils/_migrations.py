@@ -76,7 +76,17 @@ def _from_4(state: State, classes: set[str]) -> State:
         state |= {"nonnegative": False, "_nonnegative": False}
     if "Forecast" in classes:  # on a Box-Cox scale too, the mean was the median
         state |= {"median": state["mean"], "quantiles": None, "probabilities": ()}
+    state = _rewrite(state, "linear model", _uncertain_if_it_was)
     return _rewrite(state, "mixture", _with_floor_outside)
+
+
+def _uncertain_if_it_was(model: State) -> State:
+    """Up to version 4 any linear model could hold a sampling error. Its noise had one size."""
+    error = model.pop("sampling_error", None)
+    if error is None:
+        return model
+    error |= {"memory": np.inf, "persistence": None, "largest": None}
+    return model | {TAG: "uncertain model", "sampling_error": error}
 
 
 def _with_floor_outside(mixture: State) -> State:

@@ -22,7 +22,14 @@ from .inference import (
     likelihood_covariance,
     likelihood_skew,
 )
-from .models import GaussianPrediction, LinearModel, Model, boundary_notes, lag_names
+from .models import (
+    GaussianPrediction,
+    LinearModel,
+    Model,
+    boundary_notes,
+    lag_names,
+    with_sampling_error,
+)
 
 _ALARM = 0.01  # the p-value below which a residual test earns a note
 
@@ -34,6 +41,7 @@ class UnivariateForecaster(Inference, InSample):
     """
 
     _objective = "ml"  # a fit by "css" or "uss" sets its own
+    _n_choices = 0  # that a search made on the way to this model
 
     @property
     def ar_(self) -> FloatArray:
@@ -144,15 +152,16 @@ class UnivariateForecaster(Inference, InSample):
         loglik, count = self._likelihood()
         return information_criterion(name, loglik, self._model.n_parameters, count)
 
-    def _uncertain_fit(self, also: tuple[int, ...] = (), n_choices: int = 0) -> Fitted:
-        """The arguments are those of `LinearModel.with_sampling_error`, after a search."""
+    def _uncertain_fit(self, also: tuple[int, ...] = (), n_choices: int | None = None) -> Fitted:
+        """The arguments are those of `with_sampling_error`, after a search."""
+        choices = self._n_choices if n_choices is None else n_choices
 
         def uncertain() -> LinearModel:
             data, n = self._history, self._n_estimated
             y, X = (data.y, data.X) if n == len(data.y) else (data.y[:n], data.X[:n])
-            return self._model.with_sampling_error(y, X, also, n_choices)
+            return with_sampling_error(self._model, y, X, also, choices)
 
-        return self._fitted.view((also, n_choices), uncertain)
+        return self._fitted.view((also, choices), uncertain)
 
     def _adopt(self, data: Training, model: Model) -> Self:
         self._n_estimated = len(data.y)

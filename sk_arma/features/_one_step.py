@@ -305,7 +305,8 @@ def _transform_series(
 def _features(
     model: BaseForecaster, series: FloatArray, dates: Dates, lags: int, horizon: int
 ) -> FloatArray:
-    fitted, rows = model._fitted, Rows(series, np.empty((len(series), 0)), dates)
+    fitted = model._predictor(needs_spread=False)
+    rows = Rows(series, np.empty((len(series), 0)), dates)
     span = fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
     predicted = fitted.predict(span).mean
     reach = lags + horizon - 1  # of the oldest innovation

@@ -353,11 +353,17 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Each path is laid out as in `predict`.
         """
         n_paths = check_int(n_paths, "n_paths", low=1)
-        flags = {"bootstrap": bootstrap, "parameter_uncertainty": parameter_uncertainty}
-        flags = {name: check_flag(value, name) for name, value in flags.items()}
+        check_flag(bootstrap, "bootstrap")
+        check_flag(parameter_uncertainty, "parameter_uncertainty")
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, n_paths)
-        verb = functools.partial(_verbs.sample, steps=steps, n_paths=n_paths, **flags)
+        verb = functools.partial(
+            _verbs.sample,
+            steps=steps,
+            n_paths=n_paths,
+            bootstrap=bootstrap,
+            parameter_uncertainty=parameter_uncertainty,
+        )
         seeds = check_seed(random_state).integers(2**63, size=len(panel.ids)).tolist()
         draws = self._values("sample", verb, panel, seeds)
         return panel.series.assemble(draws, n_paths)

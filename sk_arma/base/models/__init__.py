@@ -1,7 +1,6 @@
 """What a fit returns: immutable models, their predictions, and the signs of a doubtful fit."""
 
 from ._ahead import means_ahead
-from ._allowances import Hazard
 from ._boundary import ON_CIRCLE, boundary_notes, irregularity, undoes_difference
 from ._events import EPISODE, KINDS, RATES, Event, covered
 from ._exact import (
@@ -10,6 +9,7 @@ from ._exact import (
     is_coincidence,
     is_refuting,
     warn_coincidence,
+    warn_degenerate,
     warn_refuted,
 )
 from ._factors import (
@@ -23,11 +23,13 @@ from ._factors import (
 )
 from ._floor import Floored, with_floor
 from ._gaussian import GaussianPrediction
-from ._linear import LinearModel, warn_degenerate
+from ._hazard import Hazard
+from ._linear import LinearModel
 from ._mixture import Mixture, within_scale
 from ._protocols import Model, Prediction, quantiles_of
 from ._rejections import Cause, Rejection
 from ._starts import default_starts
+from ._uncertain import effect_errors, with_sampling_error
 from ._waves import Wave
 
 __all__ = [
@@ -54,6 +56,7 @@ __all__ = [
     "boundary_notes",
     "covered",
     "default_starts",
+    "effect_errors",
     "irregularity",
     "is_coincidence",
     "is_refuting",
@@ -68,5 +71,6 @@ __all__ = [
     "warn_degenerate",
     "warn_refuted",
     "with_floor",
+    "with_sampling_error",
     "within_scale",
 ]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._numerics import Filter, psi_weights
 from ..._utils import FloatArray, IntArray
+from ._floor import Floored
 from ._linear import LinearModel
 from ._protocols import Model
 
@@ -14,11 +15,13 @@ def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> F
     The model is of one series, has no regressors, and starts at the first value of `y`.
     """
     X, means = np.empty((len(y), 0)), np.full(len(steps), np.nan)
-    if isinstance(model, LinearModel) and not model.begins:
-        errors = _from_every_state(model._filter, model.errors(y, X), horizon)
-        centre = (errors + model.terms.level(model.effects, 0, X))[steps]
-        means = centre if model.boxcox is None else model.boxcox.inverse(centre)
-    # The rest, such as those near a diffuse start, are forecast one at a time.
+    free = model.free if isinstance(model, Floored) else model
+    if isinstance(free, LinearModel) and not free.begins and free.boxcox is None:
+        errors = _from_every_state(free._filter, free.errors(y, X), horizon)
+        means = (errors + free.terms.level(free.effects, 0, X))[steps]
+        if free is not model:  # each origin knows for itself whether the floor still holds
+            means[means < 0] = np.nan
+    # The rest, such as those near a diffuse start or on another scale, are forecast one at a time.
     state, known = model.start(), 0
     for i in np.flatnonzero(np.isnan(means)):
         origin = max(int(steps[i]) - horizon + 1, 0)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._data import Regression
 from ..._utils import FloatArray, warn
 from ...exceptions import DegenerateSeriesWarning
 from ._rejections import Cause
@@ -45,6 +46,23 @@ def warn_coincidence(count: int) -> None:
         "smaller model, or a longer series.",
         DegenerateSeriesWarning,
     )
+
+
+def warn_degenerate() -> None:
+    """Say that a series holds no noise."""
+    warn(
+        "The series is constant, or its differences, trend and regressors explain it exactly. "
+        "No noise is left to model, so forecasts continue it with zero spread.",
+        DegenerateSeriesWarning,
+    )
+
+
+def warn_if_exact(regression: Regression, sigma2_of_z: float, n_lags: int) -> None:
+    """Say that a fit with so many free lags leaves no noise, if that is so."""
+    if regression.is_degenerate:
+        warn_degenerate()
+    elif n_lags and is_coincidence(sigma2_of_z, regression.spare - n_lags):
+        warn_coincidence(regression.count)
 
 
 def is_refuting(y: FloatArray, centre: FloatArray, spread: FloatArray) -> bool:

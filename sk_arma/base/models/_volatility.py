@@ -28,9 +28,9 @@ def shortest_memory(periods: tuple[float, ...]) -> float:
     return max(_SHORTEST, min(periods, default=0))
 
 
-def reach(memory: float) -> int:
+def reach(memory: float) -> float:
     """Return how many of the latest errors decide the state."""
-    return int(_FORGOTTEN * memory * _HALF_LIVES[-1])
+    return _FORGOTTEN * memory * _HALF_LIVES[-1]
 
 
 def follow(

@@ -10,7 +10,7 @@ import pandas as pd
 from ..._data import Training
 from ..._utils import MAX_STARTS, FloatArray, check_choice, check_int, warn
 from ...base import EventRow, UnivariateForecaster, events_table
-from ...base.models import LinearModel, boundary_notes, undoes_difference
+from ...base.models import LinearModel, boundary_notes, undoes_difference, warn_degenerate
 from ...exceptions import BoundaryWarning, ConvergenceWarning
 from ..events import Findings, clean, settle_events
 from ._estimation import Options, best_power, estimate
@@ -80,7 +80,7 @@ class ARIMA(UnivariateForecaster):
     >>> model.ma_.round(3), model.seasonal_ma_.round(3)
     (array([-0.402]), array([-0.557]))
     >>> model.predict(3).round()
-    array([450., 426., 479.])
+    array([451., 426., 480.])
     """
 
     def __init__(
@@ -159,8 +159,13 @@ class ARIMA(UnivariateForecaster):
         likelihood, candidate, scale = estimate(cleaning.data, spec, options, power, start)
         free = None if options.fixed is None else np.isnan(options.fixed[: sum(spec.orders)])
         n_others = int(is_estimated) + cleaning.n_invented  # the events that the pilot measured
-        model = likelihood.model(candidate, free_lags=free, boxcox=scale, other_parameters=n_others)
+        is_exact = likelihood.regression.is_degenerate
+        model = likelihood.model(
+            candidate, free_lags=free, boxcox=scale, other_parameters=n_others, quiet=is_exact
+        )
         model = cleaning.restore(model)
+        if is_exact and model.hazard is None:  # or else the events to come give a spread
+            warn_degenerate()
         self._events = cleaning.rows(model, data)
         if not polish:
             _advise(spec, candidate, model, has_free_lags=free is None or bool(free.any()))

@@ -11,7 +11,7 @@ from ..._data import BoxCox, Training, on_scale
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray
 from ...base import EventRow
-from ...base.models import EPISODE, Event, Hazard, LinearModel, Wave, covered
+from ...base.models import EPISODE, Event, Hazard, LinearModel, Wave, covered, effect_errors
 from ._pilot import Pilot
 from ._search import Findings, ignoring, solve_events, without_effects
 
@@ -70,7 +70,7 @@ class Cleaning:
         measured = {m.event: m for m in self.measured}
         if model is not None and data is not None and self.data.owned:
             places = range(len(model.terms))[model.terms.of_owned]
-            errors = model.effect_errors(data.y, data.X)
+            errors = effect_errors(model, data.y, data.X)
             for event, place in zip(self.data.owned, places, strict=False):
                 if isinstance(event, Event):
                     with np.errstate(divide="ignore", invalid="ignore"):

@@ -10,18 +10,18 @@ import math
 import numpy as np
 from scipy import special
 
-from ..._utils import BoolArray, FloatArray, IntArray
+from ..._utils import BoolArray, FloatArray
 from ...base.models import Event
 from ._pilot import Pilot
+from ._scan import NORMAL_MAD
 
-_FEWEST_NOISY = 10  # errors on each side of a change in their size, or a season if that is more
-_GROWTH = 2.0
-_GROWN = 4.0  # the score that such a change must reach
+_FEWEST_NOISY = 15  # errors on each side of a change in their size, or a season if that is more
+_GROWN, _GROWTH = 3.5, 2.0  # the score that such a change must reach, and the factor
 
 _FEWEST = 3  # events; fewer say nothing about the noise
-_BETTER = 4.0  # in chi-squared: the gain over a shock that shows an event to be one
-_CLEARLY = 9.0
-_FOR_SHIFT = 2.5
+# An event's gain over a shock, in chi-squared. Half of them must reach the first for the series to
+# have events as a rule, and otherwise each must reach the second.
+_BETTER, _CLEARLY = 4.0, 9.0
 _MISFIT = 0.1  # of a shock: how far the pilot may be from its true course
 
 # The tails are read from how far this quantile of the errors' sizes lies beyond their median. The
@@ -32,32 +32,23 @@ _MEDIANS = special.stdtrit(_DFS, 0.75)
 _RATIOS = np.log(special.stdtrit(_DFS, (1 + _SHOULDER) / 2) / _MEDIANS)
 
 
-def are_noise(
-    events: list[Event],
-    margins: FloatArray,
-    y: FloatArray,
-    cleaned: FloatArray,
-    pilot: Pilot,
-    block: int,
+def in_present_noise(
+    events: list[Event], bearable: FloatArray, y: FloatArray, pilot: Pilot, block: int
 ) -> BoolArray:
-    """Tell which events are only noise. `cleaned` is `y` without them all.
+    """Tell which events are ordinary for noise that has grown within the last `block` of steps.
 
-    `margins` are their statistics over the threshold, against the noise of each `block` of steps.
+    `bearable` is the standard deviation at which each would just pass the threshold. The `pilot`
+    was fitted with them left in.
     """
-    before, after = (_errors(each, pilot) for each in (y, cleaned))
-    steps, starts = np.flatnonzero(~np.isnan(after)), np.array([event.first for event in events])
-    for part in np.array_split(steps, max(len(steps) // block, 1)):
-        centre = np.median(after[part])
-        unit = np.median(np.abs(after[part] - centre)) or np.inf
-        before[part], after[part] = (before[part] - centre) / unit, (after[part] - centre) / unit
-    is_shift = np.array([event.kind == "shift" for event in events])
-    first, growth = _latest_growth(np.abs(before[steps[-block:]]), pilot.period)
-    is_recent = starts >= steps[-block:][first]
-    return (is_recent & (margins < growth)) | _are_shocks(starts, is_shift, before, after)
+    errors = _errors(y, pilot)
+    steps = np.flatnonzero(~np.isnan(errors))[-block:]
+    first, noise = _latest_growth(np.abs(errors[steps] - np.median(errors[steps])), pilot.period)
+    is_recent = np.array([event.first for event in events]) >= steps[first]
+    return is_recent & (bearable[is_recent] < noise).all()  # half of an episode would mislead
 
 
 def _latest_growth(sizes: FloatArray, period: int) -> tuple[int, float]:
-    """Return from where on the errors are clearly larger than before, and by what factor.
+    """Return from where on the errors are clearly larger than before, and their spread there.
 
     This is Wilcoxon's test at its best place, which a few events cannot sway. A noisy time that is
     over says nothing about the future, and so may as well be taken out.
@@ -69,24 +60,29 @@ def _latest_growth(sizes: FloatArray, period: int) -> tuple[int, float]:
     excess = (sizes.argsort(kind="stable").argsort() - (n - 1) / 2)[::-1].cumsum()[counts - 1]
     scores = excess / np.sqrt(counts * (n - counts) * (n + 1) / 12)
     first = n - int(counts[scores.argmax()])
-    earlier = float(np.median(sizes[:first]))
-    if scores.max() < _GROWN or not earlier:
+    earlier, later = np.median(sizes[:first]), float(np.median(sizes[first:]))
+    if scores.max() < _GROWN or not 0 < _GROWTH * earlier < later:
         return 0, 0.0
-    growth = float(np.median(sizes[first:])) / earlier
-    return first, growth if growth > _GROWTH else 0.0
+    return first, later / NORMAL_MAD
 
 
-def _are_shocks(
-    starts: IntArray, is_shift: BoolArray, before: FloatArray, after: FloatArray
+def are_shocks(
+    events: list[Event], y: FloatArray, cleaned: FloatArray, pilot: Pilot, block: int
 ) -> BoolArray:
-    """Tell which events are only the tails of the errors, which are given with them and without.
+    """Tell which events are only the tails of the noise. `cleaned` is `y` without them all.
 
-    That needs tails that are heavy even without the events, and events of which most fit no better
-    than a shock.
+    That needs errors whose tails are heavy even without the events, and events of which most fit
+    no better than a shock. The size of the errors is measured in each `block` of steps.
     """
-    none, steps = np.zeros(len(starts), dtype=bool), np.flatnonzero(~np.isnan(after))
-    if len(starts) < _FEWEST:
+    none = np.zeros(len(events), dtype=bool)
+    if len(events) < _FEWEST:
         return none
+    before, after = (_errors(each, pilot) for each in (y, cleaned))
+    steps, starts = np.flatnonzero(~np.isnan(after)), np.array([event.first for event in events])
+    for part in np.array_split(steps, max(len(steps) // block, 1)):
+        centre = np.median(after[part])
+        unit = np.median(np.abs(after[part] - centre)) or np.inf
+        before[part], after[part] = (before[part] - centre) / unit, (after[part] - centre) / unit
     shoulder = max(float(np.quantile(np.abs(after[steps]), _SHOULDER)), 1.0)
     ratio = math.log(shoulder) - _DOUBT / math.sqrt(len(steps))
     if ratio < _RATIOS[0]:
@@ -99,8 +95,8 @@ def _are_shocks(
         return none
     # The size that such noise passes about once in the whole series.
     limit = np.interp(ratio, _RATIOS, -special.stdtrit(_DFS, 0.5 / len(steps)) / _MEDIANS)
-    limit *= np.where(is_shift, _FOR_SHIFT, 1.0)
-    return (gains < _CLEARLY) & (np.abs(before[starts]) < limit)
+    lasts = np.array([event.kind != "spike" for event in events])  # a spike hides only itself
+    return lasts & (gains < _CLEARLY) & (np.abs(before[starts]) < limit)
 
 
 def _errors(y: FloatArray, pilot: Pilot) -> FloatArray:

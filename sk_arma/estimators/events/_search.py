@@ -15,7 +15,7 @@ from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
 from ._confirmation import has_many_long_cycles, lasting, marked_steps, unmarked
 from ._episodes import faded_shifts, flat_runs, join_events, lone_values, merged, run_in, stays_away
-from ._noise import are_noise
+from ._noise import are_shocks, in_present_noise
 from ._pilot import Pilot
 from ._scan import Scan, Solution
 
@@ -134,10 +134,14 @@ def _find(
             break
         episodes = merged(episodes + joined)
         best = _Search(data, best.power, best.pilot, _threshold(spare), profile).run()
+    events = best.events and lasting(best.events, best.effects, best.cleaned, pilot.period)
+    edges = {step for each in episodes for step in (each.first - 1, each.last + 1)}
+    beside = [e for e in events if e.kind == "spike" and e.first in edges - {len(data.y) - 1}]
+    episodes = merged(episodes + [replace(spike, kind=EPISODE) for spike in beside])
     episodes = [
         replace(each, kind="spike") if each.first == each.last else each for each in episodes
     ]
-    events = best.events and lasting(best.events, best.effects, best.cleaned, pilot.period)
+    events = [event for event in events if event not in beside]
     return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
 
 
@@ -206,7 +210,7 @@ def without_effects(y: FloatArray, events: Sequence[Event], effects: FloatArray)
 
 def is_mostly_zero(y: FloatArray) -> bool:
     """Tell whether a series is like slow sales, where at least half of the values are zero."""
-    return 2 * np.count_nonzero(y == 0) >= np.count_nonzero(~np.isnan(y))
+    return bool(2 * np.count_nonzero(y == 0) >= np.count_nonzero(~np.isnan(y)))
 
 
 def _spare(data: Training, pilot: Pilot) -> int:
@@ -267,8 +271,9 @@ class _Search:
                     best, statistics = trial, strict.statistics
         if not best.events:
             return best
-        margins = np.abs(statistics) / self._threshold
-        is_kept = ~are_noise(best.events, margins, self._data.y, best.cleaned, best.pilot, _BLOCK)
+        bearable = np.abs(statistics) / self._threshold * best.pilot.noise
+        is_kept = ~in_present_noise(best.events, bearable, self._data.y, none.pilot, _BLOCK)
+        is_kept &= ~are_shocks(best.events, self._data.y, best.cleaned, best.pilot, _BLOCK)
         if is_kept.all():
             return best
         events = list(itertools.compress(best.events, is_kept))

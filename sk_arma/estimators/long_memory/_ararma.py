@@ -139,7 +139,7 @@ class ARARMA(SubsetForecaster):
         note = "No filter was applied."
         if self._filters:
             note = (
-                "The coefficients' errors and the forecast intervals take the filters as known. "
+                "The coefficients' errors take the filters as known. "
                 "Near a unit root, a filter's own estimate is not normal."
             )
         tables = {"Filters": self.filters_, **report.tables}

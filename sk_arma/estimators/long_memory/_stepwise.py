@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ...base.models import is_coincidence
 from ..arima import TOLERANCE, Candidate, Likelihood
-from ..methods import fill_gaps, inverse_filter, stabilise
+from ..methods import drawn_in, fill_gaps, inverse_filter, stabilise
 
 SMALL_ORDERS = tuple(itertools.product(range(4), range(3)))  # the common models, to ARMA(3, 2)
 VALUES_A_TERM = 4  # with fewer values for each coefficient, a criterion rewards chance fits
@@ -109,7 +109,12 @@ def refit(likelihood: Likelihood, step: Step) -> Candidate | None:
     free = free_lags(step.terms)
     start = np.zeros(len(free) + likelihood.n_terms)
     start[np.flatnonzero(free)] = np.concatenate((step.ar, step.ma))
-    return _fit_terms(likelihood, step.terms, start, 0, TOLERANCE)
+    candidate = _fit_terms(likelihood, step.terms, start, 0, TOLERANCE)
+    if candidate is None:
+        return None
+    coefficients, (p, q) = candidate.coefficients.copy(), candidate.orders[:2]
+    coefficients[p : p + q] = drawn_in(candidate.ma)
+    return replace(candidate, coefficients=coefficients)
 
 
 def _fit_terms(

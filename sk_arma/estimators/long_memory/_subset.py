@@ -24,6 +24,7 @@ class SubsetForecaster(UnivariateForecaster):
 
     max_order: MaxOrder
     criterion: str
+    _n_choices = 4  # the AR lags and the MA lags: how many, and which
 
     @property
     def path_(self) -> pd.DataFrame:

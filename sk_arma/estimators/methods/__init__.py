@@ -4,6 +4,7 @@ from ._ar_path import CRITERIA, ROUNDING, ARPath, criterion_values
 from ._arma_estimate import (
     ARMAEstimate,
     conditional_residuals,
+    drawn_in,
     inverse_filter,
     solve,
     stabilise,
@@ -41,6 +42,7 @@ __all__ = [
     "criterion_values",
     "default_long_order",
     "default_max_order",
+    "drawn_in",
     "durbin",
     "economical_order",
     "fill_gaps",

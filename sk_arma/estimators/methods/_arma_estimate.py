@@ -42,16 +42,18 @@ def stabilise(ar: FloatArray) -> FloatArray:
 
 
 def make_invertible(ma: FloatArray) -> FloatArray:
-    """Return coefficients whose roots lie outside the unit circle, by more than rounding moves them.
+    """Reflect the roots inside the unit circle, and keep them all clear of it."""
+    return drawn_in(-stabilise(-ma))
 
-    Roots that crowd together are computed to only a few digits, so all are moved until it shows.
+
+def drawn_in(ma: FloatArray) -> FloatArray:
+    """Scale the reciprocal roots until rounding cannot put one on the circle. Zeros stay zero.
+
+    Roots that crowd together are computed to only a few digits, so the margin must show in them.
     """
     if not poly.reaches(ma, -1, _CLEAR):
         return ma
-    ma = -stabilise(-ma)
-    while (
-        radius := np.abs(poly.reciprocal_roots(poly.ma_polynomial(ma))).max(initial=0.0)
-    ) > _SAFE:
+    while (radius := np.abs(poly.reciprocal_roots(poly.ma_polynomial(ma))[0])) > _SAFE:
         ma = ma * (_SAFE**2 / radius) ** np.arange(1, len(ma) + 1)
     return ma
 

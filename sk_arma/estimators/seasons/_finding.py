@@ -27,8 +27,7 @@ _USUAL: dict[float, tuple[float, ...]] = {
     96: (672, 35064),
 }
 _CALENDAR = (*_USUAL, *(each for longer in _USUAL.values() for each in longer))
-_COMMONEST: dict[float, float] = {4: 0.02, 12: 0.05}  # the p-values that these need if short
-_SHORT = 150
+_COMMONEST, _SHORT = (4, 12), 150  # in so few values, these need no more evidence than with dates
 _USUAL_P, _OTHER_P = 0.002, 0.001  # the last is shared among all frequencies
 _MULTIPLE_P = 1e-4  # for a multiple to replace a period that has been found
 _PART_OF_EVIDENCE = 0.5  # a divisor with less of it is only an overtone
@@ -123,8 +122,8 @@ def _shown(y: FloatArray, candidates: list[float], known: list[float]) -> list[f
     margins = {}
     for period in candidates:
         needed = _USUAL_P if period in _USUAL and not known else _OTHER_P / len(y)
-        if len(y) <= _SHORT and not known:
-            needed = _COMMONEST.get(period, needed)
+        if len(y) <= _SHORT and not known and period in _COMMONEST:
+            needed = _FALSE_ALARM
         margins[period] = evidence(y, period, known) + math.log(needed)
     return sorted((s for s in margins if margins[s] > 0), key=lambda s: -margins[s])
 

@@ -211,7 +211,7 @@ class AveragedARIMA(Forwarding, InSample):
 
     def _member(self, i: int) -> ARIMA:
         """Return a member as an `ARIMA`, whose likelihood takes its parameters as known."""
-        model = dataclasses.replace(self._model.members[i], sampling_error=None)
+        model = self._model.members[i].changed()
         power, description = model.boxcox.power if model.boxcox else None, self._descriptions[i]
         events = [
             row for given in self._events[power is not None] for row in _as_read_by(model, given)

@@ -29,7 +29,7 @@ _SHIFT_WEIGHT, _SHIFT_HALVED = 0.05, 20.0  # until then, a 95% interval holds th
 
 # Among zeros, lags that are fitted to the changes follow the last large value. A level that moves
 # by a fixed, small share of each error does not.
-_SMOOTHING, _SLOW_WEIGHT = 0.07, 0.6
+_SMOOTHING, _SLOW_WEIGHT = 0.07, 0.6  # the weight is that of one difference against none
 
 
 class Member(NamedTuple):
@@ -80,7 +80,7 @@ def slow_level(cleaning: Cleaning, settings: Settings) -> Member | None:
     except ValueError:  # the series is too short
         return None
     entry = search.with_known_lags([], [_SMOOTHING - 1], drift=False)
-    return entry and _with_fixed_lags(search, entry, cleaning, _SLOW_WEIGHT)
+    return None if entry is None else _with_fixed_lags(search, entry, cleaning, _SLOW_WEIGHT)
 
 
 def _with_fixed_lags(search: Search, entry: Entry, cleaning: Cleaning, weight: float) -> Member:

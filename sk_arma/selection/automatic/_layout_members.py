@@ -6,7 +6,7 @@ from ...base.models import warn_degenerate
 from ...estimators.events import Cleaning
 from ._hedges import Member
 from ._layouts import Trial, by_error, try_layouts, usual_layouts
-from ._members import is_steady, with_sampling_error
+from ._members import is_steady, with_allowances
 from ._preparation import Preparation
 from ._search import Settings
 
@@ -50,7 +50,7 @@ def layout_members(
         elif rank < _MOST_MEMBERS and odds > _LEAST_ODDS:
             members.append(_member(trial, odds, is_whole=False))
     data = preparation.data
-    return [with_sampling_error(member, data, may_drift=False) for member in members], cleanings
+    return [with_allowances(member, data, may_drift=False) for member in members], cleanings
 
 
 def _member(trial: Trial, weight: float, *, is_whole: bool) -> Member:

@@ -8,7 +8,13 @@ import numpy as np
 
 from ..._data import DRIFT, BoxCox, Training, on_scale, regress
 from ..._utils import largest_known
-from ...base.models import Wave, is_coincidence, warn_coincidence, warn_degenerate
+from ...base.models import (
+    Wave,
+    is_coincidence,
+    warn_coincidence,
+    warn_degenerate,
+    with_sampling_error,
+)
 from ...estimators.events import Cleaning, is_mostly_zero
 from ._differences import search_differences
 from ._hedges import Member, damped_trend, joined, last_value_readings, slow_level
@@ -83,11 +89,11 @@ def find_members(
     spare = levels.spare - (len(heaviest.delta) - 1)
     if not heaviest.sigma2 and is_coincidence(0.0, spare):  # 1, 2, 4, 8, 16 in logarithms
         warn_coincidence(levels.count)
-    members = [with_sampling_error(member, data) for member in members]
+    members = [with_allowances(member, data) for member in members]
     return members, [plain] if other is None else [plain, other.cleaning]
 
 
-def with_sampling_error(member: Member, data: Training, *, may_drift: bool = True) -> Member:
+def with_allowances(member: Member, data: Training, *, may_drift: bool = True) -> Member:
     """Allow for the estimates, for the choices, and for a drift that was left out."""
     model, differences = member.model, member.spec.d + sum(member.spec.seasonal_ds)
     also = [DRIFT] if may_drift and differences == 1 else []
@@ -95,7 +101,7 @@ def with_sampling_error(member: Member, data: Training, *, may_drift: bool = Tru
         owned = enumerate(model.terms.owned, model.terms.of_owned.start)
         also += [place for place, term in owned if isinstance(term, Wave)]
     n_choices = min(_CHOICES, len(data.y) // _VALUES_A_CHOICE)
-    model = model.with_sampling_error(data.y, data.X, also, n_choices, is_alone=False)
+    model = with_sampling_error(model, data.y, data.X, also, n_choices, is_alone=False)
     return Member(member.spec, model, member.weight)
 
 

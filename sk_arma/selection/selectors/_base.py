@@ -192,7 +192,10 @@ class OrderSelector(Delegating, InSample):
             if series.fits_by_chance(self._ranking.best):
                 self._ranking = _decided(series, (0, 0), COINCIDENCE)
         self.order_ = self._ranking.best
-        return series.finish(self.order_)
+        chosen = series.finish(self.order_)
+        has_season = period != 1 and series.has_season
+        chosen._n_choices = bool(max_p) + bool(max_q) + 2 * (d is None) + 2 * has_season
+        return chosen
 
 
 def _auto_or_int(value: Any, name: str, low: int, high: int) -> int | None:

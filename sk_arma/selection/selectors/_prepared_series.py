@@ -68,7 +68,7 @@ class PreparedSeries:
         if self._is_settled:
             has_level = arima.trend != "none"
             spec = settle(on_scale(data, power, free_level=has_level)[0], arima, d, period)
-        self._spec = spec
+        self._spec, self.has_season = spec, spec.active_period > 1
         scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
