@@ -2,9 +2,9 @@
 
     python benchmarks/accuracy.py [--series N] [--with-r]
 
-MASE is scaled by the in-sample seasonal naive error. Cover is that of the 95% intervals. Each is
-a mean over series. Any failure stops the run. --with-r adds R's auto.arima, which needs Rscript
-and its forecast package, and takes most of an hour.
+MASE and sMAPE are those of the medians, and MASE is scaled by the in-sample seasonal naive error.
+Cover is that of the 95% intervals. Each is a mean over series. Any failure stops the run. --with-r
+adds R's auto.arima, which needs Rscript and its forecast package, and takes most of an hour.
 """
 
 import argparse
@@ -37,15 +37,15 @@ def forecast_here(make, series):
 def forecast_in_r(series):
     for line in run_r(R_LINE, [[period, len(test), *y] for y, test, period, _ in series]):
         mean, lower, upper = np.split(line[1:], 3)
-        yield SimpleNamespace(mean=mean, lower=lower, upper=upper), line[0]
+        yield SimpleNamespace(median=mean, lower=lower, upper=upper), line[0]
 
 
 def score(forecast, test, y, period):
     """Return the measures of one forecast with 95% intervals. `y` scales MASE and MSIS."""
     limits = forecast.lower, forecast.upper
     return {
-        "mase": mase(test, forecast.mean, y_train=y, season_length=period),
-        "smape": smape(test, forecast.mean),
+        "mase": mase(test, forecast.median, y_train=y, season_length=period),
+        "smape": smape(test, forecast.median),
         "msis": interval_score(test, *limits) / np.nanmean(np.abs(y[period:] - y[:-period])),
         "cover": interval_coverage(test, *limits),
         "negative": forecast.lower.min() < 0,

@@ -22,8 +22,8 @@ from sk_arma import AutoARIMA, AveragedARIMA
 from sk_arma.metrics import mase
 
 OURS = {
-    "`AveragedARIMA`": lambda y, period, steps: AveragedARIMA(period).fit(y).forecast(steps).mean,
-    "`AutoARIMA`": lambda y, period, steps: AutoARIMA(period).fit(y).forecast(steps).mean,
+    "`AveragedARIMA`": lambda y, period, steps: AveragedARIMA(period).fit(y).forecast(steps).median,
+    "`AutoARIMA`": lambda y, period, steps: AutoARIMA(period).fit(y).forecast(steps).median,
 }
 SLOWEST = "pmdarima-rs", "rustima"
 BATCH = 10

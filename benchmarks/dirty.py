@@ -126,7 +126,7 @@ def simulate(process, difference_lags, length, seed):
 
 
 def predict_here(y, period, steps, **options):
-    return AveragedARIMA(period, **options).fit(y).forecast(steps).mean
+    return AveragedARIMA(period, **options).fit(y).forecast(steps).median
 
 
 def predict_statsforecast(name, y, period, steps):
@@ -199,8 +199,8 @@ def collection_rows(collections, run):
 
 def uncertainty_rows(series, run):
     plain, uncertain = np.mean(run(cover_both_ways, series), axis=0)
-    yield "By default", f"{plain:.1%}"
-    yield "`parameter_uncertainty=True`", f"{uncertain:.1%}"
+    yield "By default", f"{uncertain:.1%}"
+    yield "`parameter_uncertainty=False`", f"{plain:.1%}"
 
 
 def alarm_rows(run):

@@ -17,6 +17,7 @@ from ._utils import (
     Data,
     FloatArray,
     check_choice,
+    check_flag,
     check_int,
     check_probabilities,
     check_probability,
@@ -39,6 +40,7 @@ def make_forecast_scorer(
     season_length: int = 1,
     level: float = 0.95,
     quantiles: float | Sequence[float] = _DECILES,
+    parameter_uncertainty: bool = True,
 ) -> Callable[..., float]:
     """Make a scorer of rolling forecasts, for the ``scoring`` of a search or cross-validation.
 
@@ -72,6 +74,8 @@ def make_forecast_scorer(
         The probability between the two quantiles that ``"interval_score"`` judges.
     quantiles : float or sequence of float, default=(0.1, 0.2, ..., 0.9)
         The probabilities of the quantiles that ``"pinball"`` judges.
+    parameter_uncertainty : bool, default=True
+        As in the forecaster's own ``forecast``.
 
     Returns
     -------
@@ -98,6 +102,7 @@ def make_forecast_scorer(
         check_int(season_length, "season_length", low=1, high=MAX_PERIOD),
         check_probability(level, "level"),
         check_probabilities(quantiles, "quantiles"),
+        check_flag(parameter_uncertainty, "parameter_uncertainty"),
     )
 
 
@@ -217,16 +222,20 @@ class _Scorer:
         season_length: int,
         level: float,
         quantiles: tuple[float, ...],
+        parameter_uncertainty: bool,
     ) -> None:
         self.metric, self.horizon, self.season_length = metric, horizon, season_length
         self.level, self.quantiles = level, quantiles
+        self.parameter_uncertainty = parameter_uncertainty
 
     def __call__(self, estimator: Any, X: Data, y: Data = None) -> float:
         forecaster, X = unwrap(estimator, X)
         if hasattr(forecaster, "_mean_score"):  # a panel
             return forecaster._mean_score(self, X, y)
         forecaster, X, y = reach_observed(forecaster, X, y)
-        ahead = predict_ahead(forecaster, X, y, self.horizon, self._probabilities())
+        ahead = predict_ahead(
+            forecaster, X, y, self.horizon, self._probabilities(), self.parameter_uncertainty
+        )
         point = ahead.quantiles if self.metric in _OF_MEDIANS else ahead.mean
         actual, point = (part.reshape(len(part), -1) for part in (ahead.actual, point))
         errors = np.abs(actual - point)
@@ -275,7 +284,12 @@ class _Scorer:
         return np.where(np.isnan(losses), np.inf, losses)
 
     def __repr__(self) -> str:
-        defaults = {"season_length": 1, "level": 0.95, "quantiles": _DECILES}
+        defaults = {
+            "season_length": 1,
+            "level": 0.95,
+            "quantiles": _DECILES,
+            "parameter_uncertainty": True,
+        }
         changed = [name for name, default in defaults.items() if getattr(self, name) != default]
         options = "".join(f", {name}={getattr(self, name)}" for name in changed)
         return f"make_forecast_scorer({self.metric!r}, horizon={self.horizon}{options})"

@@ -40,7 +40,7 @@ def test_scorers_against_dense_algebra(horizon):
         "log_likelihood": stats.norm.logpdf(y[steps], mean, std).mean(),
     }
     for metric, value in expected.items():
-        scorer = make_forecast_scorer(metric, horizon, season_length=4)
+        scorer = make_forecast_scorer(metric, horizon, season_length=4, parameter_uncertainty=False)
         assert scorer(model, y[80:]) == pytest.approx(value, rel=1e-8), metric
 
 
@@ -154,7 +154,11 @@ def test_quantile_scorers_and_mape_against_dense_algebra(horizon):
             interval_score(actual, *normal.interval(0.5), level=0.5),
         ),
     ]:
-        scorer = pickle.loads(pickle.dumps(make_forecast_scorer(metric, horizon, **options)))
+        scorer = pickle.loads(
+            pickle.dumps(
+                make_forecast_scorer(metric, horizon, parameter_uncertainty=False, **options)
+            )
+        )
         assert scorer(model, y[80:]) == pytest.approx(-loss, rel=1e-8), scorer
 
 
@@ -171,12 +175,12 @@ def test_quantile_scorers_and_mape_against_dense_algebra(horizon):
 )
 def test_quantile_scorers_judge_the_intervals_of_a_backtest(model, data, horizon):
     table = backtest(model, *data, horizon=horizon, initial=90, refit=False, level=0.8)
-    actual, mean, *ends = table[table["horizon"] == horizon][
-        ["actual", "mean", "lower", "upper"]
+    actual, median, *ends = table[table["horizon"] == horizon][
+        ["actual", "median", "lower", "upper"]
     ].T.to_numpy()
     model.fit(*(part[:90] for part in data))
     for metric, loss in {
-        "mape": mean_absolute_percentage_error(actual, mean),
+        "mape": mean_absolute_percentage_error(actual, median),
         "pinball": pinball(actual, ends, [0.1, 0.9]),
         "interval_score": interval_score(actual, *ends, level=0.8),
     }.items():
@@ -202,8 +206,8 @@ def test_mape_refuses_a_zero_only_where_it_is_scored():
 def test_an_infinite_quantile_scores_worst(metric):
     y = np.exp(2 * X[:, 0])
     model = ARIMA((0, 0, 0), boxcox=-1).fit(y[:80])
-    assert np.isinf(model.predict_quantiles(1, 0.9)).all()
-    assert make_forecast_scorer(metric)(model, y[80:]) == -np.inf
+    assert np.isinf(model.predict_quantiles(1, 0.9, parameter_uncertainty=False)).all()
+    assert make_forecast_scorer(metric, parameter_uncertainty=False)(model, y[80:]) == -np.inf
 
 
 def test_the_options_of_a_scorer_are_checked_and_shown():

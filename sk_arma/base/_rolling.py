@@ -19,10 +19,15 @@ class Ahead(NamedTuple):
 
 
 def predict_ahead(
-    forecaster: BaseForecaster, X: Data, y: Data, horizon: int, probabilities: tuple[float, ...]
+    forecaster: BaseForecaster,
+    X: Data,
+    y: Data,
+    horizon: int,
+    probabilities: tuple[float, ...],
+    parameter_uncertainty: bool,
 ) -> Ahead:
     """No forecast starts inside the training span, if the rows follow it."""
-    fitted = forecaster._predictor()
+    fitted = forecaster._predictor(parameter_uncertainty)
     span, model = forecaster._observed(fitted, X, y, needs_every_row=False), fitted.model
     check_cells(span.y.size * len(probabilities), "Use shorter folds or fewer quantiles.")
     quantiles = np.full((*span.y.shape, len(probabilities)), np.nan)

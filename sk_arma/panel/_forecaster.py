@@ -253,11 +253,14 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         check_flag(return_std, "return_std")
         steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows)
-        request = Request.checked(0.95, None, parameter_uncertainty)
-        verb = functools.partial(_verbs.forecast, steps=steps, request=request)
-        paths = self._values("predict", verb, panel)
-        mean, std = (panel.series.assemble([p and p.values[i] for p in paths]) for i in (0, 1))
-        return (mean, std) if return_std else mean
+        verb = functools.partial(
+            _verbs.predict,
+            steps=steps,
+            return_std=return_std,
+            parameter_uncertainty=check_flag(parameter_uncertainty, "parameter_uncertainty"),
+        )
+        values = panel.series.assemble(self._values("predict", verb, panel), 1 + return_std)
+        return tuple(values) if return_std else values[0]
 
     def predict_quantiles(
         self, X: Data, quantiles: float | Sequence[float], *, parameter_uncertainty: bool = True

@@ -109,6 +109,12 @@ def forecast(member: Member, piece: Piece, steps: int | None, request: Request) 
     return Path(values, index.to_numpy(), None)
 
 
+def predict(member: Member, piece: Piece, steps: int | None, **options: Any) -> FloatArray:
+    """Return a row of means, and one of standard errors if they are asked for."""
+    forecaster, X = _reach(member, piece, steps)
+    return np.atleast_2d(forecaster.predict(steps if X is None else X, **options))
+
+
 def predict_quantiles(
     member: Member, piece: Piece, steps: int | None, **options: Any
 ) -> FloatArray:

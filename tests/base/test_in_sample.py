@@ -84,7 +84,11 @@ def test_cleaning_removes_the_events_and_keeps_the_regressors(power):
     u = there(y) - level - effects
     u[40:45] = np.nan
     predicted, filled = smoothed(model, u)
-    assert_allclose(table["predicted"], back(level + effects + predicted))
+    medians = back(level + effects + predicted)
+    if power is None:
+        assert_allclose(table["predicted"], medians)
+    else:  # lognormal means, one step after two known values
+        assert_allclose(table["predicted"][5:10], medians[5:10] * np.exp(model.sigma2_ / 2))
     assert_allclose(table["filled"], np.where(IS_GAP, back(level + effects + filled), y))
     assert_allclose(table["cleaned"], back(level + filled))
     assert_array_equal(table["cleaned"][2:10], y[2:10])

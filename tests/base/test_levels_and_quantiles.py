@@ -24,7 +24,7 @@ def test_every_forecaster_has_levels_and_quantiles(cls):
     frame = several.to_frame()
     assert several.level == (0.975, 0.8)
     assert several.lower.shape == several.upper.shape == (*several.mean.shape, 2)
-    names = ["mean", "std", "lower_97.5", "upper_97.5", "lower_80", "upper_80"]
+    names = ["mean", "std", "lower_97.5", "upper_97.5", "lower_80", "upper_80", "median"]
     assert frame.columns.unique(0).tolist() == names
     for k, (level, label) in enumerate([(0.975, "97.5"), (0.8, "80")]):
         single = model.forecast(3, level=level)
@@ -39,7 +39,7 @@ def test_every_forecaster_has_levels_and_quantiles(cls):
 def test_a_sequence_of_one_level_keeps_its_axis(form):
     forecast = pickle.loads(pickle.dumps(ARIMA().fit(Y).forecast(3, level=form([0.8]))))
     assert forecast.lower.shape == (3, 1)
-    assert forecast.to_frame().columns.tolist() == ["mean", "std", "lower_80", "upper_80"]
+    assert forecast.to_frame().columns.tolist() == ["mean", "std", "lower_80", "upper_80", "median"]
     assert repr(forecast).startswith("Forecast with 80% intervals")
 
 
@@ -75,15 +75,17 @@ def test_quantiles_against_dense_algebra():
     model = ARIMA((1, 0, 1)).fit(y[:80])
     mean, std = np.hstack([rolling(model, y, np.array([79 + h]), h) for h in (1, 2, 3)])
     expected = stats.norm.ppf([0.9, 0.05, 0.5], mean[:, None], std[:, None])
-    assert_allclose(model.predict_quantiles(3, [0.9, 0.05, 0.5]), expected)
-    assert_allclose(model.predict_quantiles(3, 0.9), expected[:, :1])
+    assert_allclose(
+        model.predict_quantiles(3, [0.9, 0.05, 0.5], parameter_uncertainty=False), expected
+    )
+    assert_allclose(model.predict_quantiles(3, 0.9, parameter_uncertainty=False), expected[:, :1])
 
 
 def test_quantiles_of_a_log_walk_are_lognormal():
     model = ARIMA((0, 1, 0), boxcox=0).fit(Y)
     spread = np.sqrt(np.mean(np.diff(np.log(Y)) ** 2) * np.array([[1], [2], [3]]))
     expected = stats.lognorm.ppf([0.01, 0.7], spread, scale=Y.iloc[-1])
-    assert_allclose(model.predict_quantiles(3, [0.01, 0.7]), expected)
+    assert_allclose(model.predict_quantiles(3, [0.01, 0.7], parameter_uncertainty=False), expected)
 
 
 def test_quantiles_of_a_mixture_split_its_samples():
@@ -97,10 +99,14 @@ def test_quantiles_of_a_mixture_split_its_samples():
 def test_rows_are_placed_as_in_predict(model, y):
     model.fit(X[:80], y[:80])
     rows = X.iloc[[83, 40, 81]]
-    mean, std = model.predict(rows, return_std=True)
+    mean, std = model.predict(rows, return_std=True, parameter_uncertainty=False)
     expected = stats.norm.ppf([0.2, 0.6], mean[..., None], std[..., None])
-    assert_allclose(model.predict_quantiles(rows, [0.2, 0.6]), expected)
-    assert_allclose(model.forecast(rows, level=[0.6]).lower, expected[..., :1])
+    assert_allclose(
+        model.predict_quantiles(rows, [0.2, 0.6], parameter_uncertainty=False), expected
+    )
+    assert_allclose(
+        model.forecast(rows, level=[0.6], parameter_uncertainty=False).lower, expected[..., :1]
+    )
 
 
 def test_no_quantile_is_nan_in_silence():

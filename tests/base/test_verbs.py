@@ -52,13 +52,15 @@ def case(request):
 
 
 def test_forecasts_are_conditional_means_with_gaussian_intervals(model):
-    forecast = model.fit(Y).forecast(6, level=0.8)
+    forecast = model.fit(Y).forecast(6, level=0.8, parameter_uncertainty=False)
     mean, covariance = conditional(model, Y, np.arange(90, 96))
     std = np.sqrt(np.diag(covariance))
-    expected = np.column_stack([mean, std, *stats.norm.interval(0.8, mean, std)])
-    frame = pd.DataFrame(expected, range(90, 96), ["mean", "std", "lower", "upper"])
+    expected = np.column_stack([mean, std, *stats.norm.interval(0.8, mean, std), mean])
+    frame = pd.DataFrame(expected, range(90, 96), ["mean", "std", "lower", "upper", "median"])
     pd.testing.assert_frame_equal(forecast.to_frame(), frame, rtol=1e-9)
-    assert_allclose(model.predict(6, return_std=True), [mean, std], rtol=1e-9)
+    assert_allclose(
+        model.predict(6, return_std=True, parameter_uncertainty=False), [mean, std], rtol=1e-9
+    )
 
 
 def test_regressors_move_the_mean(model):
@@ -152,7 +154,9 @@ def test_update_filters_only_the_new_rows(monkeypatch):
 
 @pytest.mark.parametrize("bootstrap", [False, True])
 def test_paths_have_the_joint_distribution_of_the_forecast(model, bootstrap):
-    paths = model.fit(Y).sample(4, n_paths=20_000, bootstrap=bootstrap, random_state=0)
+    paths = model.fit(Y).sample(
+        4, n_paths=20_000, bootstrap=bootstrap, random_state=0, parameter_uncertainty=False
+    )
     mean, covariance = conditional(model, Y, range(90, 94))
     assert paths.shape == (20_000, 4)
     assert_allclose(paths.mean(axis=0), mean, atol=0.05)
@@ -160,7 +164,11 @@ def test_paths_have_the_joint_distribution_of_the_forecast(model, bootstrap):
 
 
 def test_bootstrap_shocks_are_the_residuals():
-    paths = ARIMA(order=(0, 0, 0)).fit(Y).sample(1, n_paths=500, bootstrap=True, random_state=0)
+    paths = (
+        ARIMA(order=(0, 0, 0))
+        .fit(Y)
+        .sample(1, n_paths=500, bootstrap=True, random_state=0, parameter_uncertainty=False)
+    )
     assert np.abs(paths - Y).min(axis=1).max() < 1e-9
 
 

@@ -72,7 +72,12 @@ def test_which_changes_of_a_signature_are_allowed(today, is_allowed):
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_released_pickle_opens_whole(path):
     saved = pickle.loads(path.read_bytes())
-    expected, found = json.loads(path.with_suffix(".json").read_text()), answers(path.stem, saved)
+    version, expected = int(path.parent.name[1:]), json.loads(path.with_suffix(".json").read_text())
+    found = answers(path.stem, saved, version)
+    if path.stem.startswith("AveragedARIMA") and version < 5:
+        # An average's point forecast was the weighted mean of its members' medians.
+        medians = [member.forecast(4).median for member in saved.estimators_]
+        found["numbers"][::4] = (saved.weights_ @ medians).tolist()
     assert_allclose(found["numbers"], expected["numbers"], rtol=1e-8, atol=1e-10)
     assert found["labels"] == expected["labels"]
     assert set(expected["attributes"]) <= set(fitted_attributes(saved))

@@ -16,7 +16,9 @@ POWERS = pytest.mark.parametrize("power", [0.25, 0.5, 1, 1.5])
 def test_the_fit_is_that_of_the_transformed_series(power):
     model = ARIMA(boxcox=power).fit(COUNTS)
     plain = ARIMA().fit((COUNTS**power - 1) / power)
-    assert_allclose(model.predict(3), (1 + power * plain.predict(3)) ** (1 / power), rtol=1e-5)
+    assert_allclose(
+        model.forecast(3).median, (1 + power * plain.predict(3)) ** (1 / power), rtol=1e-5
+    )
     jacobian = len(COUNTS) * (power - 1) * np.log(stats.gmean(COUNTS[COUNTS > 0]))
     assert model.loglik_ == pytest.approx(plain.loglik_ + jacobian)
 

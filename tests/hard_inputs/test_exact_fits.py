@@ -72,11 +72,16 @@ def test_a_pattern_that_keeps_repeating_is_believed(cls):
 
 
 @pytest.mark.parametrize("level", [0.0, 7.0, 1e9])
-def test_update_warns_when_a_constant_ends(model, level):
+@advice_allowed
+def test_update_fits_again_when_a_constant_ends(model, level):
     fit_quietly(model, np.full(30, level)).update([level, nan, level])
-    with pytest.warns(DegenerateSeriesWarning, match="no longer holds.*Call fit"):
-        model.update([level, level + 20])
-    assert model.forecast(1).index[0] == 35
+    with pytest.warns(DegenerateSeriesWarning, match="no longer holds.*fitted again"):
+        model.update(later := level + 10 * simulate(n=40))
+    forecast = model.forecast(1)
+    anew = fit_quietly(model, np.r_[np.full(31, level), nan, level, later]).forecast(1)
+    assert forecast.index[0] == 73
+    assert forecast.std[0] > 1
+    assert_allclose(forecast.to_frame(), anew.to_frame())
 
 
 @pytest.mark.parametrize(
@@ -90,18 +95,25 @@ def test_update_warns_when_a_constant_ends(model, level):
     ],
     ids=["line", "box-cox", "growth", "season", "sine"],
 )
+@advice_allowed
 def test_update_tells_rounding_from_a_broken_pattern(model, exact):
     fit_quietly(model, exact[:40]).update(exact[40:41]).update(exact[41:44])
     with pytest.warns(DegenerateSeriesWarning, match="no longer holds"):
         model.update(exact[44:] + 1)
 
 
-def test_update_warns_for_several_series():
-    X = np.arange(31.0)[:, None]
+def test_update_fits_several_series_again_or_leaves_them_as_they_were():
+    X = np.arange(33.0)[:, None]
     with pytest.warns(DegenerateSeriesWarning):
-        model = VAR().fit(X[:30], X[:30] * [1, 2])
+        model = VAR(0).fit(X[:30], X[:30] * [1, 2])
+    with (
+        pytest.warns(DegenerateSeriesWarning, match="no longer holds"),
+        pytest.raises(ValueError, match="Drop it"),
+    ):
+        model.update(X[30:31], [[30, 0]])  # the first series still has no noise
     with pytest.warns(DegenerateSeriesWarning, match="no longer holds"):
-        model.update(X[30:], [[30, 0]])
+        model.update(X[30:32], [[30, 0], [0, 62]])
+    assert (model.forecast(X[32:]).std > 1).all()
 
 
 def test_an_outlier_does_not_refute_a_model_with_noise(model):

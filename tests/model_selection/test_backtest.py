@@ -24,7 +24,7 @@ from support.conditioning import arma_series, conditional
 DATES = pd.date_range("2024-01-01", periods=60)
 Y = pd.Series(arma_series(60), DATES)
 X = pd.DataFrame({"a": np.random.default_rng(1).normal(size=60)}, DATES)
-FORECAST = ["mean", "std", "lower", "upper"]
+FORECAST = ["mean", "std", "lower", "upper", "median"]
 
 
 @pytest.mark.parametrize("window", [None, 30])
@@ -33,7 +33,16 @@ FORECAST = ["mean", "std", "lower", "upper"]
 )
 def test_each_forecast_is_that_of_the_latest_fit_given_the_data_so_far(window, refit, fits):
     y = Y.to_numpy()
-    result = backtest(ARIMA(), y, horizon=3, initial=40, step=5, window=window, refit=refit)
+    result = backtest(
+        ARIMA(),
+        y,
+        horizon=3,
+        initial=40,
+        step=5,
+        window=window,
+        refit=refit,
+        parameter_uncertainty=False,
+    )
     assert list(result) == ["origin", "time", "horizon", "actual", *FORECAST, "error"]
     for (origin, rows), fitted in zip(result.groupby("origin"), fits, strict=True):
         start = fitted - window if window else 0
@@ -244,9 +253,11 @@ def test_frozen_parts_of_what_is_fitted_again():
 def test_several_levels_have_a_pair_of_columns_each(n_series):
     y = np.random.default_rng(0).normal(size=(40, n_series))
     model = ARIMA() if n_series == 1 else sk_arma.VAR(1)
-    result = backtest(model, y, horizon=2, initial=35, level=[0.95, 0.8])
+    result = backtest(
+        model, y, horizon=2, initial=35, level=[0.95, 0.8], parameter_uncertainty=False
+    )
     ends = ["lower_95", "upper_95", "lower_80", "upper_80"]
-    assert result.columns.tolist()[-8:] == ["actual", "mean", "std", *ends, "error"]
+    assert result.columns.tolist()[-9:] == ["actual", "mean", "std", *ends, "median", "error"]
     deviations = result[ends].sub(result["mean"], axis=0).div(result["std"], axis=0)
     assert np.allclose(deviations, [-1.959964, 1.959964, -1.281552, 1.281552])
     with pytest.raises(ValueError, match="80% more than once"):

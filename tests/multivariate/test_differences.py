@@ -51,12 +51,12 @@ def test_gaps_in_the_levels_are_bridged_as_dense_algebra_does():
     )
     seen = ~np.isnan(z)
     weights = linalg.solve(covariance[np.ix_(seen, seen)], covariance[seen, -6:]).T
-    forecast = model.forecast(3)
+    forecast = model.forecast(3, parameter_uncertainty=False)
     expected = (weights @ z[seen]).reshape(3, 2) + y[0] + np.outer([60, 61, 62], model.mean_)
     assert_allclose(forecast.mean, expected, rtol=1e-9)
     variances = np.diag(covariance[-6:, -6:] - weights @ covariance[seen, -6:])
     assert_allclose(forecast.std.ravel() ** 2, variances, rtol=1e-7)
-    paths = model.sample(3, n_paths=4000, random_state=0)
+    paths = model.sample(3, n_paths=4000, random_state=0, parameter_uncertainty=False)
     assert (np.abs(paths.mean(axis=0) - forecast.mean) < 0.08 * forecast.std).all()
     assert_allclose(paths.std(axis=0), forecast.std, rtol=0.06)
 
@@ -64,8 +64,12 @@ def test_gaps_in_the_levels_are_bridged_as_dense_algebra_does():
 def test_one_series_with_a_regressor_is_an_arima_with_drift():
     X = oracles.simulate([0.5], n=205, seed=3)[:, None]
     y = np.cumsum(0.3 + oracles.simulate([0.6], [0.3])) + 2 * X[:200, 0]
-    found = VARMA((1, 1), d=1).fit(X[:200], y).forecast(X=X[200:])
-    expected = ARIMA((1, 1, 1), trend="drift").fit(X[:200], y).forecast(X=X[200:])
+    found = VARMA((1, 1), d=1).fit(X[:200], y).forecast(X=X[200:], parameter_uncertainty=False)
+    expected = (
+        ARIMA((1, 1, 1), trend="drift")
+        .fit(X[:200], y)
+        .forecast(X=X[200:], parameter_uncertainty=False)
+    )
     assert_allclose([found.mean, found.std], [expected.mean, expected.std], rtol=1e-4)
 
 

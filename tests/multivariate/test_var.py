@@ -49,7 +49,9 @@ def test_forecasts_and_responses_equal_statsmodels(pair):
     ours, theirs = pair
     divisor = theirs.df_resid / theirs.nobs
     assert_allclose(ours.predict(8), theirs.forecast(GROWTH, 8), atol=1e-9)
-    assert_allclose(ours.forecast(8).covariance, theirs.mse(8) * divisor, atol=1e-9)
+    assert_allclose(
+        ours.forecast(8, parameter_uncertainty=False).covariance, theirs.mse(8) * divisor, atol=1e-9
+    )
     assert_allclose(ours.impulse_response(8), theirs.ma_rep(8), atol=1e-10)
     orthogonal = theirs.orth_ma_rep(8) * np.sqrt(divisor)
     assert_allclose(ours.impulse_response(8, orthogonal=True), orthogonal, atol=1e-10)

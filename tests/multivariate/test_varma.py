@@ -37,13 +37,19 @@ def test_forecasts_and_samples_follow_the_conditional_distribution(case):
     future, padded = np.ones((3, 1)), np.vstack([z, np.full((3, 2), np.nan)])
     mean, covariance = varma.dense_conditional(padded, model.ar_, model.ma_, model.sigma_)
     mean, covariance = mean[-6:].reshape(3, 2) + model.mean_ + model.coef_.T, covariance[-6:, -6:]
-    forecast = model.forecast(X=future)
+    forecast = model.forecast(X=future, parameter_uncertainty=False)
     assert_allclose(forecast.mean, mean, rtol=1e-8)
     assert_allclose(forecast.covariance[2], covariance[4:, 4:], rtol=1e-8)
     assert_allclose(forecast.upper - forecast.mean, 1.959964 * forecast.std, rtol=1e-6)
     spread = np.sqrt(covariance.diagonal())
     for bootstrap, tolerance in (False, 0.04), (True, 0.08):
-        paths = model.sample(X=future, n_paths=20_000, bootstrap=bootstrap, random_state=0)
+        paths = model.sample(
+            X=future,
+            n_paths=20_000,
+            bootstrap=bootstrap,
+            random_state=0,
+            parameter_uncertainty=False,
+        )
         white = (paths - mean).reshape(-1, 6) / spread
         expected = covariance / np.outer(spread, spread)
         assert_allclose(white.T @ white / len(white), expected, atol=tolerance)
@@ -90,7 +96,11 @@ def test_one_series_equals_arima(order, extras):
     assert_allclose(ours.std_errors(), arima.std_errors(), rtol=0.01)
     assert ours.sigma_.item() == pytest.approx(arima.sigma2_, rel=1e-3)
     future = np.ones((5, int(extras)))
-    assert_allclose(ours.predict(future, True), arima.predict(future, True), atol=2e-3)
+    assert_allclose(
+        ours.predict(future, True, parameter_uncertainty=False),
+        arima.predict(future, True, parameter_uncertainty=False),
+        atol=2e-3,
+    )
 
 
 @pytest.mark.filterwarnings("ignore::sk_arma.exceptions.BoundaryWarning")

@@ -19,7 +19,8 @@ def quantile(centres, spreads, weights, dfs, deviation, origins=np.nan, power=0.
         np.isnan(origins), own, origins * special.inv_boxcox(own / origins**power, power)
     )
     shapes = np.column_stack((dfs, stats.t.logpdf(0, dfs), origins))
-    tables = (np.array(each, dtype=float)[:, None] for each in (centres, spreads, weights, own))
+    knots = np.full(len(dfs), np.inf)
+    tables = (np.array(each, float)[:, None] for each in (centres, spreads, weights, own, knots))
     return _mixture.quantiles(*tables, shapes, power, deviation)[0]
 
 
@@ -58,7 +59,7 @@ def test_a_step_without_members_has_no_summary():
     assert np.isnan(_mixture.shares(np.zeros((2, 1)))).all()
     assert np.isnan(_mixture.means(nothing, nothing)).all()
     assert np.isnan(_mixture.middles(nothing, nothing, 0.4, 0.6)).all()
-    assert np.isnan(_mixture.quantiles(*[nothing] * 4, np.ones((2, 3)), 0.0, 1.0)).all()
+    assert np.isnan(_mixture.quantiles(*[nothing] * 5, np.ones((2, 3)), 0.0, 1.0)).all()
 
 
 def test_the_middle_is_the_mean_of_the_middle_copies_of_whole_weights():
@@ -73,4 +74,4 @@ def test_tables_of_other_shapes_are_refused():
     with pytest.raises(ValueError, match="same members"):
         _mixture.means(np.ones((2, 3)), np.ones((3, 3)))
     with pytest.raises(ValueError, match="three values"):
-        _mixture.quantiles(*[np.ones((2, 3))] * 4, np.ones((1, 3)), 0.0, 1.0)
+        _mixture.quantiles(*[np.ones((2, 3))] * 5, np.ones((1, 3)), 0.0, 1.0)

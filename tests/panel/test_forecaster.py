@@ -22,7 +22,7 @@ from sk_arma.metrics import make_forecast_scorer
 
 from support.panels import long_frame, wide_frame, with_price
 
-VALUES = ["mean", "std", "lower", "upper"]
+VALUES = ["mean", "std", "lower", "upper", "median"]
 WIDE = wide_frame()
 LONG = long_frame(WIDE)
 PRICED = with_price(LONG)

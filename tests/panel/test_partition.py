@@ -20,7 +20,7 @@ NAMES = {"id_col": "shop", "time_col": "month"}
 def test_it_gives_the_panel_forecast():
     result = forecast_partition(LONG, ARIMA(), 3, level=0.5, **NAMES)
     expected = PanelForecaster(ARIMA(), **NAMES).fit(LONG).forecast(3, level=0.5)
-    assert_frame_equal(result.iloc[:, :6], expected, check_exact=True)
+    assert_frame_equal(result.iloc[:, :7], expected, check_exact=True)
     assert result[["failure", "warning"]].isna().all(axis=None)
 
 
@@ -46,7 +46,7 @@ def test_future_regressors_are_the_last_rows():
     panel = PanelForecaster(ARIMA(), target_col="sales", **NAMES).fit(frame[is_past])
     masked = frame.assign(sales=frame["sales"].where(is_past))
     result = forecast_partition(masked, ARIMA(), 2, target_col="sales", **NAMES)
-    assert_frame_equal(result.iloc[:, :6], panel.forecast(X=frame[~is_past]), check_exact=True)
+    assert_frame_equal(result.iloc[:, :7], panel.forecast(X=frame[~is_past]), check_exact=True)
     refused = forecast_partition(masked, ARIMA(), 3, target_col="sales", **NAMES)
     assert refused["failure"].str.contains("must end with 3 rows").tolist() == [True] * 4
 
@@ -184,9 +184,18 @@ def test_a_warning_from_reading_the_frame_reaches_every_series(monkeypatch):
 @pytest.mark.parametrize("month", [MONTHS, MONTHS.astype(str)], ids=["dates", "text"])
 def test_dask_needs_no_meta_for_several_levels(month):
     frame = LONG.assign(month=month, sales=LONG["sales"].mask(LONG["shop"] == "s3"))
-    result = on_dask(frame, level=[0.8, 0.975], **NAMES)
+    result = on_dask(frame, level=[0.8, 0.975], parameter_uncertainty=False, **NAMES)
     ends = ["lower_80", "upper_80", "lower_97.5", "upper_97.5"]
-    assert result.columns.tolist() == ["shop", "month", "mean", "std", *ends, "failure", "warning"]
+    assert result.columns.tolist() == [
+        "shop",
+        "month",
+        "mean",
+        "std",
+        *ends,
+        "median",
+        "failure",
+        "warning",
+    ]
     assert result["failure"].notna().tolist() == [False] * 6 + [True]
     deviations = result[ends].sub(result["mean"], axis=0).div(result["std"], axis=0)
     assert_allclose(deviations[:6], [[-1.281552, 1.281552, -2.241403, 2.241403]] * 6, rtol=1e-6)

@@ -13,9 +13,9 @@ WIDE = wide_frame()
 
 
 def assert_gaussian_quantiles(panel, X):
-    mean, std = panel.predict(X, return_std=True)
+    mean, std = panel.predict(X, return_std=True, parameter_uncertainty=False)
     expected = stats.norm.ppf([0.9, 0.2], mean[..., None], std[..., None])
-    assert_allclose(panel.predict_quantiles(X, [0.9, 0.2]), expected)
+    assert_allclose(panel.predict_quantiles(X, [0.9, 0.2], parameter_uncertainty=False), expected)
 
 
 @pytest.mark.parametrize("model", [ARIMA(), make_pipeline(FourierFeatures(12, 1), ARIMA())])
@@ -43,9 +43,9 @@ def test_a_failed_series_is_nan_and_bad_quantiles_are_an_error():
 
 def test_several_levels_have_a_pair_of_columns_each():
     panel = PanelForecaster(ARIMA()).fit(WIDE)
-    result = panel.forecast(3, level=[0.95, 0.8])
+    result = panel.forecast(3, level=[0.95, 0.8], parameter_uncertainty=False)
     ends = ["lower_95", "upper_95", "lower_80", "upper_80"]
-    assert result.columns.tolist() == ["series", "time", "mean", "std", *ends]
+    assert result.columns.tolist() == ["series", "time", "mean", "std", *ends, "median"]
     expected = stats.norm.ppf([0.025, 0.975, 0.1, 0.9], result[["mean"]], result[["std"]])
     assert_allclose(result[ends], expected)
     with pytest.raises(ValueError, match=r"^level holds 80% more than once"):

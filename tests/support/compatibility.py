@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import sk_arma
+from sk_arma._utils._saving import FORMAT_VERSION
 
 from .catalogue import ESTIMATORS, FORECASTERS
 from .oracles import simulate
@@ -65,12 +66,16 @@ def fitted_objects():
     return made
 
 
-def answers(name, saved):
-    """Return what an object says, as plain values that JSON can hold."""
+def answers(name, saved, version=FORMAT_VERSION):
+    """Return what an object says, as plain values that JSON can hold.
+
+    Before version 5 the parameters were taken as known, and the column "mean" held the median.
+    """
+    options = {} if version >= 5 else {"parameter_uncertainty": False}
     if name == "OneStepFeatures-keyed":
         return _table(pd.DataFrame(saved.transform(LONG[LONG.index >= DATES[80]])))
     if name.startswith("PanelForecaster"):
-        return _table(saved.forecast(4))
+        return _forecast_table(saved.forecast(4, **options), version)
     if name == "ARMAFeatures":
         return _table(pd.DataFrame(saved.transform(PAIR.to_numpy().T)))
     if hasattr(saved, "transform"):
@@ -80,8 +85,15 @@ def answers(name, saved):
     if name == "Summary":
         return _table(saved.tables["Coefficients"])
     if name != "Forecast":
-        saved = saved.forecast(4, X[80:] if saved.n_features_in_ else None)
-    return _table(saved.to_frame())
+        saved = saved.forecast(4, X[80:] if saved.n_features_in_ else None, **options)
+    return _forecast_table(saved.to_frame(), version)
+
+
+def _forecast_table(frame, version):
+    if version < 5:
+        frame["mean"] = frame["median"]
+        frame = frame[[name for name in frame.columns.unique(0) if name != "median"]]
+    return _table(frame)
 
 
 def _table(frame):

@@ -56,7 +56,9 @@ def persistence(model: LinearModel, count: int, *, is_chosen: bool) -> Persisten
         missed = min(_MISSED / count, _MOST_MISSED)
         if len(model.delta) > 1:
             return Persistence(fitted, (above, np.convolve(below, [1, -missed])))
-        return Persistence(fitted, (np.convolve(above, [1, missed - 1]), np.convolve(below, [1, -1])))
+        return Persistence(
+            fitted, (np.convolve(above, [1, missed - 1]), np.convolve(below, [1, -1]))
+        )
     if not model.free[: model.n_lags].any():
         return None
     lags, first = [], 0

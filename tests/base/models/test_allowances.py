@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn.exceptions import NotFittedError
 
-from sk_arma import ARIMA, VAR, AutoARIMA, AveragedARIMA
+from sk_arma import ARARMA, ARIMA, VAR, AutoARIMA, AveragedARIMA, SubsetARMA
 from sk_arma.exceptions import DegenerateSeriesWarning
 
 from support.catalogue import UNIVARIATE
@@ -24,7 +24,7 @@ LONG = 50 + simulate([0.5, -0.3], [], 120)
 
 
 def limits(model, *future, level=0.95):
-    forecast = model.forecast(*future, level=level, parameter_uncertainty=True)
+    forecast = model.forecast(*future, level=level)
     return np.array([forecast.lower, forecast.upper])
 
 
@@ -34,10 +34,10 @@ def test_a_mean_gives_students_prediction_interval(level):
     model, spread = ARIMA((0, 0, 0)).fit(y), y.std(ddof=1) * np.sqrt(1 + 1 / N)
     expected = student_limits(y.mean(), spread, N - 1, level)
     assert_allclose(limits(model, 1, level=level)[:, 0], expected)
-    std = model.forecast(1, parameter_uncertainty=True).std
+    std = model.forecast(1).std
     assert_allclose(std, stats.t.std(N - 1, scale=spread))
-    in_logs = ARIMA((0, 0, 0), boxcox=0).fit(np.exp(y))
-    assert_allclose(limits(in_logs, 1, level=level)[:, 0], np.exp(expected))
+    in_logs = ARIMA((0, 0, 0), boxcox=0).fit(np.exp(y / 10))
+    assert_allclose(limits(in_logs, 1, level=level)[:, 0], np.exp(expected / 10))
 
 
 def test_a_drift_widens_with_the_square_of_the_horizon():
@@ -52,16 +52,17 @@ def test_only_an_automatic_choice_doubts_that_there_is_no_drift():
     y = np.r_[0, np.cumsum(NOISE - NOISE.mean())]
     spread = NOISE.std() * np.sqrt(STEPS)
     assert_allclose(limits(ARIMA((0, 1, 0)).fit(y), AHEAD), student_limits(y[-1], spread, N))
-    chosen = AutoARIMA(d=1, max_p=0, max_q=0).fit(y)
-    assert_allclose(
-        limits(chosen, AHEAD), student_limits(y[-1], spread * (1 + STEPS / N) ** 0.5, N)
-    )
+    chosen = AutoARIMA(d=1, max_p=0, max_q=0, nonnegative=False).fit(y)
+    # Two choices were made, and an AR coefficient of 7 / n may have been missed.
+    responses = np.cumsum((7 / N) ** np.arange(AHEAD))
+    variances = np.cumsum(responses**2) * (1 + STEPS / N) * (1 + 2 / N)
+    assert_allclose(limits(chosen, AHEAD), student_limits(y[-1], NOISE.std() * variances**0.5, N))
 
 
-def test_each_order_that_was_searched_widens_as_a_lag_does():
+def test_each_choice_widens_the_next_step_as_a_lag_does():
     chosen = AutoARIMA(d=0, max_p=1, max_q=1).fit(LONG)
-    widths = [np.diff(limits(model, AHEAD), axis=0) for model in (chosen, chosen.estimator_)]
-    assert_allclose(widths[0], widths[1] * np.sqrt(1 + 2 / len(LONG)))
+    widths = [np.diff(limits(model, 1), axis=0) for model in (chosen, chosen.estimator_)]
+    assert_allclose(widths[0], widths[1] * np.sqrt(1 + 4 / len(LONG)))
 
 
 @pytest.mark.parametrize("units", [[1.0, 1.0], [1e-4, 1e7]], ids=str)
@@ -102,40 +103,69 @@ def test_every_forecaster_has_the_error_of_the_best_unbiased_predictor(cls):
     with pytest.raises(NotFittedError):
         limits(cls(), AHEAD)
     model = cls().fit(LONG)
-    plain = model.forecast(AHEAD)
-    n_lags = np.count_nonzero(model.params_.drop("mean"))
-    ones, n_choices = np.ones((len(LONG) + AHEAD, 1)), 2 * (cls is AutoARIMA)  # p and q
+    plain = model.forecast(AHEAD, parameter_uncertainty=False)
+    n_lags, ones = np.count_nonzero(model.params_.drop("mean")), np.ones((len(LONG) + AHEAD, 1))
+    n_choices = 4 if cls in (AutoARIMA, ARARMA, SubsetARMA) else 2 * hasattr(model, "ranking_")
     spread, df = student_forecast(model, LONG, AHEAD, ones, n_lags, 1, n_choices)
     expected = student_limits(plain.mean, spread, df)
-    assert_allclose(limits(model, AHEAD), expected, rtol=1e-9)
-    assert_allclose(limits(pickle.loads(pickle.dumps(model)), AHEAD), expected, rtol=1e-9)
-    assert_array_equal(model.forecast(AHEAD).upper, plain.upper)
+    for each in (model, pickle.loads(pickle.dumps(model))):
+        lower, upper = limits(each, AHEAD)
+        assert_allclose([lower[0], upper[0]], expected[:, 0], rtol=1e-9)
+        # Further ahead, the lags' errors compound.
+        assert_allclose(upper + lower, 2 * plain.mean)
+        assert (upper > expected[1] - 1e-9).all()
+        assert (upper - lower < 1.1 * (expected[1] - expected[0])).all()
+    assert_array_equal(model.forecast(AHEAD, parameter_uncertainty=False).upper, plain.upper)
 
 
 def test_seasons_differences_gaps_and_regressors_together():
     y, x = np.cumsum(LONG[:60] - 49), np.cos(np.arange(60 + AHEAD))[:, None]
     y[[0, 20, 21, 58]] = np.nan
-    model = ARIMA((1, 0, 0), (1, 1, 0, 4), trend="drift").fit(x[:60], y)
-    spread, df = student_forecast(model, y, AHEAD, np.c_[np.arange(60 + AHEAD), x], 2, 2)
+    lags = {"ar": [0.8], "seasonal_ar": [-0.4]}
+    model = ARIMA((1, 0, 0), (1, 1, 0, 4), trend="drift", fixed=lags).fit(x[:60], y)
+    spread, df = student_forecast(model, y, AHEAD, np.c_[np.arange(60 + AHEAD), x], 0, 2)
     assert_allclose(limits(model, x[60:]), student_limits(model.predict(x[60:]), spread, df))
 
 
 def test_the_average_always_allows_for_it():
     model = AveragedARIMA(max_p=1, max_q=1).fit(10 + NOISE)
-    plain = model.forecast(AHEAD)
+    plain = model.forecast(AHEAD, parameter_uncertainty=False)
     assert_array_equal(limits(model, AHEAD), [plain.lower, plain.upper])
 
 
 def test_two_values_give_a_finite_error_and_an_exact_fit_gives_none():
-    forecast = ARIMA((0, 0, 0)).fit([1.0, 3.0]).forecast(1, parameter_uncertainty=True)
+    forecast = ARIMA((0, 0, 0)).fit([1.0, 3.0]).forecast(1)
     assert_allclose(forecast.std, stats.t.std(3, scale=np.sqrt(2 * 1.5)))
     with pytest.warns(DegenerateSeriesWarning):
         constant = ARIMA().fit(np.full(N, 42.0))
     assert_allclose(limits(constant, AHEAD), 42.0)
 
 
-def test_refusals_name_the_remedy():
-    with pytest.raises(ValueError, match=r"models of one series.*Leave it False"):
-        limits(VAR(1).fit(X), AHEAD)
+def test_several_series_without_lags_get_students_interval_each():
+    expected = student_limits(X.mean(axis=0), X.std(axis=0, ddof=1) * np.sqrt(26 / 25), 24)
+    model = VAR(0).fit(X)
+    assert_allclose(limits(model, 1)[:, 0], expected)
+    assert_allclose(np.diag(model.forecast(1).covariance[0]), model.forecast(1).std[0] ** 2)
+
+
+def test_the_drifts_of_several_series_widen_with_the_square_of_the_horizon():
+    y = np.cumsum(2 + X, axis=0)
+    changes = np.diff(y, axis=0)
+    spread = np.outer(np.sqrt(STEPS * (1 + STEPS / 24)), changes.std(axis=0, ddof=1))
+    expected = student_limits(y[-1] + np.outer(STEPS, changes.mean(axis=0)), spread, 23)
+    assert_allclose(limits(VAR(0, d=1).fit(y), AHEAD), expected)
+
+
+def test_a_long_series_has_the_error_of_its_whole_length():
+    y = np.cumsum(0.1 + simulate(n=30_000))
+    ahead, changes = np.arange(1, 50_001), np.diff(y)
+    known, uncertain = (
+        ARIMA((0, 1, 0), trend="drift").fit(y).forecast(len(ahead), parameter_uncertainty=flag).std
+        for flag in (False, True)
+    )
+    assert_allclose(uncertain / known, np.sqrt(1 + ahead / len(changes)), rtol=1e-3)
+
+
+def test_the_flag_is_checked():
     with pytest.raises((TypeError, ValueError), match="parameter_uncertainty must be"):
         ARIMA().fit(NOISE).forecast(1, parameter_uncertainty="yes")

@@ -68,7 +68,10 @@ def test_two_seasons_are_multiplied_out(gaps):
 @pytest.mark.parametrize("model", [ARIMA(), ARIMA(boxcox=0), VAR(1), AveragedARIMA()], ids=repr)
 def test_every_prediction_has_quantiles(model):
     model.fit(np.exp(simulate([0.6], n=N) / 4))
-    prediction, forecast = model._predict(*model._future(5))[0], model.forecast(5, level=0.8)
+    prediction, forecast = (
+        model._predictor().forecast(*model._future(5))[0],
+        model.forecast(5, level=0.8),
+    )
     assert_allclose(prediction.quantile(0.1).ravel(), forecast.lower)
     paths = model.sample(5, n_paths=20_000, random_state=0)
     below = (paths < prediction.quantile(0.3).ravel()).mean(axis=0)

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from sk_arma._data import BoxCox
 from sk_arma.base.models._gaussian import GaussianPrediction
 from sk_arma.base.models._mixture import MixturePrediction
+from sk_arma.base.models._stack import Stack
 
 WEIGHTS = np.array([0.5, 0.3, 0.2])
 CENTRES, SPREADS = np.array([1.0, 2.0, -4.0]), np.array([1.0, 0.2, 3.0])
@@ -19,8 +20,8 @@ def part(centre, spread=1.0, df=np.inf, scale=None):
     return GaussianPrediction(centre, np.full(len(centre), spread), scale, df)
 
 
-def mix(parts, weights=WEIGHTS, *, robust=False, floor=-np.inf):
-    return MixturePrediction(list(parts), np.asarray(weights), robust, floor)
+def mix(parts, weights=WEIGHTS):
+    return MixturePrediction(list(parts), np.asarray(weights))
 
 
 @pytest.mark.parametrize("dfs", [[3, 3, 3], [4, 30, np.inf], [np.inf] * 3], ids=str)
@@ -33,6 +34,7 @@ def test_a_mixture_of_students_distributions(dfs):
     for p in (1e-6, 0.025, 0.3, 0.5, 0.9, 1 - 1e-6):
         assert_allclose(mixture.quantile(p), quantile(p), rtol=1e-7)
     assert_allclose(np.ravel(mixture.interval(0.9)), [quantile(0.05), quantile(0.95)], rtol=1e-7)
+    assert_allclose(mixture.median, quantile(0.5), rtol=1e-7)
     mean = WEIGHTS @ CENTRES
     assert_allclose(mixture.mean, mean)
     assert_allclose(mixture.std**2, WEIGHTS @ (each.var() + (CENTRES - mean) ** 2))
@@ -56,56 +58,62 @@ def test_a_member_without_a_prediction_hands_on_its_weight():
 
 def test_members_that_agree_count_in_full():
     centres = [10.0, 10.3, 9.6]
-    assert_allclose(mix(map(part, centres), robust=True).mean, WEIGHTS @ centres)
+    assert_allclose(mix(map(part, centres)).mean, WEIGHTS @ centres)
 
 
 def test_a_far_light_member_in_logarithms_cannot_carry_the_mean():
     far, near = 10 + np.logspace(1, 100, 100), part(np.full(100, 10.0))
     parts, weights = [near, near, part(np.log(far), 0.1, scale=LOG)], [0.6, 0.35, 0.05]
-    assert_allclose(mix(parts, weights).mean, 9.5 + 0.05 * far)
-    pull = np.abs(mix(parts, weights, robust=True).mean - 10)
+    pull = np.abs(mix(parts, weights).mean - 10)
     assert (pull < 0.5).all()  # in standard deviations of the others
     assert (pull[10:] < 1e-6).all()
 
 
 def test_members_in_logarithms_need_a_clear_majority_to_overrule_the_others():
     parts = [part(10.0), part(np.log(1e6), 0.01, scale=LOG)]
-    assert mix(parts, [0.4, 0.6], robust=True).mean == pytest.approx(10.0, abs=0.01)
-    assert mix(parts, [0.1, 0.9], robust=True).mean == pytest.approx(0.1 * 10 + 0.9 * 1e6)
+    assert mix(parts, [0.4, 0.6]).mean == pytest.approx(10.0, abs=0.01)
+    assert mix(parts, [0.1, 0.9]).mean == pytest.approx(0.1 * 10 + 0.9 * 1e6 * np.exp(0.01**2 / 2))
 
 
 def test_a_far_member_on_the_plain_scale_keeps_its_weight():
-    parts = [part(10.0), part(np.log(10.0), 0.1, scale=LOG), part(50.0)]
-    assert_allclose(mix(parts, [0.6, 0.35, 0.05], robust=True).mean, 12.0)
+    parts = [part(10.0), part(np.log(10.0) - 0.005, 0.1, scale=LOG), part(50.0)]
+    assert_allclose(mix(parts, [0.6, 0.35, 0.05]).mean, 12.0)
 
 
 @pytest.mark.parametrize("logarithm", [30.0, 300.0, 3000.0])
 def test_an_exploding_member_in_logarithms_leaves_the_limits_to_the_others(logarithm):
     parts = [part(10.0), part(10.0), part(logarithm, scale=LOG)]
-    mixture = mix(parts, [0.6, 0.3, 0.1], robust=True)
+    mixture = mix(parts, [0.6, 0.3, 0.1])
     assert_allclose(mixture.mean, 10.0)
     assert_allclose(np.ravel(mixture.interval(0.95)), stats.norm.interval(0.95, 10.0), rtol=1e-7)
 
 
-def test_a_floor_cuts_off_only_what_lies_below_it():
-    centres = np.array([-9.0, -0.5, 0.5, 9.0])
-    mixture = mix([part(centres)] * 3, floor=0.0)
-    assert_allclose(mixture.mean, np.maximum(centres, 0))
-    assert_allclose(mixture.quantile(0.2), np.maximum(stats.norm.ppf(0.2, centres), 0))
-    assert_allclose(mixture.interval(0.9), np.maximum(stats.norm.interval(0.9, centres), 0))
+@pytest.mark.parametrize("power", [0.0, 0.5, -0.5])
+@pytest.mark.parametrize("x", [2.0, 3.0, 8.0, 40.0])
+def test_a_scale_goes_on_straight_beyond_its_knot(power, x):
+    knot, own = 3.0, stats.t(4, 0.5, 0.6)
+    bent = part(0.5, 0.6, 4, BoxCox(power))
+    bent.knots = np.array([knot])
+    slope = min(x, knot) ** (power - 1)
+    scaled = special.boxcox(min(x, knot), power) + max(x - knot, 0) * slope
+    assert_allclose(bent.quantile(own.cdf(scaled)), x, rtol=1e-7)
+    assert_allclose(bent.log_density(np.array([x])), np.log(own.pdf(scaled) * slope))
+    mixture, plain = mix([part(2.0, 2.0, 8), bent], [0.6, 0.4]), stats.t(8, 2.0, 2.0)
+    assert_allclose(mixture.quantile(0.6 * plain.cdf(x) + 0.4 * own.cdf(scaled)), x, rtol=1e-6)
 
 
 def test_members_in_logarithms_may_each_have_an_origin():
-    parts = [part(0.0, 0.3, scale=BoxCox(0.0, 10.0)), part(0.0, 0.3, scale=BoxCox(0.0, 20.0))]
-    each = stats.lognorm(0.3, scale=[10.0, 20.0])
+    parts = [part(0.0, 0.3, scale=BoxCox(0.0, 10.0)), part(0.0, 0.3, scale=BoxCox(0.0, 15.0))]
+    each = stats.lognorm(0.3, scale=[10.0, 15.0])
+    assert_allclose(mix(parts, [0.5, 0.5]).mean, each.mean().mean())
     assert each.cdf(mix(parts, [0.5, 0.5]).quantile(0.8)).mean() == pytest.approx(0.8, abs=1e-9)
 
 
 @pytest.mark.parametrize("far", [30.0, 1e6, 1e100])
 @pytest.mark.parametrize("probability", [0.01, 0.55, 0.6001, 0.99])
 def test_a_quantile_is_found_between_members_that_are_far_apart(far, probability):
-    mixture = mix([part(0.0, 1.0, 5), part(np.log(far), 0.1, 9, LOG)], [0.6, 0.4])
-    x = mixture.quantile(probability)[0]
+    stack = Stack([part(0.0, 1.0, 5), part(np.log(far), 0.1, 9, LOG)])
+    x = stack.quantile(np.array([[0.6], [0.4]]), stats.norm.ppf(probability))[0]
     below = 0.6 * stats.t(5).cdf(x) + 0.4 * (x > 0 and stats.t(9, np.log(far), 0.1).cdf(np.log(x)))
     assert below == pytest.approx(probability, abs=1e-8)
 

@@ -42,7 +42,9 @@ def test_zero_orders_give_the_sample_moments():
     walk = ARIMA((0, 1, 0), trend="drift").fit(Z)
     assert walk.drift_ == pytest.approx(np.diff(Z).mean())
     assert_allclose(walk.predict(3), Z[-1] + walk.drift_ * np.arange(1, 4))
-    assert_allclose(walk.forecast(3).std, np.diff(Z).std() * np.sqrt([1, 2, 3]))
+    assert_allclose(
+        walk.forecast(3, parameter_uncertainty=False).std, np.diff(Z).std() * np.sqrt([1, 2, 3])
+    )
 
 
 def test_seasonal_drift_is_per_step():
@@ -75,7 +77,10 @@ def test_seasonal_gaps_agree_with_statsmodels_exact_diffuse_filter():
     ours = np.r_[model.coef_, model.ma_, model.seasonal_ma_, model.sigma2_]
     result = peer.filter(ours)
     assert model.loglik_ == pytest.approx(result.llf_obs[13:].sum(), abs=1e-6)
-    expected, forecast = result.get_forecast(6, exog=X[144:]), model.forecast(6, X[144:])
+    expected, forecast = (
+        result.get_forecast(6, exog=X[144:]),
+        model.forecast(6, X[144:], parameter_uncertainty=False),
+    )
     assert_allclose(forecast.mean, expected.predicted_mean, atol=1e-8)
     assert_allclose(forecast.std, expected.se_mean, rtol=1e-6)
     for step in np.r_[np.eye(4)[:3], -np.eye(4)[:3]] * 1e-3:
@@ -158,9 +163,11 @@ def test_box_cox_is_the_fit_of_the_transformed_series(power, orders):
     assert (model.mean_, model.sigma2_) == pytest.approx((plain.mean_, plain.sigma2_), rel=1e-4)
     jacobian = (power - 1) * np.log(y[~np.isnan(plain.residuals_)]).sum()
     assert model.loglik_ == pytest.approx(plain.loglik_ + jacobian, abs=1e-6)
-    for name in ("mean", "lower", "upper"):
-        mapped = stats.boxcox(getattr(model.forecast(6), name), power)
-        assert_allclose(mapped, getattr(plain.forecast(6), name), rtol=1e-5)
+    for name in ("median", "lower", "upper"):
+        mapped = stats.boxcox(getattr(model.forecast(6, parameter_uncertainty=False), name), power)
+        assert_allclose(
+            mapped, getattr(plain.forecast(6, parameter_uncertainty=False), name), rtol=1e-5
+        )
 
 
 def test_the_estimated_power_is_that_of_box_and_cox_for_independent_values():
@@ -333,7 +340,9 @@ def test_a_long_series_is_forecast_from_its_tail_as_from_the_whole():
     model = ARIMA((1, 1, 1), trend="drift").fit(y)
     whole = model._model.filter(model._model.start(), np.r_[y, np.nan], np.empty((20_001, 0)))[0]
     assert_allclose(
-        model.predict(1, return_std=True), [whole.mean[-1:], whole.std[-1:]], rtol=1e-11
+        model.predict(1, return_std=True, parameter_uncertainty=False),
+        [whole.mean[-1:], whole.std[-1:]],
+        rtol=1e-11,
     )
 
 

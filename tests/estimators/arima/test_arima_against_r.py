@@ -158,6 +158,6 @@ def test_fit_and_forecast(case, request):
     assert model.sigma2_ == pytest.approx(case.sigma2, rel=1e-4)
     assert model.loglik_ == pytest.approx(case.loglik, abs=1e-3)
     assert model.aic_ == pytest.approx(case.aic, abs=2e-3)
-    forecast = model.forecast(steps, future)
+    forecast = model.forecast(steps, future, parameter_uncertainty=False)
     assert_allclose(forecast.mean, case.forecast, atol=1e-3 * np.nanstd(y), rtol=0)
     assert_allclose(forecast.std, case.forecast_std, rtol=1e-3)

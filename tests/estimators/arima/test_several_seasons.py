@@ -95,7 +95,7 @@ def test_forecasts_after_an_update_equal_dense_algebra(case, gaps):
     y = series(case, gaps)
     model = estimator(case, known=True).fit(y[:150]).update(y[150:])
     mean, variance = krige(*multiplied(case), np.r_[y, np.full(25, np.nan)])
-    forecast = model.forecast(25)
+    forecast = model.forecast(25, parameter_uncertainty=False)
     assert_allclose(forecast.mean, mean[-25:], atol=1e-7)
     assert_allclose(forecast.std**2, model.sigma2_ * variance[-25:], rtol=1e-7)
 

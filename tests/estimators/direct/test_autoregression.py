@@ -128,7 +128,7 @@ def test_fitted_attributes_describe_the_model(cls):
 
 @each
 def test_order_zero_is_the_mean(cls):
-    mean, std = cls(0).fit(Y).predict(2, return_std=True)
+    mean, std = cls(0).fit(Y).predict(2, return_std=True, parameter_uncertainty=False)
     assert_allclose([mean, std], [[Y.mean()] * 2, [Y.std()] * 2])
 
 

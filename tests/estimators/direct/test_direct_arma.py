@@ -98,7 +98,9 @@ def test_units_change_nothing(model, scale, shift):
 
 @each
 def test_order_zero_is_the_mean(model):
-    mean, std = at_order(model, 0, 0).fit(Z).predict(1, return_std=True)
+    mean, std = (
+        at_order(model, 0, 0).fit(Z).predict(1, return_std=True, parameter_uncertainty=False)
+    )
     assert_allclose([mean[0], std[0]], [Z.mean(), Z.std()])
 
 
@@ -125,7 +127,7 @@ def test_any_short_or_noiseless_series_gives_a_stable_fit_or_the_length_needed(m
                 assert "are needed" in str(error)
                 continue
             assert fit.process_.is_stationary
-            assert np.abs(fit.process_.ma_roots).min(initial=1) > 1 - 1e-6
+            assert np.abs(fit.process_.ma_roots).min(initial=2) > 1 + 1e-5
             assert np.isfinite(fit.predict(5, return_std=True)).all()
             assert not fit.summary().tables["Coefficients"]["std_error"].isna().any()
 

@@ -48,7 +48,7 @@ def with_gaps(y, gaps):
 
 
 def as_rows(forecast):
-    return np.array([forecast.mean, forecast.std, forecast.lower, forecast.upper])
+    return np.array([forecast.median, forecast.std, forecast.lower, forecast.upper])
 
 
 @pytest.mark.parametrize("gaps", [[], [0, 21, 45, 46, 79]], ids=["whole", "gaps"])
@@ -70,7 +70,11 @@ def test_the_fit_is_that_of_statsmodels_with_dummies(gaps, power):
     ahead = result.get_forecast(AHEAD, exog=design[N:])
     expected = np.vstack([ahead.predicted_mean, ahead.conf_int().T])
     expected = expected if power is None else special.inv_boxcox(expected, power)
-    assert_allclose(as_rows(model.forecast(X=X[N:]))[[0, 2, 3]], expected, rtol=1e-7)
+    assert_allclose(
+        as_rows(model.forecast(X=X[N:], parameter_uncertainty=False))[[0, 2, 3]],
+        expected,
+        rtol=1e-7,
+    )
 
 
 @pytest.mark.parametrize("gaps", [[], [0, 21, 45, 46, 79]], ids=["whole", "gaps"])

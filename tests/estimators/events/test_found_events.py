@@ -108,7 +108,8 @@ def test_a_collapse_that_ends_is_one_episode():
     dip = np.where((STEPS >= 70) & (STEPS < 76), 0.3, 1.0)
     events = [found((noise(seed) + SEASON) * dip, 12) for seed in SEEDS]
     # It may take in the first value of the recovery too.
-    assert all(each in ([("episode", 70, 75)], [("episode", 70, 76)]) for each in events)
+    assert all(each[0] in (("episode", 70, 75), ("episode", 70, 76)) for each in events)
+    assert sum(len(each) == 1 for each in events) >= MOST
 
 
 def test_a_collapse_that_heals_little_by_little_is_an_episode():

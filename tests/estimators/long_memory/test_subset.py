@@ -88,9 +88,13 @@ def test_the_filter_is_a_regression_and_intervals_come_from_the_product():
     assert_allclose(model.filters_.iloc[0], [1, 12, line.slope, line.slope, line.stderr])
     combined = np.convolve(model.filter_, np.append(1, -model.ar_))
     psi = signal.lfilter(np.append(1, model.ma_), combined, np.eye(30)[0])
-    std = model.forecast(30).std
+    std = model.forecast(30, parameter_uncertainty=False).std
     assert_allclose(std, np.sqrt(model.sigma2_ * np.cumsum(psi**2)), rtol=1e-3)
-    assert_allclose(model.sample(30, n_paths=4000, random_state=0).std(axis=0), std, rtol=0.06)
+    assert_allclose(
+        model.sample(30, n_paths=4000, random_state=0, parameter_uncertainty=False).std(axis=0),
+        std,
+        rtol=0.06,
+    )
     report = model.summary()
     assert list(report.tables) == ["Filters", "Coefficients"]
     assert (np.isfinite(model.std_errors()) & (model.std_errors() > 0)).all()
@@ -243,13 +247,17 @@ def test_a_damped_cycle_gets_no_unit_root():
     y = load_sunspots()
     model = ARARMA().fit(y)
     assert model.filter_.tolist() == [1]
-    assert model.forecast(100).std[-1] == pytest.approx(y.std(), rel=0.1)
+    assert model.forecast(100, parameter_uncertainty=False).std[-1] == pytest.approx(
+        y.std(), rel=0.1
+    )
 
 
 @pytest.mark.parametrize(("name", "column"), [("box_jenkins_j", 1), ("sunspots_yearly", 1)])
 def test_a_series_that_is_only_smooth_is_not_differenced(extra_data, name, column):
     y = extra_data(name).iloc[:, column]
-    assert ARARMA().fit(y).forecast(100).std[-1] == pytest.approx(y.std(), rel=0.1)
+    assert ARARMA().fit(y).forecast(100, parameter_uncertainty=False).std[-1] == pytest.approx(
+        y.std(), rel=0.1
+    )
 
 
 def test_a_smooth_level_that_wanders_is_still_differenced():

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:unclosed <socket:ResourceWarning
 MACRO = load_macro()
 GDP = MACRO["gdp"].to_numpy()
 MODEL = ARIMA((1, 1, 0), trend="drift")
-VALUES = ["mean", "std", "lower", "upper"]
+VALUES = ["mean", "std", "lower", "upper", "median"]
 MONTHS = pd.date_range("2020-01-01", periods=27, freq="MS")
 
 

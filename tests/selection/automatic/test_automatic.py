@@ -88,7 +88,7 @@ def test_limits_on_the_orders_are_kept():
     ranking = AutoARIMA(12, max_p=0, max_q=1, max_P=0, d=2, D=0).fit(load_airline()).ranking_
     assert ranking[["p", "d", "q", "P", "D"]].max().tolist() == [0, 2, 1, 0, 0]
     with pytest.raises(ValueError, match="needs a season"):
-        AutoARIMA(D=1).fit(Z)
+        AutoARIMA(1, D=1).fit(Z)
 
 
 @both
@@ -161,7 +161,7 @@ def distribution(member, steps):
     spread, df = student_forecast(
         member, y, steps, columns, len(names) - n_terms, n_terms, n_choices=7
     )
-    return stats.t(df, there(member.predict(steps)), spread), there, back
+    return stats.t(df, there(member.forecast(steps).median), spread), there, back
 
 
 def credence(means, stds, weights, in_logs):
@@ -197,7 +197,9 @@ def test_the_interval_holds_its_share_of_the_mixture(averaged):
         stds.append(own.std() if member.boxcox_ is None else (upper - lower) / 2)
     in_logs = averaged.members_["boxcox"].to_numpy() == 0
     kept = credence(np.array(means), np.array(stds), weights, in_logs)
-    shares = weights[:, None] * np.where(means > forecast.mean, kept, 1)
+    shares = weights[:, None] * np.where(
+        means > (weights[:, None] * kept * means).sum(0) / (weights @ kept), kept, 1
+    )
     share = np.einsum("mh,mlh->lh", shares / shares.sum(axis=0), below)
     assert_allclose(share, np.broadcast_to([[0.05], [0.95]], (2, 12)), atol=1e-8)
 
@@ -209,15 +211,20 @@ def test_paths_follow_the_mixture(averaged):
     assert_allclose(paths.std(axis=0), forecast.std, rtol=0.03)
 
 
-def test_log_members_leave_at_a_value_that_is_not_positive(averaged):
+def test_log_members_sit_out_while_the_latest_value_is_not_positive(averaged):
     model = pickle.loads(pickle.dumps(averaged))
-    later = np.array([200.0, 0.0, -5.0, 210.0])
+    later = np.array([200.0, 0.0, -5.0, np.nan, 210.0])
     predicted = model.predict_one_step(np.r_[later, np.nan])
-    model.update(later)
+    model.update(later[:4])
     assert model.members_["boxcox"].isna().all()
-    assert model.predict(1)[0] == pytest.approx(predicted[-1])
+    assert model.predict(1)[0] == pytest.approx(predicted[-2])
     means = np.array([member.predict(3) for member in model.estimators_])
     assert_allclose(model.predict(3), model.weights_ @ means)
+    model.update(later[4:])
+    assert model.members_["boxcox"].count() == averaged.members_["boxcox"].count() > 0
+    assert model.predict(1)[0] == pytest.approx(predicted[-1])
+    assert np.isfinite(model.in_sample()[["filled", "cleaned"]]).all(axis=None)
+    assert np.isfinite(model.summary().facts["AIC"])
     assert_array_equal(pickle.loads(pickle.dumps(model)).predict(3), model.predict(3))
     assert np.isfinite(model.sample(3, n_paths=50, bootstrap=True, random_state=0)).all()
 

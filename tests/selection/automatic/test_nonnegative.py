@@ -1,4 +1,4 @@
-"""`nonnegative` cuts off what would lie below zero, and changes nothing else."""
+"""`nonnegative` keeps every forecast, limit and path from going below zero."""
 
 import pickle
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sk_arma import AveragedARIMA
+from sk_arma import AutoARIMA, AveragedARIMA
 
 from support.oracles import simulate
 
@@ -20,22 +20,25 @@ def fit(y=FALLING, **options):
 
 
 def outputs(model):
+    """Return the values of the distribution, with the steps along the last axis."""
     forecast = model.forecast(6, level=[0.8, 0.99])
     return [
-        model.predict(6),
-        forecast.mean,
-        forecast.lower,
-        forecast.upper,
-        model.predict_quantiles(6, [0.001, 0.5, 0.9999]),
+        forecast.median,
+        forecast.lower.T,
+        forecast.upper.T,
+        model.predict_quantiles(6, [0.001, 0.5, 0.9999]).T,
         model.sample(6, n_paths=50, random_state=0),
         model.sample(6, n_paths=50, random_state=0, bootstrap=True),
     ]
 
 
 def assert_cut_off(model, free, floor):
+    """The median stops at the floor, and the rest of the distribution keeps its place beside it."""
+    lift = np.maximum(floor - free.forecast(6).median, 0)
     for output, unbounded in zip(outputs(model), outputs(free), strict=True):
         assert (unbounded < 0).any()
-        assert_allclose(output, np.maximum(unbounded, floor), atol=1e-9)
+        assert_allclose(output, np.maximum(unbounded + lift, floor), atol=1e-9)
+    assert_allclose(model.predict(6), np.maximum(free.predict(6), floor))
 
 
 @pytest.mark.parametrize(
@@ -75,6 +78,34 @@ def test_one_step_predictions_keep_the_floor_until_they_have_seen_a_negative_val
     assert (free < 0).all()
     assert_allclose(model.predict_one_step(later), [0, 0, *free[2:]])
     assert model.predict(1)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("nonnegative", "lowest", "floor"),
+    [("auto", 0.0, 0.0), ("auto", -0.1, -np.inf), (True, -0.1, 0.0)],
+)
+def test_one_chosen_model_has_the_same_floor(nonnegative, lowest, floor):
+    model, free = (AutoARIMA(nonnegative=n).fit(FALLING + lowest) for n in (nonnegative, False))
+    assert_cut_off(model, free, floor)
+    assert_cut_off(pickle.loads(pickle.dumps(model)), free, floor)
+    later = floor if nonnegative is True else -np.inf
+    assert_cut_off(model.update([-1.0]), free.update([-1.0]), later)
+
+
+@pytest.mark.parametrize("cls", [AutoARIMA, AveragedARIMA])
+def test_a_series_that_runs_down_keeps_intervals_of_some_width(cls):
+    y = np.linspace(100, 5, 40) + np.random.default_rng(0).normal(size=40)
+    forecast = cls().fit(y).forecast(12, level=[0.1, 0.95])
+    assert forecast.mean[-1] == forecast.median[-1] == forecast.lower.min() == 0
+    assert (forecast.upper > forecast.lower).all()
+    assert (forecast.upper[:, 1] > 1.5).all()  # the noise alone gives 2
+
+
+def test_small_counts_have_a_lower_limit_of_zero():
+    counts = np.random.default_rng(0).poisson(1, 60)
+    forecast = AutoARIMA().fit(counts).forecast(12)
+    assert (forecast.lower == 0).all()
+    assert forecast.mean.mean() == pytest.approx(counts.mean(), abs=0.1)
 
 
 def test_a_gap_is_not_filled_below_zero():

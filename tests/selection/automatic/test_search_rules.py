@@ -160,7 +160,7 @@ def test_an_ma_root_on_the_circle_must_lead_by_ten():
         y = simulate(n=12 + seed % 25, seed=seed).cumsum()
         if ARIMA((0, 2, 1)).fit(y).ma_[0] > -0.999:
             continue
-        model = AutoARIMA(d=2, max_p=0, max_q=1).fit(y)
+        model = AutoARIMA(1, d=2, max_p=0, max_q=1, outliers=None).fit(y)
         ranking = model.ranking_.set_index("q")
         lead = ranking["statistic"][0] - ranking["statistic"][1]
         outcome = model.order_[2], "unit circle" in ranking["reason"][1]
@@ -194,7 +194,7 @@ def test_no_lag_is_fitted_if_one_value_holds_nine_tenths_of_the_variation(share,
     steps = simulate(n=60)
     steps[30] = 0
     steps[30] = np.sqrt(steps @ steps * share / (1 - share))
-    ranking = AutoARIMA(d=1).fit(np.r_[0, steps.cumsum()]).ranking_
+    ranking = AutoARIMA(d=1, outliers=None).fit(np.r_[0, steps.cumsum()]).ranking_
     lags = ranking["p"] + ranking["q"] > 0
     assert lags.any()
     assert ranking["reason"].str.contains("one value").equals(lags & barred)
@@ -203,7 +203,7 @@ def test_no_lag_is_fitted_if_one_value_holds_nine_tenths_of_the_variation(share,
 @pytest.mark.parametrize(("n", "doubted"), [(6, True), (11, True), (12, False)])
 def test_an_exact_fit_needs_ten_values_beyond_its_coefficients(n, doubted):
     y = np.resize([5.0, 4.0], n) + 1e-3 * simulate(n=n)
-    ranking = AutoARIMA(d=0, max_p=1, max_q=0).fit(y).ranking_.set_index("p")
+    ranking = AutoARIMA(1, d=0, max_p=1, max_q=0).fit(y).ranking_.set_index("p")
     assert ("coincidence" in ranking["reason"][1]) == doubted
     assert ranking.index[0] == (0 if doubted else 1)
 
@@ -302,7 +302,7 @@ def test_a_plain_difference_needs_four_values_beyond_the_regressors(regressors, 
 def test_a_short_parabola_is_not_taken_for_a_line():
     y = (np.arange(12) - 5.5) ** 2
     assert ndiffs(y) == 0
-    assert AutoARIMA(**NO_LAGS).fit(y).order_[1] == 0
+    assert AutoARIMA(**NO_LAGS, outliers=None).fit(y).order_[1] == 0
 
 
 def test_the_candidates_do_not_repeat_a_warning_about_the_regressors():

@@ -179,7 +179,7 @@ def test_each_reading_of_a_last_spike_is_a_member_that_says_so():
 
 
 def width(y, outliers, steps=12):
-    forecast = AveragedARIMA(outliers=outliers, boxcox=None).fit(y).forecast(steps)
+    forecast = AveragedARIMA(1, outliers=outliers, boxcox=None).fit(y).forecast(steps)
     return forecast.upper - forecast.lower
 
 
