@@ -1,7 +1,7 @@
 """From what users pass to a standardised series: checks, scales, differences and regression."""
 
 from ._basis import NO_DIFFERENCE
-from ._boxcox import BoxCox, check_domain, on_scale
+from ._boxcox import BoxCox, check_domain, on_scale, outside_domain
 from ._inputs import (
     Rows,
     Training,
@@ -36,6 +36,7 @@ __all__ = [
     "lay_out",
     "on_scale",
     "on_search_grid",
+    "outside_domain",
     "read_future",
     "read_observed",
     "read_training",

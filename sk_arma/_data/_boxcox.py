@@ -117,9 +117,14 @@ def on_scale(
     return replace(data, y=scale.forward(data.y)), scale
 
 
+def outside_domain(y: FloatArray, power: float) -> np.ndarray:
+    """Tell which values a scale lacks: negative ones, and zeros unless the power is positive."""
+    return y < 0 if power > 0 else y <= 0
+
+
 def check_domain(y: FloatArray, power: float) -> None:
-    """Refuse negative values, and zeros too unless the power is positive."""
-    bad = y < 0 if power > 0 else y <= 0
+    """Refuse the values that a scale lacks."""
+    bad = outside_domain(y, power)
     if np.count_nonzero(bad):
         raise ValueError(
             f"A Box-Cox or log scale needs positive values, but y holds {y[bad][0]:g} at "

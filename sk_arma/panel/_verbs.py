@@ -109,10 +109,19 @@ def forecast(member: Member, piece: Piece, steps: int | None, request: Request) 
     return Path(values, index.to_numpy(), None)
 
 
-def predict(member: Member, piece: Piece, steps: int | None, **options: Any) -> FloatArray:
+def predict(
+    member: Member, piece: Piece, steps: int | None, return_std: bool, parameter_uncertainty: bool
+) -> FloatArray:
     """Return a row of means, and one of standard errors if they are asked for."""
     forecaster, X = _reach(member, piece, steps)
-    return np.atleast_2d(forecaster.predict(steps if X is None else X, **options))
+    if type(forecaster).forecast is not BaseForecaster.forecast:  # a subclass's own, or a pipeline
+        keywords = Request(parameter_uncertainty=parameter_uncertainty).keywords
+        result = forecaster.forecast(steps, X, **keywords)
+        return np.array([result.mean, result.std][: 1 + return_std])
+    rows = steps if X is None else X
+    return np.atleast_2d(
+        forecaster.predict(rows, return_std, parameter_uncertainty=parameter_uncertainty)
+    )
 
 
 def predict_quantiles(

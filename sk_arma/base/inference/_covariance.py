@@ -84,6 +84,9 @@ def likelihood_covariance(
     coefficients the products are Hannan's fourth moments.
     """
     regression = regress_errors(model, data)
+    if regression.is_degenerate:  # once its events are out, the series has no noise
+        size = len(model.free)
+        return Covariance(np.zeros((size, size)), np.zeros(size, dtype=bool))
     surface = _Surface(model, regression, method)
     errors, slopes, log_slopes = surface.derivatives()
     m, count = log_slopes.shape[1], len(errors)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._data import BoxCox, Training, on_scale
+from ..._data import BoxCox, Training, on_scale, outside_domain
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray
 from ...base import EventRow
@@ -156,7 +156,7 @@ def _in_units(
 def _has_no_effect(event: Event, y: FloatArray, power: float | None) -> bool:
     """Tell an episode, or a spike to a value that the scale does not have."""
     if event.kind == "spike" and power is not None:
-        return bool(y[event.first] < 0 or (y[event.first] == 0 and power <= 0))
+        return bool(outside_domain(y[event.first], power))
     return event.kind == EPISODE
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..._data import DRIFT, Training, on_scale, on_search_grid, regress
+from ..._data import DRIFT, Training, on_scale, on_search_grid, outside_domain, regress
 from ..._numerics import Whitening, smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
@@ -91,7 +91,7 @@ def _strays(
     power = powers[-1]
     if power is None:
         return []
-    strays = lone_values(data.y, data.y <= 0 if power <= 0 else data.y < 0, period)
+    strays = lone_values(data.y, outside_domain(data.y, power), period)
     if not strays:
         return []
     data = ignoring(data, strays)
@@ -119,7 +119,7 @@ def _find(
     spare = _spare(data, pilot)
     if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or is_mostly_zero(seen):
         return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
-    possible = [power for power in powers if power is None or power > 0 or seen.min() > 0]
+    possible = [power for power in powers if power is None or not outside_domain(seen, power).any()]
     possible = possible or [None]  # the values that the scale lacks may all prove to be spikes
     searches = [_Search(data, power, pilot, _threshold(spare), profile) for power in possible]
     if has_many_long_cycles(pilot.period, len(seen)):  # a few events cannot sway so many values

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 from sk_arma import ARARMA, ARIMA, VAR, AutoARIMA, AveragedARIMA, InformationCriterionSelector
+from sk_arma.datasets import load_sunspots
 from sk_arma.model_selection import backtest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sk_arma.exceptions.ARMAWarning")
@@ -66,6 +67,15 @@ def test_a_search_allows_for_a_root_that_it_missed(model, truth):
     assert 0.92 < cover(model, draws(300, 40, **truth)) < 0.985
 
 
+def test_a_long_cycle_and_a_free_slope_need_little_allowance():
+    def widening(model):
+        return model.forecast(100).std / model.forecast(100, parameter_uncertainty=False).std
+
+    assert widening(ARIMA((9, 0, 0)).fit(load_sunspots())).max() < 1.25
+    ratios = widening(AutoARIMA(d=2, max_p=0, max_q=0).fit(draws(1, 30, d=1)[0].cumsum()))
+    assert_allclose(ratios, ratios[0])
+
+
 def test_paths_widen_as_the_intervals_do():
     model = AutoARIMA(nonnegative=False).fit(draws(1, 25, ar=[0.8])[0])
     forecast, paths = (
@@ -107,10 +117,16 @@ def test_update_and_paths_follow_the_noise_too():
     assert model.sample(1, n_paths=20_000, random_state=0).std() == pytest.approx(std, rel=0.03)
 
 
+def test_noise_is_followed_after_a_long_calm_too():
+    y = draws(1, 5040)[0] * np.where(np.arange(5040) >= 5000, 3, 1)
+    assert ARIMA((0, 0, 0)).fit(y).forecast(1).std[0] > 2
+
+
 def test_one_typo_in_an_update_is_soon_forgotten():
-    y = draws(1, 260)[0]
-    y[200] = 1000
-    assert ARIMA((0, 0, 0)).fit(y[:200]).update(y[200:]).forecast(1).std[0] < 1.5
+    y = changing(3, 1)[0]
+    model, later = ARIMA((0, 0, 0)).fit(y), 100 + 6 * draws(1, 30)[0]
+    later[0] = 10_000
+    assert 4 < model.update(later).forecast(1).std[0] < 12
 
 
 def test_a_quiet_night_promises_no_quiet_day():

@@ -21,6 +21,7 @@ def test_crowded_roots_leave_the_circle_and_little_else_changes(root, times):
 @pytest.mark.parametrize("model", [MomentsARMA((3, 2)), SubsetARMA()], ids=repr)
 def test_noiseless_series_give_invertible_fits_whatever_their_last_bits(model):
     rng, steps = np.random.default_rng(0), np.arange(100.0)
-    for y in [np.sin(steps / 2), (-1) ** steps, 1.0 * (steps == 50), 1.1**steps, steps**2] * 8:
+    changes = np.diff(rng.normal(size=101))  # its MA root is on the circle
+    for y in [np.sin(steps / 2), (-1) ** steps, 1.0 * (steps == 50), 1.1**steps, changes] * 8:
         moved = y * (1 + 2e-16 * rng.integers(-4, 5, len(y)))
         assert np.abs(model.fit(moved).process_.ma_roots).min(initial=2) > 1 + 1e-5

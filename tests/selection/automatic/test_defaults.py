@@ -156,6 +156,13 @@ def test_a_rare_large_sale_is_no_new_level(last):
     assert 1 < AveragedARIMA().fit(dated(y, "MS")).predict(12).mean() < 3  # the mean is 1.5
 
 
+def test_slow_sales_lean_towards_their_recent_level():
+    early, late = (np.isin(np.arange(48), places) * 2.0 for places in ([2, 9, 14], [33, 38, 45]))
+    models = [AveragedARIMA().fit(y + (np.arange(48) == 24)) for y in (early, late)]
+    assert [model.order_[1] for model in models] == [0, 0]
+    assert models[0].predict(1)[0] < 0.8 * 7 / 48 < 1.2 * 7 / 48 < models[1].predict(1)[0]
+
+
 def test_the_summary_is_of_a_member_that_counts():
     model = AveragedARIMA().fit(dated(growth(120)[1], "MS"))
     weights = [
@@ -171,3 +178,13 @@ def test_the_summary_is_of_a_member_that_counts():
 def test_short_undated_series_are_seldom_given_a_season():
     found = [AutoARIMA().fit(100 + noise(60, seed)).season_lengths_ for seed in range(300)]
     assert np.mean([bool(each) for each in found]) < 0.035
+
+
+def test_negative_values_rule_out_a_positive_power_too():
+    y = np.random.default_rng(0).poisson(2, 40) - 1.0
+    assert AveragedARIMA(boxcox=0.5).fit(y).members_["boxcox"].isna().all()
+
+
+def test_a_series_that_holds_nothing_but_events_has_a_summary():
+    model = AveragedARIMA().fit([5.0, 5, 5, 5, -2, 40])
+    assert np.isfinite(model.summary().tables["Coefficients"]["std_error"]).all()
