@@ -118,8 +118,10 @@ def test_update_and_paths_follow_the_noise_too():
 
 
 def test_noise_is_followed_after_a_long_calm_too():
-    y = draws(1, 5040)[0] * np.where(np.arange(5040) >= 5000, 3, 1)
-    assert ARIMA((0, 0, 0)).fit(y).forecast(1).std[0] > 2
+    y = draws(1, 50_040)[0] * np.where(np.arange(50_040) >= 50_000, 3, 1)
+    model = ARIMA((0, 0, 0)).fit(y[:200])
+    assert model.forecast(1).std[0] < 1.2
+    assert model.update(y[200:]).forecast(1).std[0] > 2
 
 
 def test_one_typo_in_an_update_is_soon_forgotten():
