@@ -85,7 +85,7 @@ def _uncertain_if_it_was(model: State) -> State:
     error = model.pop("sampling_error", None)
     if error is None:
         return model
-    error |= {"memory": np.inf, "persistence": None, "largest": None}
+    error |= {"memory": np.inf, "persistence": None, "largest": None, "most_noise": np.inf}
     return model | {TAG: "uncertain model", "sampling_error": error}
 
 

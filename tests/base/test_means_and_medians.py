@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
+from sklearn.base import clone
 
 from sk_arma import (
     ARIMA,
     VAR,
+    AutoARIMA,
     AveragedARIMA,
     FourierFeatures,
     OneStepFeatures,
@@ -63,12 +65,31 @@ def test_a_far_mean_stays_within_its_interval(flag):
     assert ((forecast.median < forecast.mean) & (forecast.mean < forecast.upper)).all()
 
 
-def test_the_means_of_an_average_add_up_to_the_total():
-    rng, totals = np.random.default_rng(0), []
-    for _ in range(40):
-        y = 100 * np.exp(0.5 * rng.normal(size=300))
-        totals.append(AveragedARIMA().fit(y).predict(30).sum())
-    assert np.mean(totals) == pytest.approx(30 * 100 * np.exp(0.5**2 / 2), rel=0.02)
+@pytest.mark.parametrize(
+    ("model", "length", "spread", "count", "tolerance"),
+    [
+        (AveragedARIMA(), 300, 0.5, 40, 0.02),
+        (AveragedARIMA(), 40, 0.6, 200, 0.05),  # whose differenced members must not swell
+        (AutoARIMA(), 300, 1.0, 40, 0.05),  # whose upper tail is no run of spikes
+    ],
+)
+def test_the_means_add_up_to_the_total(model, length, spread, count, tolerance):
+    series = 100 * np.exp(spread * np.random.default_rng(0).normal(size=(count, length)))
+    totals = [clone(model).fit(y).predict(30).sum() for y in series]
+    assert np.mean(totals) == pytest.approx(30 * 100 * np.exp(spread**2 / 2), rel=tolerance)
+
+
+def test_two_large_values_of_skewed_noise_are_no_shift():
+    y = 100 * np.exp(np.random.default_rng(0).normal(size=300))
+    y[-2:] = 700
+    assert AutoARIMA(nonnegative=False).fit(y).predict(30)[-1] > 300  # which looks at no logarithms
+    assert AutoARIMA().fit(y).predict(30)[-1] == pytest.approx(y.mean(), rel=0.05)
+
+
+def test_of_skewed_noise_only_a_typo_and_a_large_last_value_are_spikes():
+    y = 100 * np.exp(0.5 * np.random.default_rng(0).normal(size=300))
+    y[[100, 200, 299]] = 500, 10_000, 500
+    assert AutoARIMA().fit(y).outliers_["start"].tolist() == [200, 299]
 
 
 @pytest.mark.parametrize("model", [ARIMA(boxcox=0), AveragedARIMA(), VAR(1)], ids=repr)

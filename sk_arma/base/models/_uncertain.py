@@ -43,6 +43,7 @@ class SamplingError:
     memory: float  # the shortest half-life at which the size of the noise is followed
     persistence: Persistence | None
     largest: float | None  # of the values, if the model's scale can explode
+    most_noise: float  # the largest spread that counts towards the mean on that scale
 
     def growth(self, ahead: IntArray) -> FloatArray | float:
         """Return the further factor on the variance of rows so far `ahead` of a known value."""
@@ -96,7 +97,7 @@ class UncertainModel(LinearModel):
             spread *= np.sqrt(error.growth(ahead))
         prediction = GaussianPrediction(centre + level, spread, self.boxcox, error.df)
         if self.boxcox is not None:
-            prediction.noise = _forecasts.spreads(variance, sigma)
+            prediction.noise = np.minimum(_forecasts.spreads(variance, sigma), error.most_noise)
         if error.largest is not None:
             # A series vouches for its scale only near its own values, and the further the longer
             # it is. Beyond that the scale goes on straight, so that no limit can explode.
@@ -130,12 +131,15 @@ def with_sampling_error(
     n_choices: int = 0,
     *,
     is_alone: bool = True,
+    is_level_fixed: bool = False,
 ) -> LinearModel:
     """Return the model that allows for having been estimated on these rows.
 
     `also` gives the places of terms that are uncertain, although they were not estimated.
     Each of the `n_choices` that led to this model adds as much variance as a lag does.
     Unless it `is_alone`, other members of an average stand for other lags and differences.
+    A model may let the level wander although it `is_level_fixed` by the tests. That widens its
+    intervals, but must not raise its mean on a Box-Cox scale.
     """
     if not model.sigma2:
         return model
@@ -151,6 +155,9 @@ def with_sampling_error(
         white[:, places == DRIFT] *= math.sqrt(_DRIFT_PRIOR / count)
     spare = max(count - n_lags - n_terms, 1)
     can_explode = model.boxcox is not None and model.boxcox.power < 1
+    most_noise = math.inf
+    if is_level_fixed and can_explode and len(model.delta) > 1:
+        most_noise = float(np.nanstd(model._scaled(y, 0)))
     error = SamplingError(
         places,
         _inverse_root(white) * math.sqrt(len(white) / count),
@@ -159,6 +166,7 @@ def with_sampling_error(
         memory,
         persistence(model, count, is_chosen=n_choices > 0) if is_alone else None,
         float(np.fmax.reduce(model.visible(y))) if can_explode else None,
+        most_noise,
     )
     uncertain = object.__new__(UncertainModel)
     vars(uncertain).update(vars(model), sampling_error=error, _resumed=(y, X, state))

@@ -141,6 +141,8 @@ class AutoARIMA(Delegating, InSample):
         settings = settings.at(periods.whole)
         powers = (None, 0.0) if power == "auto" else (power,)
         preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
+        if power is None and self._nonnegative:
+            preparation = preparation.with_upper_tail()
         if power == "auto":
             power = 1.0
             for _ in range(2):  # the orders and the power each depend on the other

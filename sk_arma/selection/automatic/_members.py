@@ -89,11 +89,13 @@ def find_members(
     spare = levels.spare - (len(heaviest.delta) - 1)
     if not heaviest.sigma2 and is_coincidence(0.0, spare):  # 1, 2, 4, 8, 16 in logarithms
         warn_coincidence(levels.count)
-    members = [with_allowances(member, data) for member in members]
+    members = [with_allowances(each, data, is_level_fixed=not first.d + D) for each in members]
     return members, [plain] if other is None else [plain, other.cleaning]
 
 
-def with_allowances(member: Member, data: Training, *, may_drift: bool = True) -> Member:
+def with_allowances(
+    member: Member, data: Training, *, may_drift: bool = True, is_level_fixed: bool = False
+) -> Member:
     """Allow for the estimates, for the choices, and for a drift that was left out."""
     model, differences = member.model, member.spec.d + sum(member.spec.seasonal_ds)
     also = [DRIFT] if may_drift and differences == 1 else []
@@ -101,7 +103,9 @@ def with_allowances(member: Member, data: Training, *, may_drift: bool = True) -
         owned = enumerate(model.terms.owned, model.terms.of_owned.start)
         also += [place for place, term in owned if isinstance(term, Wave)]
     n_choices = min(_CHOICES, len(data.y) // _VALUES_A_CHOICE)
-    model = with_sampling_error(model, data.y, data.X, also, n_choices, is_alone=False)
+    model = with_sampling_error(
+        model, data.y, data.X, also, n_choices, is_alone=False, is_level_fixed=is_level_fixed
+    )
     return Member(member.spec, model, member.weight)
 
 

@@ -9,9 +9,12 @@ import numpy as np
 
 from ..._data import Training, on_scale
 from ..._utils import FloatArray
+from ...base.models import EPISODE, covered
 from ...estimators.events import Cleaning, Findings, clean, ignoring, settle_events
 from ...estimators.seasons import Pattern, measure_pattern, rough_profile
 from ._periods import Periods
+
+_SLIGHT = 0.005  # a share of the total that is not worth a second search
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,28 @@ class Preparation:
             outliers, data, periods.whole, powers, profile=profile if others else None
         )
         return cls(data, periods, findings, criterion)
+
+    def with_upper_tail(self) -> "Preparation":
+        """Put back the rises of a positive series that are only the skew of its noise.
+
+        Taken for events they would bias its mean. So if logarithms suit it better, a rise must
+        stand out there too. One in the last value stays, since the forecast would start from it.
+        """
+        y, findings = self.data.y, self.findings
+        if not (findings.events and findings.were_found and np.nanmin(y) > 0):
+            return self
+        rises = {
+            event: effect
+            for event, effect, _ in clean(self.data, findings, None).measured
+            if effect > 0 and event.kind != EPISODE and event.first < len(y) - 1
+        }
+        are_spikes = all(event.kind == "spike" for event in rises)
+        if are_spikes and sum(rises.values()) < _SLIGHT * np.nansum(y):
+            return self
+        second = Preparation.of(self.data, self.periods, "auto", (None, 0.0), self.criterion)
+        is_unusual = covered(second.findings.events, 0, len(y))
+        kept = [event for event in findings.events if event not in rises or is_unusual[event.first]]
+        return replace(self, findings=findings._replace(events=kept))
 
     def clean(self, power: float | None) -> Cleaning:
         """Return the series without its events and smooth seasons, as measured on one scale."""
