@@ -16,12 +16,12 @@ from sk_arma.plot import ForecastDisplay
 
 y = load_airline()
 train, test = y.iloc[:-24], y.iloc[-24:]
-single, average = AutoARIMA(12).fit(train), AveragedARIMA(12).fit(train)
+single, average = AutoARIMA().fit(train), AveragedARIMA().fit(train)
 
 figure, axes = plt.subplots(1, 2, figsize=(11, 4), sharey=True, layout="constrained")
 for model, ax in zip((single, average), axes, strict=True):
     ForecastDisplay.from_estimator(model, 24, n_history=48, actual=test, ax=ax)
-    error = mase(test, model.predict(24), y_train=train, season_length=12)
+    error = mase(test, model.forecast(24).median, y_train=train, season_length=12)
     ax.set_title(f"{type(model).__name__}: MASE {error:.2f}")
 
 # %%

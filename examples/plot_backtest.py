@@ -30,7 +30,7 @@ results = {name: backtest(model, y, horizon=12, initial=72) for name, model in m
 # error, and 95% intervals that hold about 95% of the values.
 table = {
     name: {
-        "MASE": mase(rows["actual"], rows["mean"], y_train=y[:72], season_length=12),
+        "MASE": mase(rows["actual"], rows["median"], y_train=y[:72], season_length=12),
         "coverage": interval_coverage(rows["actual"], rows["lower"], rows["upper"]),
     }
     for name, rows in results.items()

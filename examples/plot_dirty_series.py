@@ -23,18 +23,18 @@ train.loc["1958-02":"1958-07"] *= 0.3
 
 # %%
 # The model is not told when the collapse was, or that there was one.
-model = AveragedARIMA(12).fit(train)
+model = AveragedARIMA().fit(train)
 print(model.outliers_.round({"effect": 1, "statistic": 1}))
 
 # %%
 # With ``outliers=None`` the same months pass for part of the season and of the noise.
 # ``ForecastDisplay`` marks the events of a model that has any.
-unaware = AveragedARIMA(12, outliers=None).fit(train)
+unaware = AveragedARIMA(outliers=None).fit(train)
 
 figure, axes = plt.subplots(1, 2, figsize=(11, 4), sharey=True, layout="constrained")
 for fitted, ax in zip((unaware, model), axes, strict=True):
     ForecastDisplay.from_estimator(fitted, 24, levels=(0.8, 0.95), n_history=60, actual=test, ax=ax)
-    error = mase(test, fitted.predict(24), y_train=clean, season_length=12)
+    error = mase(test, fitted.forecast(24).median, y_train=clean, season_length=12)
     ax.set_title(f"outliers={fitted.outliers!r}: MASE {error:.2f}")
 plt.show()
 

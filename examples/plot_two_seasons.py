@@ -2,8 +2,8 @@
 How do I forecast hourly data with two seasons?
 ===============================================
 
-Hourly load repeats each day and each week. ``AveragedARIMA("auto")`` finds both periods from the
-dates and the values, with nothing cleaned or declared first.
+Hourly load repeats each day and each week. ``AveragedARIMA`` finds both periods from the dates and
+the values, with nothing cleaned or declared first.
 """
 
 # %%
@@ -25,7 +25,7 @@ load = load.drop(hours[500:524])
 train, test = load[:-168], load[-168:]
 
 # %%
-model = AveragedARIMA("auto").fit(train)
+model = AveragedARIMA().fit(train)
 print("periods:", model.season_lengths_)
 print(model.outliers_)
 
