@@ -37,8 +37,8 @@ def with_regressors(y, count, seed):
 
 
 def with_spikes(y, count):
-    spiked = y.copy()
-    spiked[np.linspace(0, len(y), count + 2).astype(int)[1:-1]] += 10 * y.std()
+    spiked = y.copy()  # at even spaces they would be a season
+    spiked[np.random.default_rng(0).choice(len(y), count, replace=False)] += 10 * y.std()
     return spiked
 
 

@@ -50,7 +50,7 @@ class SktimeForecaster(BaseForecaster):
     >>> from sk_arma.integrations import SktimeForecaster
     >>> forecaster = SktimeForecaster(ARIMA((0, 1, 1))).fit(load_nile())
     >>> forecaster.predict_interval(fh=1, coverage=0.8).round().to_numpy()
-    array([[614., 982.]])
+    array([[611., 985.]])
     """
 
     __module__ = "sk_arma.integrations"  # so that pickles name no private module

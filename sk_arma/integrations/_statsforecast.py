@@ -49,7 +49,7 @@ class StatsForecastModel:
     >>> host = StatsForecast([StatsForecastModel(ARIMA((0, 1, 1)))], freq=1)
     >>> host.forecast(df=frame, h=1, level=[80]).round()
       unique_id    ds  ARIMA  ARIMA-lo-80  ARIMA-hi-80
-    0      Nile  1971  798.0        614.0        982.0
+    0      Nile  1971  798.0        611.0        985.0
     """
 
     __module__ = "sk_arma.integrations"  # so that pickles name no private module

@@ -68,7 +68,7 @@ def test_forecasts_are_the_estimators_own(estimator, y):
     assert_allclose(mean, expected["mean"], rtol=1e-10)
     assert_allclose(forecaster.predict_var()["air"], expected["std"] ** 2, rtol=1e-10)
     intervals = forecaster.predict_interval(coverage=[0.8, 0.95])
-    assert_allclose(intervals, expected.iloc[:, 2:], rtol=1e-10)
+    assert_allclose(intervals, expected.filter(regex="lower|upper"), rtol=1e-10)
     quantiles = forecaster.predict_quantiles(alpha=[0.1, 0.7])
     assert_allclose(quantiles, alone.predict_quantiles(7, [0.1, 0.7])[picked], rtol=1e-10)
     assert not hasattr(estimator, "n_features_in_")

@@ -225,7 +225,7 @@ def test_a_failed_series_is_a_row_with_its_reason(spark, kind):
     assert failed.keys() == bad.keys() and len(result) == len(bad) + 2
     for name, (_, reason) in bad.items():
         assert pd.Series(failed[name]["failure"]).str.contains(reason).item(), failed[name]
-        assert [failed[name][column] for column in ["time", *VALUES]] == [None] * 5
+        assert [failed[name][column] for column in ["time", *VALUES]] == [None] * 6
     means = [row["mean"] for row in sorted(row for row in result if row["series"] == "a")]
     assert_allclose(means, ARIMA((1, 1, 0), trend="drift").fit(good["y"]).predict(2))
 
