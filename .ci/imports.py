@@ -9,11 +9,10 @@ ROOT = Path(__file__).parents[1]
 
 
 def listed(folder: Path) -> set[str]:
-    """Return the names in a folder's `__all__`."""
-    for node in ast.parse((folder / "__init__.py").read_text(encoding="utf-8")).body:
-        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__all__":
-            return set(ast.literal_eval(node.value))
-    return set()
+    """Return the names that a folder's `__init__` imports or defines."""
+    tree = ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))
+    imported = {node.asname or node.name for node in ast.walk(tree) if isinstance(node, ast.alias)}
+    return imported | {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
 
 def faults(file: Path) -> Iterator[str]:
@@ -36,7 +35,7 @@ def faults(file: Path) -> Iterator[str]:
             if target.name.startswith("_"):
                 yield f"{where}: import it from the folder, and list it there"
         elif unlisted := {alias.name for alias in node.names} - listed(target):
-            yield f"{where}: the folder's __all__ does not list {sorted(unlisted)}"
+            yield f"{where}: the folder's __init__ does not list {sorted(unlisted)}"
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """ARMA identification, estimation and forecasting as scikit-learn estimators."""
 
 from . import datasets, exceptions, integrations, metrics, model_selection, plot, stats
-from ._utils import _restore, _restore_result  # noqa: F401 (pickles name them)
+from ._utils import _restore, _restore_result
 from .base import Forecast
 from .base.inference import Summary
 from .estimators.arima import ARIMA

@@ -16,30 +16,3 @@ from ._inputs import (
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
 from ._regression import Regression, difference_polynomial, on_search_grid, regress
 from ._terms import DRIFT, MEAN, Term, Terms
-
-__all__ = [
-    "DRIFT",
-    "MEAN",
-    "NO_DIFFERENCE",
-    "WORST_SINGLE_ERROR",
-    "BoxCox",
-    "Regression",
-    "Rows",
-    "Term",
-    "Terms",
-    "Training",
-    "check_domain",
-    "check_steps",
-    "difference_polynomial",
-    "is_count",
-    "is_table_or_dates",
-    "lay_out",
-    "on_scale",
-    "on_search_grid",
-    "outside_domain",
-    "read_future",
-    "read_observed",
-    "read_training",
-    "regress",
-    "single_precision_error",
-]

@@ -16,15 +16,3 @@ except ImportError as error:
     ) from error
 
 AVX2: bool = has_avx2() and os.environ.get("SK_ARMA_PORTABLE", "0") in ("", "0")
-
-__all__ = [
-    "AVX2",
-    "_ar",
-    "_arma",
-    "_coefficients",
-    "_forecasts",
-    "_loess",
-    "_mixture",
-    "_values",
-    "_varma",
-]

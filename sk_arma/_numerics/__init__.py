@@ -19,33 +19,3 @@ from ._polynomials import (
     spectral_factor,
 )
 from ._whitening import Whitening, smooth
-
-__all__ = [
-    "CRITERIA",
-    "Filter",
-    "FilterState",
-    "Whitening",
-    "ar_polynomial",
-    "autocovariances",
-    "check_frequencies",
-    "check_fs",
-    "divide",
-    "factor_table",
-    "information_criterion",
-    "lag_blocks",
-    "lag_columns",
-    "lag_rows",
-    "ma_polynomial",
-    "multiply_out",
-    "penalties",
-    "penalty_weight",
-    "polynomials",
-    "psi_weights",
-    "reaches",
-    "reciprocal_roots",
-    "response",
-    "schwert_lags",
-    "skip_dependent",
-    "smooth",
-    "spectral_factor",
-]

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ._migrate_panels import panels_from_4
+from ._migrate_rows import rows_from_4
+
 State = dict[str, Any]
 
 TAG = "__record__"  # the key under which a dictionary names the private class that it stands for
@@ -76,6 +79,7 @@ def _from_4(state: State, classes: set[str]) -> State:
         state |= {"nonnegative": False, "_nonnegative": False}
     if "Forecast" in classes:  # on a Box-Cox scale too, the mean was the median
         state |= {"median": state["mean"], "quantiles": None, "probabilities": ()}
+    state = panels_from_4(rows_from_4(state, classes), classes)
     state = _rewrite(state, "linear model", _uncertain_if_it_was)
     return _rewrite(state, "mixture", _with_floor_outside)
 

@@ -20,28 +20,3 @@ from ._in_sample import EventRow, InSample, events_table
 from ._rolling import predict_ahead
 from ._univariate import UnivariateForecaster
 from ._with_inference import Inference
-
-__all__ = [
-    "BacktestTable",
-    "BaseForecaster",
-    "Chain",
-    "Delegating",
-    "EventRow",
-    "Fitted",
-    "Forecast",
-    "Forwarding",
-    "InSample",
-    "Inference",
-    "Request",
-    "UnivariateForecaster",
-    "clone_apart",
-    "events_table",
-    "frozen_parts",
-    "is_frozen_forecaster",
-    "last_part",
-    "parts",
-    "predict_ahead",
-    "reach_forecaster",
-    "reach_observed",
-    "unwrap",
-]

@@ -6,12 +6,3 @@ from ._fourier import FourierFeatures
 from ._lags import LagFeatures
 from ._one_step import OneStepFeatures
 from ._prefilter import Prefilter
-
-__all__ = [
-    "ARMAFeatures",
-    "CalendarFeatures",
-    "FourierFeatures",
-    "LagFeatures",
-    "OneStepFeatures",
-    "Prefilter",
-]

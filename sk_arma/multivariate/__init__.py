@@ -5,5 +5,3 @@ from ._process import VARMAProcess
 from ._selector import KroneckerIndexSelector
 from ._var import VAR
 from ._varma import VARMA, EchelonVARMA
-
-__all__ = ["VAR", "VARMA", "EchelonVARMA", "KroneckerIndexSelector", "VARMAProcess", "series_names"]

@@ -1,5 +1,3 @@
 """A known ARMA process, and the algebra of its polynomials."""
 
 from ._process import ARMAProcess
-
-__all__ = ["ARMAProcess"]

@@ -16,18 +16,3 @@ from ._intervals import (
     standard_errors,
 )
 from ._summary import Summary
-
-__all__ = [
-    "Covariance",
-    "Summary",
-    "check_size",
-    "coefficient_table",
-    "deleted_errors",
-    "in_parameters",
-    "invert",
-    "level_degrees_of_freedom",
-    "likelihood_covariance",
-    "likelihood_skew",
-    "regress_errors",
-    "standard_errors",
-]

@@ -21,7 +21,8 @@ class Wave:
         return f"{'sin' if self.is_sine else 'cos'}{self.harmonic}.{self.period:g}"
 
     def at(self, positions: FloatArray) -> FloatArray:
-        angles = (2 * np.pi * self.harmonic / self.period) * positions
+        turns = positions % self.period * self.harmonic % self.period / self.period  # exact far out
+        angles = 2 * np.pi * turns
         return np.sin(angles) if self.is_sine else np.cos(angles)
 
     def add_to(self, level: FloatArray, start: int, effect: float) -> None:

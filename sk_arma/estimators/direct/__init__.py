@@ -3,15 +3,3 @@
 from ._arma import DurbinMA, HannanRissanenARMA, InnovationsARMA, MomentsARMA
 from ._autoregression import BurgAR, LeastSquaresAR, ModifiedCovarianceAR, YuleWalkerAR
 from ._base import complete
-
-__all__ = [
-    "BurgAR",
-    "DurbinMA",
-    "HannanRissanenARMA",
-    "InnovationsARMA",
-    "LeastSquaresAR",
-    "ModifiedCovarianceAR",
-    "MomentsARMA",
-    "YuleWalkerAR",
-    "complete",
-]

@@ -5,16 +5,3 @@ from ._declared import as_declared, settle_events
 from ._pilot import Pilot
 from ._scan import NORMAL_MAD
 from ._search import Findings, ignoring, is_mostly_zero, standardise
-
-__all__ = [
-    "NORMAL_MAD",
-    "Cleaning",
-    "Findings",
-    "Pilot",
-    "as_declared",
-    "clean",
-    "ignoring",
-    "is_mostly_zero",
-    "settle_events",
-    "standardise",
-]

@@ -5,15 +5,3 @@ from ._ararma import ARARMA
 from ._horizon import HORIZON_LEVEL, horizon, prediction_variance_horizon
 from ._memory_type import MEMORY_TYPES, analyse_memory, best_two_orders
 from ._subset import SubsetARMA
-
-__all__ = [
-    "ARARMA",
-    "HORIZON_LEVEL",
-    "MEMORY_TYPES",
-    "MemoryTypeAnalyzer",
-    "SubsetARMA",
-    "analyse_memory",
-    "best_two_orders",
-    "horizon",
-    "prediction_variance_horizon",
-]

@@ -27,37 +27,3 @@ from ._long_ar import (
 from ._moments import moments
 from ._near_unit import near_unit_factor
 from ._yule_walker import sample_autocovariances, yule_walker
-
-__all__ = [
-    "CORRECTIONS",
-    "CRITERIA",
-    "METHODS",
-    "NOTICEABLE",
-    "ROUNDING",
-    "ARMAEstimate",
-    "ARPath",
-    "burg",
-    "burg_order",
-    "conditional_residuals",
-    "criterion_values",
-    "default_long_order",
-    "default_max_order",
-    "drawn_in",
-    "durbin",
-    "economical_order",
-    "fill_gaps",
-    "gauss_newton_step",
-    "hannan_rissanen",
-    "innovations",
-    "inverse_filter",
-    "lagged_products",
-    "leaks",
-    "least_squares",
-    "longest_memory",
-    "moments",
-    "near_unit_factor",
-    "sample_autocovariances",
-    "solve",
-    "stabilise",
-    "yule_walker",
-]

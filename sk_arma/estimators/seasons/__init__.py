@@ -5,13 +5,3 @@ from ._length import has_seasons_for_terms
 from ._pattern import Pattern, measure_pattern, rough_profile
 from ._regressors import has_seasonal_regressors
 from ._view import unseen_steps
-
-__all__ = [
-    "Pattern",
-    "find_periods",
-    "has_seasonal_regressors",
-    "has_seasons_for_terms",
-    "measure_pattern",
-    "rough_profile",
-    "unseen_steps",
-]

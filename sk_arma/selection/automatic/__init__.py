@@ -2,5 +2,3 @@
 
 from ._auto import AutoARIMA
 from ._averaged import AveragedARIMA
-
-__all__ = ["AutoARIMA", "AveragedARIMA"]

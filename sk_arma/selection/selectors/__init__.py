@@ -11,17 +11,3 @@ from ._hannan_rissanen import HannanRissanenSelector
 from ._patterns import PatternSelector
 from ._report import bic_weights
 from ._scan import SCANSelector
-
-__all__ = [
-    "CanonicalCorrelationSelector",
-    "CornerSelector",
-    "ESACFSelector",
-    "GMatrixOrderSelector",
-    "GPACSelector",
-    "HannanRissanenSelector",
-    "InformationCriterionSelector",
-    "OrderSelector",
-    "PatternSelector",
-    "SCANSelector",
-    "bic_weights",
-]

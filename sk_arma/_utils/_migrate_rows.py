@@ -1,0 +1,5 @@
+from typing import Any
+
+
+def rows_from_4(state: dict[str, Any], classes: set[str]) -> dict[str, Any]:
+    return state
