@@ -15,4 +15,4 @@ from ._inputs import (
 )
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
 from ._regression import Regression, difference_polynomial, on_search_grid, regress
-from ._terms import DRIFT, MEAN, Term, Terms
+from ._terms import DRIFT, MEAN, Role, Term, Terms

@@ -97,7 +97,7 @@ class BoxCox:
         At 0 the derivative is zero or infinite, and one such value would decide a likelihood. It
         is given the slope at the origin, as if it were a typical value.
         """
-        return (self.power - 1) * np.log(np.where(y == 0, self.origin, y))
+        return (self.power - 1) * np.log(np.where(y <= 0, self.origin, y))
 
     def log_jacobian(self, y: FloatArray, differenced: FloatArray) -> float:
         """Return what turns a log-likelihood of the `differenced` series into one of `y`."""

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from enum import Enum, auto
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from .._native import _forecasts
-from .._utils import FloatArray, record
+from .._utils import BoolArray, FloatArray, record
 
 MEAN, DRIFT = 0, 1  # the places of those two in every vector of effects
 _FIRST_REGRESSOR = 2
+
+
+class Role(Enum):
+    """What a term stands for. Parts of a series are added up in this order."""
+
+    TREND = auto()
+    SEASON = auto()
+    REGRESSOR = auto()
+    EVENT = auto()
 
 
 class Term(Protocol):
@@ -18,6 +28,8 @@ class Term(Protocol):
 
     To be saved, it is a dataclass with `@record`.
     """
+
+    role: ClassVar[Role]
 
     @property
     def name(self) -> str:
@@ -53,6 +65,11 @@ class Terms:
     def beyond_trend(self) -> slice:
         return slice(_FIRST_REGRESSOR, len(self))
 
+    def have(self, role: Role) -> BoolArray:
+        """Tell which terms have a role."""
+        given = [Role.TREND] * _FIRST_REGRESSOR + [Role.REGRESSOR] * self.n_regressors
+        return np.array([each is role for each in (*given, *(term.role for term in self.owned))])
+
     def names(self, x_names: Sequence[Any] | None) -> list[str]:
         """Return a label for each term."""
         columns = x_names or [f"x{j}" for j in range(self.n_regressors)]
@@ -76,12 +93,6 @@ class Terms:
         if self.n_regressors:
             level += X @ effects[self.of_regressors]
         if self.owned:
-            level += self.owned_level(effects, start, len(X))
-        return level
-
-    def owned_level(self, effects: FloatArray, start: int, count: int) -> FloatArray:
-        """Return the part of the level that the model's own terms give."""
-        level = np.zeros(count)
-        for term, effect in zip(self.owned, effects[self.of_owned].tolist(), strict=True):
-            term.add_to(level, start, effect)
+            for term, effect in zip(self.owned, effects[self.of_owned].tolist(), strict=True):
+                term.add_to(level, start, effect)
         return level

@@ -14,7 +14,6 @@ class Series:
         pilot: FloatArray,
         periods: tuple[int, ...],
         avx2: bool,
-        for_ranking: bool = ...,
     ) -> None: ...
     def fit(
         self,

@@ -30,7 +30,6 @@ cdef extern from "arma/arma.h" nogil:
         int spacing[SK_MAX_FACTORS]
         const double *fixed
         int method
-        int for_ranking
         int avx2
         int (*interrupted)() noexcept nogil
 

@@ -54,8 +54,7 @@ cdef class Series:
     """A series, its regressors and its seasonal periods, ready to be fitted at any orders.
 
     With `gaps`, `y` and `X` come undifferenced and `delta` is the differencing polynomial.
-    `pilot` is the differenced series without gaps, from which starts are made. With
-    `for_ranking`, seasonal fits may take the quicker form of src/arma/factorwise.h.
+    `pilot` is the differenced series without gaps, from which starts are made.
 
     The `orders` of a fit are ``(p, q, P1, Q1, P2, Q2, ...)``, with a pair for each of `periods`.
     Its coefficients are those factors', in that order, and then the regressors'. A period of 0
@@ -68,7 +67,7 @@ cdef class Series:
 
     def __cinit__(self, const double[::1] y not None, const double[:, ::1] X not None,
                   const double[::1] delta not None, bint gaps, const double[::1] pilot not None,
-                  tuple periods not None, bint avx2, bint for_ranking=False):
+                  tuple periods not None, bint avx2):
         if y.shape[0] == 0 or pilot.shape[0] == 0 or X.shape[0] != y.shape[0]:
             raise ValueError("y and pilot must hold values, and X a row for each of y's.")
         if not 0 < delta.shape[0] < LONGEST_LAG:
@@ -91,7 +90,6 @@ cdef class Series:
         self.problem.gaps = gaps
         self.problem.delta = &delta[0]
         self.problem.n_delta = delta.shape[0] - 1 if gaps else 0
-        self.problem.for_ranking = for_ranking
         self.problem.avx2 = avx2
         self.problem.interrupted = interrupted
 

@@ -2,7 +2,7 @@
 """Summaries of a mixture's members. Each table has a row a member, and a column a step."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport NAN, erfc, fabs, isnan, sqrt
+from libc.math cimport NAN, erfc, fabs, sqrt
 
 import numpy as np
 
@@ -90,33 +90,3 @@ def shares(const double[:, :] weights not None):
         for i in range(out.shape[0]):
             out[i, step] = weights[i, step] / total if total > 0 else NAN
     return result
-
-
-def middles(const double[:, :] values not None, const double[:, :] weights not None, double first,
-            double last):
-    """Return each step's mean of the values between two shares of the weight, which sums to 1."""
-    cdef Py_ssize_t i, j, step, count = values.shape[0]
-    cdef double reached, before, after
-    check_alike(values, weights)
-    result, ranks = np.zeros(values.shape[1]), np.arange(count, dtype=np.intp)
-    cdef double[::1] out = result
-    cdef Py_ssize_t[::1] order = ranks
-    for step in range(out.shape[0]):
-        for i in range(1, count):  # sort by insertion, since the last step's order nearly holds
-            j = i
-            while j and follows(values[order[j - 1], step], values[order[j], step]):
-                order[j - 1], order[j] = order[j], order[j - 1]
-                j -= 1
-        reached, before = 0, first
-        for i in range(count):
-            reached += weights[order[i], step]
-            after = first if reached < first else last if reached > last else reached
-            if after != before:
-                out[step] += (after - before) / (last - first) * values[order[i], step]
-            before = after
-    return result
-
-
-cdef inline bint follows(double one, double other) noexcept:
-    """NaN comes last."""
-    return one > other or (isnan(one) and not isnan(other))

@@ -77,6 +77,8 @@ def _from_3(state: State, classes: set[str]) -> State:
 def _from_4(state: State, classes: set[str]) -> State:
     if "AutoARIMA" in classes:  # a saved model had no floor, and its clone has none
         state |= {"nonnegative": False, "_nonnegative": False}
+    if "ARIMA" in classes:
+        state["fourier"] = None
     if "Forecast" in classes:  # on a Box-Cox scale too, the mean was the median
         state |= {"median": state["mean"], "quantiles": None, "probabilities": ()}
     state = panels_from_4(rows_from_4(state, classes), classes)
@@ -94,9 +96,11 @@ def _uncertain_if_it_was(model: State) -> State:
 
 
 def _with_floor_outside(mixture: State) -> State:
-    """Up to version 4 a mixture held its own floor."""
+    """Up to version 4 a mixture held its own floor, and looked after its Box-Cox members."""
     mixture.pop("is_robust", None)
     nonnegative = mixture.pop("nonnegative", False)
+    members = mixture["members"]
+    mixture["members"] = tuple({TAG: "positive", "free": m} if m["boxcox"] else m for m in members)
     floored = {TAG: "floored", "free": mixture, "is_firm": nonnegative is True}
     return floored if nonnegative else mixture
 

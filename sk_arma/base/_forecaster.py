@@ -327,15 +327,15 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         return self._fitted.data
 
     def _predictor(self, parameter_uncertainty: Any = True, *, needs_spread: bool = True) -> Fitted:
-        """Return the fit that answers the verbs. Only on a Box-Cox scale do means need a spread."""
+        """Return the fit that answers the verbs. The means of a skewed model need its spread."""
         is_uncertain = check_flag(parameter_uncertainty, "parameter_uncertainty")
-        if is_uncertain and (needs_spread or getattr(self._model, "boxcox", None)):
+        if is_uncertain and (needs_spread or self._model.is_skewed):
             return self._uncertain_fit()
         return self._fitted
 
     def _uncertain_fit(self) -> Fitted:
         """Return the fit whose predictions allow for the error in its estimates."""
-        raise NotImplementedError
+        return self._fitted
 
     def _likelihood(self) -> tuple[float, int]:
         """Return the log-likelihood and the number of rows in it."""
@@ -403,13 +403,14 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         self, prediction: Prediction, span: Span, level: Levels
     ) -> tuple[FloatArray, FloatArray]:
         """Return the ends of the caller's intervals, with a last axis for a tuple of levels."""
+        tails = [(1 - each) / 2 for each in (level if isinstance(level, tuple) else (level,))]
+        check_cells(2 * span.y.size * len(tails), "Ask for fewer steps or levels.")
         if isinstance(level, tuple):
-            check_cells(2 * span.y.size * len(level), "Ask for fewer steps or levels.")
-            lowers, uppers = zip(*map(prediction.interval, level), strict=True)
-            lower, upper = np.stack(lowers, axis=-1), np.stack(uppers, axis=-1)
+            ends = (quantiles_of(prediction, p) for p in (tails, [1 - tail for tail in tails]))
         else:
-            lower, upper = prediction.interval(level)
-        return self._pick(lower, span), self._pick(upper, span)
+            ends = (prediction.quantile(p) for p in (tails[0], 1 - tails[0]))
+        lower, upper = (self._pick(end, span) for end in ends)
+        return lower, upper
 
     def _pick(self, values: FloatArray, span: Span) -> FloatArray:
         return span.pick(values[:, 0] if self._fitted.layout.flat else values)

@@ -10,7 +10,6 @@ from .._data import Training
 from .._utils import FloatArray, one_core
 from ._fitted import Fitted
 from ._forecaster import BaseForecaster
-from .models import Floored, LinearModel, Mixture
 
 # How an estimator stores an event: kind, first and last position, effect and statistic.
 EventRow = tuple[str, int, int, float, float]
@@ -37,10 +36,9 @@ class InSample(BaseForecaster):
         model, X = fitted.model, _regressors_at_gaps(data)
         with one_core(data.y.size + X.size):
             predicted = model.filter(model.start(), data.y, X)[0].mean
-            assert isinstance(model, LinearModel | Mixture | Floored)
-            filled, cleaned = model.smooth(data.y, X)
+            parts = model.components(data.y, X)
         columns = {"actual": data.y, "predicted": predicted, "residual": data.y - predicted}
-        columns |= {"filled": filled, "cleaned": cleaned}
+        columns |= {"filled": parts.filled, "cleaned": parts.cleaned}
         return pd.DataFrame(columns, index=fitted.index(0, fitted.length), copy=True)
 
 

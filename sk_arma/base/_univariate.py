@@ -6,7 +6,7 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
-from .._data import MEAN, Training
+from .._data import MEAN, Role, Training
 from .._numerics import information_criterion
 from .._utils import FloatArray, check_flag, check_probability, one_core
 from ..process import ARMAProcess
@@ -218,11 +218,9 @@ class UnivariateForecaster(Inference, InSample):
         """Return which of the model's parameters are shown, and their names."""
         model = self._model
         names = lag_names(model.factors) + model.terms.names(self._fitted.layout.x_names)
-        shown = model.free | (model.parameters != 0)
-        shown[model.n_lags :][model.terms.of_owned] = model.free[model.n_lags :][
-            model.terms.of_owned
-        ]
-        shown[: model.n_lags] = shown[model.n_lags :][model.terms.of_regressors] = True
+        is_trend = model.terms.have(Role.TREND) & (model.effects != 0)
+        is_given = is_trend | model.terms.have(Role.REGRESSOR)
+        shown = model.free | np.r_[np.ones(model.n_lags, dtype=bool), is_given]
         rows = np.flatnonzero(shown).tolist()
         return rows, pd.Index([names[row] for row in rows], dtype=str)
 

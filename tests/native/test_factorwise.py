@@ -1,4 +1,4 @@
-"""The form of the likelihood that searches take, against dense algebra, on both builds."""
+"""The likelihood one factor at a time, against dense algebra, on both builds."""
 
 import itertools
 
@@ -12,7 +12,7 @@ from support.oracles import dense_loglik, expand, loglik, random_ar, simulate
 
 
 def fit(y, X, periods, orders, start, avx2, tolerance=1e-4):
-    series = _arma.Series(y, X, np.ones(1), False, y, periods, avx2, True)
+    series = _arma.Series(y, X, np.ones(1), False, y, periods, avx2)
     free = np.full(len(start), np.nan)
     coefficients, *sums, _ = series.fit(orders, free, "ml", np.array([start]), 0, tolerance)
     return coefficients, loglik(*sums)
@@ -80,6 +80,6 @@ def test_no_other_optimiser_can_improve_on_its_optimum(avx2, orders):
 @pytest.mark.parametrize("ma", [-1.0, -1.01, -1.04, -1.06, -1.1, -2.0])
 def test_an_ma_root_on_or_inside_the_circle_keeps_the_precision(avx2, ma):
     y, X = simulate([], expand([-0.6], [0.5], 4), 400), np.empty((400, 0))
-    series = _arma.Series(y, X, np.ones(1), False, y, (4,), avx2, True)
+    series = _arma.Series(y, X, np.ones(1), False, y, (4,), avx2)
     found, *sums, _ = series.fit((0, 1, 0, 1), np.array([ma, np.nan]), "ml", None, 1, 1e-4)
     assert loglik(*sums) == pytest.approx(dense(found, y, X, (4,), (0, 1, 0, 1)), abs=1e-6)

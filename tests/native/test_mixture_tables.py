@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from sk_arma._native import _mixture
@@ -58,16 +57,7 @@ def test_a_step_without_members_has_no_summary():
     nothing = np.full((2, 1), np.nan)
     assert np.isnan(_mixture.shares(np.zeros((2, 1)))).all()
     assert np.isnan(_mixture.means(nothing, nothing)).all()
-    assert np.isnan(_mixture.middles(nothing, nothing, 0.4, 0.6)).all()
     assert np.isnan(_mixture.quantiles(*[nothing] * 5, np.ones((2, 3)), 0.0, 1.0)).all()
-
-
-def test_the_middle_is_the_mean_of_the_middle_copies_of_whole_weights():
-    rng = np.random.default_rng(0)
-    values, counts = rng.normal(size=(7, 30)), rng.multinomial(50, np.ones(7) / 7, 30).T
-    expected = [np.sort(v.repeat(c))[20:30].mean() for v, c in zip(values.T, counts.T, strict=True)]
-    values[counts == 0] = np.nan
-    assert_allclose(_mixture.middles(values, counts / 50, 0.4, 0.6), expected, atol=1e-12)
 
 
 def test_tables_of_other_shapes_are_refused():

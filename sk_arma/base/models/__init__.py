@@ -25,8 +25,9 @@ from ._floor import Floored, with_floor
 from ._gaussian import GaussianPrediction
 from ._hazard import Hazard
 from ._linear import LinearModel
-from ._mixture import Mixture, within_scale
-from ._protocols import Model, Prediction, quantiles_of
+from ._mixture import Mixture
+from ._positive import Positive, positive_part
+from ._protocols import Components, Model, Prediction, quantiles_of
 from ._rejections import Cause, Rejection
 from ._starts import default_starts
 from ._uncertain import effect_errors, with_sampling_error

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from ..._data import Role
 from ..._utils import BoolArray, FloatArray, record
 
 # What is left of each kind of event one step later. Chen and Liu (1993) give the decay its 0.7.
@@ -26,6 +28,7 @@ class Event:
     kind: str
     first: int
     last: int
+    role: ClassVar = Role.EVENT
 
     @property
     def name(self) -> str:

@@ -67,7 +67,8 @@ def warn_if_exact(regression: Regression, sigma2_of_z: float, n_lags: int) -> No
 
 def is_refuting(y: FloatArray, centre: FloatArray, spread: FloatArray) -> bool:
     """Tell whether any value misses its prediction out of all proportion to the spread."""
-    misses = np.abs(y - centre) - _ROUNDING * np.abs(y)
+    with np.errstate(invalid="ignore"):  # a value that the scale lacks refutes nothing
+        misses = np.abs(y - centre) - _ROUNDING * np.abs(y)
     return bool((misses / _REFUTING > spread).any())
 
 

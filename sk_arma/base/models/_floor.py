@@ -8,11 +8,11 @@ import numpy as np
 
 from ..._data import Training
 from ..._utils import FloatArray, record
-from ._protocols import Prediction
+from ._protocols import Components, Model, Prediction
 
 
 @dataclass(frozen=True)
-class FlooredPrediction:
+class FlooredPrediction(Prediction):
     """What would lie below the floor lies on it.
 
     A median that would pass the floor stops there, and keeps the spread above it. So a series that
@@ -24,7 +24,6 @@ class FlooredPrediction:
 
     free: Prediction
     floor: FloatArray | float  # of each row: 0, or minus infinity
-    covariance: None = None
 
     @property
     def mean(self) -> FloatArray:
@@ -41,9 +40,8 @@ class FlooredPrediction:
     def quantile(self, probability: float) -> FloatArray:
         return self.bounded(self.free.quantile(probability))
 
-    def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
-        lower, upper = self.free.interval(level)
-        return self.bounded(lower), self.bounded(upper)
+    def cdf(self, y: FloatArray) -> FloatArray:
+        return self.free.cdf(y - self._lift) * (y >= self.floor)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         return self.free.log_density(y - np.nan_to_num(self._lift))
@@ -67,10 +65,10 @@ class FlooredState(NamedTuple):
 
 @record("floored")
 @dataclass(frozen=True)
-class Floored:
+class Floored(Model):
     """Nothing is predicted below zero; unless the floor `is_firm`, only until a value is."""
 
-    free: Any  # a `Model` that can `smooth`
+    free: Model
     is_firm: bool
 
     def start(self) -> FlooredState:
@@ -90,12 +88,12 @@ class Floored:
     def resume(self, y: FloatArray, X: FloatArray) -> FlooredState:
         return FlooredState(self.free.resume(y, X), self._keeps_floor(y))
 
-    def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        filled, cleaned = self.free.smooth(y, X)
+    def components(self, y: FloatArray, X: FloatArray) -> Components:
+        parts = self.free.components(y, X)
         if not self._keeps_floor(y):
-            return filled, cleaned
-        filled, cleaned = (np.where(v == y, y, np.maximum(v, 0.0)) for v in (filled, cleaned))
-        return filled, cleaned
+            return parts
+        filled, cleaned = (np.where(v == y, y, np.maximum(v, 0.0)) for v in parts[:2])
+        return parts._replace(filled=filled, cleaned=cleaned)
 
     def simulate(
         self,
@@ -113,6 +111,6 @@ class Floored:
         return self.is_firm or not (y < 0).any()
 
 
-def with_floor(model: Any, nonnegative: bool | str) -> Any:
+def with_floor(model: Model, nonnegative: bool | str) -> Model:
     """Return the model as the checked parameter `nonnegative` has it."""
     return Floored(model, nonnegative is True) if nonnegative else model

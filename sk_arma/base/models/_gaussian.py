@@ -10,12 +10,13 @@ from scipy import special
 from ..._data import BoxCox
 from ..._utils import BoolArray, FloatArray
 from ._exact import is_refuting
+from ._protocols import Prediction
 
 _HIT = 1e-11  # a relative error that is only rounding, where a prediction has no spread
 
 
-@dataclass(slots=True)  # an average makes many, and a frozen one is slower to make
-class GaussianPrediction:
+@dataclass  # an average makes many, and a frozen one is slower to make
+class GaussianPrediction(Prediction):
     """On a Box-Cox scale, `std` is half the central 68% interval.
 
     With finite `df` the spread is itself an estimate, and the distribution is Student's. That has
@@ -29,7 +30,6 @@ class GaussianPrediction:
     ignored: BoolArray | None = None  # rows whose values the model takes as missing
     noise: FloatArray | None = None  # the spread without any allowance, if that differs
     knots: FloatArray | None = None  # the values beyond which the scale goes on straight
-    covariance: None = None
 
     @property
     def mean(self) -> FloatArray:
@@ -49,6 +49,10 @@ class GaussianPrediction:
             return self.spread if self.df == math.inf else self.spread / math.sqrt(1 - 2 / self.df)
         return half_width(self.at_deviations(-1.0), self.median, self.at_deviations(1.0))
 
+    @property
+    def can_explode(self) -> bool:
+        return self.boxcox is not None and self.boxcox.power < 1
+
     def in_units(self, values: FloatArray) -> FloatArray:
         """Map values back from the scale where they are Gaussian."""
         return values if self.boxcox is None else self.boxcox.inverse(values, self.knots)
@@ -60,16 +64,18 @@ class GaussianPrediction:
     def quantile(self, probability: float) -> FloatArray:
         return self.at_deviations(float(special.ndtri(probability)))
 
-    def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
-        reach = -float(special.ndtri((1 - level) / 2))
-        return self.at_deviations(-reach), self.at_deviations(reach)
+    def cdf(self, y: FloatArray) -> FloatArray:
+        errors = self._scaled(y) - self.centre
+        with np.errstate(divide="ignore", invalid="ignore"):
+            deviations = np.where((errors == 0) & (self.spread == 0), np.inf, errors / self.spread)
+        return special.stdtr(self.df, deviations)
 
     def errors(self, y: FloatArray) -> FloatArray:
         """Return the errors on the scale where they are Gaussian."""
-        return self._scaled(y) - self.centre
+        return self._scaled(self._seen(y)) - self.centre
 
     def is_refuted_by(self, y: FloatArray) -> bool:
-        return is_refuting(self._scaled(y), self.centre, self.spread)
+        return is_refuting(self._scaled(self._seen(y)), self.centre, self.spread)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         errors, df = self.errors(y), self.df
@@ -90,16 +96,15 @@ class GaussianPrediction:
 
     def _scaled(self, y: FloatArray) -> FloatArray:
         if self.boxcox is None:
-            return self._seen(y)
+            return y
         within = self._up_to_knots(y)
-        scaled = self.boxcox.forward(within)
+        scaled = self.boxcox.forward_anywhere(within)
         if self.knots is None:
             return scaled
         return scaled + (y - within) * np.exp(self.boxcox.log_slope(within))
 
     def _up_to_knots(self, y: FloatArray) -> FloatArray:
-        seen = self._seen(y)
-        return seen if self.knots is None else np.where(seen > self.knots, self.knots, seen)
+        return y if self.knots is None else np.where(y > self.knots, self.knots, y)
 
 
 @lru_cache(maxsize=4096)  # the members of an average, and the series of a panel, share them

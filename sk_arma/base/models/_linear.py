@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._data import DRIFT, MEAN, BoxCox, Regression, Term, Terms, Training
+from ..._data import DRIFT, MEAN, BoxCox, Regression, Role, Term, Terms, Training
 from ..._native import _forecasts
 from ..._numerics import Filter, FilterState, multiply_out, smooth
 from ..._utils import BoolArray, FloatArray, IntArray, record
@@ -18,7 +18,7 @@ from ._exact import warn_if_exact
 from ._factors import Factor, Orders, Season, list_factors, unpack_lags
 from ._gaussian import GaussianPrediction
 from ._hazard import Hazard
-from ._waves import Wave
+from ._protocols import Components, Model
 
 
 class LinearState(NamedTuple):
@@ -30,7 +30,7 @@ class LinearState(NamedTuple):
 
 @record("linear model")
 @dataclass(frozen=True)
-class LinearModel:
+class LinearModel(Model):
     """``y[t] = terms[t] @ effects + u[t]``, where ``delta(B) u`` is a seasonal ARMA process.
 
     With `boxcox`, that holds on its scale. `free` marks the estimated values of `parameters`,
@@ -126,9 +126,13 @@ class LinearModel:
         return tuple(season.period for season in self.seasons)
 
     @property
-    def wave_periods(self) -> set[float]:
-        """The periods of its Fourier terms."""
-        return {term.period for term in self.terms.owned if isinstance(term, Wave)}
+    def waves(self) -> list[Any]:
+        """Its Fourier terms."""
+        return [term for term in self.terms.owned if term.role is Role.SEASON]
+
+    @property
+    def is_skewed(self) -> bool:
+        return self.boxcox is not None
 
     @property
     def longest_period(self) -> int:
@@ -200,18 +204,16 @@ class LinearModel:
         """Return `u` in the training rows."""
         return self._scaled(y, 0) - self.terms.level(self.effects, 0, X)
 
-    def smooth(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return the training rows with their gaps filled, and those without the events too."""
-        scaled = smooth(self._filter, self.errors(y, X)) + self.terms.level(self.effects, 0, X)
-        is_event = [isinstance(term, Event) for term in self.terms.owned]
-        effects = self.effects.copy()
-        effects[self.terms.of_owned] *= is_event
-        events = self.terms.owned_level(effects, 0, len(y))
-        whole, cleaned = scaled, scaled - events
-        if self.boxcox is not None:
-            whole, cleaned = self.boxcox.inverse(whole), self.boxcox.inverse(cleaned)
+    def components(self, y: FloatArray, X: FloatArray) -> Components:
+        """On a Box-Cox scale, each part is what it adds to those before it."""
+        levels = [self.terms.level(self.effects * self.terms.have(role), 0, X) for role in Role]
+        *steady, events = levels
+        steady.append(smooth(self._filter, self.errors(y, X)))
+        sums = np.cumsum([*steady, events], axis=0)
+        sums = sums if self.boxcox is None else self.boxcox.inverse(sums)
         is_untouched = (events == 0) & ~np.isnan(self.visible(y))
-        return np.where(np.isnan(y), whole, y), np.where(is_untouched, y, cleaned)
+        filled, cleaned = np.where(np.isnan(y), sums[-1], y), np.where(is_untouched, y, sums[-2])
+        return Components(filled, cleaned, *np.diff(sums[:-2], axis=0, prepend=0.0))
 
     def start(self) -> LinearState:
         return LinearState(self._filter.start(), 0)

@@ -3,17 +3,59 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..._data import BoxCox
 from ..._native import _mixture
 from ..._utils import FloatArray
 from ._gaussian import GaussianPrediction, half_width, log_peak, student_deviations
+from ._protocols import Prediction
+
+_HALVINGS = 60  # leave nothing of a bracket but rounding
+
+
+def stack(parts: Sequence[Any]) -> "Stack":
+    """Return the tables of some predictions, by the quicker way if they all allow it."""
+    are_gaussian = all(type(part) is GaussianPrediction for part in parts)
+    if are_gaussian and len({part.boxcox.power for part in parts if part.boxcox}) < 2:
+        return GaussianStack(parts)
+    return Stack(parts)
 
 
 class Stack:
-    """Each table has a row for each member and a column for each step.
+    """Each table has a row for each member and a column for each step."""
+
+    def __init__(self, parts: Sequence[Prediction]) -> None:
+        self._parts: Sequence[Any] = parts
+        self.medians = np.array([part.median for part in parts])
+
+    def means(self) -> FloatArray:
+        return np.array([part.mean for part in self._parts])
+
+    def stds(self) -> FloatArray:
+        return np.array([part.std for part in self._parts])
+
+    def cdf(self, weights: FloatArray, y: FloatArray) -> FloatArray:
+        return _mixture.means(np.array([part.cdf(y) for part in self._parts]), weights)
+
+    def quantile(self, weights: FloatArray, probability: float) -> FloatArray:
+        """Bisect between the members' own quantiles, which also finds the steps of a count."""
+        own = np.array([part.quantile(probability) for part in self._parts])
+        own = np.where(weights > 0, own, np.nan)
+        low, high = np.fmin.reduce(own), np.fmax.reduce(own)
+        high = np.where(self.cdf(weights, low) >= probability, low, high)
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            is_above = self.cdf(weights, middle) >= probability
+            low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+        return high
+
+
+class GaussianStack(Stack):
+    """The same for all the members at once, hundreds of times faster.
 
     Members on a Box-Cox scale share its power, but each has its own origin.
     """
@@ -30,7 +72,6 @@ class Stack:
         self._parts = parts
         self.medians = self._in_units(self.centres)
 
-    @property
     def means(self) -> FloatArray:
         if self._scale is None:
             return self.centres
@@ -39,15 +80,14 @@ class Stack:
         return np.where(self.is_scaled, means, self.centres)
 
     def stds(self) -> FloatArray:
-        """Return what `GaussianPrediction.std` gives for each member."""
         stds = self.spreads / np.sqrt(1 - 2 / self._shapes[:, :1])
         if self._scale is None:
             return stds
         lower, upper = self._at_deviations(-1.0), self._at_deviations(1.0)
         return np.where(self.is_scaled, half_width(lower, self.medians, upper), stds)
 
-    def quantile(self, weights: FloatArray, deviations: float) -> FloatArray:
-        """Return the mixture's quantile that a normal variable has at so many deviations."""
+    def quantile(self, weights: FloatArray, probability: float) -> FloatArray:
+        deviations = float(special.ndtri(probability))
         own = self._at_deviations(deviations)
         if len(weights) == 1:
             return own[0]

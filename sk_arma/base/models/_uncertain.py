@@ -144,7 +144,7 @@ def with_sampling_error(
     if not model.sigma2:
         return model
     places, n_lags, n_terms = _uncertain_places(model.free.tobytes(), len(model.effects), (*also,))
-    memory = _volatility.shortest_memory((*model.periods, *model.wave_periods))
+    memory = _volatility.shortest_memory((*model.periods, *(w.period for w in model.waves)))
     # A lone mean or drift learns as much from each row, so the last rows stand for them all.
     is_even = len(places) < 2 and places.sum() <= DRIFT
     first = _first_needed(model, y, memory) if is_even else model.begins

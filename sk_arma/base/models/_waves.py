@@ -1,9 +1,11 @@
 """Fourier terms, as terms that a model owns."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
+from ..._data import Role
 from ..._utils import FloatArray, record
 
 
@@ -15,6 +17,7 @@ class Wave:
     period: float
     harmonic: int
     is_sine: bool
+    role: ClassVar = Role.SEASON
 
     @property
     def name(self) -> str:

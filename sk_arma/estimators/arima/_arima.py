@@ -10,10 +10,11 @@ import pandas as pd
 from ..._data import Training
 from ..._utils import MAX_STARTS, FloatArray, check_choice, check_int, warn
 from ...base import EventRow, UnivariateForecaster, events_table
-from ...base.models import LinearModel, boundary_notes, undoes_difference, warn_degenerate
+from ...base.models import LinearModel, Wave, boundary_notes, undoes_difference, warn_degenerate
 from ...exceptions import BoundaryWarning, ConvergenceWarning
 from ..events import Findings, clean, settle_events
 from ._estimation import Options, best_power, estimate
+from ._fourier import as_fourier, check_fourier
 from ._likelihood import Candidate
 from ._specification import Specification, check_boxcox, check_fixed, check_specification
 
@@ -60,6 +61,9 @@ class ARIMA(UnivariateForecaster):
         lasting change of level), "decay" (a change that fades by 0.7 a step) or "episode", whose
         `when` is ``(first, last)`` and whose values are ignored. Rows of an earlier fit's
         ``outliers_`` may stand for the list. The model carries events into its forecasts by itself.
+    fourier : dict, optional
+        Seasons of a fixed shape, whose periods need not be whole. ``{52.18: 3}`` adds a sine and a
+        cosine for each of the first three harmonics, and ``{52.18: [1, 3]}`` for those two.
 
     Attributes
     ----------
@@ -94,6 +98,7 @@ class ARIMA(UnivariateForecaster):
         fixed: Any = None,
         n_starts: int | None = None,
         outliers: Any = None,
+        fourier: Any = None,
     ) -> None:
         self.order = order
         self.seasonal_order = seasonal_order
@@ -103,6 +108,7 @@ class ARIMA(UnivariateForecaster):
         self.fixed = fixed
         self.n_starts = n_starts
         self.outliers = outliers
+        self.fourier = fourier
 
     @property
     def seasonal_ar_(self) -> FloatArray:
@@ -147,6 +153,8 @@ class ARIMA(UnivariateForecaster):
         check_choice(self.method, "method", ("ml", "css", "uss"))
         if self.n_starts is not None:
             check_int(self.n_starts, "n_starts", low=1, high=MAX_STARTS)
+        if self.fourier is not None:
+            data = dataclasses.replace(data, owned=check_fourier(self.fourier))
         findings = findings or events_for(self.outliers, data, spec.active_period, power)
         is_estimated = power == "auto"
         if is_estimated:
@@ -191,10 +199,17 @@ def events_for(outliers: Any, data: Training, period: int, power: float | str | 
     return settle_events(outliers, data, (period,) if period > 1 else (), powers)
 
 
-def make_arima(spec: Specification, boxcox: float | None, outliers: Any = None) -> ARIMA:
+def make_arima(
+    spec: Specification, boxcox: float | None, outliers: Any = None, waves: Sequence[Wave] = ()
+) -> ARIMA:
     """Return the unfitted estimator of a specification."""
     return ARIMA(
-        spec.order, spec.seasonal_order, trend=spec.trend, boxcox=boxcox, outliers=outliers
+        spec.order,
+        spec.seasonal_order,
+        trend=spec.trend,
+        boxcox=boxcox,
+        outliers=outliers,
+        fourier=as_fourier(waves),
     )
 
 

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -79,14 +79,13 @@ class Likelihood:
     """The likelihood of a regression's errors. It may be used from several threads.
 
     With `for_ranking`, the gaps of a long seasonal series are filled rather than filtered. That
-    is close enough to rank orders by, and up to hundreds of times faster. A seasonal model of a
-    complete series then takes a quicker form of the exact likelihood.
+    is close enough to rank orders by, and up to hundreds of times faster.
     """
 
     def __init__(
         self, regression: Regression, periods: tuple[int, ...] = (), *, for_ranking: bool = False
     ) -> None:
-        self.regression, self.periods, self._for_ranking = regression, periods, for_ranking
+        self.regression, self.periods = regression, periods
         self.n_terms = regression.basis.shape[1]
         self._is_degenerate, self.filters_gaps = regression.is_degenerate, False
         if self._is_degenerate:
@@ -129,7 +128,7 @@ class Likelihood:
     ) -> _arma.Series:
         basis = np.ascontiguousarray(basis)
         delta = self.regression.delta
-        return _arma.Series(z, basis, delta, gaps, pilot, self.periods, AVX2, self._for_ranking)
+        return _arma.Series(z, basis, delta, gaps, pilot, self.periods, AVX2)
 
     def length_needed(self, orders: Orders) -> int:
         """Return how many differenced values these orders need."""
@@ -192,14 +191,6 @@ class Likelihood:
         else:  # `fit` would add nothing to the native call, and cost as much as a small model
             tolerance, count = max(tolerance, self._least_tolerance), self.regression.count
             self._exact.fit_grid(wanted, fits, tolerance, Candidate, self._constant, count)
-
-    def evaluate(self, candidate: Candidate) -> Candidate | None:
-        """Return a fit to another likelihood with its value in this one, if it has one."""
-        sums = self._exact.sums(candidate.orders, candidate.coefficients)
-        if sums is None:
-            return None
-        loglik, variance, count = self._concentrate(*sums)
-        return replace(candidate, loglik=loglik, variance=variance, count=count)
 
     def model(self, candidate: Candidate, **others: Any) -> LinearModel:
         """Return a candidate in the data's units. `others` go to `LinearModel.from_regression`."""

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._data import DRIFT, BoxCox, Training, on_scale, regress
+from ..._data import DRIFT, Training
 from ..._utils import MAX_DIFFERENCES, MAX_PERIOD, check_int
 from ...base import Delegating, Fitted, InSample
 from ...base.models import Cause, Rejection, longest_lags, with_floor
@@ -25,12 +25,10 @@ from ...estimators.arima import (
 )
 from ...estimators.events import Cleaning, as_declared, clean
 from ...estimators.seasons import unseen_steps
-from ._differences import search_differences
-from ._layouts import Trial, by_error, try_layouts, usual_layouts
 from ._periods import Periods, periods_in_use, settle_periods
 from ._preparation import Preparation
-from ._search import DESCRIPTION, Search, Settings, check_nonnegative, describe
-from ._seasons import seasonal_differences
+from ._search import DESCRIPTION, Settings, check_nonnegative, describe
+from ._trials import Trial, Trials, by_error
 
 _COLUMNS = (*DESCRIPTION, "loglik", "statistic", "reason")
 _OTHER_CHOICES = 2  # beside the orders: the differences, and the season and events together
@@ -138,7 +136,6 @@ class AutoARIMA(Delegating, InSample):
         self._nonnegative = check_nonnegative(self.nonnegative)
         periods = settle_periods(self.season_length, data)
         self._check_differences(periods)
-        settings = settings.at(periods.whole)
         powers = (None, 0.0) if power == "auto" else (power,)
         preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
         if power is None and self._nonnegative:
@@ -146,10 +143,10 @@ class AutoARIMA(Delegating, InSample):
         if power == "auto":
             power = 1.0
             for _ in range(2):  # the orders and the power each depend on the other
-                power = _best_power(preparation, self._search(preparation, settings, power), power)
-        choice = self._search(preparation, settings, power)
-        chosen = _fit_winner(preparation, choice, power)
-        self._candidates = _list_candidates(choice, chosen._model.boxcox)
+                power = _best_power(preparation, self._search(preparation, settings, power)[0])
+        best, *rivals = self._search(preparation, settings, power)
+        chosen = _fit_winner(preparation, best, power)
+        self._candidates = _list_candidates(best, rivals)
         return chosen
 
     def _check_differences(self, periods: Periods) -> None:
@@ -179,61 +176,40 @@ class AutoARIMA(Delegating, InSample):
 
     def _search(
         self, preparation: Preparation, settings: Settings, power: float | None
-    ) -> "_Choice":
-        cleaning, periods = preparation.clean(power), preparation.periods
-        if periods.needs_layouts:
-            layouts = usual_layouts(preparation, self.d, self.D)
-            best, *others = by_error(try_layouts(preparation, cleaning, power, layouts, settings))
-            best.search.walk_downhill()
-            return _Choice(best.search, best.cleaning, best, others)
-        data = on_scale(cleaning.data, power)[0]
-        levels = regress(data, quiet=True)
-        if self.D is None or not periods.whole:
-            D = seasonal_differences(data, levels, settings.period)
-        else:
-            D = int(self.D)
-        if self.d is None:
-            return _Choice(search_differences(data, levels, D, settings), cleaning)
-        return _Choice(Search(data, int(self.d), (D,), settings).run(), cleaning)
+    ) -> list[Trial]:
+        """Return the trials, the best first and searched to its end."""
+        d, D = (None if each is None else int(each) for each in (self.d, self.D))
+        trials = Trials(preparation, preparation.clean(power), power, settings).proposed(d, D)
+        best, *rivals = by_error(trials)
+        best.search.walk_downhill()
+        return [best, *rivals]
 
 
-class _Choice(NamedTuple):
-    """The search at the chosen differences, and the series that it saw."""
-
-    search: Search
-    cleaning: Cleaning
-    trial: Trial | None = None  # if it is one of several layouts
-    rivals: Sequence[Trial] = ()
-
-
-def _best_power(preparation: Preparation, choice: _Choice, power: float) -> float:
-    spec = choice.search.specification(choice.search.best)
-    if choice.trial is not None:
-        cleaned, start = choice.cleaning.data, choice.trial.start
-        return best_power(Training(cleaned.y[start:], cleaned.X[start:]), spec)
-    data = replace(preparation.data, owned=choice.cleaning.waves)
-    return best_power(clean(data, preparation.findings, power, joint=True).data, spec)
+def _best_power(preparation: Preparation, trial: Trial) -> float:
+    assert trial.scale is not None
+    spec, data = trial.search.specification(trial.search.best), trial.cleaning.data
+    if _work(spec, data, trial.cleaning) > _MOST_WORK:
+        return best_power(Training(data.y[trial.start :], data.X[trial.start :]), spec)
+    data = replace(preparation.data, owned=trial.cleaning.waves)
+    return best_power(clean(data, preparation.findings, trial.scale.power, joint=True).data, spec)
 
 
-def _fit_winner(preparation: Preparation, choice: _Choice, power: float | None) -> ARIMA:
+def _fit_winner(preparation: Preparation, trial: Trial, power: float | None) -> ARIMA:
     """Fit the best candidate exactly, with its events and waves.
 
     If that is costly, or would leave waves free at times that were never seen, keep the estimates.
     """
-    data, findings, search = preparation.data, preparation.findings, choice.search
-    best, waves = search.best, choice.cleaning.waves
-    spec = search.specification(best)
-    chosen = make_arima(spec, power, as_declared(findings.events))
-    likelihood = search.likelihoods[best.drift]
-    is_costly = bool(waves or choice.trial) and _work(spec, data, choice.cleaning) > _MOST_WORK
-    is_loose = any(len(unseen_steps(data.y, period)) for period in {w.period for w in waves})
-    if best.fit and (is_costly or is_loose):
-        scale = on_scale(choice.cleaning.data, power)[1]
-        model = choice.trial.model() if choice.trial else likelihood.model(best.fit, boxcox=scale)
-        model = choice.cleaning.restore(model)
-        return fitted_arima(chosen, data, model, events=choice.cleaning.rows())
-    start = None if best.fit is None else final_start(best.fit, likelihood.regression)
-    return fitted_arima(chosen, replace(data, owned=waves), start, polish=True, findings=findings)
+    data, findings, cleaning = preparation.data, preparation.findings, trial.cleaning
+    best, waves = trial.search.best, cleaning.waves
+    assert best.fit is not None
+    spec = trial.search.specification(best)
+    chosen = make_arima(spec, power, as_declared(findings.events), waves)
+    is_costly = bool(waves or spec.active_period > 1) and _work(spec, data, cleaning) > _MOST_WORK
+    if is_costly or any(len(unseen_steps(data.y, p)) for p in {wave.period for wave in waves}):
+        model = cleaning.restore(trial.model(best))
+        return fitted_arima(chosen, data, model, events=cleaning.rows())
+    start = final_start(best.fit, trial.search.likelihoods[best.drift].regression)
+    return fitted_arima(chosen, data, start, polish=True, findings=findings)
 
 
 def _work(spec: Specification, data: Training, cleaning: Cleaning) -> int:
@@ -244,11 +220,11 @@ def _work(spec: Specification, data: Training, cleaning: Cleaning) -> int:
     return len(data.y) * (n_parameters + 1) * (size ** (1 + has_gaps) + n_parameters)
 
 
-def _list_candidates(choice: _Choice, scale: BoxCox | None) -> list[tuple[Any, ...]]:
+def _list_candidates(best: Trial, rivals: list[Trial]) -> list[tuple[Any, ...]]:
     """Return the rows of `ranking_`."""
-    search, entries = choice.search, choice.search.entries()
+    search, entries = best.search, best.search.entries()
     z = search.likelihoods[entries[0].drift].regression.z
-    jacobian = 0.0 if scale is None else scale.log_jacobian(choice.cleaning.data.y, z)
+    jacobian = 0.0 if best.scale is None else best.scale.log_jacobian(best.cleaning.data.y, z)
     rows = [
         (
             *describe(search.specification(entry)),
@@ -259,7 +235,8 @@ def _list_candidates(choice: _Choice, scale: BoxCox | None) -> list[tuple[Any, .
         for entry in entries
     ]
     reason = _wording(Rejection(Cause.WORSE_AHEAD))
-    return rows + [(*describe(e.specification), math.nan, math.inf, reason) for e in choice.rivals]
+    others = (each.search.specification(each.search.best) for each in rivals)
+    return rows + [(*describe(spec), math.nan, math.inf, reason) for spec in others]
 
 
 @lru_cache(maxsize=256)  # the series of a panel then share these strings

@@ -12,10 +12,18 @@ from ..._data import Training
 from ..._utils import FloatArray, check_real
 from ...base import EventRow, Fitted, Forwarding, InSample, events_table
 from ...base.inference import Summary
-from ...base.models import Event, Floored, LinearModel, Mixture, Model, with_floor, within_scale
-from ...estimators.arima import ARIMA, fitted_arima
+from ...base.models import (
+    Event,
+    Floored,
+    LinearModel,
+    Mixture,
+    Model,
+    Positive,
+    positive_part,
+    with_floor,
+)
+from ...estimators.arima import ARIMA, as_fourier, fitted_arima
 from ...estimators.events import as_declared
-from ._layout_members import layout_members
 from ._members import find_members
 from ._periods import periods_in_use, settle_periods
 from ._preparation import Preparation
@@ -108,7 +116,7 @@ class AveragedARIMA(Forwarding, InSample):
     def members_(self) -> pd.DataFrame:
         """The members' orders, trends, Box-Cox powers (NaN for none) and weights."""
         active = self._active()
-        scales = [self._model.members[i].boxcox for i in active]
+        scales = [self._linear[i].boxcox for i in active]
         table = pd.DataFrame([self._descriptions[i] for i in active], columns=DESCRIPTION)
         powers = [math.nan if scale is None else scale.power for scale in scales]
         return table.assign(boxcox=powers, weight=self.weights_)
@@ -131,9 +139,7 @@ class AveragedARIMA(Forwarding, InSample):
         """The periods that any member has terms for, shortest first."""
         periods: set[float] = set()
         for i in self._active():
-            periods |= periods_in_use(
-                seasonal_order_of(self._descriptions[i]), self._model.members[i]
-            )
+            periods |= periods_in_use(seasonal_order_of(self._descriptions[i]), self._linear[i])
         return tuple(sorted(periods))
 
     @property
@@ -183,26 +189,34 @@ class AveragedARIMA(Forwarding, InSample):
         powers = (None,) if power is None else (None, power)
         periods = settle_periods(self.season_length, data)
         preparation = Preparation.of(data, periods, self.outliers, powers, settings.criterion)
-        find = layout_members if periods.needs_layouts else find_members
-        members, cleanings = find(preparation, settings.at(periods.whole), power)
+        members, cleanings = find_members(preparation, settings, power)
         order = sorted(range(len(members)), key=lambda i: -members[i].weight)
         self._lead, self._n_estimated = order.index(0), len(data.y)
         self._descriptions = [describe(members[i].spec) for i in order]
         # The tables of events: on the data's own scale, and then on the second.
         self._events = [cleaning.rows() for cleaning in cleanings]
         weights = np.array([members[i].weight for i in order])
-        models = tuple(members[i].model for i in order)
+        models = tuple(Positive(m) if m.boxcox else m for m in (members[i].model for i in order))
         return with_floor(Mixture(models, weights / weights.sum()), nonnegative)
 
     def _uncertain_fit(self) -> Fitted:
         return self._fitted
 
+    @property
+    def _linear(self) -> list[LinearModel]:
+        """The members' own models."""
+        return [
+            m.free if isinstance(m, Positive) else cast(LinearModel, m) for m in self._model.members
+        ]
+
     def _active(self) -> list[int]:
-        return self._model.active(self._history.y)
+        """Return the numbers of the members that predict what follows the series."""
+        y, members = self._history.y, enumerate(self._model.members)
+        return [i for i, m in members if not (isinstance(m, Positive) and m.sits_out(y))]
 
     def _leader(self) -> int:
         """`_lead` is the best member on the data's own scale, at the chosen differences."""
-        members, weights = self._model.members, self._model.weights
+        members, weights = self._linear, self._model.weights
         if weights[[member.boxcox is not None for member in members]].sum() <= 0.5:
             return self._lead
         scaled = [i for i in self._active() if members[i].boxcox is not None] or [self._lead]
@@ -211,7 +225,7 @@ class AveragedARIMA(Forwarding, InSample):
 
     def _member(self, i: int) -> ARIMA:
         """Return a member as an `ARIMA`, whose likelihood takes its parameters as known."""
-        model = self._model.members[i].changed()
+        model = self._linear[i].changed()
         power, description = model.boxcox.power if model.boxcox else None, self._descriptions[i]
         events = [
             row for given in self._events[power is not None] for row in _as_read_by(model, given)
@@ -222,9 +236,13 @@ class AveragedARIMA(Forwarding, InSample):
             seasonal_order_of(description),
             trend=description[7],
             boxcox=power,
+            fixed=_fixed_lags(model),
             outliers=declared,
+            fourier=as_fourier(model.waves),
         )
-        history = dataclasses.replace(self._history, y=within_scale(model, self._history.y))
+        history = self._history
+        if power is not None:
+            history = dataclasses.replace(history, y=positive_part(history.y))
         return fitted_arima(member, history, model, events=events, n_estimated=self._n_estimated)
 
 
@@ -236,6 +254,13 @@ def _describe_scales(members: pd.DataFrame) -> str:
     power, share = members["boxcox"].max(), members["weight"][is_scaled].sum()
     second = "logarithms" if power == 0 else f"the Box-Cox power {power:g}"
     return f"{share:.0%} of the weight on {second}, {1 - share:.0%} on the data's own"
+
+
+def _fixed_lags(model: LinearModel) -> dict[str, list[float]] | None:
+    """Return the parameter `fixed` of a member whose lags were not estimated."""
+    if model.free[: model.n_lags].all() or not model.sigma2:
+        return None
+    return {f.name: f.coefficients.tolist() for f in model.factors if len(f.coefficients)}
 
 
 def _as_read_by(model: LinearModel, row: EventRow) -> list[EventRow]:

@@ -17,7 +17,6 @@ _LONGEST_FACTOR = 700  # a week of quarter hours; a step of the filter costs its
 _MOST_FACTORS = 3
 _CYCLES_FOR_FACTOR = 2.2  # a difference takes one, and a coefficient more than another
 _CYCLES_FOR_WAVES = 1.25  # with fewer, waves would only follow the level
-_LONGEST_FULL_SEARCH = 5000  # values
 _FORM = 'season_length must be 1 for no season, a number from 2 up, a list of such, or "auto"'
 
 
@@ -26,7 +25,6 @@ class Periods(NamedTuple):
 
     whole: tuple[int, ...]  # may take a seasonal factor
     smooth: tuple[float, ...]  # can only take Fourier terms
-    needs_layouts: bool = False  # or else one full search will do
 
 
 def settle_periods(season_length: Any, data: Training) -> Periods:
@@ -35,15 +33,13 @@ def settle_periods(season_length: Any, data: Training) -> Periods:
         periods = find_periods(data)
     else:
         periods = _check_periods(season_length)
-        is_one = isinstance(season_length, numbers.Integral)
-        if is_one and season_length <= MAX_PERIOD:
-            return Periods(tuple(map(int, periods)), ())
     span = len(trim(data.y))
     whole: list[int] = []
     smooth: list[float] = []
     for period in periods:
         is_first_and_short = not whole and period <= LONG_PERIOD
-        has_room = period <= _LONGEST_FACTOR and span >= _CYCLES_FOR_FACTOR * period + sum(whole)
+        longest = _LONGEST_FACTOR if whole else MAX_PERIOD
+        has_room = period <= longest and span >= _CYCLES_FOR_FACTOR * period + sum(whole)
         if (
             period == int(period)
             and len(whole) < _MOST_FACTORS
@@ -52,14 +48,13 @@ def settle_periods(season_length: Any, data: Training) -> Periods:
             whole.append(int(period))
         elif span >= _CYCLES_FOR_WAVES * period:
             smooth.append(period)
-    is_costly = bool(whole) and (whole[-1] > LONG_PERIOD or span > _LONGEST_FULL_SEARCH)
-    return Periods(tuple(whole), tuple(smooth), len(whole) > 1 or is_costly)
+    return Periods(tuple(whole), tuple(smooth))
 
 
 def periods_in_use(seasonal_order: Any, model: LinearModel) -> set[float]:
     """Return the periods that have a coefficient, a difference or a wave, as integers if whole."""
     seasons = seasonal_order if isinstance(seasonal_order, list) else [seasonal_order]
-    periods = {s for P, D, Q, s in seasons if P or D or Q} | model.wave_periods
+    periods = {s for P, D, Q, s in seasons if P or D or Q} | {w.period for w in model.waves}
     return {int(period) if period == int(period) else period for period in periods}
 
 

@@ -25,26 +25,26 @@ from ..._utils import (
 from ...base.models import Cause, Orders, Rejection, irregularity
 from ...estimators.arima import Candidate, Fits, Likelihood, Specification, fit_grid
 from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms
-from ._periods import LONG_PERIOD
-from ._screening import Screen
 
 # The estimate of an MA root piles up on the unit circle in short series. There it turns a
 # wandering level into a fixed one, with forecasts to match. A cancelling pair of complex roots
 # can fit the noise at any frequency. So such fits must beat the others by this much.
 _DECISIVE = 10.0
 
-_TOLERANCE = 1e-3  # in log-likelihood, for a fit outside the grid
-_ONE_JUMP = 0.9  # one value's share of the variance, beyond which lags would only fit that value
+TOLERANCE = 1e-3  # in log-likelihood, for a fit outside the grid
+_ONE_JUMP = 0.9  # one value's share of the variance, beyond which terms would only fit that value
 _NOISELESS = 1e-7  # a fit that leaves less of the variance has left only rounding errors
 _FEWEST_FOR_DRIFT = 3  # differences: one for the drift, and two to measure the noise about it
 
 DESCRIPTION = ("p", "d", "q", "P", "D", "Q", "s", "trend")
 
-# The largest p + q in the grid, by the least number of differenced values. A longer series can
+# The largest p + q in the grid is 2, and one more for each so many values. A longer series can
 # tell larger models apart, and would otherwise stop the walk at a local optimum.
-_GRID_SIZES = ((192, 5), (128, 4), (64, 3), (0, 2))
-_SMALLEST_GRID = _GRID_SIZES[-1][1]
-_BEYOND_GRID = 2  # terms that the walk may add to a mixed model; more would mostly cancel
+_VALUES_A_TERM, _LARGEST_GRID = 64, 5
+
+# Gaps make each fit several times slower, so orders are ranked on a filled copy. But on a short
+# series exact fits cost little, and with more than this share missing the fills would decide.
+_FEWEST_TO_FILL, _MOST_FILLED = 200, 0.1
 
 # The walk's steps in (p, q, P, Q): one term more or fewer, a plain pair more, or a swap of kind.
 # The orders of longer seasons stay, since each of their fits is costly.
@@ -104,6 +104,7 @@ class Entry:
     fit: Candidate | None
     statistic: float  # the criterion; infinite if there is none
     rejection: Rejection | None
+    is_fixed: bool = False  # whether its lags were given, and not estimated
 
 
 _STATISTIC = operator.attrgetter("statistic")
@@ -135,13 +136,8 @@ class Search:
         drifts = _drift_options(d + seasonal_d, level_only) if with_drift else (False,)
         regressions = _regress_each_way(data, delta, not d + seasonal_d, drifts)
         self.likelihoods = {
-            drift: Likelihood(regression.for_search(), settings.periods, for_ranking=True)
+            drift: _likelihood(regression, settings.periods)
             for drift, regression in regressions.items()
-        }
-        self._screens = {
-            drift: Screen(likelihood, settings.criterion)
-            for drift, likelihood in self.likelihoods.items()
-            if Screen.suits(likelihood)
         }
         self._fits: dict[bool, Fits] = {drift: {} for drift in self.likelihoods}
         self._has_seasons = has_seasons_for_terms(data.y, settings.period)
@@ -149,7 +145,7 @@ class Search:
             data, settings.period
         )
         first = next(iter(self.likelihoods.values())).regression
-        self._is_one_jump = largest_known(first.z) ** 2 > _ONE_JUMP * first.count
+        self.is_one_jump = largest_known(first.z) ** 2 > _ONE_JUMP * first.count
         self._is_noiseless = False
         self._entries: list[Entry] = []
         self._ranked: list[Entry] | None = None
@@ -170,8 +166,9 @@ class Search:
             return self
         self.add([(1, 0, 0, 0), (2, 0, 0, 0)])
         self.add_small()
-        season, size = self.best.orders[2:], self._grid_size()
-        self.add(_triangle(size, season))
+        count = self.likelihoods[self.best.drift].regression.count
+        size = min(2 + count // _VALUES_A_TERM, _LARGEST_GRID)
+        self.add(_triangle(size, self.best.orders[2:]))
         self.walk_downhill()
         return self
 
@@ -179,10 +176,9 @@ class Search:
         """Try the neighbours of the best orders, until none of them is better."""
         if self.is_degenerate:
             return
-        largest_mixed = self._grid_size() + _BEYOND_GRID
         while True:
             centre = self.best.orders
-            self.add(_neighbours(centre, largest_mixed))
+            self.add(_neighbours(centre))
             if self.best.orders == centre:
                 return
 
@@ -199,17 +195,16 @@ class Search:
         if not new:
             return
         barred: Fits = {}
-        if self._is_one_jump:
-            barred |= {o: Rejection(Cause.ONE_JUMP) for o in new if any(o)}
         if not self._has_seasons:
             barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
         for drift, likelihood in self.likelihoods.items():
-            known, screen = self._fits[drift] | barred, self._screens.get(drift)
-            ranking = likelihood if screen is None else screen.filled
-            fits = fit_grid(ranking, new, self.settings.n_jobs, n_starts=1, known=known)
+            known = self._fits[drift] | barred
+            if self.is_one_jump:
+                is_extra = drift and len(self.likelihoods) > 1
+                known |= {o: Rejection(Cause.ONE_JUMP) for o in new if any(o) or is_extra}
+            fits = fit_grid(likelihood, new, self.settings.n_jobs, n_starts=1, known=known)
             self._fits[drift] = fits
-            entries = [self._judge(o, drift, fits[o]) for o in new]
-            self._entries += entries if screen is None else self._screened(entries, screen)
+            self._entries += [self._judge(o, drift, fits[o]) for o in new]
         self._ranked = None
 
     def entries(self) -> list[Entry]:
@@ -224,39 +219,21 @@ class Search:
             self._ranked = accepted + [entry for entry in entries if entry.rejection]
         return self._ranked
 
-    def with_known_lags(self, ar: list[float], ma: list[float], *, drift: bool) -> Entry | None:
-        """Return the candidate with these plain terms and no seasonal ones, if it is allowed."""
+    def with_known_lags(self, ar: list[float], ma: list[float]) -> Entry | None:
+        """Return the candidate with these plain terms and no others, if it is allowed."""
         orders = (len(ar), len(ma), 0, 0)
-        is_allowed = drift in self.likelihoods and _is_within(orders, self.settings.highest)
-        if not is_allowed or self.is_degenerate or self._is_one_jump or self._is_noiseless:
+        is_allowed = _is_within(orders, self.settings.highest)
+        if not is_allowed or self.is_degenerate or self.is_one_jump or self._is_noiseless:
             return None
         fixed = np.array([*ar, *ma])
-        fit = self.likelihoods[drift].fit(orders, n_starts=1, fixed=fixed, tolerance=_TOLERANCE)
+        fit = self.likelihoods[False].fit(orders, n_starts=1, fixed=fixed, tolerance=TOLERANCE)
         if fit is None:
             return None
-        return Entry(orders, drift, fit, fit.criterion(self.settings.criterion), None)
+        return Entry(orders, False, fit, fit.criterion(self.settings.criterion), None, True)
 
     def specification(self, entry: Entry) -> Specification:
         """Return the model that a candidate stands for."""
         return _specify(entry.orders, self.d, self.seasonal_ds, self.settings.periods, entry.drift)
-
-    def _grid_size(self) -> int:
-        if self.settings.period > LONG_PERIOD:
-            return _SMALLEST_GRID
-        count = min(each.regression.count for each in self.likelihoods.values())
-        return next(size for least, size in _GRID_SIZES if count >= least)
-
-    def _screened(self, entries: list[Entry], screen: Screen) -> list[Entry]:
-        """Turn candidates for the filled series into ones for the real series, the best first."""
-        screened = []
-        for entry in sorted(entries, key=_STATISTIC):
-            if entry.fit is not None:
-                rough, settled = entry.fit, screen.settle(entry.fit)
-                entry = self._judge(entry.orders, entry.drift, settled)
-                if not entry.rejection:
-                    screen.accept(rough, settled)
-            screened.append(entry)
-        return screened
 
     def _judge(self, orders: Orders, drift: bool, fit: Candidate | Rejection) -> Entry:
         if isinstance(fit, Rejection):
@@ -319,10 +296,8 @@ def _triangle(size: int, season: Orders) -> tuple[Orders, ...]:
 
 
 @lru_cache(maxsize=1024)
-def _neighbours(centre: Orders, largest_mixed: int) -> tuple[Orders, ...]:
-    """Return the orders one move away, but no mixed model with more plain terms than that."""
-    moved = [(*map(operator.add, centre, move), *centre[4:]) for move in _MOVES]
-    return tuple(o for o in moved if not min(o[:2]) or sum(o[:2]) <= largest_mixed)
+def _neighbours(centre: Orders) -> tuple[Orders, ...]:
+    return tuple((*map(operator.add, centre, move), *centre[4:]) for move in _MOVES)
 
 
 def _weakens_season(fit: Candidate) -> bool:
@@ -333,6 +308,12 @@ def _weakens_season(fit: Candidate) -> bool:
     p, q, P, Q = fit.orders[:4]
     ar, ma = np.split(fit.lags[p + q : p + q + P + Q], [P])
     return bool(1 + ma.sum() < 1 - ar.sum())
+
+
+def _likelihood(regression: Regression, periods: tuple[int, ...]) -> Likelihood:
+    exact = Likelihood(regression.for_search(), periods, for_ranking=True)
+    has_few_gaps = regression.count >= max(_FEWEST_TO_FILL, (1 - _MOST_FILLED) * len(regression.z))
+    return exact.filled() if exact.filters_gaps and has_few_gaps else exact
 
 
 def _drift_options(differences: int, level_only: bool) -> tuple[bool, ...]:

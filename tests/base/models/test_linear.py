@@ -10,7 +10,7 @@ from scipy import stats
 from statsmodels.tsa.arima.model import ARIMA as PeerARIMA
 
 from sk_arma import ARIMA, VAR, AveragedARIMA
-from sk_arma._data import Training, regress
+from sk_arma._data import Role, Training, regress
 from sk_arma._utils import record
 from sk_arma.estimators.arima import Likelihood, fitted_arima
 
@@ -25,6 +25,7 @@ NO_X = np.empty((N, 0))
 class Ramp:
     start: int
     name: str = "ramp"
+    role = Role.EVENT
 
     def add_to(self, level, start, effect):
         level += effect * np.maximum(np.arange(start, start + len(level)) - self.start, 0.0)

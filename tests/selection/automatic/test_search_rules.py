@@ -55,12 +55,6 @@ def test_the_grid_grows_with_the_number_of_differenced_values(count, size):
     assert whole_grid(AutoARIMA(criterion="bic", d=1, max_p=6, max_q=6).fit(y).ranking_) == size
 
 
-@pytest.mark.parametrize(("period", "size"), [(100, 3), (101, 2)])
-def test_a_season_of_over_100_steps_has_the_smallest_grid(period, size):
-    ranking = AutoARIMA(period, criterion="bic", d=0, D=0).fit(simulate(n=110)).ranking_
-    assert whole_grid(ranking) == size
-
-
 @pytest.mark.parametrize(
     ("ar", "ma", "season"), [([0, 0, 0, 0.7], [], (1, 0)), ([], [0, 0, 0, 0.8], (0, 1))]
 )

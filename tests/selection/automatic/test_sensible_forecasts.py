@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sk_arma import AutoARIMA, AveragedARIMA
-from sk_arma.selection.automatic import _hedges
 
 from support.oracles import simulate
 
@@ -123,23 +122,13 @@ def test_the_damped_trend_gives_way_to_the_evidence():
         return model.weights_[is_damped(model)].sum()
 
     assert weight(100 + simulate([1.3, -0.7], n=300)) == 0  # a cycle
-    assert max(weight(100 + e) for e in noises(30)) <= 0.26  # half of that of a trending series
+    assert max(weight(100 + e) for e in noises(30)) < 1 / 3  # it is one trial of five
 
 
-def test_a_series_that_is_taken_for_stationary_halves_the_damped_trend():
-    models = [AveragedARIMA().fit(100 + simulate([0.8], n=25, seed=seed)) for seed in SEEDS]
-    weights = [model.weights_[is_damped(model)].sum() for model in models if not model.order_[1]]
-    assert 0.1 < max(weights) <= 0.26  # a trending series may give it a half
-
-
-def test_steady_growth_at_a_rate_lightens_the_damped_trend(monkeypatch):
-    def forecast():
-        series = (100 * np.exp(np.cumsum(0.05 + 0.02 * e)) for e in noises(60))
-        return np.mean([AveragedARIMA().fit(y).predict(10)[-1] / y[-1] for y in series])
-
-    lightened = forecast()
-    monkeypatch.setattr(_hedges, "_OF_SCALE_GAIN", 0.0)
-    assert lightened > 1.01 * forecast()
+def test_steady_growth_at_a_rate_goes_on():
+    series = (100 * np.exp(np.cumsum(0.05 + 0.02 * e)) for e in noises(60))
+    growth = np.mean([AveragedARIMA().fit(y).predict(10)[-1] / y[-1] for y in series])
+    assert growth == pytest.approx(np.exp(0.5), rel=0.05)
 
 
 def test_steps_within_a_season_get_no_damped_trend():
@@ -147,11 +136,19 @@ def test_steps_within_a_season_get_no_damped_trend():
     assert not any(is_damped(AveragedARIMA(12).fit(y)))
 
 
-def test_one_difference_in_all_outweighs_none():
-    members = AveragedARIMA(4, boxcox=None).fit(simulate(n=60)).members_
-    assert members.groupby("d")["weight"].sum().to_dict() == pytest.approx(
-        {0: 0.4, 1: 0.6}, abs=0.01
-    )
+def test_layouts_are_weighed_by_their_errors_ahead():
+    y = 50 + simulate(n=120)
+    model = AveragedARIMA(4, max_p=0, max_q=0, max_P=0, max_Q=0, boxcox=None, outliers=None).fit(y)
+    weights, horizons = model.members_.groupby("d")["weight"].sum(), (1, 4, 16)
+    of_walk = np.mean([np.abs(y[60:] - y[60 - h : -h]) for h in horizons])
+    distance = np.log(of_walk / np.abs(y[60:] - y.mean()).mean()) * np.sqrt(120) / 3
+    assert weights[1] / weights[0] == pytest.approx(np.exp(-(distance**2) / 2))
+
+
+@both
+def test_one_jump_gives_neither_a_drift_nor_a_wider_mean(cls):
+    y = np.repeat([300.0, 30.0], 12) + simulate(n=24)
+    assert_allclose(cls(outliers=None).fit(y).predict(24), y[-1], rtol=0.01)
 
 
 def test_a_last_spike_is_followed_the_less_the_larger_it_is():

@@ -10,10 +10,10 @@ from sklearn.base import clone
 from sk_arma import AutoARIMA, AveragedARIMA
 from sk_arma._data import Training
 from sk_arma.exceptions import DegenerateSeriesWarning
-from sk_arma.selection.automatic._layouts import Layout, try_layouts
 from sk_arma.selection.automatic._periods import settle_periods
 from sk_arma.selection.automatic._preparation import Preparation
 from sk_arma.selection.automatic._search import Settings
+from sk_arma.selection.automatic._trials import Layout, Trials
 
 from support.oracles import simulate
 from support.seasonal import dated, hourly, pattern, wave, working_week
@@ -198,9 +198,9 @@ def test_a_layout_is_judged_by_its_errors_at_three_horizons_and_charged_for_its_
     data = Training(two_seasons(200) + simulate(n=200).cumsum(), np.empty((200, 0)))
     preparation = Preparation.of(data, settle_periods([4, 20], data), None, [None], "aicc")
     settings = Settings.of(AutoARIMA(max_p=0, max_q=0))
-    [walk] = try_layouts(preparation, preparation.clean(None), None, [Layout(1, ())], settings)
+    [walk] = Trials(preparation, preparation.clean(None), None, settings).of([Layout(1, ())])
     rest, n_waves = walk.cleaning.data.y, len(walk.cleaning.waves)
-    errors = np.mean([np.abs(rest[100:] - rest[100 - h : -h]) for h in (1, 4, 8)])
+    errors = np.mean([np.abs(rest[100:] - rest[100 - h : -h]) for h in (1, 4, 16)])
     assert n_waves > 10
     assert walk.error == pytest.approx(errors * np.sqrt((200 + n_waves) / (200 - n_waves)))
 

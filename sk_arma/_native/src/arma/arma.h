@@ -39,7 +39,6 @@ typedef struct {
     int spacing[SK_MAX_FACTORS]; /* (n_factors) steps between its lags: 1, or its period */
     const double *fixed; /* a coefficient vector: NaN where free */
     int method;
-    int for_ranking; /* the fit may take the quicker form of factorwise.h */
     int avx2;
     int (*interrupted)(void); /* asked every few milliseconds of work */
 } sk_problem;

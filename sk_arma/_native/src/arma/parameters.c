@@ -78,7 +78,7 @@ static void find_outliers(objective *o) {
 static void try_factorwise(objective *o) {
     const sk_problem *m = o->problem;
     const int p = m->order[SK_AR], q = m->order[SK_MA];
-    if (!m->for_ranking || m->gaps || m->method != SK_ML || o->table.n_lanes) return;
+    if (m->gaps || m->method != SK_ML || o->table.n_lanes) return;
     if (p > MOST_PLAIN_TERMS || q > MOST_PLAIN_TERMS || p > m->n || !o->by_partials[SK_AR]) return;
     int pair = 0;
     for (int f = SK_FIRST_SEASONAL; f < m->n_factors; f += 2) {

@@ -1,4 +1,4 @@
-"""A search that ranks on a filled series must choose as one that fits every candidate exactly."""
+"""A search that ranks on a filled series must choose nearly as one that fits all exactly."""
 
 import numpy as np
 import pytest
@@ -6,13 +6,12 @@ from scipy import signal
 
 from sk_arma import ARIMA, AutoARIMA
 from sk_arma._data import read_training
-from sk_arma.selection.automatic._screening import Screen
-from sk_arma.selection.automatic._search import Search, Settings
+from sk_arma.selection.automatic import _search
 
 from support.diffuse import differences
 from support.oracles import simulate
 
-SETTINGS = Settings("aicc", (3, 3, 1, 1), None, (7,))
+SETTINGS = _search.Settings("aicc", (3, 3, 1, 1), None, (7,))
 
 
 def weekly(seed, n=400, share=0.03):
@@ -24,29 +23,25 @@ def weekly(seed, n=400, share=0.03):
 
 
 def search(y, X=None):
-    return Search(read_training(X, y), 0, (1,), SETTINGS).run()
+    return _search.Search(read_training(X, y), 0, (1,), SETTINGS).run()
 
 
 @pytest.mark.parametrize("k", [0, 2])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_leaders_have_their_exact_criteria_and_the_rest_are_close(monkeypatch, seed, k):
+def test_the_choice_is_within_the_price_of_one_term_of_the_exact_one(monkeypatch, seed, k):
     y, X = weekly(seed), np.random.default_rng(9).standard_normal((400, k))
-    screened = search(y, X)
-    monkeypatch.setattr(Screen, "suits", lambda likelihood: False)
+    chosen = search(y, X).best
+    monkeypatch.setattr(_search, "_MOST_FILLED", 0.0)
     exact = search(y, X)
-    assert screened._screens
-    assert screened.best.statistic == pytest.approx(exact.best.statistic, abs=0.2)
     known = {(e.orders, e.drift): e.statistic for e in exact.entries()}
-    pairs = [(e.statistic, known.get((e.orders, e.drift), np.inf)) for e in screened.entries()]
-    assert np.median([abs(a - b) for a, b in pairs if b < exact.best.statistic + 10]) < 1
+    assert known[chosen.orders, chosen.drift] < exact.best.statistic + 2
 
 
 @pytest.mark.parametrize(
-    ("n", "share", "is_screened"),
-    [(400, 0.03, True), (400, 0, False), (150, 0.03, False), (400, 0.2, False)],
+    ("n", "share", "is_exact"), [(400, 0.03, False), (150, 0.03, True), (400, 0.2, True)]
 )
-def test_only_a_long_series_with_few_gaps_is_screened(n, share, is_screened):
-    assert bool(search(weekly(0, n, share))._screens) == is_screened
+def test_only_a_long_series_with_few_gaps_is_filled(n, share, is_exact):
+    assert search(weekly(0, n, share)).likelihoods[False].filters_gaps == is_exact
 
 
 @pytest.mark.filterwarnings("ignore::sk_arma.exceptions.BoundaryWarning")
