@@ -1,23 +1,26 @@
-"""The series of a table, with their means and regressors removed and their units taken out."""
+"""The series of a table, differenced, less their means and regressors, and without units."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._data import DRIFT, WORST_SINGLE_ERROR, Regression, Training, regress, single_precision_error
-from .._utils import MAX_SERIES, BoolArray, FloatArray, check_int, warn
+from .._utils import (
+    MAX_COEFFICIENTS,
+    MAX_DIFFERENCES,
+    MAX_SERIES,
+    BoolArray,
+    FloatArray,
+    check_int,
+    is_sequence,
+    warn,
+)
 from ..base.models import is_coincidence
 from ..exceptions import DegenerateSeriesWarning, EstimationError
-from .methods import (
-    EXACT,
-    affordable_order,
-    fill_gaps,
-    lag_triangle,
-    least_squares_covariances,
-    nested_covariances,
-)
+from .methods import EXACT, affordable_order, after_whole_rows, fill_gaps, least_squares_covariances
 
 _COLLINEAR = 1e-6  # the share of a series' spread that the earlier ones must leave unexplained
 _INVOLVED = 1e-3  # the weight from which a series is named as a part of an exact relation
@@ -30,13 +33,13 @@ _STORED = 4 * np.finfo(float).eps  # the relative error of a value after a few o
 class Columns:
     """``y = [1, X] @ terms + scale * z``, by least squares on each series' observed rows."""
 
-    data: Training
-    span: slice  # from the first row with any observation to the last
-    z: FloatArray  # (span, s) of unit variance, NaN at gaps
+    data: Training  # after its differences
+    d: tuple[int, ...]  # their number, for each series
+    z: FloatArray  # (n, s) from the first observed row to the last; unit variance, NaN at gaps
     scale: FloatArray  # (s,) all zeros if the terms explain the series exactly
     terms: FloatArray  # (1 + k, s)
     used: BoolArray  # (1 + k,) which terms are estimated
-    basis: FloatArray  # (span, used) orthonormal combinations of the terms
+    basis: FloatArray  # (n, used) orthonormal combinations of the terms
     to_terms: FloatArray  # (used, 1 + k)
 
     @property
@@ -58,6 +61,21 @@ class Columns:
         """The number of observed values of the sparsest series."""
         return int(self.counts.min())
 
+    @property
+    def longest_var(self) -> int:
+        """The highest order of autoregression that the rows can afford."""
+        return affordable_order(self.count, self.s, self.basis.shape[1])
+
+    @property
+    def longest_varma(self) -> int:
+        """Likewise with as many MA lags, and within the limit on coefficients."""
+        return min(self.longest_var // 2, MAX_COEFFICIENTS // (2 * self.s**2))
+
+    @property
+    def log_units(self) -> float:
+        """What the data's units add to the log determinant of a covariance of `z`."""
+        return 2 * float(np.log(self.scale).sum())
+
     @cached_property
     def filled(self) -> FloatArray:
         """`z` without gaps."""
@@ -71,10 +89,9 @@ class Columns:
 
     def refuse_exact_lags(self, lags: int) -> None:
         """Refuse series that their own past determines. No likelihood has a maximum for those."""
-        lags = min(max(lags, 2), affordable_order(self.count, self.s, self.basis.shape[1]))
-        triangle, count = lag_triangle(self.z, lags)
-        if lags and count > 2 * triangle.shape[1]:
-            self.refuse_singular(nested_covariances(triangle, count, self.s)[-1])
+        lags = min(max(lags, 2), self.longest_var)
+        if lags and len(after_whole_rows(self.z, lags + 1)) > 2 * (1 + (lags + 1) * self.s):
+            self.refuse_singular(least_squares_covariances(self.z, lags)[-1])
 
     def is_coincidence(self, sigma: FloatArray, coefficients: int) -> bool:
         """Tell whether so many lag coefficients an equation fit exactly, but on too few rows."""
@@ -129,8 +146,10 @@ class Columns:
         )
 
 
-def read_columns(data: Training, *, quiet: bool = False) -> Columns:
-    """Standardise the series, or name those that no multivariate model can take."""
+def read_columns(data: Training, d: Any, *, quiet: bool = False) -> Columns:
+    """Difference and standardise the series, or name those that no multivariate model can take."""
+    d = check_differences(d, data)
+    data = _differenced(data, d)
     y, (n, s) = data.y, data.y.shape
     check_int(s, "The number of series (columns of y)", high=MAX_SERIES)
     seen = ~np.isnan(y)
@@ -145,7 +164,7 @@ def read_columns(data: Training, *, quiet: bool = False) -> Columns:
         if counts.min() < n:
             _refuse_apart(data, seen)
         if counts.min() <= data.X.shape[1] + 1:
-            exact = _interpolate(data, span)
+            exact = _interpolate(data, d, span)
             if exact is not None:
                 return exact
 
@@ -156,7 +175,7 @@ def read_columns(data: Training, *, quiet: bool = False) -> Columns:
     basis[:, 0] = 1.0
     columns = Columns(
         data,
-        span,
+        d,
         np.column_stack([fit.z[span] for fit in fits]),
         np.array([fit.scale for fit in fits]),
         np.delete(np.column_stack([fit.estimates for fit in fits]), DRIFT, axis=0),
@@ -170,12 +189,49 @@ def read_columns(data: Training, *, quiet: bool = False) -> Columns:
     return columns
 
 
+def check_differences(d: Any, data: Training) -> tuple[int, ...]:
+    """Check the parameter `d` against the series that it is for."""
+    s = data.y.shape[1]
+    given, form = [d] * s if np.isscalar(d) else d, f"an integer, or one for each of {s} series"
+    counts = check_counts(given, "d", s, MAX_DIFFERENCES, form)
+    if data.X.shape[1] and len(set(counts)) > 1:
+        raise ValueError(
+            "Regressors are differenced with the series, so every series needs the same d; got "
+            f"{d!r}. Give one d, or difference the series yourself."
+        )
+    if any(counts) and not len(after_whole_rows(data.y[:-1], max(counts))):
+        raise ValueError(
+            f"d={d!r} needs {max(counts)} rows in a row without a missing value, and more after "
+            "them. Pass longer series, or drop the sparsest."
+        )
+    return counts
+
+
+def check_counts(value: Any, name: str, length: int, high: int, form: str) -> tuple[int, ...]:
+    """Check a parameter that lists `length` integers. `form` says in words what it must be."""
+    if not is_sequence(value) or len(value) != length:
+        raise ValueError(f"{name} must be {form}; got {value!r}.")
+    return tuple(check_int(each, f"Each entry of {name}", high=high) for each in value)
+
+
 def series_names(data: Training) -> list[str]:
     """Return the labels of the series, or y0, y1 and so on."""
     return [str(name) for name in data.y_names or (f"y{i}" for i in range(data.y.shape[1]))]
 
 
-def _interpolate(data: Training, span: slice) -> Columns | None:
+def _differenced(data: Training, d: tuple[int, ...]) -> Training:
+    """Return the differences in the same rows. One that lacks any of its values is missing."""
+    lost = max(d)
+    if not lost:
+        return data
+    y, X = np.full(data.y.shape, np.nan), np.zeros(data.X.shape)
+    for i, count in enumerate(d):
+        y[lost:, i] = np.diff(data.y[lost - count :, i], count)
+    X[lost:] = np.diff(data.X, lost, axis=0)
+    return replace(data, y=y, X=X)
+
+
+def _interpolate(data: Training, d: tuple[int, ...], span: slice) -> Columns | None:
     """Fit regressors that leave no degree of freedom, by the least norm as scikit-learn does."""
     seen = ~np.isnan(data.y).any(axis=1)
     if not np.array_equal(seen, ~np.isnan(data.y).all(axis=1)):
@@ -190,7 +246,7 @@ def _interpolate(data: Training, span: slice) -> Columns | None:
     terms = np.vstack([y.mean(axis=0) - X.mean(axis=0) @ coef, coef])
     z, used = 0.0 * data.y[span], np.ones(len(terms), dtype=bool)
     nothing = np.empty((len(z), 0)), np.empty((0, len(terms)))
-    return Columns(data, span, z, np.zeros(y.shape[1]), terms, used, *nothing)
+    return Columns(data, d, z, np.zeros(y.shape[1]), terms, used, *nothing)
 
 
 def _check_fits(data: Training, shared: Regression, fits: list[Regression]) -> None:

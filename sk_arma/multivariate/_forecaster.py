@@ -1,23 +1,152 @@
-"""The base of the multivariate forecasters: their results, with inference and a summary."""
+"""The base of the multivariate forecasters: their fitted attributes, analyses and summary."""
 
-from typing import Any
+import math
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from .._utils import MAX_CELLS, MAX_INFERRED, FloatArray, check_flag, check_int, check_probability
-from ..base import Inference
+from .._numerics import information_criterion
+from .._utils import (
+    MAX_CELLS,
+    MAX_HORIZON,
+    MAX_INFERRED,
+    FloatArray,
+    check_flag,
+    check_int,
+    check_probability,
+    warn,
+)
+from ..base import Fitted, Inference
 from ..base.inference import Summary
-from ._columns import series_names
-from ._results import VectorResults, troubles
-from ._uncertainty import REPLICATES, covariance, has_closed_form, replicates
-from .methods import DESCRIPTIONS
+from ..base.models import warn_coincidence, warn_degenerate
+from ..process import check_weights
+from ._cautious import Cautious
+from ._columns import Columns, read_columns, series_names
+from ._integrated import IntegratedModel
+from ._model import VectorModel
+from ._portmanteau import Portmanteau, portmanteau
+from ._process import VARMAProcess
+from ._results import StateSpace, troubles
+from ._uncertainty import REPLICATES, replicates, uncertainty
+from .methods import DESCRIPTIONS, Estimate, Structure, System, estimate
 
 _ALARM = 0.01  # the p-value below which the portmanteau test earns a note
 
 
-class VectorForecaster(VectorResults, Inference):
-    """`Inference` derives the standard errors and intervals from the hooks overridden here."""
+class VectorForecaster(Inference):
+    """A subclass chooses a structure in `_fit`, and hands it to `_estimate_model`."""
+
+    _multivariate = True
+    d: Any
+
+    @property
+    def ar_(self) -> FloatArray:
+        """The (p, s, s) AR matrices: ``ar_[0]`` multiplies ``y[t-1]``."""
+        return self._model.in_units.reduced()[0]
+
+    @property
+    def ma_(self) -> FloatArray:
+        """The (q, s, s) moving-average matrices."""
+        return self._model.in_units.reduced()[1]
+
+    @property
+    def mean_(self) -> FloatArray:
+        """Each series' mean where regressors are zero, or with `d` that of its differences."""
+        return self._model.terms[0].copy()
+
+    @property
+    def coef_(self) -> FloatArray:
+        """The regressors' coefficients, with a row for each series."""
+        return self._model.terms[1:].T.copy()
+
+    @property
+    def sigma_(self) -> FloatArray:
+        """The covariance of the noise."""
+        return self._model.in_units.sigma.copy()
+
+    @property
+    def process_(self) -> VARMAProcess:
+        """The process of the series about their means and regressors."""
+        if not self._model.scale.any():
+            raise AttributeError("The series hold no noise, so they have no process_.")
+        return VARMAProcess(self.ar_, self.ma_, self.sigma_)
+
+    @property
+    def state_space_(self) -> StateSpace:
+        """The matrices ``F``, ``H`` and ``K`` of the innovations form."""
+        return StateSpace(*self._model.in_units.state_space())
+
+    @property
+    def residuals_(self) -> FloatArray:
+        """The one-step errors in order of time; NaN where undefined."""
+        errors = self._history.y - self._fitted.in_sample.mean
+        return errors[:, 0] if self._history.flat else errors
+
+    @property
+    def loglik_(self) -> float:
+        """The exact Gaussian log-likelihood; for an unstable VAR, given its first rows."""
+        return self._likelihood()[0]
+
+    @property
+    def aic_(self) -> float:
+        """Akaike's criterion."""
+        return information_criterion("aic", self.loglik_, self._n_parameters, 0)
+
+    @property
+    def aicc_(self) -> float:
+        """Akaike's criterion, corrected for the number of observed values."""
+        count = int(np.count_nonzero(~np.isnan(self.residuals_)))
+        return information_criterion("aicc", self.loglik_, self._n_parameters, count)
+
+    @property
+    def bic_(self) -> float:
+        """Schwarz's criterion, whose sample size is the number of observed rows."""
+        return information_criterion("bic", self.loglik_, self._n_parameters, self._likelihood()[1])
+
+    def impulse_response(self, steps: int = 20, *, orthogonal: bool = False) -> FloatArray:
+        """Return the effect of a shock to each series on every series.
+
+        Parameters
+        ----------
+        steps : int, default=20
+            The last lag.
+        orthogonal : bool, default=False
+            By default a shock adds one unit to one series' noise. An orthogonal shock is one
+            standard deviation of a column of the Cholesky factor of ``sigma_``, so it moves
+            that series and the later columns at once: the order of the columns matters.
+
+        Returns
+        -------
+        ndarray of shape (steps + 1, n_series, n_series)
+            Entry ``[h, i, j]`` is the response of series i, h steps after a shock to series j.
+            With `d`, it is that of the level.
+        """
+        model = self._model
+        longest = min(MAX_HORIZON, MAX_CELLS // model.system.sigma.size)
+        steps = check_int(steps, "steps", high=longest)
+        return self._responses(model.system, steps, check_flag(orthogonal, "orthogonal"))
+
+    def portmanteau(self, lags: int | None = None) -> Portmanteau:
+        """Test that the residuals have no auto- or cross-correlation, as Hosking (1980) does.
+
+        Parameters
+        ----------
+        lags : int, optional
+            By default 10, fewer for a short series, and always more than the model has.
+
+        Returns
+        -------
+        named tuple
+            ``statistic``, ``pvalue``, ``df`` and ``lags``. A small p-value rejects the model.
+        """
+        model = self._model
+        lags = None if lags is None else check_int(lags, "lags", low=1)
+        if not model.scale.any():
+            raise ValueError("The series hold no noise, so there are no residuals to test.")
+        white = self._fitted.in_sample.whiten(self._history.y)[0]  # type: ignore[attr-defined]
+        return portmanteau(white, lags, model.system.structure.size)
 
     @property
     def params_(self) -> pd.Series:
@@ -95,6 +224,70 @@ class VectorForecaster(VectorResults, Inference):
             notes.append(f"The estimates and their errors predate the last {later:,} steps.")
         return Summary(self._summary_title(), facts, tables, notes)
 
+    @property
+    def _model(self) -> VectorModel:
+        return cast(VectorModel, self._fitted.model)
+
+    def _uncertain_fit(self) -> Fitted:
+        fitted, model = self._fitted, self._model
+        if not model.scale.any():
+            return fitted
+
+        def cautious() -> Cautious:
+            values = int(np.count_nonzero(~np.isnan(fitted.data.y[: self._rows])))
+            return Cautious(model, max(values // len(model.scale) - max(self._differences), 1))
+
+        return fitted.view("cautious", cautious)
+
+    def _estimate_model(self, columns: Columns, structure: Structure, method: str) -> VectorModel:
+        if columns.is_degenerate:
+            warn_degenerate()
+            system = System(structure, structure.fill(0.0), np.eye(columns.s))
+            fit = Estimate(system, np.zeros((columns.basis.shape[1], columns.s)))
+        else:
+            if structure.size:
+                columns.refuse_exact_lags(max(structure.order))
+            fit = estimate(columns.z, columns.basis, structure, method, columns.filled)
+            columns.refuse_singular(fit.system.sigma)
+            columns.warn_of_single_rounding()
+            if columns.is_coincidence(fit.system.sigma, math.ceil(structure.size / columns.s)):
+                warn_coincidence(columns.count)
+            for message, category in troubles(fit, method, columns.count):
+                warn(message, category)
+        self._estimate, self._method, self._rows = fit, method, len(columns.data.y)
+        self._used = columns.used
+        terms = columns.terms + columns.to_terms.T @ fit.beta * columns.scale
+        if any(columns.d):
+            return IntegratedModel(fit.system, columns.scale, terms, columns.d)
+        return VectorModel(fit.system, columns.scale, terms)
+
+    @property
+    def _differences(self) -> tuple[int, ...]:
+        return getattr(self._model, "d", (0,) * len(self._model.scale))
+
+    def _columns(self) -> Columns:
+        """Return the series as they were when the parameters were estimated."""
+        data = self._history
+        data = replace(data, y=data.y[: self._rows], X=data.X[: self._rows])
+        return read_columns(data, self._differences, quiet=True)
+
+    def _responses(self, system: System, steps: int, orthogonal: bool) -> FloatArray:
+        model = self._model
+        units = model.scale[:, None] if orthogonal else model.unit[:, None] / model.unit
+        weights = check_weights(system.psi(steps + 1))
+        result = (weights @ np.linalg.cholesky(system.sigma) if orthogonal else weights) * units
+        for i, count in enumerate(self._differences):
+            for _ in range(count):
+                result[:, i] = result[:, i].cumsum(axis=0)
+        return result
+
+    @property
+    def _n_parameters(self) -> int:
+        model = self._model
+        s = len(model.scale)
+        lags = model.system.structure.size if model.scale.any() else 0
+        return int(self._used.sum()) * s + lags + s * (s + 1) // 2
+
     def _summary_title(self) -> str:
         return f"{self._name} of order {vars(self)['order_']}"
 
@@ -115,34 +308,9 @@ class VectorForecaster(VectorResults, Inference):
             return np.zeros((size, size)), [], ["The terms explain the series exactly."]
         key = f"covariance, robust={robust}"
         if key not in cache:
-            cache[key] = self._compute_uncertainty(size, robust)
+            cache[key] = uncertainty(self._columns(), self._estimate, self._method, robust)
         matrix, doubts, remarks = cache[key]
         return matrix.copy(), doubts, remarks
-
-    def _compute_uncertainty(
-        self, size: int, robust: bool
-    ) -> tuple[FloatArray, list[str], list[str]]:
-        columns, fit, method = self._columns(), self._estimate, self._method
-        doubts, remarks = [message for message, _ in troubles(fit, method, columns.count)], []
-        if doubts:
-            doubts.append("The estimates are then not normal, and their intervals are rough.")
-        if method != "ml" and not has_closed_form(columns, method):
-            remarks.append(f"The standard errors come from a bootstrap of {REPLICATES} series.")
-        standard = covariance(columns, fit, method, robust)
-        if np.isinf(standard).any():
-            doubts.append(
-                "The likelihood has no clear peak, so the standard errors are infinite. If AR and "
-                "MA parts cancel, let KroneckerIndexSelector find an identified model."
-            )
-            return np.full((size, size), np.inf), doubts, remarks
-
-        _, equation, series = np.nonzero(fit.system.structure.free)
-        ratios = columns.scale[equation] / columns.scale[series]
-        to_terms = np.kron(columns.to_terms.T, np.diag(columns.scale))
-        for _ in range(2):  # the rows, then the columns
-            beta, lags = np.split(standard, [fit.beta.size])
-            standard = np.concatenate([ratios[:, None] * lags, to_terms @ beta]).T
-        return standard, doubts, remarks
 
     def _test_residuals(self, robust: bool) -> tuple[dict[str, Any], list[str]]:
         try:

@@ -1,50 +1,16 @@
-"""Differences for the multivariate models, which are estimated on them and forecast the levels."""
+"""A multivariate model that is estimated on differences, and forecasts the levels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
 
-from .._data import Training, difference_polynomial
-from .._utils import MAX_DIFFERENCES, FloatArray, check_int, is_sequence, record
+from .._data import difference_polynomial
+from .._utils import FloatArray, record
 from ._model import VectorModel, VectorPrediction, VectorState, blank
-from .methods import Filter, State
-
-Differences = tuple[int, ...]  # one for each series
-
-
-def check_differences(d: Any, data: Training) -> Differences:
-    """Check the parameter `d` against the series that it is for."""
-    s = data.y.shape[1]
-    given = list(d) if is_sequence(d) else [d] * s
-    if len(given) != s:
-        raise ValueError(f"d must be an integer, or one for each of {s} series; got {d!r}.")
-    counts = tuple(check_int(each, "d", high=MAX_DIFFERENCES) for each in given)
-    if data.X.shape[1] and len(set(counts)) > 1:
-        raise ValueError(
-            "Regressors are differenced with the series, so every series needs the same d; got "
-            f"{d!r}. Give one d, or difference the series yourself."
-        )
-    if any(counts) and _first_after_whole_rows(data.y[:-1], max(counts)) is None:
-        raise ValueError(
-            f"d={d!r} needs {max(counts)} rows in a row without a missing value, and more after "
-            "them. Pass longer series, or drop the sparsest."
-        )
-    return counts
-
-
-def differenced(data: Training, d: Differences) -> Training:
-    """Return the differences in the same rows. One that lacks any of its values is missing."""
-    lost = max(d)
-    if not lost:
-        return data
-    y, X = np.full(data.y.shape, np.nan), np.zeros(data.X.shape)
-    for i, count in enumerate(d):
-        y[lost:, i] = np.diff(data.y[lost - count :, i], count)
-    X[lost:] = np.diff(data.X, lost, axis=0)
-    return replace(data, y=y, X=X)
+from .methods import Filter, State, after_whole_rows
 
 
 class Waiting(NamedTuple):
@@ -62,19 +28,14 @@ class IntegratedModel(VectorModel):
     that carries the means. So it bridges gaps in the levels exactly.
     """
 
-    d: Differences
+    d: tuple[int, ...]  # one for each series
 
     @cached_property
     def kalman(self) -> Filter:
         F, H, K = self.system.state_space()
-        m, s = len(F), len(self.d)
-        size = m + sum(self.d) + 1
-        transition, loading, reading = (
-            np.zeros((size, size)),
-            np.zeros((size, s)),
-            np.zeros((s, size)),
-        )
-        transition[:m, :m], loading[:m], reading[:, :m] = F, K, H
+        m, added = len(F), sum(self.d) + 1
+        transition = np.pad(F, (0, added))
+        loading, reading = np.pad(K, ((0, added), (0, 0))), np.pad(H, ((0, 0), (0, added)))
         transition[-1, -1], reading[:, -1] = 1.0, self.terms[0] / self.unit
         for i, count in enumerate(self.d):
             if count:
@@ -109,9 +70,10 @@ class IntegratedModel(VectorModel):
             return 0, state
         lost = max(self.d)
         rows = np.concatenate((state.recent, (y - self._level(X)) / self.unit))
-        first = _first_after_whole_rows(rows, lost)
-        if first is None:
+        starts = after_whole_rows(rows, lost)
+        if not len(starts):
             return len(y), Waiting(rows[-lost:])
+        first = int(starts[0])
         errors, unknown = VectorModel(self.system, self.scale, self.terms).start()
         levels = [rows[first - count : first, i][::-1] for i, count in enumerate(self.d)]
         known = np.concatenate((*levels, [1.0]))
@@ -121,11 +83,3 @@ class IntegratedModel(VectorModel):
 
     def _level(self, X: FloatArray) -> FloatArray:
         return X @ self.terms[1:]
-
-
-def _first_after_whole_rows(y: FloatArray, count: int) -> int | None:
-    """Return the position that follows the first `count` consecutive rows without a gap."""
-    if len(y) < count:
-        return None
-    is_run = np.convolve(~np.isnan(y).any(axis=1), np.ones(count), "valid") == count
-    return int(is_run.argmax()) + count if is_run.any() else None

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._data import Training
 from .._utils import MAX_CELLS, FloatArray, check_int, record
@@ -46,6 +47,13 @@ class VectorPrediction:
 
     def quantile(self, probability: float) -> FloatArray:
         return self._margins.quantile(probability)
+
+    def cdf(self, y: FloatArray) -> FloatArray:
+        """Return the probability that each cell is at most `y`, whatever the other series do."""
+        errors, spread = y - self.mean, self._margins.spread
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            t = np.where((errors == 0) & (spread == 0), np.inf, errors / spread)
+        return special.ndtr(t) if self.df == math.inf else special.stdtr(self.df, t)
 
     def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
         return self._margins.interval(level)

@@ -1,7 +1,5 @@
 """A vector ARMA process with known parameters."""
 
-from typing import Any
-
 import numpy as np
 
 from .._utils import (
@@ -10,16 +8,16 @@ from .._utils import (
     MAX_STATES,
     Data,
     FloatArray,
-    Saved,
     Seed,
     check_int,
     check_seed,
     to_float,
 )
+from ..process import Immutable, check_weights
 from .methods import Filter, System, full_structure, recurse
 
 
-class VARMAProcess(Saved):
+class VARMAProcess(Immutable):
     """A vector ARMA process with known parameters. Immutable.
 
     ``y[t] = ar[0] @ y[t-1] + ... + e[t] + ma[0] @ e[t-1] + ...``, where ``e`` is white noise.
@@ -67,16 +65,7 @@ class VARMAProcess(Saved):
                 len(arrays[name]) * s, f"The lags of {name} times the series", high=MAX_STATES
             )
         arrays["sigma"] = _check_sigma(arrays["sigma"][0]) if arrays["sigma"].size else np.eye(s)
-        for array in arrays.values():
-            array.flags.writeable = False
-        vars(self).update(arrays)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        VARMAProcess.__init__(self, self.ar, self.ma, self.sigma)  # unpickled arrays are writable
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"A VARMAProcess is immutable. Make a new one to change {name}.")
+        self._freeze(**arrays)
 
     def __repr__(self) -> str:
         return f"<VARMAProcess of {len(self.sigma)} series, order {self.order}>"
@@ -98,7 +87,7 @@ class VARMAProcess(Saved):
 
     def psi(self, n: int) -> FloatArray:
         """Return the first `n` matrices of ``y[t] = psi[0] @ e[t] + psi[1] @ e[t-1] + ...``."""
-        return responses(self._system(), check_int(n, "n", high=self._longest()), False)
+        return check_weights(self._system().psi(check_int(n, "n", high=self._longest())))
 
     def acovf(self, nlags: int) -> FloatArray:
         """Return the covariances of ``y[t]`` with ``y[t-k]``, for k from 0 to `nlags`."""
@@ -128,18 +117,6 @@ class VARMAProcess(Saved):
 
     def _standardised(self) -> System:
         return self._system().rescaled(1 / self._scale())
-
-
-def responses(system: System, n: int, orthogonal: bool) -> FloatArray:
-    """Return n impulse responses, to unit shocks or to those of sigma's Cholesky factor."""
-    weights = system.psi(n)
-    finite = np.isfinite(weights).all(axis=(1, 2))
-    if not finite.all():
-        raise ValueError(
-            f"The responses overflow at lag {np.argmin(finite)}, because a root lies inside the "
-            "unit circle. Ask for fewer."
-        )
-    return weights @ np.linalg.cholesky(system.sigma) if orthogonal else weights
 
 
 def _check_sigma(sigma: FloatArray) -> FloatArray:

@@ -22,15 +22,13 @@ from .._utils import (
 )
 from ..base import Delegating
 from ..exceptions import EstimationError
-from ._columns import Columns, read_columns, series_names
-from ._integrated import check_differences, differenced
+from ._columns import Columns, check_differences, read_columns, series_names
 from ._portmanteau import Portmanteau
 from ._varma import EchelonVARMA
 from .methods import (
     CRITERIA,
     Indices,
     RowTest,
-    affordable_order,
     canonical_search,
     descend,
     echelon_structure,
@@ -189,7 +187,7 @@ class KroneckerIndexSelector(Delegating):
                 f"indices; got {estimator!r}."
             )
         d = self.d if any(check_differences(self.d, data)) else estimator.d
-        columns = read_columns(differenced(data, check_differences(d, data)), quiet=True)
+        columns = read_columns(data, d, quiet=True)
         self.max_index_, long_order = self._sizes(columns, method)
         self._tests: list[RowTest] | None = [] if method == "canonical" else None
         if columns.is_degenerate:
@@ -203,15 +201,14 @@ class KroneckerIndexSelector(Delegating):
 
     def _sizes(self, columns: Columns, method: str) -> tuple[int, int | None]:
         """Return the largest index to try, and the order of the long VAR if it is given."""
-        s, terms = columns.s, columns.basis.shape[1]
+        s = columns.s
         largest = check_int(self.max_index, "max_index", high=MAX_ORDER)
         if largest and 2 * s * s > MAX_COEFFICIENTS:
             raise ValueError(
                 f"{s} series have {2 * s * s:,} lag coefficients at index 1, above the limit of "
                 f"{MAX_COEFFICIENTS:,}. Use VAR, or fewer series."
             )
-        affordable = affordable_order(columns.count, s, terms) // 2
-        largest = min(largest, affordable, MAX_COEFFICIENTS // (2 * s * s))
+        largest = min(largest, columns.longest_varma)
         if self.long_ar_order is None:
             return largest, None
         order = check_int(self.long_ar_order, "long_ar_order", low=1, high=MAX_STATES // s)
@@ -232,8 +229,7 @@ class KroneckerIndexSelector(Delegating):
         else:
             indices, self._tests = canonical_search(z, largest, self.long_ar_order_, alpha)
             ranking = rank_around(z, errors, largest, weight, indices)
-        units = 2 * float(np.log(columns.scale).sum())
-        return {indices: value + units for indices, value in ranking.items()}
+        return {indices: value + columns.log_units for indices, value in ranking.items()}
 
 
 def _exact_bics(columns: Columns, leaders: list[Indices], max_index: int) -> dict[Indices, float]:

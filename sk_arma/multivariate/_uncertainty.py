@@ -1,4 +1,7 @@
-"""The covariance of the estimates, in standardised units and in the order of their `values`."""
+"""The covariance of the estimates, by the formula that suits the method or by the bootstrap.
+
+Each works in standardised units, and in the order of `Estimate.values`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,36 +12,44 @@ from scipy import linalg
 from .._numerics import lag_blocks
 from .._utils import FloatArray
 from ._columns import Columns
-from .methods import (
-    STABLE,
-    Estimate,
-    Filter,
-    Objective,
-    estimate,
-    maximise,
-    residuals,
-    stabilise,
-)
+from ._results import troubles
+from .methods import STABLE, Estimate, Filter, Objective, estimate, maximise, residuals, stabilise
 
 REPLICATES = 300  # each is a whole fit; this many give a standard error to about 4%
 _STEP = 1e-4  # of a finite difference, in standard errors
 _STATIONARY = 1 - 1e-8  # nearer the circle, the variance to draw a start from is out of reach
 
 
-def covariance(columns: Columns, fit: Estimate, method: str, robust: bool) -> FloatArray:
-    """Return the covariance by the formula that suits the method, or else by the bootstrap."""
+def uncertainty(
+    columns: Columns, fit: Estimate, method: str, robust: bool
+) -> tuple[FloatArray, list[str], list[str]]:
+    """Return the covariance of `params_`, the reasons to distrust it, and lesser remarks."""
+    doubts, remarks = [message for message, _ in troubles(fit, method, columns.count)], []
+    if doubts:
+        doubts.append("The estimates are then not normal, and their intervals are rough.")
+    is_plain = columns.basis.shape[1] == 1 and columns.count == len(columns.z)
     if method == "ml":
-        return _from_likelihood(columns, fit, robust)
-    if has_closed_form(columns, method):
-        return _from_lags(columns.z, fit, robust)
-    values = np.array([again.values for again in replicates(columns, fit, method, robust)])
-    return np.atleast_2d(np.cov(values, rowvar=False))
-
-
-def has_closed_form(columns: Columns, method: str) -> bool:
-    """Tell whether the fit is an autoregression of complete series about their means."""
-    plain = columns.basis.shape[1] == 1 and columns.count == len(columns.z)
-    return plain and method in ("least-squares", "whittle")
+        standard = _from_likelihood(columns, fit, robust)
+    elif is_plain and method in ("least-squares", "whittle"):
+        standard = _from_lags(columns.z, fit, robust)
+    else:
+        values = np.array([again.values for again in replicates(columns, fit, method, robust)])
+        standard = np.atleast_2d(np.cov(values, rowvar=False))
+        remarks.append(f"The standard errors come from a bootstrap of {REPLICATES} series.")
+    if np.isinf(standard).any():
+        doubts.append(
+            "The likelihood has no clear peak, so the standard errors are infinite. If AR and "
+            "MA parts cancel, let KroneckerIndexSelector find an identified model."
+        )
+        size = fit.system.structure.size + columns.terms.size
+        return np.full((size, size), np.inf), doubts, remarks
+    _, equation, series = np.nonzero(fit.system.structure.free)
+    ratios = columns.scale[equation] / columns.scale[series]
+    to_terms = np.kron(columns.to_terms.T, np.diag(columns.scale))
+    for _ in range(2):  # the rows, then the columns
+        beta, lags = np.split(standard, [fit.beta.size])
+        standard = np.concatenate([ratios[:, None] * lags, to_terms @ beta]).T
+    return standard, doubts, remarks
 
 
 def _from_likelihood(columns: Columns, fit: Estimate, robust: bool) -> FloatArray:

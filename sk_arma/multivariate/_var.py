@@ -6,12 +6,11 @@ import numpy as np
 
 from .._data import Training
 from .._utils import MAX_STATES, FloatArray, check_choice, check_int
-from ._columns import Columns
+from ._columns import Columns, read_columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
 from .methods import (
     CRITERIA,
-    affordable_order,
     default_max_order,
     full_structure,
     least_squares_covariances,
@@ -87,7 +86,7 @@ class VAR(VectorForecaster):
 
     def _fit(self, data: Training) -> VectorModel:
         method = check_choice(self.method, "method", ("least-squares", "whittle"))
-        columns = self._read_columns(data)
+        columns = read_columns(data, self.d)
         s = columns.s
         longest = default_max_order(columns.count, s)
         if self.max_order is not None:
@@ -99,18 +98,17 @@ class VAR(VectorForecaster):
         else:
             self.order_ = check_int(self.order, "order", high=MAX_STATES // s)
             columns.require(self.order_, self.order_ * s, f"a VAR({self.order_})")
-        return self._estimate_model(data, columns, full_structure(s, self.order_, 0), method)
+        return self._estimate_model(columns, full_structure(s, self.order_, 0), method)
 
 
 def _criteria(columns: Columns, longest: int, criterion: str, method: str) -> FloatArray:
     """Score each order that the rows can afford, in the data's units."""
     if columns.is_degenerate:
         return np.array([-np.inf])
-    count = columns.count
-    longest = min(longest, affordable_order(count, columns.s, columns.basis.shape[1]))
+    count, longest = columns.count, min(longest, columns.longest_var)
     if method == "whittle":
         covariances = [sigma for _, sigma in whittle(columns.filled, longest)]
     else:
         covariances, count = least_squares_covariances(columns.filled, longest), count - longest
     covariances = covariances[: columns.first_coincidence(covariances)]
-    return order_criteria(covariances, count, criterion) + 2 * np.log(columns.scale).sum()
+    return order_criteria(covariances, count, criterion) + columns.log_units

@@ -16,13 +16,12 @@ from .._utils import (
     check_int,
     result_tuple,
 )
-from ._columns import Columns
+from ._columns import Columns, check_counts, read_columns
 from ._forecaster import VectorForecaster
 from ._model import VectorModel
 from .methods import (
     CRITERIA,
     Structure,
-    affordable_order,
     echelon_structure,
     full_structure,
     long_autoregression,
@@ -44,16 +43,13 @@ class Echelon(NamedTuple):
 class _VectorARMA(VectorForecaster):
     method: str
 
-    def _fit_structure(
-        self, data: Training, structure: Structure, what: str, columns: Columns | None = None
-    ) -> VectorModel:
+    def _fit_structure(self, columns: Columns, structure: Structure, what: str) -> VectorModel:
         method = check_choice(self.method, "method", ("ml", "regression", "iv"))
         check_int(structure.size, f"The number of coefficients of {what}", high=MAX_COEFFICIENTS)
-        columns = columns or self._read_columns(data)
         lags = sum(structure.order) if method == "iv" else max(structure.order)
         columns.require(lags, int(structure.free.sum(axis=(0, 2)).max()), what)
         self.order_ = structure.order
-        return self._estimate_model(data, columns, structure, method)
+        return self._estimate_model(columns, structure, method)
 
 
 class VARMA(_VectorARMA):
@@ -126,18 +122,17 @@ class VARMA(_VectorARMA):
         self.d = d
 
     def _fit(self, data: Training) -> VectorModel:
-        s, columns = data.y.shape[1], None
+        s, columns = data.y.shape[1], read_columns(data, self.d)
         given: Any = _USUAL_LIMITS if self.max_order is None else self.max_order
         given = [given] * 2 if np.isscalar(given) else given
-        limits = _check_lags(given, "max_order", 2, 1, "an integer or a pair (p, q)")
+        limits = check_counts(given, "max_order", 2, MAX_ORDER, "an integer or a pair (p, q)")
         if isinstance(self.order, str):
             criterion = check_choice(self.order, "order, unless it is a pair (p, q),", CRITERIA)
-            columns = self._read_columns(data)
             self.criteria_ = _criteria(columns, limits, criterion)
             p, q = divmod(int(self.criteria_.argmin()), self.criteria_.shape[1])
         else:
-            p, q = _check_lags(self.order, "order", 2, s, "a pair (p, q)")
-        return self._fit_structure(data, full_structure(s, p, q), f"a VARMA({p}, {q})", columns)
+            p, q = check_counts(self.order, "order", 2, _longest_lag(s), "a pair (p, q)")
+        return self._fit_structure(columns, full_structure(s, p, q), f"a VARMA({p}, {q})")
 
 
 class EchelonVARMA(_VectorARMA):
@@ -203,10 +198,11 @@ class EchelonVARMA(_VectorARMA):
     def _fit(self, data: Training) -> VectorModel:
         s = data.y.shape[1]
         given = [self.indices] * s if np.isscalar(self.indices) else self.indices
-        self.indices_ = _check_lags(given, "indices", s, s, f"one integer for each of {s} series")
+        form = f"one integer for each of {s} series"
+        self.indices_ = check_counts(given, "indices", s, _longest_lag(s), form)
         self.mcmillan_degree_ = sum(self.indices_)
-        what = f"the indices {self.indices_}"
-        return self._fit_structure(data, echelon_structure(self.indices_), what)
+        columns, what = read_columns(data, self.d), f"the indices {self.indices_}"
+        return self._fit_structure(columns, echelon_structure(self.indices_), what)
 
     def _summary_title(self) -> str:
         return f"{self._name} with indices {self.indices_}"
@@ -216,18 +212,12 @@ def _criteria(columns: Columns, limits: tuple[int, ...], criterion: str) -> Floa
     """Score each order that the rows can afford, in the data's units."""
     if columns.is_degenerate:
         return np.array([[-np.inf]])
-    s = columns.s
-    affordable = affordable_order(columns.count, s, columns.basis.shape[1]) // 2
-    longest = columns.believable_lags(min(max(limits), affordable, MAX_COEFFICIENTS // (2 * s * s)))
+    longest = columns.believable_lags(min(max(limits), columns.longest_varma))
     errors = long_autoregression(columns.filled, longest + 1)[1]
     weight = penalty_weight(criterion, columns.count) / columns.count
     shape = min(limits[0], longest) + 1, min(limits[1], longest) + 1
-    return order_search(columns.filled, errors, shape, weight) + 2 * np.log(columns.scale).sum()
+    return order_search(columns.filled, errors, shape, weight) + columns.log_units
 
 
-def _check_lags(value: Any, name: str, count: int, s: int, form: str) -> tuple[int, ...]:
-    is_flat = isinstance(value, np.ndarray) and value.ndim == 1
-    if not (is_flat or isinstance(value, tuple | list)) or len(value) != count:
-        raise ValueError(f"{name} must be {form}; got {value!r}.")
-    high = min(MAX_ORDER, MAX_STATES // s)
-    return tuple(check_int(lag, f"Each entry of {name}", high=high) for lag in value)
+def _longest_lag(s: int) -> int:
+    return min(MAX_ORDER, MAX_STATES // s)

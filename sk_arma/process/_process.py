@@ -24,7 +24,27 @@ from .._utils import (
 )
 
 
-class ARMAProcess(Saved):
+class Immutable(Saved):
+    """A process whose attributes, and the arrays among them, cannot be changed."""
+
+    def _freeze(self, **attributes: Any) -> None:
+        for value in attributes.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        vars(self).update(attributes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._freeze(**vars(self))  # unpickled arrays are writable
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A process is immutable. Make a new one to change {name}.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+
+class ARMAProcess(Immutable):
     """An ARMA process with known parameters. Immutable, and equal by value.
 
     ``y[t] = ar[0]*y[t-1] + ... + e[t] + ma[0]*e[t-1] + ...``, where ``e`` is white noise.
@@ -58,21 +78,11 @@ class ARMAProcess(Saved):
     sigma2: float
 
     def __init__(self, ar: Data = (), ma: Data = (), sigma2: float = 1) -> None:
-        vars(self).update(
+        self._freeze(
             ar=_check_coefficients(ar, "ar"),
             ma=_check_coefficients(ma, "ma"),
             sigma2=check_real(sigma2, "sigma2", low=0),
         )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        ARMAProcess.__init__(self, self.ar, self.ma, self.sigma2)  # unpickled arrays are writable
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"An ARMAProcess is immutable. Make a new one to change {name}.")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
 
     def _key(self) -> tuple[Any, ...]:
         return tuple(self.ar.tolist()), tuple(self.ma.tolist()), self.sigma2
@@ -214,7 +224,6 @@ def _check_coefficients(values: Data, name: str) -> FloatArray:
     if array.ndim != 1:
         raise ValueError(f"{name} must be a flat list of coefficients; got shape {array.shape}.")
     check_int(len(array), f"The length of {name}", high=MAX_LAG)
-    array.flags.writeable = False
     return array
 
 
@@ -224,17 +233,25 @@ def _roots(polynomial: FloatArray) -> NDArray[np.complex128]:
 
 
 def _weights(numerator: FloatArray, denominator: FloatArray, n: int) -> FloatArray:
-    weights = poly.divide(numerator, denominator, check_int(n, "n", high=MAX_HORIZON))
+    return check_weights(poly.divide(numerator, denominator, check_int(n, "n", high=MAX_HORIZON)))
+
+
+def check_weights(weights: FloatArray) -> FloatArray:
+    """Return the weights of each lag, numbers or matrices, unless they have overflowed."""
     if not (finite := np.isfinite(weights)).all():
         raise ValueError(
-            f"The weights overflow at lag {np.argmin(finite)}, because a root lies inside the "
-            "unit circle. Ask for fewer."
+            f"The weights overflow at lag {np.argwhere(~finite)[0, 0]}, because a root lies inside "
+            "the unit circle. Ask for fewer."
         )
     return weights
 
 
 def _stationary_ar(ar: FloatArray, noise: FloatArray) -> FloatArray:
-    """Filter unit noise, drawing each of the first p values given those before it."""
+    """Filter unit noise, drawing each of the first p values given those before it.
+
+    Value t needs the predictor of order t. That is stepped up from the last, since to make each
+    afresh from its partial autocorrelations would take the cube of p.
+    """
     partials = poly.to_partials(ar)
     p = len(ar)
     if p == 0:

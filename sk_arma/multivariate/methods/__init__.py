@@ -4,10 +4,9 @@ from ._autoregression import (
     CRITERIA,
     EXACT,
     affordable_order,
+    after_whole_rows,
     default_max_order,
-    lag_triangle,
     least_squares_covariances,
-    nested_covariances,
     order_criteria,
     whittle,
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._numerics import lag_blocks, penalty_weight, schwert_lags, skip_dependent
-from ..._utils import MAX_STATES, FloatArray
+from ..._utils import MAX_STATES, FloatArray, IntArray
 from ._system import System, full_structure
 
 CRITERIA = ("aic", "bic", "hqic")
@@ -72,7 +72,13 @@ def whittle(z: FloatArray, max_order: int) -> list[tuple[FloatArray, FloatArray]
     return fits
 
 
-def lag_triangle(z: FloatArray, order: int) -> tuple[FloatArray, int]:
+def after_whole_rows(z: FloatArray, count: int) -> IntArray:
+    """Return each position that follows `count` consecutive rows without a gap."""
+    gaps = np.append(0, np.isnan(z).any(axis=1).cumsum())
+    return count + np.flatnonzero(gaps[count:] == gaps[:-count])
+
+
+def _lag_triangle(z: FloatArray, order: int) -> tuple[FloatArray, int]:
     """Return R of the QR factorisation of the rows ``(1, lags of z, z)``, and their number.
 
     Rows that lack a lag or hold a NaN are left out. Blocks of rows bound the memory.
@@ -90,7 +96,7 @@ def lag_triangle(z: FloatArray, order: int) -> tuple[FloatArray, int]:
 
 def least_squares(z: FloatArray, order: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Regress each row on a constant and `order` lags: coefficients, constant and residuals."""
-    s, triangle = z.shape[1], lag_triangle(z, order)[0]
+    s, triangle = z.shape[1], _lag_triangle(z, order)[0]
     solution = np.linalg.lstsq(triangle[:, :-s], triangle[:, -s:], rcond=DEPENDENT)[0]
     ar = solution[1:].reshape(order, s, s).transpose(0, 2, 1).astype(np.float64)
     return ar, solution[0], ar_residuals(ar, z)[order:] - solution[0]
@@ -99,13 +105,9 @@ def least_squares(z: FloatArray, order: int) -> tuple[FloatArray, FloatArray, Fl
 def least_squares_covariances(z: FloatArray, max_order: int) -> list[FloatArray]:
     """Return the residual covariance of each order from 0, all on the rows after `max_order`.
 
-    The list ends at the first singular one.
+    Lags that add nothing explain nothing. The list ends at the first singular covariance.
     """
-    return nested_covariances(*lag_triangle(z, max_order), z.shape[1])
-
-
-def nested_covariances(triangle: FloatArray, count: int, s: int) -> list[FloatArray]:
-    """Return those covariances from `lag_triangle`. Lags that add nothing explain nothing."""
+    s, (triangle, count) = z.shape[1], _lag_triangle(z, max_order)
     triangle, kept = skip_dependent(triangle, triangle.shape[1] - s, DEPENDENT * np.sqrt(count))
     covariances = []
     for rank in np.cumsum(kept)[::s]:  # of the constant, and then of each further lag too

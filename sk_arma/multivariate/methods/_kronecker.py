@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _REPEATS = 4  # bounds a chain of searches, should each find a new winner
 _SCORING_STEPS = 5  # a winner is fitted only for its residuals, which need no exact maximum
 
 
+@dataclass(eq=False)
 class Scores:
     """The criterion of each set of indices that has been asked for, on common rows.
 
@@ -24,51 +26,40 @@ class Scores:
     With another `structure`, the keys are whatever that takes, such as the orders (p, q).
     """
 
-    def __init__(
-        self,
-        z: FloatArray,
-        errors: FloatArray,
-        max_index: int,
-        weight: float,
-        *,
-        adjust: bool,
-        structure: Callable[[Indices], Structure] = echelon_structure,
-    ) -> None:
-        self._structure = structure
-        self._z, self._max_index, self._weight, self._adjust = z, max_index, weight, adjust
-        self._regression = LagRegression(z, errors, max_index)
+    z: FloatArray
+    errors: FloatArray
+    max_index: int
+    weight: float
+    adjust: bool
+    structure: Callable[[Indices], Structure] = echelon_structure
+
+    def __post_init__(self) -> None:
+        self._regression = LagRegression(self.z, self.errors, self.max_index)
         self._systems: dict[Indices, System] = {}
         self.values: dict[Indices, float] = {}
 
     def __call__(self, indices: Indices) -> float:
         """Return ``log det sigma``, plus the weight for each free coefficient."""
         if indices not in self.values:
-            system = self._regression.estimate(self._structure(indices))
-            if self._adjust:
-                system = settle(system, self._z, self._max_index)
+            system = self._regression.estimate(self.structure(indices))
+            if self.adjust:
+                system = settle(system, self.z, self.max_index)
             self._systems[indices] = system
-            self.values[indices] = log_det(system) + self._weight * system.structure.size
+            self.values[indices] = log_det(system) + self.weight * system.structure.size
         return self.values[indices]
 
     def search(self, *known: Indices) -> Indices:
         """Take the best of the equal indices and the `known` ones, and descend from it."""
-        equal = [(p,) * self._z.shape[1] for p in range(self._max_index + 1)]
-        return descend(self, min([*known, *equal], key=self), self._max_index)
+        equal = [(p,) * self.z.shape[1] for p in range(self.max_index + 1)]
+        return descend(self, min([*known, *equal], key=self), self.max_index)
 
     def repeated(self, indices: Indices) -> "Scores":
         """Return scores from the residuals of that model, after a few steps up its likelihood."""
         self(indices)
-        z, (n, s) = self._z, self._z.shape
-        start = Estimate(settle(self._systems[indices], z, self._max_index), np.empty((0, s)))
+        z, (n, s) = self.z, self.z.shape
+        start = Estimate(settle(self._systems[indices], z, self.max_index), np.empty((0, s)))
         system = stabilise(improve(z, np.empty((n, 0)), start, _SCORING_STEPS).system, STABLE)
-        return Scores(
-            z,
-            residuals(system, z),
-            self._max_index,
-            self._weight,
-            adjust=False,
-            structure=self._structure,
-        )
+        return replace(self, errors=residuals(system, z), adjust=False)
 
 
 def hannan_search(
@@ -82,13 +73,7 @@ def hannan_search(
     """
     repeats: dict[Indices, Scores] = {}
     for adjust in (True, False):
-        scores = Scores(z, errors, max_index, weight, adjust=adjust)
-        best = scores.search()
-        for _ in range(_REPEATS):
-            if best in repeats:
-                break
-            scores = repeats[best] = scores.repeated(best)
-            best = scores.search(best)
+        _repeat(Scores(z, errors, max_index, weight, adjust), Scores.search, repeats)
     return _merged(repeats.values())
 
 
@@ -105,11 +90,8 @@ def order_search(
         return full_structure(z.shape[1], *order)
 
     scores = Scores(z, errors, max(shape) - 1, weight, adjust=True, structure=structure)
-    best = min(orders, key=scores)
     repeats: dict[Indices, Scores] = {}
-    while best not in repeats and len(repeats) < _REPEATS:
-        scores = repeats[best] = scores.repeated(best)
-        best = min(orders, key=scores)
+    _repeat(scores, lambda scores, *_: min(orders, key=scores), repeats)
     values = _merged(repeats.values())
     return np.reshape([values[order] for order in orders], shape)
 
@@ -125,6 +107,16 @@ def rank_around(
         _moves(scores, indices, step, max_index)
     values = _merged(passes)
     return {indices: values[indices]} | values
+
+
+def _repeat(scores: Scores, search: Callable[..., Indices], repeats: dict[Indices, Scores]) -> None:
+    """Search again with each new winner's residuals, and file those scores under that winner."""
+    best = search(scores)
+    for _ in range(_REPEATS):
+        if best in repeats:
+            break
+        scores = repeats[best] = scores.repeated(best)
+        best = search(scores, best)
 
 
 def _merged(passes: Iterable[Scores]) -> dict[Indices, float]:
