@@ -7,19 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._time import take_ids
-from .._utils import Data, check_probability
+from .._utils import Data, as_percent, check_probability
 from ..base import BacktestTable
 from ..model_selection import backtest, backtest_errors
-from ._display import (
-    BAND,
-    Axes,
-    Display,
-    draw_line,
-    is_alone,
-    label_time,
-    legend_above_data,
-    plottable,
-)
+from ._display import Axes, Display, draw_fan, draw_line, label_time, legend_above_data
 
 
 class BacktestDisplay(Display):
@@ -56,7 +47,7 @@ class BacktestDisplay(Display):
     ['mae', 'rmse', 'coverage']
     """
 
-    level: float | None = None  # for a Display pickled before it had this attribute
+    level: float | None = None
 
     def __init__(
         self, results: pd.DataFrame, *, series: Hashable = None, level: float | None = None
@@ -119,10 +110,9 @@ class BacktestDisplay(Display):
         paths, errors, coverage = self._panels(ax, 1, 3, figsize=(9.0, 6.0))
         if ax is None:
             grid = self.figure_.add_gridspec(2, 2, height_ratios=(3, 2))
-            for panel, place in zip(
-                self.axes_.flat, (grid[0, :], grid[1, 0], grid[1, 1]), strict=True
-            ):
-                panel.set_subplotspec(place)
+            paths.set_subplotspec(grid[0, :])
+            errors.set_subplotspec(grid[1, 0])
+            coverage.set_subplotspec(grid[1, 1])
         self._plot_paths(paths)
         table = self.by_horizon
         marker = "o" if len(table) <= 30 else None
@@ -149,7 +139,7 @@ class BacktestDisplay(Display):
         for suffix, level in levels.items():
             (line,) = ax.plot(self.by_horizon[f"coverage{suffix}"], marker=marker, markersize=4)
             if level is not None:
-                line.set_label(_percent(level))
+                line.set_label(_label(level))
                 ax.axhline(level, color=line.get_color(), linestyle=":")
         if None not in levels.values():
             ax.legend(title="Nominal (dotted)", ncols=3)
@@ -158,34 +148,26 @@ class BacktestDisplay(Display):
 
     def _plot_paths(self, ax: Axes) -> None:
         actual = _with_breaks(self.results)
-        _line(ax, actual, "actual", "k", linewidth=1, label="Actual")
-        if self.results["horizon"].max() == 1:
-            runs = [actual]
-        else:
-            runs = _runs_that_do_not_overlap(self.results)
+        draw_line(ax, actual["actual"], color="k", linewidth=1, label="Actual")
+        is_one_step = self.results["horizon"].max() == 1
+        runs = [actual] if is_one_step else _runs_that_do_not_overlap(self.results)
         levels = self._levels()
         widest_first = sorted(levels, key=lambda suffix: levels[suffix] or 0.0, reverse=True)
         for k, run in enumerate(runs):
-            _line(ax, run, "mean", "C0", label="_" * (k > 0) + "Forecast")
-            time, alone = plottable(pd.Index(run["time"])), is_alone(run["mean"])
-            for suffix in widest_first:
-                ends = run[[f"lower{suffix}", f"upper{suffix}"]].to_numpy().T
-                ax.fill_between(time, *ends, **BAND)
-                if alone.any():
-                    ax.vlines(time[alone], *ends[:, alone], **BAND | {"linewidth": 4})
-        for depth, suffix in enumerate(widest_first, 1):
-            shade = 1 - (1 - BAND["alpha"]) ** depth  # the legend shows the layers added up
-            level = levels[suffix]
-            label = "Interval" if level is None else _percent(level)
-            ax.fill([], [], label=label, **BAND | {"alpha": shade})
-        label_time(ax, pd.Index(actual["time"]))
+            draw_line(ax, run["mean"], color="C0", label="_" * (k > 0) + "Forecast")
+            bands = {
+                _label(levels[suffix]): run[[f"lower{suffix}", f"upper{suffix}"]].to_numpy().T
+                for suffix in widest_first
+            }
+            draw_fan(ax, run["mean"], bands, is_first=k == 0)
+        label_time(ax, actual.index)
         ids = self.series if isinstance(self.series, tuple) else [self.series]
-        ax.set_ylabel("" if self.series is None else ", ".join(map(str, ids)))
+        ax.set_ylabel("" if self.series is None else ", ".join(map(str, ids)), parse_math=False)
         legend_above_data(ax)
 
 
-def _percent(level: float) -> str:
-    return f"{100 * level:.10g}%"
+def _label(level: float | None) -> str:
+    return "Interval" if level is None else f"{as_percent(level)}%"
 
 
 def _with_breaks(results: pd.DataFrame) -> pd.DataFrame:
@@ -205,17 +187,13 @@ def _with_breaks(results: pd.DataFrame) -> pd.DataFrame:
     broken = rows.iloc[np.repeat(np.arange(len(rows)), 1 + starts)].reset_index(drop=True)
     values = broken.columns.drop("time").intersection(broken.select_dtypes("float").columns)
     broken.loc[broken["time"].duplicated(keep="last"), values] = np.nan
-    return broken
+    return broken.set_index("time")
 
 
 def _runs_that_do_not_overlap(results: pd.DataFrame) -> list[pd.DataFrame]:
     runs, reached = [], None
     for origin, run in results.groupby("origin"):
         if reached is None or origin >= reached:
-            runs.append(run)
+            runs.append(run.set_index("time"))
             reached = run["time"].max()
     return runs
-
-
-def _line(ax: Axes, rows: pd.DataFrame, column: str, color: str, **style: Any) -> None:
-    draw_line(ax, rows[column].set_axis(pd.Index(rows["time"])), color=color, **style)

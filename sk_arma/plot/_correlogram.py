@@ -1,5 +1,6 @@
 """The sample ACF and PACF."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from ._display import BAND, REFERENCE, Axes, Display
 from ._sources import linear_model, modelled_series
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class CorrelogramDisplay(Display):
     """The sample autocorrelations and partial autocorrelations, from lag 1, with their bands.
 
@@ -35,12 +37,9 @@ class CorrelogramDisplay(Display):
     array([ 0.83, -0.27])
     """
 
-    def __init__(
-        self, *, acf: stats.Correlogram, pacf: stats.Correlogram, process: ARMAProcess | None = None
-    ) -> None:
-        self.acf = acf
-        self.pacf = pacf
-        self.process = process
+    acf: stats.Correlogram
+    pacf: stats.Correlogram
+    process: ARMAProcess | None = None
 
     @classmethod
     def from_series(
@@ -84,8 +83,7 @@ class CorrelogramDisplay(Display):
         shown = process if process.is_stationary else None
         values = read_series(modelled_series(estimator))
         if nlags is None and model.longest_period:
-            usual = int(10 * np.log10(len(values)))
-            nlags = min(max(usual, 2 * model.longest_period + 1), len(values) // 2, MAX_LAG)
+            nlags = lags_to_show(len(values), model.longest_period)
         return cls._compute(values, nlags, level, shown).plot(ax=ax)
 
     @classmethod
@@ -107,6 +105,11 @@ class CorrelogramDisplay(Display):
                 panel.plot(lags, values[1:], "o", color="C1", markersize=3.5, label="Model")
             right.legend(loc="lower right", bbox_to_anchor=(1.03, 0.97), frameon=False)
         return self
+
+
+def lags_to_show(count: int, period: int, least: int = 0) -> int:
+    """Return as many lags as R shows, or enough to pass two seasons, within half the values."""
+    return min(max(int(10 * np.log10(count)), 2 * period + 1, least), count // 2, MAX_LAG)
 
 
 def draw_correlogram(ax: Axes, correlogram: stats.Correlogram, title: str) -> None:

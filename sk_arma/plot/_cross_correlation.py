@@ -1,8 +1,7 @@
 """The sample cross-correlations of two series."""
 
+from dataclasses import dataclass
 from typing import Self
-
-import numpy as np
 
 from .. import stats
 from .._utils import Data
@@ -10,6 +9,7 @@ from ._correlogram import draw_spikes
 from ._display import REFERENCE, Axes, Display
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class CrossCorrelationDisplay(Display):
     """The cross-correlations at each lag, over their band.
 
@@ -34,9 +34,8 @@ class CrossCorrelationDisplay(Display):
     -1
     """
 
-    def __init__(self, *, ccf: stats.CrossCorrelogram, names: tuple[str, str] = ("x", "y")) -> None:
-        self.ccf = ccf
-        self.names = names
+    ccf: stats.CrossCorrelogram
+    names: tuple[str, str] = ("x", "y")
 
     @classmethod
     def from_series(
@@ -71,6 +70,7 @@ class CrossCorrelationDisplay(Display):
         ax, ccf = self._axes(ax), self.ccf
         filtered = f", prewhitened by an AR({len(ccf.ar)})" if len(ccf.ar) else ""
         ax.axvline(0, linestyle=":", **REFERENCE)
-        draw_spikes(ax, ccf.lags, np.asarray(ccf), ccf.band, f"Cross-correlation{filtered}")
-        ax.set_xlabel(f"← {self.names[0]} leads      Lag      {self.names[1]} leads →")
+        draw_spikes(ax, ccf.lags, ccf.values, ccf.band, f"Cross-correlation{filtered}")
+        first, second = self.names
+        ax.set_xlabel(f"← {first} leads      Lag      {second} leads →", parse_math=False)
         return self

@@ -1,6 +1,6 @@
 """What every Display shares. Only this file imports matplotlib, and only when drawing.
 
-A Display's constructor stores computed arrays. Its `from_estimator` (or `from_series`) computes
+A Display is a dataclass of computed arrays. Its `from_estimator` (or `from_series`) computes
 them and returns ``cls(...).plot(ax=ax)``. Its `plot` gets axes from `_axes` or `_panels`, draws,
 and returns ``self``.
 """
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._time import is_dated
-from .._utils import import_extra
+from .._utils import FloatArray, import_extra
 
 Axes: TypeAlias = Any  # matplotlib is optional, so its types cannot be named
 
@@ -68,12 +68,29 @@ def plottable(index: Any) -> Any:
 
 def draw_line(ax: Axes, values: pd.Series, **style: Any) -> None:
     """Draw a line, with a dot at each value that has no observed neighbour to be joined to."""
-    alone = is_alone(values)
+    alone = _is_alone(values)
     dots = {"marker": ".", "markevery": alone} if alone.any() else {}
     ax.plot(plottable(values.index), values.to_numpy(), **dots, **style)
 
 
-def is_alone(values: pd.Series) -> np.ndarray:
+def draw_fan(
+    ax: Axes, mean: pd.Series, bands: dict[str, FloatArray], is_first: bool = True
+) -> None:
+    """Draw the intervals of a forecast. Each is a pair of rows by its label, the widest first.
+
+    Only the first fan on the axes enters the legend.
+    """
+    time, alone = plottable(mean.index), _is_alone(mean)
+    for depth, (label, ends) in enumerate(bands.items(), 1):
+        ax.fill_between(time, *ends, **BAND)
+        if alone.any():
+            ax.vlines(time[alone], *ends[:, alone], **BAND | {"linewidth": 6})
+        if is_first:
+            shade = 1 - (1 - BAND["alpha"]) ** depth  # the legend shows the layers added up
+            ax.fill([], [], label=label, **BAND | {"alpha": shade})
+
+
+def _is_alone(values: pd.Series) -> np.ndarray:
     """Tell which values have NaN, or nothing, on both sides."""
     seen = np.concatenate(([False], values.notna(), [False]))
     return seen[1:-1] & ~seen[:-2] & ~seen[2:]

@@ -1,6 +1,7 @@
 """The fan chart of a forecast."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 
 from .._data import is_count, read_training
 from .._time import is_dated
-from .._utils import Data, FloatArray, check_choice, check_int, check_probability
+from .._utils import Data, FloatArray, as_percent, check_choice, check_int, check_probability
 from ..base import reach_forecaster
-from ._display import BAND, Axes, Display, draw_line, label_time, legend_above_data, plottable
+from ._display import Axes, Display, draw_fan, draw_line, label_time, legend_above_data, plottable
 from ._sources import column, numbered
 
 _HISTORY_A_STEP = 5  # so that the forecast takes a sixth of the width
@@ -27,6 +28,7 @@ _EVENT_STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ForecastDisplay(Display):
     """A series, its forecast, and a fan of prediction intervals.
 
@@ -63,22 +65,11 @@ class ForecastDisplay(Display):
     1973
     """
 
-    outliers: pd.DataFrame | None = None  # for a Display pickled before it had this attribute
-
-    def __init__(
-        self,
-        *,
-        history: pd.Series,
-        mean: pd.Series,
-        intervals: dict[float, tuple[FloatArray, FloatArray]],
-        actual: pd.Series | None = None,
-        outliers: pd.DataFrame | None = None,
-    ) -> None:
-        self.history = history
-        self.mean = mean
-        self.intervals = intervals
-        self.actual = actual
-        self.outliers = outliers
+    history: pd.Series
+    mean: pd.Series
+    intervals: dict[float, tuple[FloatArray, FloatArray]]
+    actual: pd.Series | None = None
+    outliers: pd.DataFrame | None = None
 
     @classmethod
     def from_estimator(
@@ -152,22 +143,15 @@ class ForecastDisplay(Display):
     def plot(self, ax: Axes = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the Display."""
         ax = self._axes(ax, (8.0, 4.0))
-        future, single = plottable(self.mean.index), len(self.mean) == 1
         draw_line(ax, self.history, color="0.2", linewidth=1.1, label="Observed")
         draw_line(ax, self.mean, color="C0", label="Forecast", zorder=3)
         if self.actual is not None:
             draw_line(ax, self.actual, color="C1", linewidth=1.1, label="Actual", zorder=4)
-        for depth, level in enumerate(sorted(self.intervals, reverse=True), 1):
-            lower, upper = self._bounded(level)
-            if single:
-                ax.vlines(future, lower, upper, **BAND | {"linewidth": 8})
-            else:
-                ax.fill_between(future, lower, upper, **BAND)
-            shade = 1 - (1 - BAND["alpha"]) ** depth  # the legend shows the layers added up
-            ax.fill([], [], label=f"{100 * level:g}%", **BAND | {"alpha": shade})
+        levels = sorted(self.intervals, reverse=True)
+        draw_fan(ax, self.mean, {f"{as_percent(level)}%": self._bounded(level) for level in levels})
         self.outlier_artists_ = self._mark_outliers(ax)
         label_time(ax, self.mean.index)
-        ax.set_ylabel(self.history.name or "")
+        ax.set_ylabel(self.history.name or "", parse_math=False)
         legend_above_data(ax)
         return self
 
@@ -178,9 +162,8 @@ class ForecastDisplay(Display):
         for kind in self.outliers["kind"]:
             check_choice(kind, "The kind of an event", tuple(_EVENT_STYLES))
         # A decay may start at a gap, where its marker still needs a height.
-        heights = self.history.interpolate(limit_direction="both").set_axis(
-            plottable(self.history.index)
-        )
+        heights = self.history.interpolate(limit_direction="both")
+        heights.index = plottable(heights.index)
         artists = {}
         for kind in _EVENT_STYLES:
             events = self.outliers[self.outliers["kind"] == kind]

@@ -1,5 +1,6 @@
 """The four plots of the G-matrix method."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from ._order_tables import reach_selector
 _HEADROOM = 5  # values beyond this multiple of the limit would flatten the rest
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class GMatrixDisplay(Display):
     """The prediction variances, and three views of the misfit of ARMA(k, k) models.
 
@@ -47,24 +49,13 @@ class GMatrixDisplay(Display):
     (2, 2)
     """
 
-    def __init__(
-        self,
-        *,
-        prediction_variances: FloatArray,
-        d: FloatArray,
-        delta: FloatArray,
-        partial_correlations: FloatArray,
-        n: int,
-        long_ar_order: int,
-        level: float = 0.9,
-    ) -> None:
-        self.prediction_variances = prediction_variances
-        self.d = d
-        self.delta = delta
-        self.partial_correlations = partial_correlations
-        self.n = n
-        self.long_ar_order = long_ar_order
-        self.level = level
+    prediction_variances: FloatArray
+    d: FloatArray
+    delta: FloatArray
+    partial_correlations: FloatArray
+    n: int
+    long_ar_order: int
+    level: float = 0.9
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, level: float = 0.9, ax: Axes = None) -> Self:

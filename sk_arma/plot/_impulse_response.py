@@ -1,6 +1,7 @@
 """The responses of several series to a shock in each."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..multivariate import series_names
 from ._display import BAND, REFERENCE, Axes, Display
 
 
+@dataclass(eq=False, repr=False)
 class ImpulseResponseDisplay(Display):
     """A grid of impulse responses: a column for each shock, a row for each responding series.
 
@@ -34,18 +36,11 @@ class ImpulseResponseDisplay(Display):
     (2, 2)
     """
 
-    def __init__(
-        self,
-        responses: FloatArray,
-        names: Sequence[str],
-        *,
-        lower: FloatArray | None = None,
-        upper: FloatArray | None = None,
-    ) -> None:
-        self.responses = responses
-        self.names = names
-        self.lower = lower
-        self.upper = upper
+    responses: FloatArray
+    names: Sequence[str]
+    _: KW_ONLY
+    lower: FloatArray | None = None
+    upper: FloatArray | None = None
 
     @classmethod
     def from_estimator(
@@ -96,9 +91,9 @@ class ImpulseResponseDisplay(Display):
             panel.plot(lags, self.responses[:, i, j], color="C0")
             panel.locator_params(axis="x", integer=True)
             if i == 0:
-                panel.set_title(f"Shock to {self.names[j]}")
+                panel.set_title(f"Shock to {self.names[j]}", parse_math=False)
             if j == 0:
-                panel.set_ylabel(self.names[i])
+                panel.set_ylabel(self.names[i], parse_math=False)
             if i == s - 1:
                 panel.set_xlabel("Steps after the shock")
         return self

@@ -1,6 +1,7 @@
 """Displays of a memory analysis: the prediction variance horizon, and the criteria by order."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -17,11 +18,12 @@ from ..estimators.long_memory import (
 )
 from ..process import ARMAProcess
 from ._display import LIMIT, Axes, Display
-from ._sources import linear_model
+from ._sources import process_of
 
 _MARKED = 60  # points beyond which a line has no markers
 
 
+@dataclass(eq=False, repr=False)
 class PVHDisplay(Display):
     """The share of the variance that a forecast explains, against the steps ahead.
 
@@ -49,9 +51,8 @@ class PVHDisplay(Display):
     5
     """
 
-    def __init__(self, pvh: FloatArray, horizon: int) -> None:
-        self.pvh = pvh
-        self.horizon = horizon
+    pvh: FloatArray
+    horizon: int
 
     @classmethod
     def from_estimator(cls, estimator: Any, steps: int | None = None, *, ax: Axes = None) -> Self:
@@ -69,10 +70,7 @@ class PVHDisplay(Display):
         -------
         PVHDisplay
         """
-        process = estimator
-        if not isinstance(estimator, ARMAProcess):
-            model = linear_model(estimator)
-            process = ARMAProcess(model.full_ar, model.full_ma)
+        process = process_of(estimator)
         share = 1 / ARMAProcess(process.ar, process.ma).variance
         reach = horizon(process.ar, share, process.ma)
         if steps is None:
@@ -113,6 +111,7 @@ class PVHDisplay(Display):
         return self
 
 
+@dataclass(eq=False, repr=False)
 class OrderCriteriaDisplay(Display):
     """Criteria against the order of an autoregression, with each one's two best orders marked.
 
@@ -136,8 +135,7 @@ class OrderCriteriaDisplay(Display):
     9
     """
 
-    def __init__(self, criteria: pd.DataFrame) -> None:
-        self.criteria = criteria
+    criteria: pd.DataFrame
 
     @classmethod
     def from_estimator(

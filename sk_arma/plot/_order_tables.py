@@ -3,6 +3,7 @@
 Dark always means far from zero, so the chosen order's zeros, or its least statistic, are pale.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -27,6 +28,7 @@ class _Key(NamedTuple):
     colours: str = "Blues"
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class GPACDisplay(Display):
     """The GPAC array, with the chosen order's constant column and row of zeros outlined.
 
@@ -53,10 +55,9 @@ class GPACDisplay(Display):
     (2, 1)
     """
 
-    def __init__(self, *, gpac: FloatArray, order: tuple[int, int], degree: int = 0) -> None:
-        self.gpac = gpac
-        self.order = order
-        self.degree = degree
+    gpac: FloatArray
+    order: tuple[int, int]
+    degree: int = 0
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Axes = None) -> Self:
@@ -91,6 +92,7 @@ class GPACDisplay(Display):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class PatternDisplay(Display):
     """An ESACF, SCAN, corner or canonical correlation table, with the chosen zeros outlined.
 
@@ -121,20 +123,11 @@ class PatternDisplay(Display):
     (2, 1)
     """
 
-    def __init__(
-        self,
-        *,
-        values: FloatArray,
-        p_values: FloatArray,
-        order: tuple[int, int],
-        triangle: bool = False,
-        name: str = "",
-    ) -> None:
-        self.values = values
-        self.p_values = p_values
-        self.order = order
-        self.triangle = triangle
-        self.name = name
+    values: FloatArray
+    p_values: FloatArray
+    order: tuple[int, int]
+    triangle: bool = False
+    name: str = ""
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Axes = None) -> Self:
@@ -172,6 +165,7 @@ class PatternDisplay(Display):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class CriterionGridDisplay(Display):
     """The statistic by which a selector ranks each order, less its least value.
 
@@ -201,10 +195,9 @@ class CriterionGridDisplay(Display):
     'BIC above its least: ARMA(1, 1)'
     """
 
-    def __init__(self, *, statistic: FloatArray, order: tuple[int, int], name: str = "") -> None:
-        self.statistic = statistic
-        self.order = order
-        self.name = name
+    statistic: FloatArray
+    order: tuple[int, int]
+    name: str = ""
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Axes = None) -> Self:

@@ -1,5 +1,6 @@
 """Four checks of a model's residuals."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._utils import MAX_LAG, check_int
 from ..base import reach_forecaster
 from ..base.models import LinearModel
 from ..exceptions import EstimationError
-from ._correlogram import draw_correlogram
+from ._correlogram import draw_correlogram, lags_to_show
 from ._display import LIMIT, REFERENCE, Axes, Display, label_time, plottable
 from ._sources import column, numbered, require_noise
 
@@ -19,6 +20,7 @@ _MOST_POINTS = 2_000  # in the quantile plot
 _MOST_TESTS = 60
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ResidualDisplay(Display):
     """Standardised residuals: by time, their ACF, normal quantiles and Ljung-Box p-values.
 
@@ -49,10 +51,9 @@ class ResidualDisplay(Display):
     True
     """
 
-    def __init__(self, *, residuals: pd.Series, acf: stats.Correlogram, pvalues: pd.Series) -> None:
-        self.residuals = residuals
-        self.acf = acf
-        self.pvalues = pvalues
+    residuals: pd.Series
+    acf: stats.Correlogram
+    pvalues: pd.Series
 
     @classmethod
     def from_estimator(
@@ -86,16 +87,15 @@ class ResidualDisplay(Display):
         else:
             spread, period, estimated = fitted.in_sample.std[pick], 0, 0
             require_noise(np.nanmax(spread, initial=0.0))
-            values = (fitted.data.y - fitted.in_sample.mean)[pick] / np.where(
-                spread > 0, spread, np.nan
-            )
+            errors = (fitted.data.y - fitted.in_sample.mean)[pick]
+            values = errors / np.where(spread > 0, spread, np.nan)
         count = int(np.count_nonzero(~np.isnan(values)))
         if count < 3:
             raise ValueError(
                 f"The model has {count} residuals, too few to diagnose. Fit more data."
             )
         if nlags is None:
-            nlags = min(max(int(10 * np.log10(count)), 2 * period + 1, estimated + 5), count // 2)
+            nlags = lags_to_show(count, period, estimated + 5)
         nlags = check_int(nlags, "nlags", low=1, high=MAX_LAG)
         is_dated = fitted.layout.axis is not None
         index = fitted.index(0, fitted.length) if is_dated else numbered(fitted, 0, fitted.length)

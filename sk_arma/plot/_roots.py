@@ -1,5 +1,6 @@
 """The roots of a model's polynomials, against the unit circle."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from ._display import REFERENCE, Axes, Display
 from ._sources import linear_model
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class RootsDisplay(Display):
     """The reciprocal roots of the AR, MA and differencing polynomials.
 
@@ -35,10 +37,9 @@ class RootsDisplay(Display):
     array([-0.4])
     """
 
-    def __init__(self, *, ar: np.ndarray, ma: np.ndarray, differences: np.ndarray) -> None:
-        self.ar = ar
-        self.ma = ma
-        self.differences = differences
+    ar: np.ndarray
+    ma: np.ndarray
+    differences: np.ndarray
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Axes = None) -> Self:

@@ -8,6 +8,7 @@ import pandas as pd
 from .._utils import FloatArray
 from ..base import BaseForecaster, Fitted, reach_forecaster
 from ..base.models import LinearModel
+from ..process import ARMAProcess
 
 
 def column(forecaster: BaseForecaster, series: Any) -> tuple[tuple[Any, ...], str]:
@@ -48,6 +49,14 @@ def linear_model(estimator: Any) -> LinearModel:
             "multivariate. Use ResidualDisplay or ForecastDisplay, with series=."
         )
     return model
+
+
+def process_of(estimator: Any) -> ARMAProcess:
+    """Return a process as it is, or that of a forecaster's `linear_model`."""
+    if isinstance(estimator, ARMAProcess):
+        return estimator
+    model = linear_model(estimator)
+    return ARMAProcess(model.full_ar, model.full_ma, model.sigma2)
 
 
 def modelled_series(estimator: Any) -> FloatArray:

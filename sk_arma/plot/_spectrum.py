@@ -1,5 +1,6 @@
 """Spectral densities and spectral distribution functions."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -8,13 +9,13 @@ from .. import stats
 from .._numerics import check_fs
 from .._time import read_series
 from .._utils import Data, FloatArray
-from ..process import ARMAProcess
 from ._display import LIMIT, Axes, Display
-from ._sources import linear_model, modelled_series
+from ._sources import modelled_series, process_of
 
 _DEPTH = 1e-10  # the log axis ignores densities this far below the median: they are zeros
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SpectrumDisplay(Display):
     """Smooth spectral densities over the periodogram, on a log scale.
 
@@ -37,11 +38,8 @@ class SpectrumDisplay(Display):
     ['Autoregression', 'Parzen window']
     """
 
-    def __init__(
-        self, *, densities: dict[str, stats.Spectrum], periodogram: stats.Spectrum | None = None
-    ) -> None:
-        self.densities = densities
-        self.periodogram = periodogram
+    densities: dict[str, stats.Spectrum]
+    periodogram: stats.Spectrum | None = None
 
     @classmethod
     def from_series(
@@ -91,10 +89,8 @@ class SpectrumDisplay(Display):
         -------
         SpectrumDisplay
         """
-        if isinstance(estimator, ARMAProcess):
-            process, raw = estimator, None
-        else:
-            process, raw = _process(estimator), stats.periodogram(modelled_series(estimator), fs)
+        process = process_of(estimator)
+        raw = None if process is estimator else stats.periodogram(modelled_series(estimator), fs)
         grid = np.linspace(0, check_fs(fs) / 2, 513 + 8 * max(process.order))
         model = stats.arma_spectrum(process, grid, fs=fs)
         return cls(densities={"Model": model}, periodogram=raw).plot(ax=ax)
@@ -113,6 +109,7 @@ class SpectrumDisplay(Display):
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SpectralDistributionDisplay(Display):
     """The share of a series' variance up to each frequency, beside a model's and white noise's.
 
@@ -138,11 +135,8 @@ class SpectralDistributionDisplay(Display):
     True
     """
 
-    def __init__(
-        self, *, raw: stats.SpectralDistribution, model: stats.SpectralDistribution | None = None
-    ) -> None:
-        self.raw = raw
-        self.model = model
+    raw: stats.SpectralDistribution
+    model: stats.SpectralDistribution | None = None
 
     @classmethod
     def from_series(cls, y: Data, process: Any = None, *, fs: float = 1.0, ax: Axes = None) -> Self:
@@ -180,7 +174,7 @@ class SpectralDistributionDisplay(Display):
         -------
         SpectralDistributionDisplay
         """
-        return cls.from_series(modelled_series(estimator), _process(estimator), fs=fs, ax=ax)
+        return cls.from_series(modelled_series(estimator), process_of(estimator), fs=fs, ax=ax)
 
     def plot(self, ax: Axes = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the Display."""
@@ -192,11 +186,6 @@ class SpectralDistributionDisplay(Display):
         ax.set(xlabel="Frequency", ylabel="Share of the variance")
         ax.legend(frameon=False, loc="lower right")
         return self
-
-
-def _process(estimator: Any) -> ARMAProcess:
-    model = linear_model(estimator)
-    return ARMAProcess(model.full_ar, model.full_ma, model.sigma2)
 
 
 def _visible(density: FloatArray) -> FloatArray:
