@@ -5,6 +5,7 @@ column, it returns the mean of their results.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -214,19 +215,14 @@ def interval_score(y_true: Data, lower: Data, upper: Data, *, level: float = 0.9
     return _average(_interval_losses(actual, low, high, level))
 
 
+@dataclass(eq=False, repr=False)
 class _Scorer:
-    def __init__(
-        self,
-        metric: str,
-        horizon: int,
-        season_length: int,
-        level: float,
-        quantiles: tuple[float, ...],
-        parameter_uncertainty: bool,
-    ) -> None:
-        self.metric, self.horizon, self.season_length = metric, horizon, season_length
-        self.level, self.quantiles = level, quantiles
-        self.parameter_uncertainty = parameter_uncertainty
+    metric: str
+    horizon: int
+    season_length: int
+    level: float
+    quantiles: tuple[float, ...]
+    parameter_uncertainty: bool
 
     def __call__(self, estimator: Any, X: Data, y: Data = None) -> float:
         forecaster, X = unwrap(estimator, X)
@@ -284,12 +280,7 @@ class _Scorer:
         return np.where(np.isnan(losses), np.inf, losses)
 
     def __repr__(self) -> str:
-        defaults = {
-            "season_length": 1,
-            "level": 0.95,
-            "quantiles": _DECILES,
-            "parameter_uncertainty": True,
-        }
+        defaults = make_forecast_scorer.__kwdefaults__ or {}
         changed = [name for name, default in defaults.items() if getattr(self, name) != default]
         options = "".join(f", {name}={getattr(self, name)}" for name in changed)
         return f"make_forecast_scorer({self.metric!r}, horizon={self.horizon}{options})"

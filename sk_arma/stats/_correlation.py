@@ -23,9 +23,34 @@ from .._utils import (
 from ._series import Centred, centre, check_length
 
 
+class ByLag:
+    """Correlations with their band. numpy takes the `values`."""
+
+    values: FloatArray
+    band: FloatArray
+
+    @property
+    def lags(self) -> IntArray:
+        """The lags, from 0."""
+        return np.arange(len(self.values))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the columns ``value`` and ``band``, by lag."""
+        return pd.DataFrame({"value": self.values, "band": self.band}, self.lags).rename_axis("lag")
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __iter__(self) -> Any:
+        return iter(self.values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
 @exported("sk_arma.stats")
 @dataclass(frozen=True, eq=False)
-class Correlogram:
+class Correlogram(ByLag):
     """Correlations by lag. Indexing it, or passing it to numpy, gives its `values`.
 
     Attributes
@@ -39,23 +64,8 @@ class Correlogram:
     values: FloatArray
     band: FloatArray
 
-    @property
-    def lags(self) -> IntArray:
-        """The lags, from 0."""
-        return np.arange(len(self.values))
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return the columns ``value`` and ``band``, by lag."""
-        return pd.DataFrame({"value": self.values, "band": self.band}).rename_axis("lag")
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.values, dtype=dtype, copy=copy)
-
     def __getitem__(self, lag: Any) -> Any:
         return self.values[lag]
-
-    def __len__(self) -> int:
-        return len(self.values)
 
 
 def acf(
@@ -99,9 +109,10 @@ def acf(
     nlags = _check_nlags(nlags, series, None)
     values, pairs = series.correlations(nlags), series.pairs(nlags)
     variance = 1 / (pairs + np.arange(nlags + 1))
+    variance[0] = 0.0
     if band == "bartlett":
         variance[2:] *= 1 + 2 * np.cumsum(values[1:-1] ** 2)
-    return Correlogram(values, _band(variance, pairs, level))
+    return Correlogram(values, band_widths(variance, pairs, level))
 
 
 def pacf(y: Data, nlags: int | None = None, *, level: float = 0.95) -> Correlogram:
@@ -140,7 +151,9 @@ def pacf(y: Data, nlags: int | None = None, *, level: float = 0.95) -> Correlogr
     """
     series = centre(read_series(y))
     values, counts = partials(series, _check_nlags(nlags, series, MAX_LAG))
-    return Correlogram(values, _band(1 / np.maximum(counts, 1), counts, level))
+    variance = 1 / np.maximum(counts, 1)
+    variance[0] = 0.0
+    return Correlogram(values, band_widths(variance, counts, level))
 
 
 def default_nlags(series: Centred) -> int:
@@ -176,8 +189,7 @@ def _check_nlags(nlags: int | None, series: Centred, limit: int | None) -> int:
     return nlags
 
 
-def _band(variance: FloatArray, counts: FloatArray, level: float) -> FloatArray:
+def band_widths(variance: FloatArray, counts: FloatArray, level: float) -> FloatArray:
+    """Return the half-width of each lag's band: all of the range where it rests on no values."""
     quantile = special.ndtri(0.5 + check_probability(level, "level") / 2)
-    band = np.where(counts > 0, np.minimum(quantile * np.sqrt(variance), 1.0), 1.0)
-    band[0] = 0.0
-    return band
+    return np.where(counts > 0, np.minimum(quantile * np.sqrt(variance), 1.0), 1.0)

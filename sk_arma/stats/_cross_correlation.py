@@ -2,27 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import signal, special
+from scipy import signal
 
 from .._native import AVX2, _ar
 from .._numerics import ar_polynomial, penalties
 from .._time import read_pair
-from .._utils import (
-    Data,
-    FloatArray,
-    IntArray,
-    check_choice,
-    check_flag,
-    check_int,
-    check_probability,
-    exported,
-)
+from .._utils import Data, FloatArray, IntArray, check_choice, check_flag, check_int, exported
 from ..exceptions import EstimationError
-from ._correlation import default_nlags, partials
+from ._correlation import ByLag, band_widths, default_nlags, partials
 from ._series import Centred, centre, check_length
 
 _VALUES_A_LAG = 4  # bounds the order of the prewhitening filter
@@ -31,7 +20,7 @@ _LEAST_SHARE = 1e-12  # of the variance: a filter that leaves less has left only
 
 @exported("sk_arma.stats")
 @dataclass(frozen=True, eq=False)
-class CrossCorrelogram:
+class CrossCorrelogram(ByLag):
     """Cross-correlations by lag. Index it by a lag, of either sign. numpy takes its `values`.
 
     Attributes
@@ -53,24 +42,9 @@ class CrossCorrelogram:
         """The lags. At a negative one, x leads y."""
         return np.arange(len(self.values)) - len(self.values) // 2
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the columns ``value`` and ``band``, by lag."""
-        return pd.DataFrame(
-            {"value": self.values, "band": self.band}, pd.Index(self.lags, name="lag")
-        )
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.values, dtype=dtype, copy=copy)
-
     def __getitem__(self, lag: int) -> float:
         last = len(self.values) // 2
         return float(self.values[check_int(lag, "The lag", low=-last, high=last) + last])
-
-    def __iter__(self) -> Any:
-        return iter(self.values)
-
-    def __len__(self) -> int:
-        return len(self.values)
 
 
 def ccf(
@@ -121,7 +95,6 @@ def ccf(
     -2
     """
     check_choice(band, "band", ("bartlett", "white"))
-    quantile = special.ndtri(0.5 + check_probability(level, "level") / 2)
     (first, second), ar = _centre_both(read_pair(x, y)), np.empty(0)
     if check_flag(prewhiten, "prewhiten"):
         ar = _autoregression(first)
@@ -138,8 +111,8 @@ def ccf(
     counts = np.maximum(pairs + np.abs(np.arange(-nlags, nlags + 1)), 1)
     values = np.where(pairs > 0, _products(first.z, second.z, nlags), 0.0) / counts
     inflation = _bartlett_factor(first, second, usual) if band == "bartlett" else 1.0
-    width = np.where(pairs > 0, np.minimum(quantile * np.sqrt(inflation / counts), 1.0), 1.0)
-    return CrossCorrelogram(np.clip(values, -1.0, 1.0), width, ar)
+    widths = band_widths(inflation / counts, pairs, level)
+    return CrossCorrelogram(np.clip(values, -1.0, 1.0), widths, ar)
 
 
 def _centre_both(pair: FloatArray) -> list[Centred]:

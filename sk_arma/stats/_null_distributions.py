@@ -6,6 +6,7 @@ as statsmodels tabulates them. Polynomials are in ascending powers.
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -98,10 +99,7 @@ def alpha_pvalue(statistic: float, trend: str) -> float:
 
 def alpha_critical(trend: str) -> dict[float, float]:
     """Return the asymptotic critical values of ``n * (coefficient - 1)``."""
-    return {
-        level: optimize.brentq(lambda z, p: alpha_pvalue(z, trend) - p, -50, 0, args=(level,))
-        for level in LEVELS
-    }
+    return dict(_invert(alpha_pvalue, trend, -50, 0))
 
 
 def kpss_pvalue(statistic: float, trend: str) -> float:
@@ -112,13 +110,17 @@ def kpss_pvalue(statistic: float, trend: str) -> float:
     return min(float(weights @ np.exp(np.maximum(-statistic * rates, -700.0))), 1.0)
 
 
+def kpss_critical(trend: str) -> dict[float, float]:
+    """Return the critical values of the KPSS statistic."""
+    return dict(_invert(kpss_pvalue, trend, 0.05, 1))
+
+
 @cache
-def kpss_critical(trend: str) -> tuple[float, ...]:
-    """Return the critical values of the KPSS statistic at `LEVELS`."""
-    return tuple(
-        optimize.brentq(lambda x, p: kpss_pvalue(x, trend) - p, 0.05, 1, args=(level,))
-        for level in LEVELS
-    )
+def _invert(
+    pvalue: Callable[..., float], trend: str, low: float, high: float
+) -> dict[float, float]:
+    """Return the statistic, between `low` and `high`, whose p-value is each of `LEVELS`."""
+    return {p: optimize.brentq(lambda x, p: pvalue(x, trend) - p, low, high, (p,)) for p in LEVELS}
 
 
 @cache
