@@ -59,7 +59,8 @@ class ARMAFeatures(Saved, TransformerMixin, BaseEstimator):
 
     NaN at the ends of a series is padding, and NaN inside it is a missing value, as is an absent
     date. A series that is constant, or has fewer than ``p + q + 2`` values or fewer than 3, gets
-    NaN for every feature, with one warning for all of them.
+    NaN for every feature, with one warning for all of them. The likelihood treats gaps exactly.
+    Burg's method and "memory" fill them with a seeded draw from a fitted autoregression.
 
     Parameters
     ----------
@@ -86,7 +87,8 @@ class ARMAFeatures(Saved, TransformerMixin, BaseEstimator):
     selector : order selector, optional
         What identifies "orders"; by default `InformationCriterionSelector`.
     n_jobs : int, optional
-        The number of joblib workers. The result does not depend on it.
+        The number of joblib workers. The result does not depend on it. They are threads where all
+        the work is native, and otherwise processes, unless ``parallel_config`` says otherwise.
 
     Attributes
     ----------

@@ -60,6 +60,16 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
     A monthly date stands for its calendar month. A quarter or a year starts with a date in the
     first week of a month, and ends with one in the last. A week starts on a date that is a
     Monday, and ends on any other. Periods cover their own days, so use them to say otherwise.
+    A quarter or a year dated between those weeks is the calendar's. Any other step runs up to the
+    next date, except that halves of months dated the 15th and the last end on their dates.
+
+    A day off in the place of a holiday counts only in steps of a day or less. Holidays are named in
+    English if the package can, whatever the locale. They are looked up at each call, so upgrading
+    the package brings in newly declared ones; a year that it does not cover is an error.
+
+    If every holiday seen recurs, the last by name has no column, and ``holiday`` alone measures
+    it. In steps of months, with two years of rows, ``holiday`` itself is left out if no holiday
+    ever changes month. The trading days are X-13's contrasts, without its term for leap years.
 
     Examples
     --------

@@ -220,7 +220,10 @@ def series_names(data: Training) -> list[str]:
 
 
 def _differenced(data: Training, d: tuple[int, ...]) -> Training:
-    """Return the differences in the same rows. One that lacks any of its values is missing."""
+    """Return the differences in the same rows. One that lacks any of its values is missing.
+
+    So the estimates lose a little at a gap in the levels, though forecasts bridge it exactly.
+    """
     lost = max(d)
     if not lost:
         return data

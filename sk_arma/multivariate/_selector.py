@@ -50,6 +50,10 @@ class KroneckerIndexSelector(Delegating):
     while the criterion falls, and is repeated with the winner's own residuals. Stage IV fits
     `estimator`. For the search, gaps are filled as for `VAR`.
 
+    Unlike Hannan's, the long VAR is longer than every index, or its residuals would be collinear
+    with the lags. BIC can choose too low indices for a true VAR whose last lag is weak, since the
+    echelon form of that has needless MA terms. With one series the index is max(p, q).
+
     Parameters
     ----------
     max_index : int, default=5

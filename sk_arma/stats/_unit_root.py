@@ -51,6 +51,9 @@ def adf(y: Data, lags: int | str = "aic", *, trend: str = "constant") -> UnitRoo
     ``dy[t] = trend + b * y[t-1] + c[1] * dy[t-1] + ... + c[lags] * dy[t-lags] + e[t]``.
     A small p-value rejects the unit root. Rows that touch a gap are left out.
 
+    The p-value is MacKinnon's approximation. R's ``tseries::adf.test`` has the statistic of
+    ``trend="linear", lags=int((n - 1) ** (1 / 3))``, but takes its p-value from a table.
+
     Parameters
     ----------
     y : array-like of shape (n,)
@@ -94,6 +97,9 @@ def phillips_perron(
     It fits ``y[t] = trend + a * y[t-1] + u[t]``, and corrects the statistic for the
     autocorrelation of ``u``. A small p-value rejects the unit root. Rows that touch a gap are
     left out. It rejects too often when the differences have a large negative MA coefficient.
+
+    The p-value is MacKinnon's approximation. R's ``tseries::pp.test`` has the statistic of
+    ``trend="linear", statistic="alpha"``, but takes its p-value from a table.
 
     Parameters
     ----------
