@@ -14,7 +14,8 @@ class _OneBlasThread:
     """Holds BLAS to one thread while any thread is inside.
 
     The rounding of a long dot product depends on the number of threads, which joblib sets
-    differently for each `n_jobs`.
+    differently for each `n_jobs`. threadpoolctl's own `limit` will not do: the first thread to
+    leave would lift it for the others, and it adds a fifth to the time of a small fit.
     """
 
     def __init__(self) -> None:
@@ -28,7 +29,6 @@ class _OneBlasThread:
     def __enter__(self) -> None:
         with self.lock:
             if not self.users:
-                # The controller's own `limit` would also ask each library for its version.
                 counts = ((library, library.get_num_threads()) for library in self.libraries)
                 self.held = [(library, count) for library, count in counts if count != 1]
                 for library, _ in self.held:

@@ -2,18 +2,16 @@
 
 import contextlib
 import functools
-import itertools
 import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..exceptions import PanelFailureWarning
 from ._batches import count_workers, run_batches
 from ._blas import ONE_BLAS_THREAD
 from ._checks import import_extra, warn
-from ._packing import BUNDLED, Unpacker, pack
+from ._packing import Unpacker, pack
 from ._recording import Caught, record_warnings
 
 _LARGEST_BATCH = 256
@@ -42,17 +40,14 @@ def run_each(
 
     `series` has a length, gives a batch for a slice, and yields the series of a batch.
     """
-    task = _Task(verb, returns_models, os.getpid())
+    task = functools.partial(_run_batch, verb, returns_models, os.getpid())
     cuts = _cut(len(series), count_workers(n_jobs))
     batches = (functools.partial(task, models[cut], series[cut]) for cut in cuts)
     outcomes: list[Outcome] = []
-    with contextlib.ExitStack() as stack:
-        advance = stack.enter_context(progress_bar(progress, len(series), "series"))
-        results = stack.enter_context(contextlib.closing(run_batches(batches, n_jobs)))
-        stack.callback(task.cancel)
-        for batch in results:
-            outcomes += map(Outcome._make, batch)
-            advance(len(batch))
+    with progress_bar(progress, len(series), "series") as advance:
+        for values, failures, caught in run_batches(batches, n_jobs):
+            outcomes += map(Outcome, values, failures, caught)
+            advance(len(values))
     return outcomes
 
 
@@ -76,44 +71,27 @@ def _cut(count: int, workers: int) -> Iterator[slice]:
         start += size
 
 
-@dataclass
-class _Task:
-    verb: Callable[[Any, Any], Any]
-    returns_models: bool
-    caller: int  # its process id
-    cancelled: bool = False
-
-    def cancel(self) -> None:
-        """Stop the threads that share this object, since nothing else can."""
-        self.cancelled = True
-
-    def __call__(self, models: Sequence[Any], series: Any) -> list[tuple[Any, ...]]:
-        """Return the fields of each outcome, since plain tuples travel quickest."""
-        packs = self.returns_models and os.getpid() != self.caller
-        results: list[tuple[Any, ...]] = []
-        with ONE_BLAS_THREAD, record_warnings() as caught:
-            outcomes = self._outcomes(models, series, caught)
-            if not packs:
-                return list(outcomes)
-            while some := list(itertools.islice(outcomes, BUNDLED)):  # so that few stay alive
-                values, failures, warnings = zip(*some, strict=True)
-                results += zip(pack(list(values)), failures, warnings, strict=True)
-        return results
-
-    def _outcomes(
-        self, models: Sequence[Any], series: Any, caught: Caught
-    ) -> Iterator[tuple[Any, ...]]:
-        unpack = Unpacker()
+def _run_batch(
+    verb: Callable[[Any, Any], Any],
+    returns_models: bool,
+    caller: int,
+    models: Sequence[Any],
+    series: Any,
+) -> tuple[list[Any], list[str | None], list[Caught | None]]:
+    """Return a list for each field of the outcomes. `caller` is the id of the calling process."""
+    values, failures, warnings, unpack = [], [], [], Unpacker()
+    with ONE_BLAS_THREAD, record_warnings() as caught:
         for model, piece in zip(models, series, strict=True):
-            if self.cancelled:
-                return
             value = failure = None
             try:
-                value = None if model is None else self.verb(unpack(model), piece)
+                value = None if model is None else verb(unpack(model), piece)
             except Exception as error:
                 failure = f"{type(error).__name__}: {error}"
-            yield value, failure, caught.copy() or None
+            values.append(value)
+            failures.append(failure)
+            warnings.append(caught.copy() or None)
             caught.clear()
+    return pack(values) if returns_models and os.getpid() != caller else values, failures, warnings
 
 
 def check_some_succeeded(ids: list[Hashable], outcomes: list[Outcome], verb: str) -> None:

@@ -1,6 +1,7 @@
 """Models from other processes stay pickled, so that the caller need not rebuild them all alone.
 
-Rebuilding would take a serial share of the time that more workers could not shorten.
+A small fit takes less time than to send its model in the versioned format. Left to joblib, a panel
+of such fits would take half as long again on two cores, and more cores would help little.
 """
 
 import io
@@ -14,7 +15,7 @@ from ._saving import Saved
 
 # Estimators that share a pickle name their classes and their calendar once, which halves the cost.
 # But a worker that needs one of them must be sent them all.
-BUNDLED = 8
+_BUNDLED = 8
 
 _PLAIN = "dlq?"  # the codes of float64, int64 and bool
 
@@ -42,21 +43,18 @@ class _Packed(NamedTuple):
     place: int
 
 
-def pack(values: list[Any]) -> list[Any]:
-    """Return estimators packed together, or as they are if only joblib's own pickler can send them.
-
-    None stays None. Of a tuple, only the first item is an estimator.
-    """
-    buffer = io.BytesIO()
-    try:
-        _Direct(buffer, protocol=5).dump([v[0] if type(v) is tuple else v for v in values])
-    except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, or a notebook's class
-        return values
-    bundle, packed = buffer.getvalue(), list(values)
-    for place, value in enumerate(values):
-        if value is not None:
-            estimator = _Packed(bundle, place)
-            packed[place] = (estimator, *value[1:]) if type(value) is tuple else estimator
+def pack(models: list[Any]) -> list[Any]:
+    """Return models packed, or as they are if only joblib's own pickler can send them."""
+    packed = list(models)
+    for start in range(0, len(models), _BUNDLED):
+        some, buffer = models[start : start + _BUNDLED], io.BytesIO()
+        try:
+            _Direct(buffer, protocol=5).dump(some)
+        except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, or a notebook's class
+            return models
+        bundle = buffer.getvalue()
+        for place, model in enumerate(some):
+            packed[start + place] = None if model is None else _Packed(bundle, place)
     return packed
 
 

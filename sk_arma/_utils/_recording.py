@@ -1,4 +1,8 @@
-"""Record the warnings of one thread, and leave those of the others alone."""
+"""Record the warnings of one thread, and leave those of the others alone.
+
+`warnings.catch_warnings` acts on all threads at once. Dask runs partitions in threads, so one
+series would be given the warnings of another, and the user's filters could be left changed.
+"""
 
 import contextlib
 import threading
@@ -26,7 +30,7 @@ class _Recorded(Warning, metaclass=_MatchWhileRecording):
 
 
 class _Hook:
-    """Routes warnings by thread. `warnings.catch_warnings` would act on all threads at once."""
+    """Routes warnings by thread, while any thread records."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()

@@ -58,24 +58,39 @@ def reach_forecaster(estimator: Any, X: Data, steps: Data = None) -> tuple[BaseF
 
 def unwrap(estimator: Any, X: Data) -> tuple[Any, Data]:
     """Return whatever lies inside plain pipelines and searches, and `X` as it would get it."""
-    while not isinstance(estimator, BaseForecaster):
-        if isinstance(estimator, Pipeline):
-            if len(estimator) > 1 and X is not None:
-                X = estimator[:-1].transform(X)
-            estimator = estimator[-1]
-        elif isinstance(estimator, FrozenEstimator):
-            estimator = estimator.estimator
-        elif hasattr(estimator, "best_estimator_"):
-            estimator = estimator.best_estimator_
-        elif hasattr(estimator, "refit"):
-            check_is_fitted(estimator)
+    for layer in _layers(estimator):
+        if isinstance(layer, Pipeline) and len(layer) > 1 and X is not None:
+            X = layer[:-1].transform(X)
+        elif _is_search(layer) and not hasattr(layer, "best_estimator_"):
+            check_is_fitted(layer)
             raise ValueError(
-                f"This {type(estimator).__name__} has refit=False, so it holds no fitted model. "
+                f"This {type(layer).__name__} has refit=False, so it holds no fitted model. "
                 "Set refit=True."
             )
-        else:
-            break
-    return estimator, X
+    return layer, X
+
+
+def last_part(estimator: Any) -> Any:
+    """Return what `unwrap` would reach, whether `estimator` is fitted or not."""
+    return list(_layers(estimator))[-1]
+
+
+def _layers(estimator: Any) -> Iterator[Any]:
+    """Yield an estimator, and then what each plain Pipeline, search or FrozenEstimator holds."""
+    yield estimator
+    if isinstance(estimator, Pipeline):
+        yield from _layers(estimator[-1])
+    elif isinstance(estimator, FrozenEstimator):
+        yield from _layers(estimator.estimator)
+    elif _is_search(estimator):
+        yield from _layers(getattr(estimator, "best_estimator_", estimator.estimator))
+
+
+def _is_search(estimator: Any) -> bool:
+    """A selector has a `refit` of its own, and a FrozenEstimator shows that of what it holds."""
+    if isinstance(estimator, BaseForecaster | FrozenEstimator):
+        return False
+    return hasattr(estimator, "refit") and hasattr(estimator, "estimator")
 
 
 def parts(estimator: Any) -> Iterator[Any]:
@@ -108,14 +123,3 @@ def is_frozen_forecaster(estimator: Any) -> bool:
 def clone_apart(estimator: Any) -> Any:
     """Return a clone that shares nothing with `estimator`, not even what is frozen."""
     return copy.deepcopy(clone(estimator)) if frozen_parts(estimator) else clone(estimator)
-
-
-def last_part(estimator: Any) -> Any:
-    """Return what `unwrap` would reach, whether `estimator` is fitted or not."""
-    if isinstance(estimator, Pipeline):
-        return last_part(estimator[-1])
-    if isinstance(estimator, FrozenEstimator):
-        return last_part(estimator.estimator)
-    if hasattr(estimator, "refit") and not isinstance(estimator, BaseForecaster):
-        return last_part(getattr(estimator, "best_estimator_", estimator.estimator))
-    return estimator

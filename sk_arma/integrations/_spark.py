@@ -93,7 +93,6 @@ def forecast_spark(
         parameter_uncertainty=parameter_uncertainty,
     )
     # No rows are needed to check the arguments, and to learn the result's columns.
-    _check_present(frame, ids)
     names = forecast(pd.DataFrame(columns=frame.columns, dtype=float)).columns.tolist()
     if feature_cols is not None and target_col is not None:
         features = [feature_cols] if isinstance(feature_cols, str) else feature_cols
@@ -102,15 +101,6 @@ def forecast_spark(
     result = _apply(frame, forecast, ids, time, names)
     names[len(ids)] = "time" if time_col is None else time_col
     return result.toDF(*names)
-
-
-def _check_present(frame: Any, ids: list[Any]) -> None:
-    for name in ids:
-        if name not in frame.columns:
-            raise ValueError(
-                f"The frame has no id column {name!r}. Give it a row for each series and time, "
-                f"and choose id_col from {frame.columns[:20]}."
-            )
 
 
 def _find_time(frame: Any, ids: list[Any]) -> str:

@@ -10,13 +10,8 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from .._utils import MAX_HORIZON, Data, FloatArray, as_series, check_int, import_extra
-from ._wrapped import (
-    ask_in_sample,
-    catch_up,
-    check_forecaster,
-    in_sample,
-    last_step,
-)
+from ..panel import last_step
+from ._wrapped import ask_in_sample, catch_up, check_forecaster, in_sample
 
 Percentages: TypeAlias = Sequence[float] | None
 Columns: TypeAlias = dict[str, FloatArray]

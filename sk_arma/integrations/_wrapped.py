@@ -1,4 +1,4 @@
-"""Drive a forecaster, a Pipeline or a search by its public verbs alone.
+"""Drive a forecaster, a Pipeline or a search by its public verbs.
 
 `X` is always a frame, without columns if there are no regressors. It is indexed as `y` is: by
 dates, or else by the positions 0, 1, 2, ...
@@ -11,43 +11,22 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.frozen import FrozenEstimator
-from sklearn.utils import get_tags
 
 from .._time import is_dated
 from .._utils import FloatArray, record_warnings
 from ..base import parts, unwrap
+from ..panel import as_template, last_step
 
 # Given a forecaster and rows to predict, it returns an array with a row for each.
 Question: TypeAlias = Callable[[Any, pd.DataFrame], FloatArray]
 
-_VERBS = ("forecast", "predict_quantiles", "update", "in_sample")
-
-
-def last_step(estimator: Any) -> Any:
-    """Return what ends an estimator's pipelines and searches."""
-    if isinstance(estimator, FrozenEstimator):
-        return estimator
-    if getattr(estimator, "steps", None):
-        return last_step(estimator.steps[-1][1])
-    if getattr(estimator, "refit", False) and not hasattr(estimator, "forecast"):
-        return last_step(estimator.estimator)
-    return estimator
-
 
 def check_forecaster(estimator: Any) -> None:
     """Refuse anything but a forecaster of one series that can be fitted anew."""
-    last = last_step(estimator)
-    if isinstance(last, FrozenEstimator):
+    if last_step(as_template(estimator))._multivariate:
         raise TypeError(
-            "estimator holds a forecaster in a FrozenEstimator, which cannot be fitted, so every "
-            "series would get the forecast of the one that it was trained on. Pass it unfrozen."
-        )
-    has_verbs = not isinstance(last, type) and all(hasattr(last, verb) for verb in _VERBS)
-    if not has_verbs or get_tags(last).target_tags.multi_output:
-        raise TypeError(
-            "estimator must be an sk_arma forecaster of one series, such as AutoARIMA(), or a "
-            f"pipeline or a search with refit=True that ends in one; got {estimator!r}."
+            "estimator must be an sk_arma forecaster of one series, such as AutoARIMA(); "
+            f"{estimator!r} models several together."
         )
 
 

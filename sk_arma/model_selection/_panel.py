@@ -10,7 +10,7 @@ from sklearn.base import clone
 
 from .._time import encode, id_columns
 from .._utils import Data, check_cells, check_flag, check_some_succeeded, report, run_each
-from ..panel import PanelForecaster
+from ..panel import PanelForecaster, as_template
 from ._plan import Plan
 from ._replay import replay_series
 
@@ -24,13 +24,14 @@ def replay_panel(estimator: Any, X: Data, y: Data, id_col: Any, plan: Plan) -> p
         )
     if id_col is not None:
         estimator = clone(estimator).set_params(id_col=id_col)
+    template = as_template(estimator.estimator)
     columns, panel = estimator._read(X, y, ())
     check_id_names(columns.id_names, plan)
     ids = panel.ids.tolist()
     shows_bar = plan.progress or check_flag(estimator.progress, "progress")
     outcomes = run_each(
         functools.partial(_replay, plan=dataclasses.replace(plan, n_jobs=1, progress=False)),
-        [estimator.estimator] * len(ids),
+        [template] * len(ids),
         panel.series,
         estimator.n_jobs if plan.n_jobs is None else plan.n_jobs,
         progress="backtest" if shows_bar else None,

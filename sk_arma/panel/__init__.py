@@ -2,5 +2,6 @@
 
 from ._forecaster import PanelForecaster
 from ._partition import forecast_partition
+from ._template import as_template, last_step
 
 __all__ = ["PanelForecaster", "forecast_partition"]

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,9 @@ from ._output import TOO_LARGE, VALUES, long_frame
 from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
 from ._sharing import Blanks
 from ._tables import Listed, Stacked
+from ._template import as_template
+
+Verb: TypeAlias = Callable[..., Any]  # one of `_verbs`
 
 _UNKNOWN = "KeyError: This id was not among those given to fit."
 _ABSENT = "ValueError: X has no rows for this series."
@@ -53,6 +56,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
     Parameters
     ----------
     estimator : forecaster, or a pipeline or search that ends in one
+        A scikit-learn ``Pipeline`` is fitted as a `ForecastPipeline` of the same steps.
     id_col : hashable or list, optional
         The column or index level of a long frame that tells the series apart. With a list, such
         as ``["store", "item"]``, each id is a tuple. By default a frame is long if it has a
@@ -139,15 +143,15 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         -------
         self
         """
+        blanks = Blanks(as_template(self.estimator))
         columns, panel = self._read(X, y, VALUES)
         ids = panel.ids.tolist()
-        outcomes = self._run("fit", _verbs.fit, [Blanks(self.estimator)] * len(ids), panel)
+        outcomes = self._run("fit", _verbs.fit, [blanks] * len(ids), panel)
         check_some_succeeded(ids, outcomes, "fit")
         self.ids_ = panel.ids
         self.failures_: dict[Hashable, str] = {}
         self.warnings_: dict[Hashable, list[str]] = {}
         self._models: dict[Hashable, Any] = {}
-        self._since: dict[Hashable, pd.DataFrame] = {}
         self._names = tuple(columns._replace(target=panel.target))
         self._clock, self._spelling = panel.clock
         self._store(ids, outcomes, "fit")
@@ -157,8 +161,6 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """Take in new observations of some or all series, and keep the parameters.
 
         A series whose rows are refused keeps its model as it was, and is listed in `failures_`.
-        A pipeline's transformers are not changed; from now on they get these rows ahead of any
-        later ones.
 
         Parameters
         ----------
@@ -170,14 +172,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         self
         """
         panel = self._observed(X, y)
-        ids, outcomes = panel.ids.tolist(), self._attempt("update", _verbs.update, panel)
-        for i, outcome in enumerate(outcomes):
-            if outcome.value is not None:
-                model, since = outcome.value
-                outcomes[i] = outcome._replace(value=model)
-                if since is not None:
-                    self._since[ids[i]] = since
-        self._store(ids, outcomes, "update")
+        self._store(panel.ids.tolist(), self._attempt("update", _verbs.update, panel), "update")
         return self
 
     def forecast(
@@ -217,8 +212,8 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         check_names(Columns(columns.id, columns.time), names)
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, len(names))
-        verb = functools.partial(_verbs.forecast, steps=steps, request=request)
-        ids, outcomes = panel.ids.tolist(), self._attempt("forecast", verb, panel)
+        outcomes = self._attempt("forecast", _verbs.forecast, panel, steps=steps, request=request)
+        ids = panel.ids.tolist()
         given = set(ids)
         absent = [key for key in self._models if key not in given]
         everything = outcomes + [Outcome(failure=_ABSENT)] * len(absent)
@@ -250,17 +245,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         std : ndarray
             Only with `return_std`.
         """
-        check_flag(return_std, "return_std")
+        options = _flags(return_std=return_std, parameter_uncertainty=parameter_uncertainty)
         steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows)
-        verb = functools.partial(
-            _verbs.predict,
-            steps=steps,
-            return_std=return_std,
-            parameter_uncertainty=check_flag(parameter_uncertainty, "parameter_uncertainty"),
-        )
-        values = panel.series.assemble(self._values("predict", verb, panel), 1 + return_std)
-        return tuple(values) if return_std else values[0]
+        values = self._call("predict", panel, steps=steps, **options)
+        if return_std:
+            return tuple(panel.series.assemble(values, 2))
+        return panel.series.assemble(values)
 
     def predict_quantiles(
         self, X: Data, quantiles: float | Sequence[float], *, parameter_uncertainty: bool = True
@@ -282,16 +273,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Laid out as in `predict`, with a last axis for the quantiles in the order given.
         """
         quantiles = check_probabilities(quantiles, "quantiles")
-        check_flag(parameter_uncertainty, "parameter_uncertainty")
+        options = _flags(parameter_uncertainty=parameter_uncertainty)
         steps, rows = _steps_and_rows(X, None)
         panel = self._future(steps, rows, len(quantiles))
-        verb = functools.partial(
-            _verbs.predict_quantiles,
-            steps=steps,
-            quantiles=quantiles,
-            parameter_uncertainty=parameter_uncertainty,
-        )
-        values = self._values("predict_quantiles", verb, panel)
+        tables = self._call("predict_quantiles", panel, steps=steps, quantiles=quantiles, **options)
+        values = [None if table is None else table.T for table in tables]
         return np.moveaxis(panel.series.assemble(values, len(quantiles)), 0, -1)
 
     def predict_one_step(self, X: Data = None, y: Data = None) -> Any:
@@ -308,9 +294,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Laid out as the values were, with NaN for a series that failed.
         """
         panel = self._observed(X, y)
-        return panel.series.assemble(
-            self._values("predict_one_step", _verbs.predict_one_step, panel)
-        )
+        return panel.series.assemble(self._call("predict_one_step", panel))
 
     def score(self, X: Data = None, y: Data = None) -> float:
         """Return the mean over the series of the R² of their one-step predictions.
@@ -356,19 +340,13 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Each path is laid out as in `predict`.
         """
         n_paths = check_int(n_paths, "n_paths", low=1)
-        check_flag(bootstrap, "bootstrap")
-        check_flag(parameter_uncertainty, "parameter_uncertainty")
+        options = _flags(bootstrap=bootstrap, parameter_uncertainty=parameter_uncertainty)
         steps, X = _steps_and_rows(steps, X)
         panel = self._future(steps, X, n_paths)
-        verb = functools.partial(
-            _verbs.sample,
-            steps=steps,
-            n_paths=n_paths,
-            bootstrap=bootstrap,
-            parameter_uncertainty=parameter_uncertainty,
-        )
         seeds = check_seed(random_state).integers(2**63, size=len(panel.ids)).tolist()
-        draws = self._values("sample", verb, panel, seeds)
+        draws = self._values(
+            "sample", _verbs.sample, panel, seeds=seeds, steps=steps, n_paths=n_paths, **options
+        )
         return panel.series.assemble(draws, n_paths)
 
     def summary(self) -> pd.DataFrame:
@@ -382,8 +360,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             ``estimators_[id].summary()``.
         """
         panel = self._future(1, None)
-        verb = functools.partial(_verbs.describe, code=self._told.code)
-        rows = self._values("summary", verb, panel)
+        rows = self._values("summary", _verbs.describe, panel, code=self._told.code)
         index = panel.ids[[row is not None for row in rows]]
         names = self._columns.id_names
         index = index.rename(names[0] if len(names) == 1 else names)
@@ -422,7 +399,6 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
 
     def _read(self, X: Data, y: Data, taken: tuple[str, ...]) -> tuple[Columns, Panel]:
         """Check the parameters, and read series to fit. `taken` are the result's columns."""
-        _verbs.check_template(self.estimator)
         named = Columns(self.id_col, self.time_col, self.target_col, self.feature_cols)
         columns = recognise(check_names(named, taken), X, y)
         return columns, read_observed(X, y, columns)
@@ -432,8 +408,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
 
     def _mean_score(self, scorer: Any, X: Data, y: Data) -> float:
         """Average over the series one of `make_forecast_scorer`'s scorers, or else `score`."""
-        verb = functools.partial(_verbs.score, scorer=scorer)
-        scores = self._values("score", verb, self._observed(X, y))
+        scores = self._values("score", _verbs.score, self._observed(X, y), scorer=scorer)
         return float(np.mean([score for score in scores if score is not None]))
 
     def _future(self, steps: int | None, X: Data, per_row: int = len(VALUES)) -> Panel:
@@ -454,7 +429,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             raise ValueError(f"Time was {was} in fit, but these rows have {now}. Convert them.")
         return panel
 
-    def _run(self, name: str, verb: Callable[..., Any], models: list[Any], panel: Panel) -> Any:
+    def _run(self, name: str, verb: Verb, models: list[Any], panel: Panel) -> Any:
         title = name if check_flag(self.progress, "progress") else None
         changes = name in ("fit", "update")
         return run_each(
@@ -462,28 +437,28 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         )
 
     def _attempt(
-        self, name: str, verb: Callable[..., Any], panel: Panel, seeds: list[int] | None = None
+        self, name: str, verb: Verb, panel: Panel, seeds: list[int] | None = None, **options: Any
     ) -> list[Outcome]:
         """Apply a verb to the series that have models. Those that failed in fit pass in silence."""
         ids = panel.ids.tolist()
-        models: list[Any] = [
-            (self._models[key], self._since.get(key)) if key in self._models else None
-            for key in ids
-        ]
+        models = [self._models.get(key) for key in ids]
         if seeds is not None:
             models = [m if m is None else (m, seed) for m, seed in zip(models, seeds, strict=True)]
-        outcomes = self._run(name, verb, models, panel)
+        outcomes = self._run(name, functools.partial(verb, **options), models, panel)
         for i in np.flatnonzero(~panel.ids.isin(self.ids_)):
             outcomes[i] = Outcome(failure=_UNKNOWN)
         check_some_succeeded(ids, outcomes, name)
         return outcomes
 
-    def _values(
-        self, name: str, verb: Callable[..., Any], panel: Panel, seeds: list[int] | None = None
-    ) -> list[Any]:
-        outcomes = self._attempt(name, verb, panel, seeds)
+    def _values(self, name: str, verb: Verb, panel: Panel, **options: Any) -> list[Any]:
+        """Return each series' result, or None, and warn of what went wrong."""
+        outcomes = self._attempt(name, verb, panel, **options)
         report(panel.ids.tolist(), outcomes, name)
         return [outcome.value for outcome in outcomes]
+
+    def _call(self, method: str, panel: Panel, **options: Any) -> list[Any]:
+        """Return what that method of each series' forecaster gives."""
+        return self._values(method, _verbs.call, panel, method=method, **options)
 
     def _store(self, ids: list[Hashable], outcomes: list[Outcome], name: str) -> None:
         for key, (model, failure, caught) in zip(ids, outcomes, strict=True):
@@ -497,6 +472,11 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
                     if (message := f"{category.__name__}: {text}") not in messages:
                         messages.append(message)
         report(ids, outcomes, name, failures_in="failures_", warnings_in="warnings_")
+
+
+def _flags(**flags: Any) -> dict[str, Any]:
+    """Check keywords that must be True or False, before any series is at work."""
+    return {name: check_flag(value, name) for name, value in flags.items()}
 
 
 def _steps_and_rows(first: Data, X: Data) -> tuple[Any, Data]:

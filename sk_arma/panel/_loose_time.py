@@ -1,22 +1,20 @@
 """Time held as text or as objects, whose type does not say what kind of dates it holds.
 
-Dask learns the types of a result by calling the function on two rows of placeholders, and it
-hands on empty partitions too. Such frames must give the same types as real ones.
+Dask learns the types of a result by calling the function on made-up rows, whose text is no date,
+and it hands on empty partitions too. Such frames must give the same types as real ones.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._utils import Data
+from ._reading import Columns
 
 # Microseconds reach from the year 1 to 9999, and Parquet stores them as they are.
 PLAIN_DATES = np.dtype("M8[us]")
-
-_PLACEHOLDER_ROWS = 2
-_PLACEHOLDER_WORDS = ("a", "b", "foo", "__UNKNOWN_CATEGORIES__")
 
 
 def fields(frame: Data) -> dict[Hashable, pd.Series | pd.Index]:
@@ -33,23 +31,22 @@ def is_loose(field: pd.Series | pd.Index) -> bool:
     return field.dtype.kind in "OU" and not isinstance(field.dtype, pd.PeriodDtype)
 
 
-def placeholder_fields(frame: Data) -> Iterator[Hashable]:
-    """Name the loose fields that hold no data, so that any of them might be time."""
+def suspect(frame: Data, columns: Columns) -> Hashable:
+    """Name the loose field that is time, if one is. In a frame without rows, any may be."""
     for name, field in fields(frame).items():
-        if len(field) <= _PLACEHOLDER_ROWS and is_loose(field) and all(map(_is_placeholder, field)):
-            yield name
+        may_be_time = name == columns.time_name or (field.empty and name not in columns.id_names)
+        if may_be_time and is_loose(field):
+            return name
+    return None
 
 
 def with_stand_in(frame: Data, name: Hashable) -> pd.DataFrame:
     """Return the frame with good dates in place of one field, to learn what else it holds."""
     frame = pd.DataFrame(frame).copy(deep=False)
-    dates = pd.DatetimeIndex(np.arange(len(frame)).astype(PLAIN_DATES), name=name)
-    if name in frame.columns:
-        frame[name] = dates
-        return frame
-    index = frame.index
-    levels = [dates if n == name else index.get_level_values(i) for i, n in enumerate(index.names)]
-    return frame.set_axis(pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else dates)
+    if name in frame.index.names:
+        frame = frame.reset_index(name, drop=True)
+    frame[name] = np.arange(len(frame)).astype(PLAIN_DATES)
+    return frame
 
 
 def result_type(frame: Data, time_name: Hashable) -> Any:
@@ -70,9 +67,3 @@ def convert(times: pd.Series, dtype: Any) -> pd.Series:
     if times.dtype.kind != "M" or hasattr(times.dtype, "tz") != hasattr(dtype, "tz"):
         return times
     return times.astype(dtype)
-
-
-def _is_placeholder(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return cell in _PLACEHOLDER_WORDS
-    return type(cell) is object or pd.isna(cell) is True

@@ -25,6 +25,7 @@ from ._output import TOO_LARGE, long_frame
 from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._sharing import Blanks
 from ._tables import Piece
+from ._template import as_template
 
 _NOTES = ("failure", "warning")
 _NO_ID = "ValueError: Some rows have no id. Fill it in, or drop them."
@@ -59,7 +60,7 @@ def forecast_partition(
         Whole series, in any form that `PanelForecaster.fit` takes alone. If there are
         regressors, each series ends with `steps` rows that hold their future values and no
         value of the target. A series without time gets a warning, since Dask may reorder rows.
-    estimator : forecaster, or a Pipeline or search that ends in one
+    estimator : forecaster, or a pipeline or search that ends in one
         It is cloned for each series.
     steps : int
         How far to forecast.
@@ -73,8 +74,9 @@ def forecast_partition(
     DataFrame
         The columns of `PanelForecaster.forecast`, then ``failure`` and ``warning``, which are
         missing where all went well. A series that failed has one row, with its id and reason.
-        The columns' types do not depend on the values, so Dask needs no ``meta``. Only text or
-        objects that hold quarters or time zones are an exception: they come back in kind.
+        The columns' types do not depend on the values, so Dask needs no ``meta``. Text and
+        objects are an exception if `time_col` does not name them, or if they hold quarters or
+        time zones, which come back in kind.
 
     Examples
     --------
@@ -89,14 +91,14 @@ def forecast_partition(
     steps = check_int(steps, "steps", low=1, high=MAX_HORIZON)
     request = Request.checked(level, quantiles, parameter_uncertainty)
     names = request.column_names
-    _verbs.check_template(estimator)
+    blanks = Blanks(as_template(estimator))
     columns = check_names(Columns(id_col, time_col, target_col, feature_cols), names + _NOTES)
     columns = recognise(columns, frame, None)
     verb = functools.partial(_fit_and_forecast, steps=steps, request=request)
 
     def forecast_all(panel: Panel) -> list[Outcome]:
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
-        return run_each(verb, [Blanks(estimator)] * len(panel.ids), panel.series, n_jobs=1)
+        return run_each(verb, [blanks] * len(panel.ids), panel.series, n_jobs=1)
 
     return _forecast_frame(frame, columns, forecast_all, names)
 
@@ -112,9 +114,10 @@ def _forecast_frame(
     try:
         panel, notes = _read(frame, columns)
     except ValueError as error:
-        stand_in = _read_with_stand_in(frame, columns, _suspects(frame, columns))
-        if stand_in is None:  # time is not the trouble
+        suspect = _loose_time.suspect(frame, columns)
+        if suspect is None:
             raise
+        stand_in = _read(_loose_time.with_stand_in(frame, suspect), columns)[0]
         if columns.id_names[0] in _loose_time.fields(frame) and len(stand_in.ids) > 1:
             keys = take_ids(pd.DataFrame(frame), columns.id_names)[1]
             groups = frame.groupby(number_series(keys)[0])
@@ -122,11 +125,6 @@ def _forecast_frame(
             return pd.concat(results, ignore_index=True)
         outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
         return _tabulate(stand_in, outcomes, [], columns, dates_type, names)
-    if panel.clock.kind is None:
-        stand_in = _read_with_stand_in(frame, columns, _unnamed_times(frame, columns))
-        if stand_in is not None:
-            outcomes = [Outcome(failure=f"ValueError: {_NO_TIME}")] * len(stand_in.ids)
-            return _tabulate(stand_in, outcomes, [], columns, dates_type, names)
     return _tabulate(panel, forecast_all(panel), notes, columns, dates_type, names)
 
 
@@ -135,42 +133,6 @@ def _read(frame: Data, columns: Columns) -> tuple[Panel, list[str]]:
     with record_warnings() as caught:
         panel = read_observed(frame, None, columns, is_part=True)
     return panel, [text for _, text in caught]
-
-
-def _suspects(frame: Data, columns: Columns) -> list[Hashable]:
-    """Name the fields that may be times which could not be read."""
-    named = _loose_time.fields(frame).get(columns.time_name)
-    if named is not None:
-        return [columns.time_name] if _loose_time.is_loose(named) else []
-    return [
-        name
-        for name in _loose_time.placeholder_fields(frame)
-        if name not in (*columns.id_names, *(columns.features or ()))
-    ]
-
-
-def _unnamed_times(frame: Data, columns: Columns) -> list[Hashable]:
-    """Name the placeholders that stand for time though `time_col` does not say so.
-
-    They are the index, or a column of objects. A column of text is a regressor.
-    """
-    return [
-        name
-        for name in _suspects(frame, columns)
-        if name in frame.index.names or frame[name].dtype == object
-    ]
-
-
-def _read_with_stand_in(frame: Data, columns: Columns, names: list[Hashable]) -> Panel | None:
-    """Return the series as they would be if one of the fields held good dates, if that helps."""
-    for name in names:
-        try:
-            panel = _read(_loose_time.with_stand_in(frame, name), columns)[0]
-        except ValueError:
-            continue
-        if panel.clock.kind is not None:
-            return panel
-    return None
 
 
 def _tabulate(
@@ -205,8 +167,7 @@ def _fit_and_forecast(blanks: Blanks, piece: Piece, steps: int, request: Request
     if read_table(y, "y").time is None:
         warn(_NO_TIME, TimeIndexWarning)
     if X is None:
-        fitted = _verbs.fit(blanks, piece)
-        return _verbs.forecast((fitted, None), Piece(None, None), steps, request)
+        return _verbs.forecast(_verbs.fit(blanks, piece), Piece(None, None), steps, request)
     if len(y) <= steps or not pd.isna(np.asarray(y)[-steps:]).all():
         raise ValueError(
             f"The columns {X.columns.tolist()} are regressors, so the series must end with "
@@ -214,5 +175,4 @@ def _fit_and_forecast(blanks: Blanks, piece: Piece, steps: int, request: Request
             "drop the columns."
         )
     past = Piece(X.iloc[:-steps], y.iloc[:-steps] if isinstance(y, pd.Series) else y[:-steps])
-    fitted = _verbs.fit(blanks, past)
-    return _verbs.forecast((fitted, None), Piece(X.iloc[-steps:], None), steps, request)
+    return _verbs.forecast(_verbs.fit(blanks, past), Piece(X.iloc[-steps:], None), steps, request)

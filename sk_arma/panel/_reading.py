@@ -198,11 +198,9 @@ def _read_long(
             f"The id column {name!r} is missing at position "
             f"{origin[np.argmax(lacks_id(keys[origin]))]}. Fill it in, or drop that row."
         )
-    order = _by_series_and_time(codes, None if time is None else time.asi8[origin])
-    if order is not None or len(origin) < len(keys):
-        origin = origin if order is None else origin[order]
-        frame = frame.iloc[origin]
-        values, time = (None if part is None else part[origin] for part in (values, time))
+    origin = origin[np.lexsort((codes,) if time is None else (time.asi8[origin], codes))]
+    frame = frame.iloc[origin]
+    values, time = (None if part is None else part[origin] for part in (values, time))
     bounds = np.concatenate(([0], np.bincount(codes).cumsum()))
     if time is None and len(origin):
         _check_labels(frame.index, bounds)
@@ -215,16 +213,6 @@ def _blank_rows(keys: pd.Index, time: Time | None, values: np.ndarray | None) ->
     if values is None:
         return np.zeros(len(keys), dtype=bool)
     return np.asarray((lacks_id(keys) if time is None else time.isna()) & pd.isna(values))
-
-
-def _by_series_and_time(codes: IntArray, ticks: IntArray | None) -> IntArray | None:
-    """Return the order that sorts the rows, or None if they are sorted."""
-    backward = codes[1:] < codes[:-1]
-    if ticks is not None:
-        backward |= (codes[1:] == codes[:-1]) & (ticks[1:] < ticks[:-1])
-    if not backward.any():
-        return None
-    return np.lexsort((codes,) if ticks is None else (ticks, codes))
 
 
 def _check_labels(index: pd.Index, bounds: IntArray) -> None:

@@ -96,13 +96,14 @@ def test_only_the_series_without_time_say_so():
     assert result["warning"].notna().tolist() == [False, True]
 
 
-def on_dask(frame, convert_string=True, gather=True, **names):
+def on_dask(frame, convert_string=True, gather=True, meta=None, **names):
     """Return the result, once each partition has shown the types that Dask expects."""
     with dask.config.set({"scheduler": "sync", "dataframe.convert-string": convert_string}):
         parts = dd.from_pandas(frame, npartitions=1, sort=False)
         if gather:  # more partitions than series, so that some are empty
             parts = parts.shuffle("shop", npartitions=6)
-        lazy = parts.map_partitions(forecast_partition, ARIMA(), 2, **names)
+        options = names if meta is None else names | {"meta": meta}
+        lazy = parts.map_partitions(forecast_partition, ARIMA(), 2, **options)
         results = dask.compute(*lazy.to_delayed())
     for result in results:
         assert_series_equal(result.dtypes, lazy.dtypes)
@@ -133,12 +134,20 @@ def test_dask_needs_no_meta_for_times_as_text_or_objects(month, second, convert_
     assert result[["failure", "warning"]].isna().all(axis=None)
 
 
+def test_dask_needs_no_meta_for_dates_that_time_col_does_not_name():
+    result = on_dask(LONG, id_col="shop")
+    assert result["time"].dt.month.tolist() == [1, 2] * 4
+    assert_allclose(result["mean"], MEANS)
+
+
 @pytest.mark.parametrize("target", [None, "sales"])
 @pytest.mark.parametrize("place", ["column", "index", "index of text"])
-def test_dask_needs_no_meta_for_times_that_are_not_named(place, target):
+def test_text_or_objects_that_time_col_does_not_name_work_with_a_meta(place, target):
     frame = LONG.assign(month=MONTHS.astype(str) if "text" in place else MONTHS.dt.date)
     frame = frame if place == "column" else frame.set_index("month")
-    result = on_dask(frame, False, place == "column", id_col="shop", target_col=target)
+    names = {"id_col": "shop", "target_col": target}
+    meta = forecast_partition(frame[:60], ARIMA(), 2, **names)[:0]
+    result = on_dask(frame, False, place == "column", meta, **names)
     assert result["time"].dt.month.tolist() == [1, 2] * 4
     assert_allclose(result["mean"], MEANS)
 

@@ -4,18 +4,28 @@ import copy
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.compose import make_column_transformer
 from sklearn.frozen import FrozenEstimator
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
-from sklearn.pipeline import make_pipeline, make_union
+from sklearn.pipeline import Pipeline, make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from sk_arma import ARIMA, BurgAR, FourierFeatures, OneStepFeatures, PanelForecaster, Prefilter
-from sk_arma.exceptions import PanelFailureWarning
+from sk_arma import (
+    ARIMA,
+    BurgAR,
+    ForecastPipeline,
+    FourierFeatures,
+    OneStepFeatures,
+    PanelForecaster,
+    Prefilter,
+)
+from sk_arma._utils._saving import _encode
+from sk_arma.exceptions import ARMAWarning, PanelFailureWarning
 from sk_arma.panel import forecast_partition
 
 from support.panels import long_frame, wide_frame, with_price
@@ -91,6 +101,86 @@ def test_shared_regressors_in_an_array_and_series_at_different_ends(n_jobs):
     for j, end in enumerate([60, 55]):
         model, future = by_hand(pipe, X, Y[:, j], end)
         assert_allclose(panel.predict(X[end:])[:, j], model.predict(future))
+
+
+@pytest.mark.parametrize("name", ["columns", "search"])
+def test_a_series_model_has_its_updates_and_every_verb(name):
+    panel = PanelForecaster(PIPELINES[name], **NAMES).fit(between(LONG, 0, 50))
+    own = panel.update(between(LONG, 50, 60)).estimators_["s0"]
+    own = getattr(own, "best_estimator_", own)
+    X, y = LONG[["price"]][:72], LONG["sales"].to_numpy()[:72]
+    model, future = by_hand(PIPELINES[name], X, y, 60)
+    assert_allclose(own.forecast(X[60:]).mean, model.predict(future))
+    assert type(own) is ForecastPipeline
+    assert type(getattr(panel.estimator, "estimator", panel.estimator)) is Pipeline
+
+
+def test_a_pipeline_may_end_in_another():
+    inner = [StandardScaler(), DIFFERENCE, BurgAR(1)]
+    flat, *nested = (
+        PanelForecaster(make_pipeline(StandardScaler(), *end), **NAMES)
+        .fit(between(LONG, 0, 50))
+        .update(between(LONG, 50, 60))
+        .predict(between(LONG, 60, 72))
+        for end in (
+            inner,
+            [make_pipeline(*inner)],
+            [ForecastPipeline(make_pipeline(*inner).steps)],
+        )
+    )
+    assert_array_equal(nested, [flat, flat])
+
+
+def opened_from_format_4(template, X, y, end):
+    """Open what format 4 held for one series, fitted on 50 rows and updated up to `end`.
+
+    It is built here, since a pickle of scikit-learn's objects opens only under their own version.
+    """
+    fitted = clone(template).fit(X[:50], y[:50])
+    pipe, since = getattr(fitted, "best_estimator_", fitted), {}
+    if end > 50:
+        pipe[-1].update(pipe[:-1].transform(X[50:end]), y[50:end])
+        since["s"] = _encode(pd.DataFrame(X[50:end]))
+    state = PanelForecaster(BurgAR()).fit({"s": y[:50]}).__getstate__()["attributes"]
+    panel = PanelForecaster(None)
+    state |= {"estimator": template, "_models": {"s": fitted}, "_since": since}
+    panel.__setstate__({"format_version": 4, "attributes": state})
+    return panel
+
+
+@pytest.mark.parametrize("end", [50, 58])
+@pytest.mark.parametrize("form", ["dated", "undated", "array"])
+@pytest.mark.parametrize("name", ["prefilter", "fourier", "frames", "search"])
+def test_a_saved_panel_of_plain_pipelines_goes_on_from_its_updates(name, form, end):
+    rows = LONG[:72].set_index("month") if form == "dated" else LONG[:72]
+    X, y = rows[["price"]], rows["sales"]
+    X, y = (X.to_numpy(), y.to_numpy()) if form == "array" else (X, y)
+    panel = opened_from_format_4(PIPELINES[name], X, y, end)
+    model, future = by_hand(PIPELINES[name], LONG[["price"]][:72], np.asarray(y), 66)
+    panel = pickle.loads(pickle.dumps(panel.update(X[end:66], {"s": y[end:66]})))
+    assert_allclose(panel.predict(X[66:])[:, 0], model.predict(future))
+
+
+class Doubler(TransformerMixin, BaseEstimator):
+    """It keeps no record of its columns."""
+
+    def fit(self, X, y=None):
+        self.factor_ = 2
+        return self
+
+    def transform(self, X):
+        return self.factor_ * X[["price"]].to_numpy()
+
+
+def test_a_saved_transformer_that_names_no_columns_still_forecasts():
+    pipe, X, y = make_pipeline(Doubler(), BurgAR(1)), LONG[["price"]][:72], LONG["sales"][:72]
+    with pytest.warns(ARMAWarning, match="Doubler does not say which columns"):
+        panels = {50: opened_from_format_4(pipe, X, y, 50)}
+    panels[58] = opened_from_format_4(pipe, X, y, 58)
+    for end, panel in panels.items():
+        model = BurgAR(1).fit(X[:50], y[:50])
+        model = model if end == 50 else model.update(X[50:end], y[50:end])
+        assert_allclose(panel.predict(X[end:])[:, 0], model.predict(X[end:]))
 
 
 def test_regressors_made_from_dates_alone():

@@ -65,5 +65,5 @@ def test_a_subclass_with_its_own_forecast_is_asked_for_it():
             result = super().forecast(*args, **options)
             return dataclasses.replace(result, mean=2 * result.mean)
 
-    plain, doubled = (PanelForecaster(e).fit(WIDE).predict(3) for e in (ARIMA(), Doubling()))
-    assert np.array_equal(doubled, 2 * plain)
+    plain, doubled = (PanelForecaster(e).fit(WIDE).forecast(3) for e in (ARIMA(), Doubling()))
+    assert np.array_equal(doubled["mean"], 2 * plain["mean"])

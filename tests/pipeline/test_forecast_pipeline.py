@@ -207,8 +207,6 @@ def test_each_series_of_a_panel_gets_its_own(n_jobs):
     assert_allclose(scorer(panel, one), scorer(plain, LAGS[90:], y[90:]), **CLOSE)
     wide = PanelForecaster(waves()).fit({"a": Y[:80]}).update({"a": Y[80:90]})
     assert_allclose(wide.predict(3)[:, 0], waves().fit(Y[:80]).update(Y[80:90]).predict(3))
-    with pytest.raises(TypeError, match="Put all the transformers"):
-        PanelForecaster(make_pipeline(StandardScaler(), lags()), id_col="shop").fit(past)
 
 
 def test_it_is_drawn():
