@@ -40,10 +40,9 @@ def get_requires_for_build_editable(config_settings: dict[str, Any] | None = Non
 def compiler_requirements() -> list[str]:
     """Return Zig's requirement, or nothing if the machine's own compiler will do."""
     platform = sysconfig.get_platform()
-    compiler = system.find_compiler(platform)
     # Both checks come before a large download that could not help.
-    system.check_headers(compiler)
-    if compiler is not None:
+    system.check_headers()
+    if system.find_compiler(platform) is not None:
         return []
     zig.target(platform)
     return [zig.REQUIREMENT]

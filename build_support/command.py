@@ -18,7 +18,7 @@ class BuildCore(build_ext):
 
     def build_extensions(self) -> None:
         compiler = system.find_compiler(self.plat_name)
-        system.check_headers(compiler)
+        system.check_headers()
         self.uses_zig = compiler is None
         if compiler is not None:
             self.compiler.set_executables(compiler_so=compiler.compile, linker_so=compiler.link)

@@ -65,15 +65,20 @@ def test_the_compiler_need_not_be_the_one_that_built_python(only_on_path):
     assert system.find_compiler(sysconfig.get_platform()).compile[0] == "cc"
 
 
-def test_a_compiler_that_cannot_link_is_not_usable(only_on_path):
-    only_on_path(gcc="gcc", ld="false", **{"as": "as"})
+def test_the_compiler_in_cc_comes_first_and_keeps_its_flags(monkeypatch, only_on_path):
+    only_on_path(cc="gcc", gcc="gcc", mine="gcc")
+    monkeypatch.setenv("CC", "mine -pipe")
+    compiler = system.find_compiler(sysconfig.get_platform())
+    assert compiler.compile[:2] == compiler.link[:2] == ["mine", "-pipe"]
+
+
+def test_a_cc_that_names_no_program_asks_for_zig(monkeypatch):
+    monkeypatch.setenv("CC", "none")
     assert backend.compiler_requirements() == [zig.REQUIREMENT]
 
 
-@pytest.mark.parametrize("compiler", ["false", "true", "gcc -nostdinc"])
-def test_nor_is_one_that_fails_or_writes_nothing_or_has_no_c_library(compiler, monkeypatch):
-    monkeypatch.setenv("CC", compiler)
-    assert backend.compiler_requirements() == [zig.REQUIREMENT]
+def test_windows_always_takes_zig():
+    assert system.find_compiler("win-amd64") is None
 
 
 def test_missing_headers_are_named_with_their_remedy(headers, tmp_path):
@@ -81,7 +86,7 @@ def test_missing_headers_are_named_with_their_remedy(headers, tmp_path):
         backend.compiler_requirements()
 
 
-def test_headers_that_the_compiler_finds_by_itself_will_do(headers, monkeypatch):
+def test_headers_in_cpath_will_do(headers, monkeypatch):
     monkeypatch.setenv("CPATH", headers)
     assert backend.compiler_requirements() == []
 
@@ -94,7 +99,7 @@ def test_without_build_isolation_the_error_says_how_to_get_zig(monkeypatch, tmp_
 
 @pytest.mark.parametrize("name", ["win32", "linux-armv7l", "freebsd-14.1-RELEASE-amd64"])
 def test_a_platform_that_zig_is_not_used_on_is_named_before_any_download(name, monkeypatch):
-    monkeypatch.setenv("CC", "false")
+    monkeypatch.setenv("CC", "none")
     monkeypatch.setattr(sysconfig, "get_platform", lambda: name)
     with pytest.raises(SystemExit, match=f"cannot use Zig on {name}"):
         backend.compiler_requirements()

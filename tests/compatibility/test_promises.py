@@ -29,8 +29,7 @@ def extends(pinned, today):
     """Tell whether a signature is the pinned one, but for new keyword-only options."""
     if pinned is None or today is None or pinned == today:
         return pinned == today
-    texts = (text.replace("<factory>", "factory") for text in (pinned, today))
-    old, new = (ast.parse(f"def f{text}: ...").body[0].args for text in texts)
+    old, new = (ast.parse(f"def f{text}: ...").body[0].args for text in (pinned, today))
     known = {parameter.arg for parameter in old.kwonlyargs}
     keywords = zip(new.kwonlyargs, new.kw_defaults, strict=True)
     kept = [(name, default) for name, default in keywords if name.arg in known or default is None]
@@ -50,23 +49,27 @@ def test_pinned_signatures_gain_only_keyword_options(api):
 @pytest.mark.parametrize(
     ("today", "is_allowed"),
     [
-        ("(a, b=1, *, c=2, d=3)", True),
-        ("(a, b=1, *, c=2, d=3, new=None)", True),
-        ("(a, b=1, *, c=2, d=3, new)", False),
-        ("(a, b=1, new=None, *, c=2, d=3)", False),
-        ("(a, b=1, *, c=2, d=3, **new)", False),
-        ("(a, b=1, *, d=3, c=2)", False),
-        ("(a, b=1, *, c=2)", False),
-        ("(a, b=1, *, c=5, d=3)", False),
-        ("(a, b=5, *, c=2, d=3)", False),
+        ("(a, b=..., *, c=..., d=...)", True),
+        ("(a, b=..., *, c=..., d=..., new=...)", True),
+        ("(a, b=..., *, c=..., d=..., new)", False),
+        ("(a, b=..., new=..., *, c=..., d=...)", False),
+        ("(a, b=..., *, c=..., d=..., **new)", False),
+        ("(a, b=..., *, d=..., c=...)", False),
+        ("(a, b=..., *, c=...)", False),
+        ("(a, b=..., *, c, d=...)", False),
+        ("(a, b, *, c=..., d=...)", False),
         ("(a, *, b=1, c=2, d=3)", False),
-        ("(a, b=1, c=2, *, d=3)", False),
-        ("(renamed, b=1, *, c=2, d=3)", False),
+        ("(a, b=..., c=..., *, d=...)", False),
+        ("(renamed, b=..., *, c=..., d=...)", False),
         (None, False),
     ],
 )
 def test_which_changes_of_a_signature_are_allowed(today, is_allowed):
-    assert extends("(a, b=1, *, c=2, d=3)", today) == is_allowed
+    assert extends("(a, b=..., *, c=..., d=...)", today) == is_allowed
+
+
+def test_the_values_of_defaults_are_not_pinned(api):
+    assert api["sk_arma.ARIMA.predict"] == "(X, return_std=..., *, parameter_uncertainty=...)"
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parent.name}-{path.stem}")

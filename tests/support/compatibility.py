@@ -129,12 +129,22 @@ def public_api():
     return dict(sorted(api.items()))
 
 
+class _Optional:
+    """Stands for any default, since a release may change its value."""
+
+    def __repr__(self):
+        return "..."
+
+
 def _parameters(value):
     if inspect.isclass(value) and not issubclass(value, BaseException):
         value = value.__new__ if issubclass(value, tuple) else value.__init__
     if not inspect.isroutine(value):
         return None
     signature = inspect.signature(value)
-    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    bare = [
+        p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else _Optional())
+        for p in signature.parameters.values()
+    ]
     kept = [p for p in bare if p.name not in ("self", "_cls")]
     return str(signature.replace(parameters=kept, return_annotation=signature.empty))
