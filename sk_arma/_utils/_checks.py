@@ -266,15 +266,13 @@ def _parse_objects(array: np.ndarray, name: str, columns: Sequence[Hashable] | N
     """Convert cell by cell, so that the first bad one can be named."""
     result = np.empty(array.size)
     for i, cell in enumerate(array.ravel().tolist()):
+        if isinstance(cell, complex | np.complexfloating):
+            raise _complex_error(name, np.arange(array.size).reshape(array.shape) == i)
         try:
-            if isinstance(cell, complex | np.complexfloating):
-                raise _complex_error(name, np.arange(array.size).reshape(array.shape) == i)
             result[i] = np.nan if cell is None or cell is pd.NA else float(cell)
         except OverflowError:
             result[i] = np.inf
         except (TypeError, ValueError) as error:
-            if isinstance(cell, complex | np.complexfloating):
-                raise
             where = first_position(np.arange(array.size).reshape(array.shape) == i, columns)
             remedy = "Convert or remove it."
             if isinstance(cell, str) and _WRITTEN_DATE.match(cell):

@@ -1,4 +1,7 @@
-"""The largest sizes accepted. docs/limits.md states them for users; change both together."""
+"""The largest sizes accepted. docs/limits.md states them for users; change both together.
+
+The product of a model's periods needs no limit, because multiplying factors adds their lags.
+"""
 
 MAX_ORDER = 100  # any one order of a model with MA terms or fitted by likelihood
 MAX_AR_ORDER = 2_000  # the order of a direct autoregression

@@ -58,6 +58,8 @@ def reach_forecaster(estimator: Any, X: Data, steps: Data = None) -> tuple[BaseF
 
 def unwrap(estimator: Any, X: Data) -> tuple[Any, Data]:
     """Return whatever lies inside plain pipelines and searches, and `X` as it would get it."""
+    if isinstance(estimator, BaseForecaster):  # a panel asks for each series, so this must be quick
+        return estimator, X
     for layer in _layers(estimator):
         if isinstance(layer, Pipeline) and len(layer) > 1 and X is not None:
             X = layer[:-1].transform(X)

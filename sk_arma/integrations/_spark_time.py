@@ -2,6 +2,7 @@
 
 A worker sees one series, and Spark hands it timestamps without their zone. So whatever depends on
 the session or on the whole column is settled here, once, as `PanelForecaster` would settle it.
+A series that ends at 202412 thus continues with 202413 if others show that the codes are weeks.
 """
 
 import datetime

@@ -44,7 +44,7 @@ def _with_steps(time: Time) -> Dates:
 
 
 class Blanks:
-    """Makes unfitted copies of an estimator. `clone` takes a third as long as a small fit."""
+    """Makes unfitted copies of an estimator. `clone` takes half as long as a small fit."""
 
     def __init__(self, template: Any) -> None:
         self.template = template
