@@ -28,6 +28,11 @@ def as_template(estimator: Any) -> Any:
         last = as_template(last)
         if isinstance(last, Chain):
             return ForecastPipeline(transformers + [(f"{name}_{n}", s) for n, s in last.steps])
+        if isinstance(last_part(last), Chain):
+            raise TypeError(
+                "estimator is a pipeline that ends in a search over another. Put all the "
+                "transformers in one pipeline, and search over that."
+            )
         return estimator if isinstance(estimator, Chain) else ForecastPipeline(estimator.steps)
     if not getattr(estimator, "refit", False):
         raise TypeError(

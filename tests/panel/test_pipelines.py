@@ -131,6 +131,12 @@ def test_a_pipeline_may_end_in_another():
     assert_array_equal(nested, [flat, flat])
 
 
+def test_a_search_over_a_pipeline_cannot_follow_other_transformers():
+    pipe = make_pipeline(StandardScaler(), PIPELINES["search"])
+    with pytest.raises(TypeError, match="Put all the transformers"):
+        PanelForecaster(pipe, **NAMES).fit(LONG)
+
+
 def opened_from_format_4(template, X, y, end):
     """Open what format 4 held for one series, fitted on 50 rows and updated up to `end`.
 

@@ -74,8 +74,15 @@ def test_forecasts_are_the_estimators_own(estimator, y):
     assert not hasattr(estimator, "n_features_in_")
 
 
+class Textbook(ARIMA):
+    """It takes its estimates as known, for which the adapter has no keyword."""
+
+    def predict_quantiles(self, X, quantiles):
+        return super().predict_quantiles(X, quantiles, parameter_uncertainty=False)
+
+
 def test_a_random_walk_in_and_out_of_sample_after_an_update(y):
-    forecaster = SktimeForecaster(ARIMA((0, 1, 0))).fit(y[:50])
+    forecaster = SktimeForecaster(Textbook((0, 1, 0))).fit(y[:50])
     forecaster.update(y[50:60], update_params=False)
     fh = [-20, -3, 0, 1, 4]
     mean = VALUES[[38, 55, 58, 59, 59]]

@@ -76,9 +76,16 @@ def test_every_way_to_forecast_gives_the_estimators_own(estimator):
     assert not hasattr(estimator, "n_features_in_")
 
 
+class Textbook(ARIMA):
+    """It takes its estimates as known, for which the adapter has no keyword."""
+
+    def forecast(self, *args, **options):
+        return super().forecast(*args, **options, parameter_uncertainty=False)
+
+
 def test_a_random_walk_has_the_textbook_forecasts_and_fitted_values():
     y = SERIES["gdp"]
-    forecaster = host(ARIMA((0, 1, 0)))
+    forecaster = host(Textbook((0, 1, 0)))
     result = forecaster.forecast(df=long({"gdp": y}), h=3, level=[99.5], fitted=True)
     half = norm.ppf(0.9975) * np.sqrt(np.mean(np.diff(y) ** 2))
     assert_allclose(result["M-hi-99.5"], y[-1] + half * np.sqrt([1, 2, 3]))
