@@ -5,14 +5,19 @@ from ._boxcox import BoxCox, check_domain, on_scale, outside_domain
 from ._inputs import (
     Rows,
     Training,
+    check_regressors,
     check_steps,
     is_count,
     is_table_or_dates,
     lay_out,
+    read_ahead,
     read_future,
     read_observed,
+    read_pair,
     read_training,
 )
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
+from ._recognition import Seen
 from ._regression import Regression, difference_polynomial, on_search_grid, regress
 from ._terms import DRIFT, MEAN, Term, Terms
+from ._timeline import Timeline, earliest, find_shared_steps, is_counted, refuse_repeats

@@ -11,6 +11,8 @@ from sklearn.exceptions import DataConversionWarning
 from .._time import (
     NOWHERE,
     Dates,
+    Like,
+    Table,
     Time,
     TimeAxis,
     blank_rows,
@@ -79,6 +81,64 @@ class Rows(NamedTuple):
         return self.dates.time
 
 
+class Pair(NamedTuple):
+    """A checked series in the caller's order, and the parts of the table that came first."""
+
+    y: FloatArray
+    y_names: Labels
+    dates: Dates
+    first: Table  # the regressors, or else the series itself
+
+
+def read_pair(X: Data, y: Data, like: Like = None, *, multivariate: bool = True) -> Pair:
+    """Read ``(X, y)``, or a series alone in the place of either."""
+    if y is None:
+        if X is None:
+            raise TypeError("No series was given. Pass y, or regressors X and y.")
+        X, y = None, X
+    values, dates, names, _ = table = read_table(y, "y", like)
+    series = to_float(values, "y", allow_nan=True)
+    if series.ndim == 2 and series.shape[1] == 1 and not multivariate:
+        if X is not None and names is None:
+            warn(
+                "A column-vector y was passed when a 1d array was expected. Pass y.ravel().",
+                DataConversionWarning,
+            )
+        series = series[:, 0]
+    if not (series.ndim == 1 or (multivariate and series.ndim == 2 and series.shape[1])):
+        raise _shape_error(series.shape, multivariate, alone=X is None)
+    if not len(series):
+        raise ValueError("y is empty. Pass at least one observation.")
+    if X is None:
+        return Pair(series, names, dates, table)
+    table = read_beside(X, y, like)
+    if (length := _length(table.values)) != len(series):
+        raise ValueError(
+            f"X and y have inconsistent numbers of samples: {length or 0} and {len(series)}. "
+            "Give X one row for each value of y."
+        )
+    return Pair(series, names, common_dates(table.dates, dates), table)
+
+
+def read_ahead(steps: Data, X: Data, like: Like) -> tuple[Data, Table, int]:
+    """Read the arguments of `forecast`, of which either may be the steps or the rows.
+
+    Return the rows as given, or None for a number of steps; their parts; and how many they are.
+    """
+    if (X is None and is_table_or_dates(steps)) or (steps is None and is_count(X)):
+        steps, X = X, steps
+    steps = check_steps(steps, X)
+    table = Table(np.empty((steps, 0))) if X is None else read_table(X, "X", like)
+    length = _length(table.values)
+    if length is None:
+        raise TypeError(f"X must be a number of steps, or have one row for each; got {X!r}.")
+    if not length:
+        raise ValueError("X is empty. Pass one row for each step to forecast.")
+    if steps not in (None, length):
+        raise ValueError(f"steps is {steps}, but X has {length} rows. Give a row a step.")
+    return X, table, length
+
+
 def read_training(X: Data, y: Data, *, multivariate: bool = False) -> Training:
     """Check the arguments of `fit`, and put their rows in order of time."""
     rows = _read(X, y, multivariate, None)
@@ -111,9 +171,7 @@ def read_observed(
     if like.X.shape[1] and (X is None or y is None):
         raise _absent_regressors(like, owner, "Pass both X and y")
     rows = _read(X, y, like.y.ndim == 2, like.axis)
-    if not len(rows.y):
-        raise ValueError("y is empty. Pass at least one observation.")
-    _check_regressors(rows.X, rows.x_names, like, owner)
+    check_regressors(rows.X.shape[1], rows.x_names, like.X.shape[1], like.x_names, owner)
     if rows.X.size and np.isnan(rows.X).any():
         excused = _rows_without_a_step(rows, like.axis)
         rows = _excuse_unknown(
@@ -132,24 +190,30 @@ def read_observed(
     return rows._replace(y=values)
 
 
-def read_future(X: Data, like: Training, owner: str) -> Rows:
+def read_future(X: Data, like: Training, owner: str, steps: Data = None) -> Rows:
     """Check the rows to forecast: a number of steps, or a table with one row for each."""
-    dates, names = Dates(), None
-    if is_count(X):
-        if like.X.shape[1]:
-            raise _absent_regressors(like, owner, "Pass their future values as X, one row a step")
-        regressors = np.empty((check_int(X, "steps", low=1, high=MAX_HORIZON), 0))
+    X, (values, dates, names, _), length = read_ahead(steps, X, like.axis)
+    if not like.X.shape[1]:
+        regressors = np.empty((length, 0))
+    elif X is None:
+        raise _absent_regressors(like, owner, "Pass their future values as X, one row a step")
     else:
-        values, dates, names, _ = read_table(X, "X", like.axis)
-        dates = dates._replace(unlabelled=None)  # each row must be forecast
-        if like.X.shape[1]:
-            regressors = _regressors(values, names, allow_nan=False)
-            _check_regressors(regressors, names, like, owner)
-        else:
-            regressors = np.empty((_length(values), 0))
-        if not len(regressors):
-            raise ValueError("X is empty. Pass one row for each step to forecast.")
-    return Rows(np.full((len(regressors), *like.y.shape[1:]), np.nan), regressors, dates, names)
+        regressors = _regressors(values, names, allow_nan=False)
+        check_regressors(regressors.shape[1], names, like.X.shape[1], like.x_names, owner)
+    if dates.unlabelled is not None:  # each row must be forecast
+        dates = dates._replace(unlabelled=None)
+    return Rows(np.full((length, *like.y.shape[1:]), np.nan), regressors, dates, names)
+
+
+def check_regressors(width: int, names: Labels, fitted: int, known: Labels, owner: str) -> None:
+    """Refuse columns that differ from the `fitted` ones in number, or from their `known` names."""
+    if width:
+        _check_names(names, known, "X")
+    if width != fitted:
+        raise ValueError(
+            f"X has {width} features, but {owner} is expecting {fitted} features as input. Pass "
+            "the regressors that it was fitted with."
+        )
 
 
 def check_steps(steps: Any, X: Data) -> int | None:
@@ -183,33 +247,11 @@ def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArr
 
 def _read(X: Data, y: Data, multivariate: bool, like: TimeAxis | None) -> Rows:
     """Return the rows, with any NaN still among the regressors."""
-    if y is None:
-        if X is None:
-            raise TypeError("No series was given. Pass y, or regressors X and y.")
-        X, y = None, X
-    values, dates, y_names, _ = read_table(y, "y", like)
-    series = to_float(values, "y", allow_nan=True)
-    if series.ndim == 2 and series.shape[1] == 1 and not multivariate:
-        if X is not None and y_names is None:
-            warn(
-                "A column-vector y was passed when a 1d array was expected. Pass y.ravel().",
-                DataConversionWarning,
-            )
-        series = series[:, 0]
-    if not (series.ndim == 1 or (multivariate and series.ndim == 2 and series.shape[1])):
-        raise _shape_error(series.shape, multivariate, alone=X is None)
-    if X is None:
+    series, y_names, dates, table = read_pair(X, y, like, multivariate=multivariate)
+    if X is None or y is None:
         return Rows(series, np.empty((len(series), 0)), dates, None, y_names)
-
-    values, x_dates, x_names, _ = read_beside(X, y, like)
-    regressors = _regressors(values, x_names, allow_nan=True)
-    if len(regressors) != len(series):
-        raise ValueError(
-            f"X and y have inconsistent numbers of samples: {len(regressors)} and {len(series)}. "
-            "Give X one row for each value of y."
-        )
-    x_names = x_names if regressors.shape[1] else None
-    return Rows(series, regressors, common_dates(x_dates, dates), x_names, y_names)
+    regressors = _regressors(table.values, table.names, allow_nan=True)
+    return Rows(series, regressors, dates, table.names if regressors.shape[1] else None, y_names)
 
 
 def _leading_rows(rows: Rows) -> BoolArray:
@@ -278,22 +320,12 @@ def _regressors(values: Data, names: Labels, allow_nan: bool) -> FloatArray:
     return regressors
 
 
-def _length(values: Data) -> int:
-    if not isinstance(values, str | bytes | dict | set):
-        shape = values.shape if hasattr(values, "shape") else np.asarray(values, object).shape
-        if shape:
-            return shape[0]
-    raise TypeError(f"X must be a number of steps, or have one row for each; got {values!r}.")
-
-
-def _check_regressors(X: FloatArray, names: Labels, like: Training, owner: str) -> None:
-    if X.shape[1]:
-        _check_names(names, like.x_names, "X")
-    if X.shape[1] != like.X.shape[1]:
-        raise ValueError(
-            f"X has {X.shape[1]} features, but {owner} is expecting {like.X.shape[1]} features "
-            "as input. Pass the regressors that it was fitted with."
-        )
+def _length(values: Data) -> int | None:
+    """Return the number of rows, or None for what has no rows."""
+    if isinstance(values, list | tuple):
+        return len(values)
+    shape = values.shape if hasattr(values, "shape") else np.asarray(values, object).shape
+    return shape[0] if shape else None
 
 
 def _check_names(given: Labels, fitted: Labels, name: str) -> None:

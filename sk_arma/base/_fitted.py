@@ -1,4 +1,4 @@
-"""A model together with the data that it has seen, and where new rows fall among those."""
+"""A model together with the data that it has seen."""
 
 import dataclasses
 from collections.abc import Callable, Hashable
@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._data import Rows, Training, lay_out
-from .._time import NOWHERE, Dates, TimeAxis, blank_rows, gather, sorting_order
-from .._utils import MAX_HORIZON, FloatArray, IntArray, one_core, record, warn
-from ..exceptions import TimeIndexWarning
+from .._data import Rows, Seen, Timeline, Training, earliest, lay_out
+from .._time import NOWHERE, TimeAxis, gather
+from .._utils import FloatArray, IntArray, one_core, record
 from .models import Model, Prediction, warn_refuted
 
 
@@ -84,57 +83,23 @@ class Fitted:
             return pd.RangeIndex(start, start + count)
         return axis.index(start, count, shared=shared)
 
-    def following(self, count: int) -> IntArray:
-        return np.arange(self.length, self.length + count)
+    def timeline(self, *, may_repeat: bool = False) -> Timeline:
+        """With `may_repeat`, undated values that equal all those seen are those."""
+        axis, seen = self.layout.axis, None
+        if may_repeat:
+            seen = Seen(self.data.y, np.arange(self.length), "whole", axis is not None)
+        return Timeline(axis, self.length, seen)
 
     def place(self, rows: Rows, *, may_repeat: bool = False) -> IntArray:
-        """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors.
-
-        With `may_repeat`, the undated training series is itself.
-        """
-        blank = blank_rows(rows.dates, rows.y)
-        if blank is None:
-            positions = self._place(rows, may_repeat)
-        elif blank.all():
-            raise ValueError("Every row lacks both a date and a value. Pass at least one.")
+        """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors."""
+        # `data` joins all the updates, which rows that cannot be the training rows are spared.
+        if self.layout.axis is None:
+            may_repeat = may_repeat and len(rows.y) >= self.length
         else:
-            dates = Dates(None if rows.time is None else rows.time[~blank])
-            positions = np.full(len(blank), NOWHERE)
-            positions[~blank] = self._place(Rows(rows.y[~blank], rows.X[~blank], dates), may_repeat)
+            may_repeat = may_repeat and rows.time is None
+        positions = self.timeline(may_repeat=may_repeat).place(rows.y, rows.dates)
         if rows.unanswered is not None:
             positions = np.where(rows.unanswered, NOWHERE, positions)
-        return positions
-
-    def _place(self, rows: Rows, may_repeat: bool) -> IntArray:
-        axis = self.layout.axis
-        if rows.time is None:
-            if axis is not None:
-                warn(
-                    "The model was fitted with dates, but these rows have none, so they are taken "
-                    "by position. Give them a DatetimeIndex. If a transformer stripped it, call "
-                    'set_output(transform="pandas") on that or on its Pipeline.',
-                    TimeIndexWarning,
-                )
-            repeated = self.find_repeat(rows.y) if may_repeat else None
-            return self.following(len(rows.y)) if repeated is None else repeated
-        if axis is None:
-            order = sorting_order(rows.time)
-            ranks = np.arange(len(rows.y)) if order is None else order.argsort()
-            repeats = may_repeat and self.find_repeat(rows.y[ranks.argsort()]) is not None
-            return ranks if repeats else self.length + ranks
-        positions = axis.locate(rows.time, self.length)
-        first = _earliest(positions)
-        if positions[first] < 0:
-            raise ValueError(
-                f"The date {rows.time[first]} is before the training span, and a "
-                "model cannot predict its past. In cross-validation use TimeSeriesSplit, on rows "
-                "sorted oldest first: the default KFold trains on the future."
-            )
-        if positions.max() - self.length - len(positions) >= MAX_HORIZON:
-            raise ValueError(
-                f"The date {rows.time[positions.argmax()]} lies further from the training span "
-                f"than the limit of {MAX_HORIZON:,} steps. Check that date."
-            )
         return positions
 
     def span(self, rows: Rows, positions: IntArray | None, *, overwrite: bool) -> Span:
@@ -144,7 +109,7 @@ class Fitted:
         """
         if positions is None:
             return Span(self.state, rows.y, rows.X, np.arange(len(rows.y)), False)
-        if positions[_earliest(positions)] >= self.length:
+        if positions[earliest(positions)] >= self.length:
             offsets = self._offsets(positions)
             return Span(self.state, *lay_out(rows.y, rows.X, offsets), offsets, False)
         y, X = (part.copy() for part in lay_out(rows.y, rows.X, positions))
@@ -175,7 +140,7 @@ class Fitted:
         positions = self.place(rows)
         axis = self.layout.axis
         if rows.time is not None and axis is not None:
-            first = _earliest(positions)
+            first = earliest(positions)
             if positions[first] < self.length:
                 raise ValueError(
                     f"The date {rows.time[first]} is inside the training span. Pass "
@@ -209,27 +174,3 @@ class Fitted:
     ) -> tuple[Prediction, Any]:
         with one_core(y.size + X.size):
             return self.model.filter(state, y, X, X_asked)
-
-    def find_repeat(self, y: FloatArray) -> IntArray | None:
-        """Return the positions of `y` if it is the training series, as it may have been given."""
-        is_dated = self.layout.axis is not None
-        if len(y) > self.length or (len(y) < self.length and not is_dated):
-            return None
-        known, steps = self.data.y, np.arange(self.length)
-        if len(y) < self.length:  # absent dates had no rows
-            steps = steps[~np.isnan(known).reshape(self.length, -1).all(axis=1)]
-        for order in (steps, steps[::-1]) if is_dated else (steps,):
-            if np.array_equal(y, known[order], equal_nan=True):
-                return order
-        return None
-
-
-def _earliest(positions: IntArray) -> int:
-    """Return the row whose position is least, among those that have one."""
-    row = int(positions.argmin())
-    if positions[row] != NOWHERE:
-        return row
-    placed = np.flatnonzero(positions != NOWHERE)
-    if not len(placed):
-        raise ValueError("No row has both a step and its regressors. Pass at least one that does.")
-    return int(placed[positions[placed].argmin()])

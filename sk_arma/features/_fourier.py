@@ -3,8 +3,7 @@
 import datetime
 import numbers
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,54 +11,17 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._time import (
-    NOWHERE,
-    STEP,
-    Dates,
-    Time,
-    TimeAxis,
-    find_steps,
-    gather,
-    read_table,
-)
-from .._utils import (
-    MAX_PERIOD,
-    Data,
-    FloatArray,
-    Saved,
-    as_series,
-    check_cells,
-    check_int,
-    record,
-    warn,
-)
-from ..exceptions import TimeIndexWarning
+from .._data import Timeline, find_shared_steps
+from .._time import NOWHERE, STEP, Dates, Table, Time, gather, read_table
+from .._utils import MAX_PERIOD, Data, FloatArray, Saved, as_series, check_cells, check_int
+from ..base.models import Wave
 from ._columns import as_table, check_columns, input_names
 from ._dated_rows import check_direction, known_dates
-from ._recognition import compare_columns, digest, fingerprint_columns
 
 _ROUNDING = 1e-12
-_GIVE_TIME = "Give X dates, or a column that counts the rows, named as position."
 
-
-@record("wave")
-@dataclass(frozen=True)
-class Wave:
-    """One harmonic. Its period is in seconds if `timed`, and otherwise in steps."""
-
-    label: str
-    period: float
-    harmonic: int
-    timed: bool
-    has_sine: bool
-
-    def names(self) -> list[str]:
-        kinds = ("sin", "cos") if self.has_sine else ("cos",)
-        return [f"{kind}_{self.label}_{self.harmonic}" for kind in kinds]
-
-    def columns(self, clock: FloatArray) -> list[FloatArray]:
-        angle = 2 * np.pi * (clock % self.period * self.harmonic % self.period / self.period)
-        return [np.sin(angle), np.cos(angle)] if self.has_sine else [np.cos(angle)]
+# A column's name, whether its period is in seconds and not in steps, and its wave.
+_Column: TypeAlias = tuple[str, bool, Wave]
 
 
 class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
@@ -73,9 +35,9 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
     one that is no whole number of steps. The other columns of ``X`` are not passed on.
 
     Time :math:`t` is the `position` column if one is named, and otherwise comes from the dates
-    of ``X``. Rows with neither are placed as a forecaster places them: a table equal to the
-    training table is that table, and any other follows it directly. So that
-    ``permutation_importance`` works, one column of the training table may be shuffled.
+    of ``X``. Rows with neither follow the training rows directly, unless they equal the training
+    table, or pandas' row numbers and their values show them to be some of its rows. So that
+    ``permutation_importance`` works, one column may be shuffled.
 
     Parameters
     ----------
@@ -88,7 +50,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         harmonics that two periods share, and those faster than one cycle in two steps.
     position : str or int, default=None
         The name or number of the column of ``X`` that holds time as a number. A datetime column
-        is counted like any other.
+        is counted like any other, but cannot be the one named.
 
     Attributes
     ----------
@@ -132,31 +94,23 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         """
         seasons = _check_seasons(self.periods, self.n_harmonics)
         given = read_table(X, "X")
-        values, time, labels = given.values, known_dates(given)[0], given.names
-        in_steps = [not timed for _, _, timed, _ in seasons]
-        axis, length, whole = None, 0, True
-        position, table_digest, fingerprints = None, None, []
-        if not all(in_steps):
+        time, are_timed = known_dates(given)[0], [timed for _, _, timed, _ in seasons]
+        timeline, position, whole = Timeline(None, 0), None, True
+        if any(are_timed):
             _wall_seconds(time)
         if self.position is not None:
             position = _position_beside_dates(self.position, X, given.time_column)
-            whole = not (_read_position(values, labels, position) % 1).any()
-        elif time is None and _step_numbers(X) is None:
-            table = as_table(values, labels is not None)
-            length, table_digest = len(table), digest(table)
-            fingerprints = fingerprint_columns(table)
-        elif time is not None and any(in_steps):
-            distinct = time if time.is_unique else time.unique()
-            axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
-            length = int(positions.max()) + 1
+            whole = not (_read_position(given.values, given.names, position) % 1).any()
+        elif not all(are_timed):
+            table, dates = _values_to_know(X, given.values, given.names, time), given.dates
+            axis, steps = find_shared_steps(Dates(time, dates.spelling), table)
+            timeline = Timeline.of(X, table, axis, steps, "shuffled" if axis is None else None)
         if y is not None and time is not None and given.time_column is not None:
             check_direction(time, y, "FourierFeatures")
         waves = _list_waves(seasons, whole)
         check_columns(self, X, reset=True)
         self._waves, self._position = waves, position
-        self._axis: TimeAxis | None = axis
-        self._spelling = given.dates.spelling
-        self._length, self._digest, self._fingerprints = length, table_digest, fingerprints
+        self._timeline, self._spelling = timeline, given.dates.spelling
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -202,7 +156,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         if input_features is not None:
             input_names(self, input_features)
-        return np.array([name for wave in self._waves for name in wave.names()], dtype=object)
+        return np.array([name for name, _, _ in self._waves], dtype=object)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_waves")
@@ -214,7 +168,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
 
     def _transform(self, X: Data, is_training: bool) -> FloatArray:
         check_is_fitted(self)
-        given = read_table(X, "X", self._axis or self._spelling)
+        given = read_table(X, "X", self._timeline.axis or self._spelling)
         (time, blank), values, labels = known_dates(given), given.values, given.names
         if blank is not None:
             values = values[~blank]
@@ -222,82 +176,40 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             values = as_table(values, False)
         if time is None or self._position is not None:  # otherwise no column is read
             check_columns(self, X, reset=False)
-        check_cells(2 * len(self._waves) * len(values), "Use fewer harmonics or rows.")
-        clocks = {}  # in seconds for the timed waves, and in steps for the others
-        if any(wave.timed for wave in self._waves):
-            clocks[True] = _wall_seconds(time)
-        if not all(wave.timed for wave in self._waves):
-            is_counted = self._position is None and not (self._axis and self._axis.regular)
-            steps = _step_numbers(X) if is_counted else None
-            if steps is None:
-                steps = self._steps(values, time, labels, is_training)
-            clocks[False] = steps
-        table = np.column_stack([c for w in self._waves for c in w.columns(clocks[w.timed])])
+        check_cells(len(self._waves) * len(values), "Use fewer harmonics or rows.")
+        rows = Table(values, Dates(time), labels)
+        clocks = {
+            timed: _wall_seconds(time) if timed else self._steps(X, rows, is_training)
+            for timed in {timed for _, timed, _ in self._waves}
+        }
+        # Each wave takes a remainder, which is quick once the clock is within its period.
+        seasons = {(timed, wave.period) for _, timed, wave in self._waves}
+        phases = {(timed, period): clocks[timed] % period for timed, period in seasons}
+        table = np.column_stack([w.at(phases[timed, w.period]) for _, timed, w in self._waves])
         table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
-        return (
-            table
-            if blank is None
-            else gather(table, np.where(blank, NOWHERE, (~blank).cumsum() - 1))
-        )
+        if blank is None:
+            return table
+        return gather(table, np.where(blank, NOWHERE, (~blank).cumsum() - 1))
 
-    def _steps(self, values: Data, time: Time | None, labels: Any, is_training: bool) -> FloatArray:
+    def _steps(self, X: Data, rows: Table, is_training: bool) -> FloatArray:
         if self._position is not None:
-            return _read_position(values, labels, self._position)
-        if (time is None) != (self._axis is None):
-            had, has = ("dates", "none") if time is None else ("no dates", "them")
-            raise ValueError(
-                f"The training rows had {had}, but X has {has}, so its phase is unknown. Give "
-                'both dates; in a Pipeline, set_output(transform="pandas") keeps them.'
-            )
-        if self._axis is not None and time is not None:
-            codes, distinct = time.factorize(use_na_sentinel=False)
-            steps = self._axis.locate(distinct, self._length)
-            is_stray = steps == NOWHERE
-            if is_stray.any():
-                steps[is_stray] = self._axis.nearest(distinct[is_stray])[0]
-            return steps[codes].astype(np.float64)
-        table = as_table(values, labels is not None)
-        start = 0 if is_training or self._is_training_table(table) else self._length
-        return np.arange(start, start + len(table), dtype=np.float64)
-
-    def _is_training_table(self, table: FloatArray) -> bool:
-        """Tell undated training rows from later ones, with a warning if they could be either."""
-        if len(table) != self._length:
-            return False
-        if digest(table) == self._digest:
-            if len(table) > 1 and (table == table[0]).all():
-                warn(
-                    "X equals the training table, so it is taken for the training rows. But all "
-                    "its rows are alike, and if they are later ones their phase is wrong. "
-                    + _GIVE_TIME,
-                    TimeIndexWarning,
-                )
-            return True
-        if len(self._fingerprints) != table.shape[1]:
-            return False
-        likeness = compare_columns(table, self._fingerprints)
-        if likeness == "shuffled":
-            warn(
-                "X holds the values of the training table in another order, so it is taken for "
-                "the training rows. If whole rows were moved, their phase is wrong. " + _GIVE_TIME,
-                TimeIndexWarning,
-            )
-        elif likeness == "doubtful":
-            warn(
-                "X is taken to follow the training rows, but it is as long as they are and "
-                "repeats their values. If it is those rows with a column shuffled or changed, "
-                "their phase is wrong. " + _GIVE_TIME,
-                TimeIndexWarning,
-            )
-        return likeness in ("one column shuffled", "shuffled")
+            return _read_position(rows.values, rows.names, self._position)
+        if is_training and rows.time is None:
+            return np.arange(len(rows.values), dtype=np.float64)
+        axis, table = self._timeline.axis, _values_to_know(X, rows.values, rows.names, rows.time)
+        steps = self._timeline.locate(table, rows.dates, X)
+        if axis is not None and rows.time is not None and (is_stray := steps == NOWHERE).any():
+            steps[is_stray] = axis.nearest(rows.time[is_stray])[0]
+        return steps.astype(np.float64)
 
 
-def _step_numbers(X: Data) -> FloatArray | None:
-    """Return the steps of rows that hold nothing else, as a ForecastPipeline's undated ones do."""
-    is_bare = isinstance(X, pd.DataFrame) and X.shape[0] > 0 and X.shape[1] == 0
-    if is_bare and X.index.name == STEP and X.index.dtype.kind == "i":
-        return X.index.to_numpy(dtype=np.float64)
-    return None
+def _values_to_know(X: Data, values: Data, labels: Any, time: Time | None) -> FloatArray:
+    """Return the values by which rows may be known again. With dates or steps they need none."""
+    if time is not None:
+        return np.empty((len(time), 0))
+    if isinstance(X, pd.DataFrame) and X.index.name == STEP and len(X) and not X.shape[1]:
+        return np.empty(X.shape)
+    return as_table(values, labels is not None)
 
 
 def _check_seasons(periods: Any, n_harmonics: Any) -> list[tuple[str, float, bool, int]]:
@@ -335,16 +247,17 @@ def _check_period(period: Any) -> tuple[str, float, bool]:
     return label, length, timed
 
 
-def _list_waves(seasons: list[tuple[str, float, bool, int]], whole_steps: bool) -> list[Wave]:
-    waves: dict[tuple[bool, str], Wave] = {}
+def _list_waves(seasons: list[tuple[str, float, bool, int]], whole_steps: bool) -> list[_Column]:
+    columns: dict[tuple[bool, str, str], _Column] = {}
     for label, period, timed, count in seasons:
         is_sampled = whole_steps and not timed
         if is_sampled and period < 2:
             raise ValueError(f"A period must be at least 2 steps long; got {label}.")
         for k in range(1, 1 + (min(count, int(period / 2)) if is_sampled else count)):
-            wave = Wave(label, period, k, timed, has_sine=not (is_sampled and 2 * k == period))
-            waves.setdefault((timed, f"{period / k:.10g}"), wave)
-    return list(waves.values())
+            for kind in ("cos",) if is_sampled and 2 * k == period else ("sin", "cos"):
+                column = f"{kind}_{label}_{k}", timed, Wave(period, k, kind == "sin")
+                columns.setdefault((timed, kind, f"{period / k:.10g}"), column)
+    return list(columns.values())
 
 
 def _position_beside_dates(key: Any, X: Data, dated: int | None) -> Any:
@@ -353,15 +266,8 @@ def _position_beside_dates(key: Any, X: Data, dated: int | None) -> Any:
     if not isinstance(key, numbers.Integral) or dated is None or not columns:
         return key
     number = int(key)
-    if number >= len(columns):
+    if number >= len(columns) or number == dated:
         raise _no_position(key, columns)
-    if number == dated and number + 1 < len(columns):
-        warn(
-            f"position={number} is the datetime column {columns[dated]!r}, so the next column, "
-            f"{columns[number + 1]!r}, is taken as time. Name that column as position, or leave "
-            "position at None to use the dates.",
-            TimeIndexWarning,
-        )
     return number - 1 if number > dated else number
 
 

@@ -1,17 +1,17 @@
 """A forecaster's one-step predictions and past errors, as features for another model."""
 
 import functools
-from collections.abc import Hashable
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin, clone
-from sklearn.utils import Tags
+from sklearn.base import clone
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import Rows, Training
-from .._time import NOWHERE, Dates, blank_rows, find_steps, number_series, read_table, spread
+from .._data import Rows, Training, is_counted
+from .._time import NOWHERE, Dates, find_steps, spread
 from .._utils import (
     MAX_AR_ORDER,
     MAX_HORIZON,
@@ -20,7 +20,6 @@ from .._utils import (
     FloatArray,
     IntArray,
     Outcome,
-    Saved,
     Unpacker,
     check_cells,
     check_int,
@@ -32,21 +31,12 @@ from .._utils import (
 from ..base import BaseForecaster
 from ..base.models import means_ahead
 from ..estimators.direct import BurgAR
-from ._columns import as_table, check_columns, input_names
-from ._long_rows import LongRows, read_long
+from ._long_rows import LongRows, RowTransformer, read_long
 
 _UNKNOWN = "KeyError: This id was not among those given to fit, so its features are NaN."
 
 
-class _Series(NamedTuple):
-    """The rows of one id, or all the rows if there are no ids."""
-
-    values: FloatArray
-    dates: Dates
-    names: tuple[Hashable, ...] | None
-
-
-class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
+class OneStepFeatures(RowTransformer):
     r"""Each row's one-step prediction and the innovations before it, for every column.
 
     Time runs down the rows, and each column of ``X`` is a series with a model of its own. Row
@@ -141,27 +131,18 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
                 "estimator must be an sk_arma forecaster of one series, such as BurgAR() or "
                 f"ARIMA(); got {estimator!r}."
             )
-        failures = None
+        rows, failures, counted = read_long(X, self.id_col), None, False
         if self.id_col is None:
-            values, dates, labels, _ = read_table(X, "X")
-            series = _Series(as_table(values, labels is not None), dates, labels)
-            estimators: Any = _fit_series(estimator, series, check_jobs(self.n_jobs))
+            estimators: Any = _fit_series(estimator, rows, check_jobs(self.n_jobs))
+            counted = is_counted(X, estimators[0]._fitted.layout.axis, np.arange(len(rows.values)))
         else:
-            rows = read_long(X, self.id_col)
-            dates, labels = rows.dates, rows.names
             estimators, failures = _fit_ids(estimator, rows, self.n_jobs)
-        check_columns(self, X, reset=True)
+        self._keep_columns(X, rows, self.id_col)
         self.estimators_, self._lags, self._horizon = estimators, lags, horizon
-        self._id_col, self._spelling = self.id_col, dates.spelling
+        self._spelling, self._is_counted = rows.dates.spelling, counted
+        self.__dict__.pop("failures_", None)
         if failures is not None:
             self.failures_ = failures
-        elif hasattr(self, "failures_"):
-            del self.failures_
-        is_frame = hasattr(X, "columns") and labels is not None
-        self._kept = (
-            [j for j, c in enumerate(X.columns) if c in (labels or ())] if is_frame else None
-        )
-        self._name = labels[0] if labels and not is_frame and isinstance(labels[0], str) else None
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -178,18 +159,13 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         ndarray of shape (n, n_series * (1 + n_innovations))
         """
         check_is_fitted(self)
-        if self._id_col is not None:
-            return self._transform_ids(X)
-        values, dates, labels, _ = read_table(X, "X", self.estimators_[0]._fitted.layout.axis)
-        if labels is not None:  # names first: a renamed column may hold anything
-            check_columns(self, X, reset=False)
-        table = as_table(values, labels is not None)
-        if labels is None:
-            check_columns(self, table, reset=False)
-        self._check_width(table, len(self.estimators_))
-        dates = dates._replace(unlabelled=blank_rows(dates, table))
-        series = _Series(table, dates, labels)
-        return _transform_series(self.estimators_, series, self._lags, self._horizon)
+        is_long = self._id_col is not None
+        rows = self._read(X, self._spelling if is_long else self.estimators_[0]._fitted.layout.axis)
+        check_cells(rows.values.size * (1 + self._lags), "Use fewer innovations or rows.")
+        verb = functools.partial(_transform_series, lags=self._lags, horizon=self._horizon)
+        if is_long:
+            return self._transform_ids(verb, rows)
+        return verb(self.estimators_, rows, counted=X if self._is_counted else None)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return ``<column>_prediction``, ``<column>_innovation_lag1`` and so on.
@@ -203,65 +179,42 @@ class OneStepFeatures(Saved, TransformerMixin, BaseEstimator):
         -------
         ndarray of str
         """
-        names = input_names(self, input_features)
-        if self._kept is not None:
-            names = [names[j] for j in self._kept]
-        elif input_features is None and self._name is not None:
-            names = [self._name]
-        kinds = ["prediction", *(f"innovation_lag{k + self._horizon}" for k in range(self._lags))]
-        return np.array([f"{name}_{kind}" for name in names for kind in kinds], dtype=object)
+        check_is_fitted(self)
+        lags = [f"_innovation_lag{k + self._horizon}" for k in range(self._lags)]
+        return self._names_out(input_features, ["_prediction", *lags])
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
-
-    def _check_width(self, table: FloatArray, fitted: int) -> None:
-        if table.shape[1] != fitted:
-            raise ValueError(
-                f"X has {table.shape[1]} series, but {fitted} were fitted. Pass the same columns, "
-                "with the dates in the same place."
-            )
-        check_cells(table.size * (1 + self._lags), "Use fewer innovations or rows.")
-
-    def _transform_ids(self, X: Data) -> FloatArray:
-        if hasattr(X, "columns"):
-            check_columns(self, X, reset=False)
-        rows = read_long(X, self._id_col, self._spelling)
-        self._check_width(rows.values, len(next(iter(self.estimators_.values()))))
-        ids, places, each = _split(rows)
-        verb = functools.partial(_transform_series, lags=self._lags, horizon=self._horizon)
+    def _transform_ids(self, verb: Callable[..., FloatArray], rows: LongRows) -> FloatArray:
+        ids, (places, each) = rows.ids, _split(rows)
         outcomes = run_each(verb, [self.estimators_.get(key) for key in ids], each, n_jobs=1)
         for i, key in enumerate(ids):
             if key not in self.estimators_ and key not in self.failures_:
                 outcomes[i] = Outcome(failure=_UNKNOWN)
         check_some_succeeded(ids, outcomes, "transform")
         report(ids, outcomes, "transform")
-        result = np.full((len(rows.is_kept), rows.values.shape[1] * (1 + self._lags)), np.nan)
-        kept = np.flatnonzero(rows.is_kept)
+        result = np.full((len(rows.values), rows.values.shape[1] * (1 + self._lags)), np.nan)
         for own, outcome in zip(places, outcomes, strict=True):
             if outcome.value is not None:
-                result[kept[own]] = outcome.value
+                result[own] = outcome.value
         return result
 
 
-def _split(rows: LongRows) -> tuple[list[Hashable], list[IntArray], list[_Series]]:
-    """Return the ids, which rows each has, and those rows."""
-    numbers, ids = number_series(rows.ids)
-    places = np.split(numbers.argsort(kind="stable"), np.bincount(numbers).cumsum()[:-1])
-    time, spelling = rows.dates.time, rows.dates.spelling
-    each = [
-        _Series(rows.values[own], Dates(None if time is None else time[own], spelling), rows.names)
-        for own in places
-    ]
-    return ids.tolist(), places, each
+def _split(rows: LongRows) -> tuple[list[IntArray], list[LongRows]]:
+    """Return which rows each id has, and those rows."""
+    values, (time, spelling, unlabelled, *_), names, series, ids = rows
+    places = np.split(series.argsort(kind="stable"), np.bincount(series).cumsum()[:-1])
+    each = []
+    for key, own in zip(ids, places, strict=True):
+        labels = None if time is None else time[own]
+        dates = Dates(labels, spelling, None if unlabelled is None else unlabelled[own])
+        each.append(LongRows(values[own], dates, names, np.zeros_like(own), [key]))
+    return places, each
 
 
 def _fit_ids(
     estimator: BaseForecaster, rows: LongRows, n_jobs: int | None
 ) -> tuple[dict[Hashable, list[BaseForecaster]], dict[Hashable, str]]:
     """Return the models of each id that has them, and the reason of each that has none."""
-    ids, _, each = _split(rows)
+    ids, each = rows.ids, _split(rows)[1]
     outcomes = run_each(_fit_series, [estimator] * len(ids), each, n_jobs, returns_models=True)
     check_some_succeeded(ids, outcomes, "fit")
     report(ids, outcomes, "fit", failures_in="failures_")
@@ -271,7 +224,7 @@ def _fit_ids(
 
 
 def _fit_series(
-    estimator: BaseForecaster, series: _Series, n_jobs: int | None = 1
+    estimator: BaseForecaster, series: LongRows, n_jobs: int | None = 1
 ) -> list[BaseForecaster]:
     axis, positions = find_steps(series.dates, series.values)
     table = spread(series.values, positions)
@@ -296,18 +249,22 @@ def _fit_column(estimator: BaseForecaster, data: Training, name: Any) -> BaseFor
 
 
 def _transform_series(
-    models: list[BaseForecaster], series: _Series, lags: int, horizon: int
+    models: list[BaseForecaster], rows: LongRows, lags: int, horizon: int, counted: Data = None
 ) -> FloatArray:
-    pairs = zip(models, series.values.T, strict=True)
-    return np.hstack([_features(model, y, series.dates, lags, horizon) for model, y in pairs])
+    """`counted` is the caller's table, if its index may hold the steps of the rows."""
+    columns = []
+    for model, y in zip(models, rows.values.T, strict=True):
+        timeline = model._fitted.timeline(may_repeat=True)
+        positions = replace(timeline, is_counted=True).place(y, rows.dates, counted)
+        columns.append(_features(model, y, positions, lags, horizon))
+    return np.hstack(columns)
 
 
 def _features(
-    model: BaseForecaster, series: FloatArray, dates: Dates, lags: int, horizon: int
+    model: BaseForecaster, series: FloatArray, positions: IntArray, lags: int, horizon: int
 ) -> FloatArray:
     fitted = model._predictor(needs_spread=False)
-    rows = Rows(series, np.empty((len(series), 0)), dates)
-    span = fitted.span(rows, fitted.place(rows, may_repeat=True), overwrite=True)
+    span = fitted.span(Rows(series, np.empty((len(series), 0)), Dates()), positions, overwrite=True)
     predicted = fitted.predict(span).mean
     reach = lags + horizon - 1  # of the oldest innovation
     earlier = np.zeros(reach)

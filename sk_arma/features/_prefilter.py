@@ -2,16 +2,15 @@
 
 import functools
 import math
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 from scipy import signal
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import Rows, Training, difference_polynomial, regress
-from .._time import NOWHERE, Dates, find_steps, gather, read_table, spread
+from .._data import Seen, Timeline, Training, difference_polynomial, regress
+from .._time import NOWHERE, find_steps, gather, read_table, spread
 from .._utils import (
     MAX_DIFFERENCES,
     MAX_LAG,
@@ -21,29 +20,33 @@ from .._utils import (
     Data,
     FloatArray,
     IntArray,
-    Saved,
     check_choice,
     check_int,
     check_real,
     first_position,
     warn,
 )
-from ..base import Fitted
 from ..estimators.direct import complete
 from ..estimators.methods import near_unit_factor
 from ..exceptions import ARMAWarning, TimeIndexWarning
-from ._columns import as_table, check_columns, input_names
-from ._recognition import find_rows
+from ._columns import as_table
+from ._long_rows import RowTransformer, read_long
 
 _KINDS = ("difference", "quasi-difference", "near-unit")
+_LOST_DATES = (
+    "Prefilter was fitted with dates, but these rows have none, so they are taken to follow the "
+    "training rows directly, oldest first. If they do not, the result is wrong. Give them a "
+    'DatetimeIndex: set_output(transform="pandas") keeps that of a frame through transform.'
+)
 
 
-class Prefilter(Saved, TransformerMixin, BaseEstimator):
+class Prefilter(RowTransformer):
     r"""Shorten the memory of each column by a filter that can be undone.
 
     Time runs down the rows, and row t becomes :math:`x_t + g_1 x_{t-1} + \dots + g_d x_{t-d}`.
     With the filter fixed, no row uses a later one. Dated rows are placed at their dates. Undated
-    rows follow the training rows, unless they begin with all of them.
+    rows follow the training rows, unless they begin with all of them, or pandas' row numbers and
+    their values show them to be some of them.
 
     A `Pipeline` never transforms ``y``, so use this on features, or on a series by itself.
 
@@ -125,17 +128,15 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         fill = math.nan
         if self.fill_value is not None:
             fill = check_real(self.fill_value, "fill_value", low=-MAX_MAGNITUDE, high=MAX_MAGNITUDE)
-        values, dates, labels, _ = read_table(X, "X")
-        table = as_table(values, labels is not None)
-        axis, positions = find_steps(dates, table)
-        table = spread(table, positions)
+        rows = read_long(X)
+        axis, steps = find_steps(rows.dates, rows.values)
         filters = [
             _find_filter(column, order, threshold) if known is None else known.copy()
-            for column in table.T
+            for column in spread(rows.values, steps).T
         ]
-        check_columns(self, X, reset=True)
-        self.filters_, self._fill, self._positions = filters, fill, positions
-        self._rows = Training(table, np.empty((len(table), 0)), None, labels, axis)
+        self._keep_columns(X, rows)
+        self.filters_, self._fill = filters, fill
+        self._timeline = Timeline.of(X, rows.values, axis, steps, "start")
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -151,11 +152,8 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
             In the order of the rows of `X`.
         """
         check_is_fitted(self)
-        values, dates, labels, _ = read_table(X, "X", self._rows.axis)
-        table = as_table(values, labels is not None)
-        check_columns(self, X, reset=False)
-        self._check_width(table)
-        series, positions = self._window(self._place(table, dates, self._rows.y))
+        table, dates, *_ = self._read(X, self._timeline.axis)
+        series, positions = self._window(self._timeline.place(table, dates, X))
         is_placed = positions != NOWHERE
         series[positions[is_placed]] = table[is_placed]
         return self._filled(gather(self._apply(series), positions))
@@ -180,14 +178,19 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         ndarray of the same shape
         """
         check_is_fitted(self)
-        values, dates, _, _ = read_table(X, "X", self._rows.axis)
+        values, dates, _, _ = read_table(X, "X", self._timeline.axis)
         table = as_table(values, True)
         self._check_width(table)
-        training = self._apply(self._rows.y)
-        if dates.time is None and self._rows.axis is not None:
-            positions = self._place_stripped(table, self._filled(training), np.ndim(values) == 1)
+        training = self._apply(spread(self._seen.values, self._seen.steps))
+        seen = replace(self._seen, values=self._filled(gather(training, self._seen.steps)))
+        timeline = replace(self._timeline, seen=seen)
+        if dates.time is not None or timeline.axis is None:
+            positions = timeline.place(table, dates, X)
         else:
-            positions = self._place(table, dates, self._filled(training))
+            positions = timeline.place_undated(table)
+            # `transform` returns tables, from rows of any date. What is flat is a forecast.
+            if np.ndim(values) > 1 and positions.min() >= timeline.length:
+                warn(_LOST_DATES, TimeIndexWarning)
         is_placed = positions != NOWHERE
         given = np.where(is_placed[:, None], table, np.nan)
         # Inside the training span, a row that the filter left undefined is known.
@@ -220,17 +223,12 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         -------
         ndarray of str
         """
-        names, labels = input_names(self, input_features), self._rows.y_names
-        if len(names) > len(self.filters_) and labels is not None:
-            names = [str(label) for label in labels]
-        elif input_features is None and labels and isinstance(labels[0], str) and len(names) == 1:
-            names = [labels[0]]  # a Series
-        return np.array(names, dtype=object)
+        return self._names_out(input_features, [""])
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+    @property
+    def _seen(self) -> Seen:
+        assert self._timeline.seen is not None
+        return self._timeline.seen
 
     def _known_filter(self) -> FloatArray | None:
         """Check the parameters of a filter that does not depend on the data, and return it."""
@@ -246,59 +244,14 @@ class Prefilter(Saved, TransformerMixin, BaseEstimator):
         factor = np.array([1.0, round(-2 * math.cos(2 * math.pi / period), 15), 1.0])
         return functools.reduce(np.convolve, [factor] * repeats, np.ones(1))
 
-    def _check_width(self, table: FloatArray) -> None:
-        if table.shape[1] != len(self.filters_):
-            raise ValueError(
-                f"X has {table.shape[1]} series, but Prefilter was fitted on {len(self.filters_)}. "
-                "Pass the same columns."
-            )
-
-    def _place(self, table: FloatArray, dates: Dates, training: FloatArray) -> IntArray:
-        """Return the position of each row. `training` is what the training rows would look like."""
-        placer = Fitted(None, self._rows)  # type: ignore[arg-type]
-        is_undated = dates.time is None or self._rows.axis is None
-        if is_undated and self._begins_with_training(table, training):
-            later = placer.following(len(table) - len(self._positions))
-            return np.concatenate((self._positions, later))
-        return placer.place(Rows(table, table[:, :0], dates))
-
-    def _begins_with_training(self, table: FloatArray, training: FloatArray) -> bool:
-        is_placed = self._positions != NOWHERE
-        if len(table) < len(is_placed):
-            return False
-        first = table[: len(is_placed)][is_placed]
-        return np.array_equal(first, training[self._positions[is_placed]], equal_nan=True)
-
-    def _place_stripped(self, table: FloatArray, training: FloatArray, is_flat: bool) -> IntArray:
-        """Like `_place`, for filtered rows whose dates were lost, as they are in an array."""
-        if self._begins_with_training(table, training):
-            return self._place(table, Dates(), training)
-        following = len(training) + np.arange(len(table))
-        present = np.sort(self._positions[self._positions != NOWHERE])
-        found = find_rows(table, training[present])
-        if found is not None:
-            return np.concatenate((present, following))[found]
-        # `transform` returns tables, from rows of any date. What is flat comes from a forecaster.
-        if not is_flat:
-            warn(
-                "Prefilter was fitted with dates, but these rows have none, so they are taken to "
-                "follow the training rows directly, oldest first. If they do not, the result is "
-                'wrong. Give them a DatetimeIndex: set_output(transform="pandas") keeps that of a '
-                "frame through transform.",
-                TimeIndexWarning,
-            )
-        return following
-
     def _window(self, positions: IntArray) -> tuple[FloatArray, IntArray]:
         """Return the training values that these positions need, then NaN, and their rows in it."""
-        known = self._rows.y
-        is_placed = positions != NOWHERE
-        first = max(
-            min(int(positions[is_placed].min()), len(known)) - max(map(len, self.filters_)), 0
-        )
-        series = np.full((int(positions.max()) + 1 - first, known.shape[1]), np.nan)
-        known = known[first : first + len(series)]
-        series[: len(known)] = known
+        values, steps, is_placed = self._seen.values, self._seen.steps, positions != NOWHERE
+        start, stop = min(positions[is_placed].min(), self._timeline.length), positions.max() + 1
+        first = max(start - max(map(len, self.filters_)), 0)
+        series = np.full((stop - first, values.shape[1]), np.nan)
+        rows = np.flatnonzero((steps >= first) & (steps < stop))
+        series[steps[rows] - first] = values[rows]
         return series, np.where(is_placed, positions - first, NOWHERE)
 
     def _apply(self, series: FloatArray) -> FloatArray:

@@ -107,7 +107,7 @@ def backtest(
     True
     """
     request = Request.checked(level, quantiles, parameter_uncertainty)
-    plan = Plan.checked(horizon, initial, step, window, refit, request, n_jobs, progress)
+    plan = Plan(horizon, initial, step, window, refit, request, n_jobs, progress)
     last = last_part(estimator)
     if is_pooled(estimator):
         if request.quantiles:

@@ -2,32 +2,19 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
-from .._time import (
-    read_table,
-)
-from .._utils import (
-    Data,
-    to_float,
-    warn,
-)
-from ..base import (
-    BaseForecaster,
-    frozen_parts,
-    is_frozen_forecaster,
-    parts,
-    reach_forecaster,
-)
+from .._time import read_table
+from .._utils import to_float, warn
+from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster, parts, reach_forecaster
 from ..exceptions import ARMAWarning
 from ..features import OneStepFeatures
 from ._history import History, as_columns
 
 
-def find_frozen_end(estimator: Any, history: History, labels: pd.Index, origin: int) -> int | None:
+def find_frozen_end(estimator: Any, history: History, origin: int) -> int | None:
     """Return the number of steps that a frozen forecaster has seen, or None if there is none.
 
     Nothing frozen is fitted again, so it is honest only if it saw nothing after the first origin.
@@ -39,16 +26,25 @@ def find_frozen_end(estimator: Any, history: History, labels: pd.Index, origin: 
     covered = [id(part) for part in parts(last)] if is_frozen else []
     for part in frozen_parts(estimator):
         if id(part) not in covered:
-            check_frozen_step(part, labels, origin)
+            check_frozen_step(part, history.labels, origin)
     if not is_frozen:
         return None
     forecaster = reach_forecaster(last, None)[0]
-    end = _end_by_date(forecaster, labels, origin)
+    end = _end_by_date(forecaster, history.labels, origin)
     if end is not None:
         return end
     # A series given alone reaches the forecaster as the frozen Pipeline transforms it.
     given = reach_forecaster(last, history.X)[1] if history.y is None else history.y
-    return _end_by_value(forecaster, given, history, origin)
+    series = as_columns(to_float(read_table(given, "y").values, "y", allow_nan=True))
+    timeline = forecaster._fitted.timeline(may_repeat=True)
+    count = timeline.count_seen(series, likely=history.rows(0, origin).stop)
+    if count is None:
+        raise ValueError(
+            f"The frozen {type(forecaster).__name__} was trained on values that are not in this "
+            "series, and without dates on both it may have seen the future. Give both dates, or "
+            "pass a series that begins with the training values."
+        )
+    return _checked(forecaster, int(history.positions[count - 1]) + 1, origin)
 
 
 def check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> None:
@@ -74,40 +70,20 @@ def check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> N
 
 def _end_by_date(forecaster: BaseForecaster, labels: pd.Index, origin: int) -> int | None:
     """Return the number of steps up to a forecaster's last date, or None without dates."""
-    fitted = forecaster._fitted
-    if isinstance(labels, pd.RangeIndex) or fitted.layout.axis is None:
+    timeline = forecaster._fitted.timeline()
+    if isinstance(labels, pd.RangeIndex) or timeline.axis is None:
         return None
-    end = int(np.count_nonzero(fitted.layout.axis.locate(labels, fitted.length) < fitted.length))
+    is_seen = timeline.axis.locate(labels, timeline.length) < timeline.length
+    return _checked(forecaster, int(is_seen.sum()), origin)
+
+
+def _checked(forecaster: BaseForecaster, end: int, origin: int) -> int:
+    """Return the `end` of a forecaster's training span, unless that is after the first origin."""
     if end > origin:
-        raise _saw_the_future(forecaster, end, origin)
+        raise ValueError(
+            f"The frozen {type(forecaster).__name__} was trained up to step {end} of the series, "
+            f"but the first origin is after {origin}, so it has seen values that it would "
+            f"forecast. Unfreeze it, or set initial to at least {end} on a series that goes on "
+            "beyond that."
+        )
     return end
-
-
-def _end_by_value(forecaster: BaseForecaster, given: Data, history: History, origin: int) -> int:
-    """Return the number of steps up to the place where the series repeats a forecaster's own."""
-    series = as_columns(to_float(read_table(given, "y").values, "y", allow_nan=True))
-    seen, n_known = as_columns(forecaster._history.y), history.rows(0, origin).stop
-    # The training values may end at the origin, wherever they began. Otherwise all must be found.
-    for stop in (n_known, *range(len(seen), len(series) + 1)):
-        count = min(stop, len(seen))
-        is_candidate = np.array_equal(series[stop - 1], seen[-1], equal_nan=True)
-        if is_candidate and np.array_equal(
-            series[stop - count : stop], seen[-count:], equal_nan=True
-        ):
-            end = int(history.positions[stop - 1]) + 1
-            if end > origin:
-                raise _saw_the_future(forecaster, end, origin)
-            return end
-    raise ValueError(
-        f"The frozen {type(forecaster).__name__} was trained on values that are not in this "
-        "series, and without dates on both it may have seen the future. Give both dates, or pass "
-        "a series that begins with the training values."
-    )
-
-
-def _saw_the_future(forecaster: BaseForecaster, end: int, origin: int) -> ValueError:
-    return ValueError(
-        f"The frozen {type(forecaster).__name__} was trained up to step {end} of the series, but "
-        f"the first origin is after {origin}, so it has seen values that it would forecast. "
-        f"Unfreeze it, or set initial to at least {end} on a series that goes on beyond that."
-    )

@@ -6,22 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._time import (
-    NOWHERE,
-    Time,
-    TimeAxis,
-    common_dates,
-    find_steps,
-    read_beside,
-    read_table,
-    with_dates,
-)
-from .._utils import (
-    Data,
-    FloatArray,
-    IntArray,
-    to_float,
-)
+from .._data import read_pair
+from .._time import NOWHERE, Time, TimeAxis, find_steps, with_dates
+from .._utils import Data, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -30,9 +17,10 @@ class History:
 
     X: Data
     y: Data
-    time: Time | None
-    positions: IntArray
+    positions: IntArray  # the series of a long frame share theirs
     axis: TimeAxis | None
+    labels: pd.Index  # of every step
+    time: Time | None = None  # of each row of one series
 
     def rows(self, start: int, stop: int) -> slice:
         """Return the rows that hold the steps from `start` up to `stop`."""
@@ -44,36 +32,34 @@ class History:
         return part, None if self.y is None else take(self.y, rows)
 
 
-def read_history(X: Data, y: Data) -> tuple[History, pd.Index, Any]:
-    """Return the sorted rows, the label of every step, and the names of the series.
+def read_history(X: Data, y: Data) -> tuple[History, Any]:
+    """Return the sorted rows of one series or system, and the names of the series.
 
     Time is read once, from all the rows: a part of them might be read in another way.
     """
-    if X is None:
-        X, y = y, None
-    table = first = read_table(X if y is None else y, "y")
-    series, dates = to_float(table.values, "y", allow_nan=True), table.dates
-    if series.ndim not in (1, 2) or not series.size:
-        raise ValueError(f"y must be a series, or a column for each; got shape {series.shape}.")
+    series, names, dates, table = read_pair(X, y)
+    if X is None or y is None:
+        X, y = (y if X is None else X), None
     X = X if hasattr(X, "shape") else np.asarray(X)
-    if y is not None:
-        if X.shape[:1] != series.shape[:1]:
-            raise ValueError(
-                f"X has shape {X.shape} and y has {len(series)} values. Give X a row for each."
-            )
-        first = read_beside(X, y)
-        dates = common_dates(first.dates, dates)
     axis, positions = find_steps(dates, series)
     if positions.min() == NOWHERE or (np.diff(positions) < 0).any():
-        order = positions.argsort()[np.count_nonzero(positions == NOWHERE) :]
+        order = oldest_first(positions)
         X, series, positions = take(X, order), series[order], positions[order]
-    length = int(positions[-1]) + 1
-    labels = pd.RangeIndex(length) if axis is None else axis.index(0, length)
-    time = None if axis is None else labels if len(positions) == length else labels[positions]
+    labels = label_steps(axis, positions)
+    time = None if axis is None else labels if len(positions) == len(labels) else labels[positions]
     if y is not None:  # it carries the dates, since a transformer may strip them from X
-        is_bare = time is None and table.names is None
-        y = series if is_bare else label(series, time, table.names)
-    return History(with_dates(X, first, time), y, time, positions, axis), labels, table.names
+        y = series if time is None and names is None else label(series, time, names)
+    return History(with_dates(X, table, time), y, positions, axis, labels, time), names
+
+
+def oldest_first(positions: IntArray) -> IntArray:
+    """Return the rows that have a position, in order of time."""
+    return positions.argsort(kind="stable")[np.count_nonzero(positions == NOWHERE) :]
+
+
+def label_steps(axis: TimeAxis | None, positions: IntArray) -> pd.Index:
+    length = int(positions.max()) + 1
+    return pd.RangeIndex(length) if axis is None else axis.index(0, length)
 
 
 def label(values: FloatArray, time: Time | None, names: Any) -> pd.Series | pd.DataFrame:

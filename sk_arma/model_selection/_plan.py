@@ -3,13 +3,13 @@
 import datetime
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .._time import TimeAxis
+from .._time import TimeAxis, steps_of
 from .._utils import (
     MAX_ABSENT,
     MAX_HORIZON,
@@ -27,7 +27,7 @@ _T = TypeVar("_T")
 _DATES = (str, datetime.date, np.datetime64, pd.Period)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
     """The keywords of `backtest`. An origin is the number of steps that are known at it."""
 
@@ -35,39 +35,21 @@ class Plan:
     initial: Any  # a number of steps, a date, or None
     step: int
     window: int | None
-    every: int | None  # the number of origins that one fit serves; None for all
+    refit: bool | int  # the number of origins that one fit serves; False for all
     request: Request
     n_jobs: int | None
     progress: bool
 
-    @classmethod
-    def checked(
-        cls,
-        horizon: Any,
-        initial: Any,
-        step: Any,
-        window: Any,
-        refit: Any,
-        request: Request,
-        n_jobs: Any,
-        progress: Any,
-    ) -> "Plan":
-        if isinstance(refit, bool | np.bool_):
-            every = 1 if refit else None
-        else:
-            every = check_int(refit, "refit", low=1)
-        if not (initial is None or isinstance(initial, _DATES)):
-            initial = check_int(initial, "initial", low=1)
-        return cls(
-            check_int(horizon, "horizon", low=1, high=MAX_HORIZON),
-            initial,
-            check_int(step, "step", low=1),
-            None if window is None else check_int(window, "window", low=1),
-            every,
-            request,
-            check_jobs(n_jobs),
-            check_flag(progress, "progress"),
-        )
+    def __post_init__(self) -> None:
+        self.horizon = check_int(self.horizon, "horizon", low=1, high=MAX_HORIZON)
+        if not (self.initial is None or isinstance(self.initial, _DATES)):
+            self.initial = check_int(self.initial, "initial", low=1)
+        self.step = check_int(self.step, "step", low=1)
+        self.window = None if self.window is None else check_int(self.window, "window", low=1)
+        if not isinstance(self.refit, bool | np.bool_):
+            self.refit = check_int(self.refit, "refit", low=1)
+        self.n_jobs = check_jobs(self.n_jobs)
+        self.progress = check_flag(self.progress, "progress")
 
     @property
     def value_names(self) -> tuple[str, ...]:
@@ -99,7 +81,7 @@ class Plan:
 
     def fits(self, origins: list[int]) -> list[tuple[int, list[int]]]:
         """Return the origin of each fit, and all the origins that it serves."""
-        every = self.every or len(origins)
+        every = int(self.refit) or len(origins)
         return [(origins[i], origins[i : i + every]) for i in range(0, len(origins), every)]
 
     def start_of_fit(self, origin: int) -> int:
@@ -124,27 +106,19 @@ def _steps_up_to(date: Any, axis: TimeAxis | None, length: int) -> int:
         raise ValueError(
             f"initial must be an integer, since the series has no dates; got {date!r}."
         )
-    count, start = _count(axis.index(0, length), date), 0
+    try:
+        when = date if isinstance(date, pd.Period) else pd.Timestamp(date)
+        if isinstance(date, str) and when.tzinfo is None:  # text names a span, as "1956" does
+            when = pd.Period(date)
+        count, start = steps_of(when, axis, length).stop, 0
+    except ValueError as error:
+        raise ValueError(
+            f"initial must be a number of steps, or a date like those of the series, such as "
+            f"'{axis.index(0, 1)[0]}'; got {date!r}."
+        ) from error
     while not count and axis.regular:
         start = 4 * start - 16
         if -start > MAX_ABSENT:
             raise ValueError(f"initial={date!r} is long before the series starts. Check it.")
-        count = _count(axis.index(start, -start), date)
+        count = steps_of(when, replace(axis, first=axis.first + axis.stride * start), -start).stop
     return start + count
-
-
-def _count(labels: pd.Index, date: Any) -> int:
-    try:
-        end = date if isinstance(date, str | pd.Period) else pd.Timestamp(date)
-        if isinstance(labels, pd.DatetimeIndex) and isinstance(end, pd.Period):
-            end = end.end_time.floor("us")
-        if isinstance(end, pd.Timestamp) and end.tz is None:
-            end = end.tz_localize(getattr(labels, "tz", None))
-        if pd.isna(end) or (isinstance(end, str) and not end.strip()):
-            raise ValueError("It is empty.")
-        return int(labels.slice_locs(end=end)[1])
-    except (KeyError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"initial must be a number of steps, or a date like those of the series, such as "
-            f"'{labels[0]}'; got {date!r}."
-        ) from error

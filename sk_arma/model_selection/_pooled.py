@@ -1,24 +1,20 @@
 """The backtest of a Pipeline that ends in an ordinary regressor, fitted to all series at once."""
 
-import functools
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
+from .._data import find_shared_steps, refuse_repeats
 from .._time import (
     NOWHERE,
     Clock,
     Dates,
-    TimeAxis,
     common_dates,
-    count_within,
     dates_alone,
     encode,
-    find_steps,
     id_columns,
     id_names,
     lacks_id,
@@ -28,31 +24,15 @@ from .._time import (
     take_time,
     to_pandas,
 )
-from .._utils import BoolArray, Data, FloatArray, IntArray, to_float
-from ..base import BaseForecaster, Chain, clone_apart, frozen_parts, last_part, parts, unwrap
+from .._utils import Data, FloatArray, to_float
+from ..base import BaseForecaster, Chain, frozen_parts, last_part, parts, unwrap
 from ..panel import PanelForecaster
 from ._frozen import check_frozen_step
-from ._history import take
-from ._honesty import changed_rows, looks_ahead, target_columns, with_other_future
+from ._history import History, label_steps, oldest_first, take
+from ._honesty import target_columns
+from ._origins import Replay, tidy
 from ._panel import check_id_names
 from ._plan import Plan
-
-
-@dataclass(frozen=True)
-class Pool:
-    """The rows of all the series, oldest first, on the steps that they share."""
-
-    X: Data
-    y: FloatArray
-    keys: pd.Index  # the id of each row
-    series: IntArray  # the same, numbered in order of first appearance
-    positions: IntArray
-    axis: TimeAxis | None
-    code: str | None  # how integers stood for time, if they did
-
-    def rows(self, start: int, stop: int) -> slice:
-        """Return the rows that hold the steps from `start` up to `stop`."""
-        return slice(*self.positions.searchsorted([start, stop]).tolist())
 
 
 def is_pooled(estimator: Any) -> bool:
@@ -70,22 +50,39 @@ def replay_pooled(estimator: Any, X: Data, y: Data, id_col: Any, plan: Plan) -> 
     """Return the table of `backtest`."""
     names = _find_id_names(estimator) if id_col is None else id_names(id_col)
     check_id_names(names, plan)
-    pool = _read_pool(X, y, names)
-    origins, length = plan.origins(pool.positions, pool.axis), int(pool.positions[-1]) + 1
-    labels = pd.RangeIndex(length) if pool.axis is None else pool.axis.index(0, length)
+    pool, keys, series, code = _read_pool(X, y, names)
+    origins = plan.origins(pool.positions, pool.axis)
     for part in frozen_parts(estimator):
-        check_frozen_step(part, labels, origins[0])
+        check_frozen_step(part, pool.labels, origins[0])
     targets = target_columns(pool.X, pool.y[:, None], by_rank=True)
-    runs = plan.run(functools.partial(_run, estimator, pool, targets, plan), plan.fits(origins))
-    origin, rows, mean = map(np.concatenate, zip(*runs, strict=True))
-    order = np.lexsort((rows, origin, pool.series[rows]))
-    origin, rows, mean = origin[order], rows[order], mean[order]
-    if pool.code is not None:
-        labels = pd.Index(encode(labels, pool.code))
-    position, actual = pool.positions[rows], pool.y[rows]
-    columns: dict[Hashable, Any] = {**id_columns(pool.keys[rows], names)} if names else {}
-    columns |= {"origin": labels[origin], "time": labels[position], "horizon": position - origin}
-    return pd.DataFrame(columns | {"actual": actual, "mean": mean, "error": actual - mean})
+    origin, rows, mean = _Regressing(estimator, pool, targets, plan).walk(plan.fits(origins))
+    order = np.lexsort((rows, origin, series[rows]))
+    rows, labels = rows[order], pool.labels if code is None else pd.Index(encode(pool.labels, code))
+    values = {"actual": pool.y[rows], "mean": mean[order]}
+    table = tidy(origin[order], pool.positions[rows], labels, values)
+    return pd.DataFrame(id_columns(keys[rows], names)).join(table) if names else table
+
+
+class _Regressing(Replay):
+    """A regressor takes in no news: its features alone carry it from origin to origin."""
+
+    def fit(self, estimator: Any, train: slice) -> None:
+        history, rows = self.history, np.arange(train.start, train.stop)
+        if history.axis is not None:  # it takes no missing y, and dates keep the others in place
+            rows = rows[~np.isnan(history.y[train])]
+        estimator.fit(take(history.X, rows), history.y[rows])
+
+    def reach(
+        self, estimator: Any, since: Data, news: slice, test: slice
+    ) -> tuple[Any, Data, Data]:
+        regressor, table = unwrap(estimator, since)
+        last = slice(len(since) - (test.stop - test.start), None)
+        if _has_pipeline(regressor):  # its features are hidden, so its forecasts stand for them
+            return None, np.ravel(regressor.predict(table))[last], None
+        return regressor, take(table, last), None
+
+    def forecast(self, model: Any, X: Data, y: Data, test: slice) -> FloatArray:
+        return X if model is None else np.ravel(model.predict(X))
 
 
 def _find_id_names(estimator: Any) -> list[Hashable]:
@@ -96,7 +93,8 @@ def _find_id_names(estimator: Any) -> list[Hashable]:
     return list(dict.fromkeys(name for names in lists for name in names))
 
 
-def _read_pool(X: Data, y: Data, names: list[Hashable]) -> Pool:
+def _read_pool(X: Data, y: Data, names: list[Hashable]) -> tuple[History, pd.Index, Any, Any]:
+    """Return the rows of all the series, each row's id and its number, and the code of time."""
     if X is None and y is None:
         raise TypeError("No series was given. Pass a long frame as X, and its values as y.")
     X = dates_alone(y, "y") if X is None else X
@@ -124,79 +122,18 @@ def _read_pool(X: Data, y: Data, names: list[Hashable]) -> Pool:
     if clock.code is None:
         time = common_dates(Dates(time, clock.spelling), target.dates).time
     numbers = number_series(keys)[0]
-    axis, positions = _place(time, numbers, series.ravel())
+    refuse_repeats(time, numbers)
+    dates = Dates(time, unlabelled=None if time is None else time.isna())
+    axis, positions = find_shared_steps(dates, series, numbers)
     if lacks_id(keys)[positions != NOWHERE].any():
         row = np.argmax(lacks_id(keys) & (positions != NOWHERE))
         raise ValueError(f"The id is missing at position {row}. Fill it in, or drop that row.")
-    order = positions.argsort(kind="stable")[np.count_nonzero(positions == NOWHERE) :]
+    order = oldest_first(positions)
     X = frame.to_numpy()[order] if is_array else frame.iloc[order]
     if not is_array and frame.index.dtype.kind in "iu" and frame.index.name is None:
         X = X.reset_index(drop=True)  # sorted labels could pass for time that runs backwards
-    return Pool(
-        X, series.ravel()[order], keys[order], numbers[order], positions[order], axis, clock.code
-    )
-
-
-def _place(time: Any, series: IntArray, y: FloatArray) -> tuple[TimeAxis | None, IntArray]:
-    """Return the axis that the series share, and each row's step: NOWHERE if it is blank."""
-    if time is None:
-        return None, count_within(series)
-    codes, distinct = time.factorize()
-    if ((codes < 0) & ~np.isnan(y)).any():
-        raise ValueError(
-            f"The date at position {np.argmax((codes < 0) & ~np.isnan(y))} is missing (NaT). "
-            "Fill it in, or drop that row."
-        )
-    pairs = pd.DataFrame({"series": series, "date": codes})
-    repeated = pairs.duplicated().to_numpy() & (codes >= 0)
-    if repeated.any():
-        raise ValueError(
-            f"The date {time[repeated.argmax()]} appears twice in one series, again at position "
-            f"{repeated.argmax()}. Combine the repeated rows, or name the id columns in id_col."
-        )
-    axis, steps = find_steps(Dates(distinct), np.empty(0))
-    return axis, np.where(codes < 0, NOWHERE, steps[codes])
-
-
-def _run(
-    template: Any, pool: Pool, targets: list[int], plan: Plan, fit_at: int, origins: list[int]
-) -> list[tuple[IntArray, IntArray, FloatArray]]:
-    """Fit on the steps up to `fit_at`. Return each origin's last step, rows and forecasts."""
-    estimator, origin, results = clone_apart(template), origins[0], []
-    train = pool.rows(plan.start_of_fit(fit_at), fit_at)
-    fitted_rows = np.arange(train.start, train.stop)
-    if pool.axis is not None:  # a regressor takes no missing y, and dates keep the others in place
-        fitted_rows = fitted_rows[~np.isnan(pool.y[train])]
-    try:
-        estimator.fit(take(pool.X, fitted_rows), pool.y[fitted_rows])
-        for origin in origins:
-            test = pool.rows(origin, origin + plan.horizon)
-            # The transformers get every row since the fit, which their lags may reach.
-            since = take(pool.X, slice(train.stop, test.stop))
-            is_future = np.arange(train.stop, test.stop) >= test.start
-            regressor, table = unwrap(estimator, since)
-            mean = _predict(regressor, table, is_future)
-            if targets:
-                other = unwrap(estimator, with_other_future(since, targets, is_future))[1]
-                if _has_pipeline(regressor):  # so only its forecasts can tell
-                    changed = changed_rows(mean, _predict(regressor, other, is_future))
-                else:
-                    changed = changed_rows(table, other)[is_future]
-                if changed.any():
-                    allowed = pool.positions[test][changed][0] - origin
-                    raise looks_ahead(targets, int(allowed))
-            results.append((np.full(len(mean), origin - 1), np.arange(test.start, test.stop), mean))
-    except (TypeError, ValueError) as error:
-        error.add_note(f"This was at the backtest's origin after {origin} steps.")
-        raise
-    return results
-
-
-def _predict(regressor: Any, table: Data, is_future: BoolArray) -> FloatArray:
-    """Return the forecasts of the last rows of a table."""
-    if _has_pipeline(regressor):
-        return np.ravel(regressor.predict(table))[is_future]
-    return np.ravel(regressor.predict(take(table, slice(int(is_future.argmax()), None))))
+    pool = History(X, series.ravel()[order], positions[order], axis, label_steps(axis, positions))
+    return pool, keys[order], numbers[order], clock.code
 
 
 def _has_pipeline(estimator: Any) -> bool:

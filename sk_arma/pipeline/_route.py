@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._data import check_steps, is_count, is_table_or_dates
-from .._time import STEP, Dates, find_years, is_dated, kind_of_time
-from .._utils import Data, FloatArray, IntArray
+from .._time import STEP, find_years, is_dated, kind_of_time
+from .._utils import Data
 from ..base import BaseForecaster, reach_forecaster
 from ._rows import Columns, Given, read_future, read_observed
 from ._transformers import fit_transform, is_idle, is_skipped, offer, transform, wants_dates
@@ -85,18 +84,7 @@ class Route:
 
     def future(self, steps: Data, X: Data) -> pd.DataFrame:
         """Return the forecaster's regressors for the arguments of `forecast`."""
-        if X is None and is_table_or_dates(steps):
-            X, steps = steps, None
-        elif steps is None and is_count(X):
-            X, steps = None, X
-        steps = check_steps(steps, X)
-        if X is None:
-            assert steps is not None
-            given = Given(pd.DataFrame(index=range(steps)), None, Dates(), np.arange(steps))
-        else:
-            given = read_future(X, self.columns.spelling, needs_columns=bool(self.columns.names))
-        if steps is not None and steps != len(given.X):
-            raise ValueError(f"steps is {steps}, but X has {len(given.X)} rows. Give a row a step.")
+        given = read_future(steps, X, self.columns)
         return self._regressors(given, self._place(given, may_repeat=False))
 
     def observed(self, X: Data, y: Data, *, is_new: bool = False) -> tuple[pd.DataFrame, Data]:
@@ -122,24 +110,16 @@ class Route:
         rows = self.columns.conform(given.X).iloc[order]
         if time is not None and fitted.layout.axis is not None:
             return rows.set_axis(time[order].rename(self.columns.time_name))
-        seen = self._find_repeat(given.y[order]) if may_repeat and given.y is not None else None
-        if seen is None:
-            index = fitted.index(fitted.length, len(rows))
-        else:
-            index = fitted.index(0, fitted.length)[seen]
+        index = fitted.index(fitted.length, len(rows))
+        if may_repeat and given.y is not None and given.y[0].size == fitted.layout.y[0].size:
+            history = fitted.data.y
+            values = given.y[order].reshape(-1, *history.shape[1:])
+            if len(values) == len(history):  # it dropped the first values, which lags leave unknown
+                values[: np.isnan(history).reshape(len(history), -1).all(axis=1).argmin()] = np.nan
+            positions = fitted.timeline(may_repeat=True).place_undated(values)
+            if positions[0] < fitted.length:
+                index = fitted.index(0, fitted.length)[positions]
         return rows.set_axis(index.rename(self.columns.time_name if is_dated(index) else STEP))
-
-    def _find_repeat(self, values: FloatArray) -> IntArray | None:
-        """Return the positions of values that are all that the forecaster has seen."""
-        fitted = self.forecaster._fitted
-        history = fitted.data.y
-        if values.size != len(values) * history[0].size:
-            return None
-        values = values.reshape(-1, *history.shape[1:])
-        if len(values) == len(history):  # it dropped the first values, which lags leave undefined
-            values = values.copy()
-            values[: np.argmax(~np.isnan(history).reshape(len(history), -1).all(axis=1))] = np.nan
-        return fitted.find_repeat(values)
 
     def _regressors(self, given: Given, rows: pd.DataFrame) -> pd.DataFrame:
         """Transform placed rows, and return them in the caller's order, blank ones included."""
@@ -155,7 +135,7 @@ class Route:
         if since is None or kind_of_time(since.index) != kind_of_time(rows.index):
             return self._transform(rows)
         if not is_dated(rows.index) and rows.index[0] < since.index[0]:
-            # Without dates, a transformer knows its training rows only when they come alone.
+            # A transformer that cannot see the steps may know its training rows only by themselves.
             parts = rows[rows.index < since.index[0]], rows[rows.index >= since.index[0]]
             return pd.concat([self._transform(part) for part in parts])
         earlier = since[(since.index < rows.index.max()) & ~since.index.isin(rows.index)]

@@ -7,19 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import (
-    Dates,
-    Like,
-    Spelling,
-    Table,
-    blank_rows,
-    common_dates,
-    is_dated,
-    read_beside,
-    read_table,
-    to_pandas,
-)
-from .._utils import Data, FloatArray, IntArray, record, to_float
+from .._data import check_regressors, read_ahead, read_pair
+from .._time import Dates, Like, Spelling, Table, blank_rows, is_dated, to_pandas
+from .._utils import Data, FloatArray, IntArray, record
 
 
 class Given(NamedTuple):
@@ -68,17 +58,8 @@ class Columns:
                 f"ForecastPipeline was fitted with the columns {list(self.names)} in X. Pass "
                 "their values too, one row a step. NaN will do where only lags of them are used."
             )
-        given = tuple(X.columns)
-        if _are_named(given) and _are_named(self.names) and given != self.names:
-            raise ValueError(
-                "The feature names should match those that were passed during fit. X has the "
-                f"columns {list(given)}; pass {list(self.names)}, in that order."
-            )
-        if len(given) != len(self.names):
-            raise ValueError(
-                f"X has {len(given)} features, but ForecastPipeline is expecting "
-                f"{len(self.names)} features as input. Pass the columns that it was fitted with."
-            )
+        given, known = _if_named(tuple(X.columns)), _if_named(self.names)
+        check_regressors(X.shape[1], given, len(self.names), known, "ForecastPipeline")
         return X.set_axis(list(self.names), axis=1)
 
     def with_date_column(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -92,41 +73,20 @@ class Columns:
 
 def read_observed(X: Data, y: Data, like: Like = None) -> Given:
     """Read ``(X, y)``, or a series alone in the place of either."""
-    if y is None:
-        if X is None:
-            raise TypeError("No series was given. Pass y, or X and y.")
-        X, y = None, X
-    table = read_table(y, "y", like)
-    values, dates = to_float(table.values, "y", allow_nan=True), table.dates
-    if values.ndim not in (1, 2) or not values.size:
-        raise ValueError(f"y must be a series, or a column for each; got shape {values.shape}.")
+    values, names, dates, table = read_pair(X, y, like)
     frame, date_column = pd.DataFrame(index=range(len(values))), None
-    if X is not None:
-        beside = read_beside(X, y, like)
-        frame, date_column = _without_dates(X, beside)
-        if len(frame) != len(values):
-            raise ValueError(
-                f"X and y have inconsistent numbers of samples: {len(frame)} and {len(values)}. "
-                "Give X one row for each value of y."
-            )
-        dates = common_dates(beside.dates, dates)
+    if X is not None and y is not None:
+        frame, date_column = _without_dates(X, table)
     blank = blank_rows(dates, values)
     kept = np.arange(len(values)) if blank is None else np.flatnonzero(~blank)
-    return Given(frame, values, dates, _oldest_first(kept, dates), date_column, table.names)
+    return Given(frame, values, dates, _oldest_first(kept, dates), date_column, names)
 
 
-def read_future(X: Data, like: Like, *, needs_columns: bool) -> Given:
-    """Read rows to forecast."""
-    table = read_table(X, "X", like)
-    if needs_columns:
-        frame = _without_dates(X, table)[0]
-    else:
-        shape = np.shape(table.values)
-        if not shape:
-            raise TypeError(f"X must be a number of steps, or have one row for each; got {X!r}.")
-        frame = pd.DataFrame(index=range(shape[0]))
-    if not len(frame):
-        raise ValueError("X is empty. Pass one row for each step to forecast.")
+def read_future(steps: Data, X: Data, columns: Columns) -> Given:
+    """Read the arguments of `forecast`."""
+    X, table, length = read_ahead(steps, X, columns.spelling)
+    is_read = X is not None and columns.names
+    frame = _without_dates(X, table)[0] if is_read else pd.DataFrame(index=range(length))
     if table.time is not None and table.time.hasnans:
         raise ValueError(
             f"The date at position {table.time.isna().argmax()} is missing (NaT). Fill it in, or "
@@ -151,5 +111,5 @@ def _oldest_first(rows: IntArray, dates: Dates) -> IntArray:
     return rows if dates.time is None else rows[dates.time.asi8[rows].argsort(kind="stable")]
 
 
-def _are_named(columns: tuple[Hashable, ...]) -> bool:
-    return all(isinstance(name, str) for name in columns)
+def _if_named(columns: tuple[Hashable, ...]) -> tuple[Hashable, ...] | None:
+    return columns if all(isinstance(name, str) for name in columns) else None

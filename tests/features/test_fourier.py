@@ -74,11 +74,10 @@ def test_the_number_of_the_position_column_counts_the_dates(library, order):
         FourierFeatures(position=3).fit(frame)
 
 
-def test_a_position_that_points_at_the_dates_takes_the_next_column_and_says_so():
+def test_a_position_that_points_at_the_dates_is_refused():
     frame = pd.DataFrame({"when": HOURS.index, "t": np.arange(5, 405)})
-    with pytest.warns(TimeIndexWarning, match="datetime column 'when'"):
-        result = FourierFeatures(7, 1, position=0).fit_transform(frame)
-    assert_allclose(result, waves(frame["t"], 7, 1), atol=1e-12)
+    with pytest.raises(ValueError, match=r"numeric column.*For dates, leave it at None"):
+        FourierFeatures(7, 1, position=0).fit(frame)
 
 
 @pytest.mark.parametrize("rows", [slice(0, 100), slice(100, 200)], ids=["training", "later"])
@@ -110,17 +109,6 @@ def test_a_column_that_recurs_does_not_make_later_rows_the_training_rows():
     X = np.column_stack([np.arange(56) % 7, np.random.default_rng(0).normal(size=56)])
     result = FourierFeatures(5, 1).fit(X[:28]).transform(X[28:])
     assert_allclose(result, waves(range(28, 56), 5, 1), atol=1e-12)
-
-
-def test_a_state_saved_without_fingerprints_of_columns():
-    X = np.random.default_rng(0).normal(size=(40, 2))
-    fourier = FourierFeatures(7, 1).fit(X[:20])
-    attributes = fourier.__getstate__()["attributes"]
-    del attributes["_fingerprints"], attributes["_spelling"]
-    fourier = FourierFeatures.__new__(FourierFeatures)
-    fourier.__setstate__({"format_version": 1, "attributes": attributes})
-    result = np.vstack([fourier.transform(X[:20]), fourier.transform(X[20:])])
-    assert_allclose(result, waves(range(40), 7, 1), atol=1e-12)
 
 
 def test_undated_rows_follow_the_training_rows():
