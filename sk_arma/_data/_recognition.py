@@ -36,7 +36,7 @@ _DOUBTS = {
 class Seen:
     """The training rows as they were given, and how much of them later rows must `match`.
 
-    Row numbers show a sample in every case. Values alone must make up:
+    Row numbers, if they were kept, may show any sample. Values alone must make up:
 
     - "whole": all the rows. A forecaster asks no less, since a series may repeat a stretch.
     - "shuffled": all, or all with a column shuffled, as ``permutation_importance`` makes them.
@@ -61,12 +61,18 @@ class Seen:
         if series is not None and self.series is not None:
             joined = replace(self, values=np.column_stack([self.series, self.values]))
             return joined.find(np.column_stack([series, values]), numbers)
+        by_values = {
+            "whole": self._as_whole,
+            "shuffled": self._as_shuffled,
+            "start": self._as_start,
+            "part": self._as_part,
+        }
         found = self._by_numbers(values, numbers)
-        return getattr(self, f"_as_{self.match}")(values) if found is None else found
+        return by_values[self.match](values) if found is None else found
 
     def _by_numbers(self, table: FloatArray, numbers: pd.Index | None) -> IntArray | None:
         """Row numbers count only if the values bear them out, since any new frame has some."""
-        if numbers is None or self.numbers is None:
+        if numbers is None or self.numbers is None or numbers[-1] not in self.numbers:
             return None
         rows = self.numbers.get_indexer(numbers)
         is_rising = (np.diff(rows) > 0).all()

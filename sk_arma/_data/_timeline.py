@@ -22,7 +22,7 @@ from ._recognition import Match, Seen
 
 
 @record("timeline")
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Timeline:
     """The steps that an estimator has seen, numbered from 0.
 
@@ -107,8 +107,8 @@ class Timeline:
             )
         if self.axis is None or dates.time is None:
             return self.place(values, dates, X, series)
-        codes, distinct = _distinct(dates.time)
-        return np.r_[self.axis.locate(distinct, self.length), NOWHERE][codes]
+        codes, distinct = _distinct(dates)
+        return np.append(self.axis.locate(distinct, self.length), NOWHERE)[codes]
 
     def place_undated(
         self, values: FloatArray, X: Data = None, series: IntArray | None = None
@@ -119,9 +119,9 @@ class Timeline:
                 check_int(end, "A step in the index", high=self.length + len(X) + MAX_HORIZON)
             return X.index.to_numpy(copy=True)
         seen, following = self.seen, np.arange(len(values))
-        if seen is None:
+        found = None if seen is None else seen.find(values, _row_numbers(X), series)
+        if seen is None or (found is None and series is None):
             return self.length + following
-        found = seen.find(values, _row_numbers(X), series)
         rows = len(seen.steps) + following if found is None else found
         positions, is_new = seen.steps.take(rows, mode="clip"), rows >= len(seen.steps)
         if series is None or seen.series is None:
@@ -172,9 +172,9 @@ def find_shared_steps(
             steps[steps != NOWHERE] = count_within(series[steps != NOWHERE])
         return None, steps
     blank_rows(dates, values)  # refuses a value without a date
-    codes, distinct = _distinct(dates.time)
+    codes, distinct = _distinct(dates)
     axis, steps = find_steps(Dates(distinct, dates.spelling), np.empty(0))
-    return axis, np.r_[steps, NOWHERE][codes]
+    return axis, np.append(steps, NOWHERE)[codes]
 
 
 def refuse_repeats(time: Time | None, series: IntArray) -> None:
@@ -221,6 +221,8 @@ def _has_steps(X: Data) -> bool:
     return _row_numbers(X) is not None and X.index.name == STEP
 
 
-def _distinct(time: Time) -> tuple[IntArray, Time]:
+def _distinct(dates: Dates) -> tuple[IntArray, Time]:
     """Like `factorize`, which gives NaT the code -1. An index without repeats keeps its freq."""
-    return (np.arange(len(time)), time) if time.is_unique and not time.hasnans else time.factorize()
+    time: Time = dates.time
+    is_plain = dates.unlabelled is None and time.is_unique
+    return (np.arange(len(time)), time) if is_plain else time.factorize()

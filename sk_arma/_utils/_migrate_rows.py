@@ -30,7 +30,7 @@ def rows_from_4(state: dict[str, Any], classes: set[str]) -> dict[str, Any]:
         kept = [j for j, name in enumerate(names) if name in labels]
         name = labels[0] if not kept and len(labels) == 1 and isinstance(labels[0], str) else None
         columns = None if name else kept or list(range(values.shape[1]))
-        state |= {"_id_col": None, "_kept": columns, "_name": name}
+        state |= {"_id_col": None, "_kept": columns, "_name": name, "_series": rows["y"]}
     if "OneStepFeatures" in classes and "estimators_" in state:
         state["_is_counted"] = False
     return state

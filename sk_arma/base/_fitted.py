@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._data import Rows, Seen, Timeline, Training, earliest, lay_out
 from .._time import NOWHERE, TimeAxis, gather
-from .._utils import FloatArray, IntArray, one_core, record
+from .._utils import Data, FloatArray, IntArray, one_core, record
 from .models import Model, Prediction, warn_refuted
 
 
@@ -88,16 +88,19 @@ class Fitted:
         axis, seen = self.layout.axis, None
         if may_repeat:
             seen = Seen(self.data.y, np.arange(self.length), "whole", axis is not None)
-        return Timeline(axis, self.length, seen)
+        return Timeline(axis, self.length, seen, is_counted=True)
 
-    def place(self, rows: Rows, *, may_repeat: bool = False) -> IntArray:
-        """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors."""
+    def place(self, rows: Rows, *, may_repeat: bool = False, counted: Data = None) -> IntArray:
+        """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors.
+
+        `counted` is the caller's table, if an index of steps there is to be believed.
+        """
         # `data` joins all the updates, which rows that cannot be the training rows are spared.
         if self.layout.axis is None:
             may_repeat = may_repeat and len(rows.y) >= self.length
         else:
             may_repeat = may_repeat and rows.time is None
-        positions = self.timeline(may_repeat=may_repeat).place(rows.y, rows.dates)
+        positions = self.timeline(may_repeat=may_repeat).place(rows.y, rows.dates, counted)
         if rows.unanswered is not None:
             positions = np.where(rows.unanswered, NOWHERE, positions)
         return positions

@@ -18,7 +18,7 @@ from ..base.models import Wave
 from ._columns import as_table, check_columns, input_names
 from ._dated_rows import check_direction, known_dates
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-10  # of the highest harmonic
 
 # A column's name, whether its period is in seconds and not in steps, and its wave.
 _Column: TypeAlias = tuple[str, bool, Wave]
@@ -182,11 +182,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             timed: _wall_seconds(time) if timed else self._steps(X, rows, is_training)
             for timed in {timed for _, timed, _ in self._waves}
         }
-        # Each wave takes a remainder, which is quick once the clock is within its period.
-        seasons = {(timed, wave.period) for _, timed, wave in self._waves}
-        phases = {(timed, period): clocks[timed] % period for timed, period in seasons}
-        table = np.column_stack([w.at(phases[timed, w.period]) for _, timed, w in self._waves])
-        table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
+        table = _evaluate(self._waves, clocks)
         if blank is None:
             return table
         return gather(table, np.where(blank, NOWHERE, (~blank).cumsum() - 1))
@@ -201,6 +197,18 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         if axis is not None and rows.time is not None and (is_stray := steps == NOWHERE).any():
             steps[is_stray] = axis.nearest(rows.time[is_stray])[0]
         return steps.astype(np.float64)
+
+
+def _evaluate(columns: list[_Column], clocks: dict[bool, FloatArray]) -> FloatArray:
+    """Take each harmonic as a power of its season's first, which is quicker than its own sine."""
+    first = {}
+    for timed, period in {(timed, wave.period) for _, timed, wave in columns}:
+        cosine, sine = (Wave(period, 1, is_sine).at(clocks[timed]) for is_sine in (False, True))
+        first[timed, period] = cosine + 1j * sine
+    powers = ((wave, first[timed, wave.period] ** wave.harmonic) for _, timed, wave in columns)
+    table = np.column_stack([power.imag if wave.is_sine else power.real for wave, power in powers])
+    table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
+    return table
 
 
 def _values_to_know(X: Data, values: Data, labels: Any, time: Time | None) -> FloatArray:

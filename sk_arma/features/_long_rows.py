@@ -88,12 +88,13 @@ def read_long(X: Data, id_col: Any = None, like: Like = None) -> LongRows:
         dates = read_labels(frame.index, "X", like, needed=True)
     table = as_table(values, names is not None)
     blank, series = blank_rows(dates, table), np.zeros(len(table), dtype=np.int64)
-    is_kept = np.ones(len(table), dtype=bool) if blank is None else ~blank
-    if not is_kept.any():
+    if blank is not None and blank.all():
         raise ValueError("X is empty: no row has a date or a value. Pass at least one.")
-    dates = dates._replace(unlabelled=blank)  # so that each column has the same blank rows
+    if dates.unlabelled is not None:  # so that each column has the same blank rows
+        dates = dates._replace(unlabelled=blank)
     if keys is None:
         return LongRows(table, dates, names, series, [0])
+    is_kept = np.ones(len(table), dtype=bool) if blank is None else ~blank
     if (is_unnamed := lacks_id(keys) & is_kept).any():
         raise ValueError(
             f"The id column {id_col!r} is missing at position {np.argmax(is_unnamed)}. "

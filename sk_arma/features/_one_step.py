@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -252,19 +251,16 @@ def _transform_series(
     models: list[BaseForecaster], rows: LongRows, lags: int, horizon: int, counted: Data = None
 ) -> FloatArray:
     """`counted` is the caller's table, if its index may hold the steps of the rows."""
-    columns = []
-    for model, y in zip(models, rows.values.T, strict=True):
-        timeline = model._fitted.timeline(may_repeat=True)
-        positions = replace(timeline, is_counted=True).place(y, rows.dates, counted)
-        columns.append(_features(model, y, positions, lags, horizon))
-    return np.hstack(columns)
+    empty = np.empty((len(rows.values), 0))
+    pairs = zip(models, (Rows(y, empty, rows.dates) for y in rows.values.T), strict=True)
+    return np.hstack([_features(model, one, lags, horizon, counted) for model, one in pairs])
 
 
 def _features(
-    model: BaseForecaster, series: FloatArray, positions: IntArray, lags: int, horizon: int
+    model: BaseForecaster, rows: Rows, lags: int, horizon: int, counted: Data
 ) -> FloatArray:
     fitted = model._predictor(needs_spread=False)
-    span = fitted.span(Rows(series, np.empty((len(series), 0)), Dates()), positions, overwrite=True)
+    span = fitted.span(rows, fitted.place(rows, may_repeat=True, counted=counted), overwrite=True)
     predicted = fitted.predict(span).mean
     reach = lags + horizon - 1  # of the oldest innovation
     earlier = np.zeros(reach)

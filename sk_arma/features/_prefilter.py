@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import Seen, Timeline, Training, difference_polynomial, regress
+from .._data import Timeline, Training, difference_polynomial, regress
 from .._time import NOWHERE, find_steps, gather, read_table, spread
 from .._utils import (
     MAX_DIFFERENCES,
@@ -130,12 +130,13 @@ class Prefilter(RowTransformer):
             fill = check_real(self.fill_value, "fill_value", low=-MAX_MAGNITUDE, high=MAX_MAGNITUDE)
         rows = read_long(X)
         axis, steps = find_steps(rows.dates, rows.values)
+        series = spread(rows.values, steps)
         filters = [
             _find_filter(column, order, threshold) if known is None else known.copy()
-            for column in spread(rows.values, steps).T
+            for column in series.T
         ]
         self._keep_columns(X, rows)
-        self.filters_, self._fill = filters, fill
+        self.filters_, self._fill, self._series = filters, fill, series
         self._timeline = Timeline.of(X, rows.values, axis, steps, "start")
         return self
 
@@ -181,8 +182,8 @@ class Prefilter(RowTransformer):
         values, dates, _, _ = read_table(X, "X", self._timeline.axis)
         table = as_table(values, True)
         self._check_width(table)
-        training = self._apply(spread(self._seen.values, self._seen.steps))
-        seen = replace(self._seen, values=self._filled(gather(training, self._seen.steps)))
+        training, seen = self._apply(self._series), self._timeline.seen
+        seen = seen and replace(seen, values=self._filled(gather(training, seen.steps)))
         timeline = replace(self._timeline, seen=seen)
         if dates.time is not None or timeline.axis is None:
             positions = timeline.place(table, dates, X)
@@ -225,11 +226,6 @@ class Prefilter(RowTransformer):
         """
         return self._names_out(input_features, [""])
 
-    @property
-    def _seen(self) -> Seen:
-        assert self._timeline.seen is not None
-        return self._timeline.seen
-
     def _known_filter(self) -> FloatArray | None:
         """Check the parameters of a filter that does not depend on the data, and return it."""
         check_choice(self.kind, "kind", _KINDS)
@@ -246,12 +242,12 @@ class Prefilter(RowTransformer):
 
     def _window(self, positions: IntArray) -> tuple[FloatArray, IntArray]:
         """Return the training values that these positions need, then NaN, and their rows in it."""
-        values, steps, is_placed = self._seen.values, self._seen.steps, positions != NOWHERE
-        start, stop = min(positions[is_placed].min(), self._timeline.length), positions.max() + 1
+        known, is_placed = self._series, positions != NOWHERE
+        start = min(int(positions[is_placed].min()), len(known))
         first = max(start - max(map(len, self.filters_)), 0)
-        series = np.full((stop - first, values.shape[1]), np.nan)
-        rows = np.flatnonzero((steps >= first) & (steps < stop))
-        series[steps[rows] - first] = values[rows]
+        series = np.full((int(positions.max()) + 1 - first, known.shape[1]), np.nan)
+        known = known[first : first + len(series)]
+        series[: len(known)] = known
         return series, np.where(is_placed, positions - first, NOWHERE)
 
     def _apply(self, series: FloatArray) -> FloatArray:

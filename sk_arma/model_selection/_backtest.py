@@ -34,17 +34,22 @@ def backtest(
     """Forecast from a run of origins, and set each forecast beside what happened.
 
     Call it as ``backtest(estimator, y)`` or ``backtest(estimator, X, y)``. Lengths count steps
-    of time, absent dates included. The last origin leaves room for a whole `horizon`.
+    of time, absent dates included. The last origin leaves room for a whole `horizon`, and an
+    origin with only absent dates ahead is skipped.
 
     Parameters
     ----------
     estimator : forecaster, pipeline, search or PanelForecaster
         It is cloned, and each clone sees the series only up to its origin. A forecaster in a
         ``FrozenEstimator`` must have been trained on nothing after the first origin. A copy of it
-        takes in the later values by ``update``, whatever `refit` says.
+        takes in the later values by ``update``, whatever `refit` says. Without dates, its training
+        values must be found in the series. Transformers beside it that are not frozen are fitted
+        once, on the rows up to the end of its training span. A frozen transformer gives a warning,
+        or an error if it is a ``OneStepFeatures`` that saw later dates.
 
         A ``PanelForecaster`` backtests each series as it would be alone. A ``Pipeline`` that ends
-        in an ordinary regressor is fitted to all the series of a long frame at once.
+        in an ordinary regressor is fitted to all the series of a long frame at once. Its `y` is
+        found among the columns of `X` even as a rising function of one, such as its logarithm.
     X : array-like of shape (n, n_regressors), optional
         Regressors, whose values over each horizon are taken as known. It may hold the series
         itself, for a pipeline that uses only its values up to the origin; that is checked. Alone,
@@ -56,7 +61,8 @@ def backtest(
         The number of steps forecast from each origin.
     initial : int or date, optional
         The number of steps up to the first origin, or the last date that is known there. By
-        default `window`, or half of the series. A date gives a panel's series the same origins.
+        default `window`, or half of the series. A date gives a panel's series the same origins,
+        and one that starts later joins at the next.
     step : int, default=1
         The number of steps between origins.
     window : int, optional

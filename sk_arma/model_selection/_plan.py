@@ -108,7 +108,10 @@ def _steps_up_to(date: Any, axis: TimeAxis | None, length: int) -> int:
         )
     try:
         when = date if isinstance(date, pd.Period) else pd.Timestamp(date)
-        if isinstance(date, str) and when.tzinfo is None:  # text names a span, as "1956" does
+        zone = getattr(when, "tzinfo", None)
+        if zone is not None and axis.zone is None:
+            raise ValueError("It has a time zone, and the series has none.")
+        if isinstance(date, str) and zone is None:  # text names a span, as "1956" does
             when = pd.Period(date)
         count, start = steps_of(when, axis, length).stop, 0
     except ValueError as error:

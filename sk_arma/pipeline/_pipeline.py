@@ -25,7 +25,10 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
 
     - A series given alone is the target. The transformers get its dates, and no columns.
     - Each transformer gets a pandas frame, oldest row first, with the dates in its index. They
-      are put back after a transformer that drops them.
+      are put back after a transformer that drops them. Without dates, the index counts the steps.
+    - The dates are a column too for a ``ColumnTransformer`` that names them. If they came as a
+      column, they stay one for a ``FunctionTransformer``, and for any transformer that is not
+      scikit-learn's.
     - A number of steps, or rows without dates, get the dates that come next.
     - `update` also advances transformers that continue from their last row.
 

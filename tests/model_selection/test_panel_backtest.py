@@ -181,6 +181,7 @@ def test_errors_by_series_and_horizon():
     ("arguments", "settings", "message"),
     [
         ((ARIMA(), WIDE["s0"]), {"initial": "soon"}, "or a date like those"),
+        ((ARIMA(), WIDE["s0"]), {"initial": "2017-03-01T00:00Z"}, "or a date like those"),
         ((ARIMA(), WIDE["s0"]), {"initial": "2030"}, "Lower one"),
         ((ARIMA(), WIDE["s0"].to_numpy()), {"initial": "2017"}, "has no dates"),
         ((ARIMA(), LONG), {"id_col": IDS}, "Pass PanelForecaster"),
