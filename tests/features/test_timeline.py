@@ -35,7 +35,7 @@ each_case = pytest.mark.parametrize(("transformer", "by_hand"), CASES.values(), 
 
 
 @each_case
-@pytest.mark.parametrize("rows", [np.r_[12:30], np.r_[31, 4], np.r_[39:-1:-1]])
+@pytest.mark.parametrize("rows", [np.r_[11:30], np.r_[31, 4], np.r_[39:-1:-1]])
 def test_row_numbers_place_a_slice_a_sample_or_a_shuffle(transformer, by_hand, rows):
     found = clone(transformer).fit(X[:40]).transform(X.iloc[rows])
     assert_allclose(found, by_hand(X)[rows], atol=1e-12)
