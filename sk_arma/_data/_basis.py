@@ -5,16 +5,17 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
+from .._native import _values
 from .._numerics import Filter
 from .._utils import BoolArray, FloatArray, largest_size
 from ._inputs import Training
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
-from ._terms import MEAN
+from ._terms import DRIFT, MEAN
 
 NO_DIFFERENCE = np.ones(1)
 NO_DIFFERENCE.flags.writeable = False
 
-ROUNDING = 4 * np.finfo(float).eps
+ROUNDING = 4 * math.ulp(1.0)
 _COLLINEAR = 1e-7  # the share of a column's spread that earlier columns must leave unexplained
 _LITTLE_LOST = 0.7  # of a column's size; if one pass leaves less, a second removes its rounding
 _FEW_TERMS = 3  # are quicker one by one
@@ -28,7 +29,9 @@ def difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) ->
     if gaps is None:
         if len(values) <= lost:
             return values[:0]
-        return np.convolve(values, delta, "valid") if lost else values
+        return (
+            _values.differences(np.ascontiguousarray(values), delta, False)[0] if lost else values
+        )
     values = np.where(gaps, np.nan, values)
     if not lost:
         return values
@@ -37,32 +40,28 @@ def difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) ->
     return ((values - predictions) / np.sqrt(variances))[lost:]
 
 
-def constant_rows(count: int, length: int) -> FloatArray:
-    """Return rows of ones, which take no memory."""
-    return np.ndarray((count, length), buffer=NO_DIFFERENCE, strides=(0, 0))
-
-
 def orthogonalise(
     data: Training,
     delta: FloatArray,
-    wanted: BoolArray,
+    terms: list[int],
     gaps: BoolArray | None,
     seen: BoolArray | None,
     count: int,
+    constant: int,
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Return the basis as rows, each row as a combination of the terms, and which terms are used.
 
-    The wanted terms are taken in their order. One is skipped if what the earlier ones leave of it
-    could be the rounding errors of the columns.
+    The `terms` are taken in their order. One is skipped if what the earlier ones leave of it
+    could be the rounding errors of the columns. `constant` is that of `differenced_constant`.
     """
-    terms = wanted.nonzero()[0].tolist() if count else []
-    used, to_terms = np.zeros(len(wanted), dtype=bool), np.zeros((len(terms), len(wanted)))
-    if not terms:
-        return np.empty((0, count)), to_terms, used
-    if terms == [MEAN] and len(delta) == 1:
-        used[MEAN], to_terms[0, MEAN] = True, 1.0
-        return constant_rows(1, count), to_terms, used
-    rows, sizes, layout = np.empty((len(terms), count)), np.zeros(len(wanted)), data.terms
+    layout = data.terms
+    used = np.zeros(len(layout), dtype=bool)
+    to_terms = np.zeros((len(terms), len(used)))
+    if constant or not terms:  # any row is of ones, and takes no memory
+        for term in terms:
+            used[term], to_terms[0, term] = True, 1 / constant
+        return np.ndarray((len(terms), count), buffer=NO_DIFFERENCE, strides=(0, 0)), to_terms, used
+    rows, sizes = np.empty((len(terms), count)), np.zeros(len(layout))
     for i, term in enumerate(terms):
         raw = np.ascontiguousarray(layout.column(term, data.X))
         size = sizes[term] = largest_size(raw) or 1.0
@@ -72,7 +71,8 @@ def orthogonalise(
     gain = sum(map(abs, delta.tolist()))  # the most by which the differences magnify an error
     found = _all_at_once(rows, to_terms, gain) if len(terms) > _FEW_TERMS else None
     if found is not None:
-        return *found, wanted.copy()
+        used[terms] = True
+        return *found, used
 
     rank, of_x = 0, layout.of_regressors
     for term, column, recipe in zip(terms, rows, to_terms, strict=True):
@@ -96,12 +96,26 @@ def orthogonalise(
     return rows[:rank], to_terms[:rank], used
 
 
+def differenced_constant(terms: list[int], delta: FloatArray, gaps: BoolArray | None) -> int:
+    """Return the constant that `delta` makes of a lone mean or drift, or 0 if there is none.
+
+    Most fits have one, and centring is then all their regression.
+    """
+    if len(delta) == 1:
+        return int(terms == [MEAN])
+    if terms != [DRIFT] or gaps is not None:
+        return 0
+    is_one_difference = delta[0] == 1 and delta[-1] == -1 and np.count_nonzero(delta) == 2
+    return len(delta) - 1 if is_one_difference else 0
+
+
 def _all_at_once(
     rows: FloatArray, recipes: FloatArray, gain: float
 ) -> tuple[FloatArray, FloatArray] | None:
     """Return the same basis from Cholesky's factor, or None unless the terms are well apart.
 
-    A second pass removes the rounding errors of the first (Yamamoto and others 2015).
+    A second pass removes the rounding errors of the first (Yamamoto and others 2015). Taking twenty
+    regressors one by one would nearly double the time of a short fit.
     """
     for _ in range(2):
         factor, failed = lapack.dpotrf(rows.dot(rows.T) / rows.shape[1], lower=True)

@@ -8,13 +8,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
+from scipy.linalg import blas
 
 from .._native import _values
 from .._utils import MAX_MAGNITUDE, BoolArray, FloatArray, largest_known, largest_size, warn
 from ..exceptions import RegressorWarning
-from ._basis import NO_DIFFERENCE, ROUNDING, constant_rows, difference, orthogonalise
+from ._basis import NO_DIFFERENCE, ROUNDING, difference, differenced_constant, orthogonalise
 from ._inputs import Training
 from ._terms import DRIFT, MEAN
 
@@ -144,78 +146,45 @@ def regress(
     error asks for enough to leave the `needed` residuals of the whole model.
     """
     delta = NO_DIFFERENCE if delta is None else delta
-    if fixed is None and not data.X.shape[1] and not data.owned:
-        regression = _regress_on_constant(data, delta, mean, drift)
-        if regression is not None:
-            return regression
-    y, terms = data.y, data.terms
-    n_terms = len(terms)
-    estimates, wanted = np.zeros(n_terms), np.array([True] * n_terms)
-    wanted[MEAN], wanted[DRIFT] = mean, drift
-    if fixed is not None:
-        for j in np.flatnonzero(wanted & ~np.isnan(fixed)).tolist():
-            y = y - fixed[j] * terms.column(j, data.X)
-            estimates[j], wanted[j] = fixed[j], False
-
-    gaps = np.isnan(y) if math.isnan(y[y.argmax()]) else None  # `argmax` stops at a NaN
-    z = difference(y, delta, gaps)
-    seen = None if gaps is None else ~np.isnan(z)
-    residuals = z if seen is None else z[seen]
-    count = len(residuals)
-    rows, to_terms, used = orthogonalise(data, delta, wanted, gaps, seen, count)
+    y, estimates, wanted = _without_known(data, mean, drift, fixed)
+    size = largest_size(data.y)
+    gaps, seen, values, pending = None, None, y, delta
+    if math.isnan(size):  # the filter takes the differences across gaps
+        gaps, size = np.isnan(y), largest_known(data.y)
+        z = difference(y, delta, gaps)
+        seen = ~np.isnan(z)
+        values, pending = z[seen], NO_DIFFERENCE
+    count = max(len(values) - len(pending) + 1, 0)
+    constant = differenced_constant(wanted, delta, gaps)
+    rows, to_terms, used = orthogonalise(
+        data, delta, wanted if count else [], gaps, seen, count, constant
+    )
     if count <= len(rows):
         lost = max(len(delta) - 1 - int((~np.isnan(y)).sum()), 0)
-        raise _too_short(y, lost + max(int(wanted.sum()) + 1, needed) - count, "this model")
-    if terms.n_regressors and not quiet:
-        _report_aside(data, np.flatnonzero((wanted & ~used)[terms.of_regressors]).tolist())
+        raise _too_short(y, lost + max(len(wanted) + 1, needed) - count, "this model")
 
-    if len(rows) == 1 and used[MEAN] and len(delta) == 1:
-        estimates[MEAN] = residuals.sum() / count
-        residuals = residuals - estimates[MEAN]
+    residuals, level, scale, _ = _values.differences(
+        np.ascontiguousarray(values), pending, bool(constant)
+    )
+    if constant:
+        estimates[wanted[0]] = level / constant
     elif len(rows):
         for _ in range(2):  # the second pass removes the rounding errors of the first
             weights = rows.dot(residuals) / count
-            residuals = residuals - weights.dot(rows)
+            residuals -= weights.dot(rows)
             estimates += weights.dot(to_terms)
-    else:
-        residuals = residuals.copy()
-    scale = _standardise(residuals, data, delta, estimates)
+    if data.X.shape[1]:
+        size = max(size, largest_size(data.X * estimates[data.terms.of_regressors]))
+        if not quiet:
+            _report_aside(data, [j for j in wanted if not used[j]])
+    if (len(rows) and not constant) or not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
+        scale = blas.dnrm2(residuals) / math.sqrt(count)  # which is safe at any size
+    scale = _standardise(residuals, scale, size, delta)
     if seen is None:
         return Regression(data, delta, residuals, scale, count, rows.T, to_terms, estimates, used)
-    z, basis = np.full(len(z), np.nan), np.zeros((len(z), len(rows)))
+    basis = np.zeros((len(z), len(rows)))
     z[seen], basis[seen] = residuals, rows.T
     return Regression(data, delta, z, scale, count, basis, to_terms, estimates, used)
-
-
-def _regress_on_constant(
-    data: Training, delta: FloatArray, mean: bool, drift: bool
-) -> Regression | None:
-    """Do the work of `regress` in one step, where the differenced terms are at most a constant.
-
-    That is so in most fits. Return None if it is not, or if the series has gaps, is too short, has
-    an extreme size or leaves no noise.
-    """
-    lost, size = len(delta) - 1, largest_size(data.y)
-    if len(data.y) < lost + 2 or not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
-        return None
-    # A lone difference, 1 - B^lost, turns the drift into the constant `lost`.
-    if (mean and lost) or (drift and not _is_one_difference(delta)):
-        return None
-    z, level, scale, gain = _values.differences(np.ascontiguousarray(data.y), delta, mean or drift)
-    if scale <= ROUNDING * size * gain:
-        return None
-    z *= 1 / scale
-    n_used = int(mean or drift)
-    estimates, to_terms, used = np.zeros(2), np.zeros((n_used, 2)), np.zeros(2, dtype=bool)
-    if n_used:
-        term, constant = (DRIFT, lost) if drift else (MEAN, 1)
-        estimates[term], to_terms[0, term], used[term] = level / constant, 1 / constant, True
-    basis = constant_rows(n_used, len(z)).T
-    return Regression(data, delta, z, scale, len(z), basis, to_terms, estimates, used)
-
-
-def _is_one_difference(delta: FloatArray) -> bool:
-    return delta[0] == 1 and delta[-1] == -1 and np.count_nonzero(delta) == 2
 
 
 def on_search_grid(values: FloatArray) -> FloatArray:
@@ -223,26 +192,32 @@ def on_search_grid(values: FloatArray) -> FloatArray:
     return _values.rounded(values.ravel(), _SEARCH_GRID).reshape(values.shape)
 
 
-def _standardise(
-    residuals: FloatArray, data: Training, delta: FloatArray, estimates: FloatArray
-) -> float:
-    """Scale the residuals in place, and return their scale: 0 if they are rounding errors."""
-    size = largest_known(data.y)
-    if data.X.shape[1]:
-        size = max(size, largest_size(data.X * estimates[data.terms.of_regressors]))
+def _without_known(
+    data: Training, mean: bool, drift: bool, fixed: FloatArray | None
+) -> tuple[FloatArray, FloatArray, list[int]]:
+    """Return the series less its known terms, their effects, and the places of the others."""
+    y, effects = data.y, np.zeros(len(data.terms))
+    wanted = [*compress((MEAN, DRIFT), (mean, drift)), *range(DRIFT + 1, len(effects))]
+    if fixed is not None:
+        for j in [j for j in wanted if not math.isnan(fixed[j])]:
+            y, effects[j] = y - fixed[j] * data.terms.column(j, data.X), fixed[j]
+            wanted.remove(j)
+    return y, effects, wanted
+
+
+def _standardise(residuals: FloatArray, scale: float, size: float, delta: FloatArray) -> float:
+    """Divide the residuals in place by their `scale`, and return it.
+
+    That is 0 if they are the rounding errors of applying `delta` to values of this `size`.
+    """
     if 0 < size < 1 / MAX_MAGNITUDE:
         raise ValueError(f"All of y is below the limit of {1 / MAX_MAGNITUDE:g}. Rescale it.")
-    if not 1 / _SAFE_TO_SQUARE < size < _SAFE_TO_SQUARE:
-        relative = residuals / (size or 1.0)
-        scale = size * math.sqrt(relative @ relative / len(residuals))
-    else:
-        scale = math.sqrt(residuals.dot(residuals) / len(residuals))
     gain = sum(map(abs, delta.tolist()))
     if scale <= ROUNDING * size * gain:
         residuals[:] = 0.0
         return 0.0
     residuals *= 1 / scale
-    return float(scale)
+    return scale
 
 
 def _too_short(y: FloatArray, lacking: int, what: str) -> ValueError:
@@ -254,7 +229,9 @@ def _too_short(y: FloatArray, lacking: int, what: str) -> ValueError:
     )
 
 
-def _report_aside(data: Training, columns: list[int]) -> None:
+def _report_aside(data: Training, unused: list[int]) -> None:
+    of_x = data.terms.of_regressors
+    columns = [j - of_x.start for j in unused if of_x.start <= j < of_x.stop]
     if not columns:
         return
     names = [data.x_names[j] for j in columns] if data.x_names else columns

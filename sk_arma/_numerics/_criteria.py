@@ -21,10 +21,9 @@ def penalty_weight(name: str, count: int) -> float:
 
 
 def penalties(name: str, n_parameters: np.ndarray, count: int) -> FloatArray:
-    """Return the penalty of `information_criterion` for an array of numbers of parameters."""
-    if name == "aicc":
-        spare = count - n_parameters - 1
-        return np.where(spare > 0, 2 * n_parameters * count / np.maximum(spare, 1), np.inf)
+    """Return the penalty of `information_criterion` for a flat array of numbers of parameters."""
+    if name == "aicc":  # the one penalty that is not in proportion to the parameters
+        return np.array([information_criterion(name, 0.0, k, count) for k in n_parameters.tolist()])
     return penalty_weight(name, count) * n_parameters
 
 

@@ -97,7 +97,7 @@ class Filter:
             return 0
         needed = 2 * self.size
         if self._ma.any():
-            radius = float(np.abs(poly.reciprocal_roots(poly.ma_polynomial(self._ma))[0]))
+            radius = poly.root_radius(poly.ma_polynomial(self._ma))
             if radius > _NEVER_FORGETS:
                 return 0
             needed += math.ceil(2 * math.log(_FORGOTTEN) / math.log(radius))

@@ -5,19 +5,20 @@
 powers of the backshift operator B, starting with 1.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg, signal
 
-from .._native import _coefficients
+from .._native import _ar, _coefficients
 from .._utils import FloatArray
 from ..exceptions import EstimationError
 
 _ON_CIRCLE = 1e-12  # a root this close to the unit circle is its own reflection
-_PERFECT = 1e-15  # a share of the variance left unexplained that float64 cannot tell from zero
 _REAL = 1e-14  # an imaginary part this small, relative to the modulus, is rounding
+_RADII = (0.1, 1 - 1e-9)  # keeps the log of a root's modulus finite and below zero
 
 # The spectral factorisation works on autocorrelations, so that these limits are free of units.
 _NEWTON_STEPS = 100  # ample even for a root on the circle, where convergence is only linear
@@ -27,6 +28,8 @@ _MATCHED = 1e-13  # the error in the autocorrelations at which the iteration end
 _DIVERGED = 1e6  # the squares of a true factor's coefficients sum to 1
 
 multiply_out, reaches = _coefficients.multiply_out, _coefficients.reaches
+# From autocovariances, and from partial autocorrelations, to an autoregression.
+levinson, step_up = _ar.levinson, _ar.step_up
 
 
 def ar_polynomial(ar: ArrayLike) -> FloatArray:
@@ -68,36 +71,26 @@ def autocovariances(ar: ArrayLike, ma: ArrayLike, n: int) -> FloatArray:
 
 def is_stationary(ar: ArrayLike) -> bool:
     """Tell whether every root of ``[1, -ar]`` lies strictly outside the unit circle."""
-    return all(abs(fit[-1]) < 1 for fit in _step_down(np.asarray(ar, dtype=np.float64)))
+    return all(abs(fit[-1]) < 1 for fit in step_down(np.asarray(ar, dtype=np.float64)))
 
 
 def to_partials(ar: ArrayLike) -> FloatArray:
     """Return the partial autocorrelations at lags 1 to p of a stationary autoregression."""
-    fits = _step_down(np.asarray(ar, dtype=np.float64))
+    fits = step_down(np.asarray(ar, dtype=np.float64))
     return np.array([_last_partial(fit) for fit in fits][::-1], dtype=np.float64)
 
 
-def from_partials(partials: ArrayLike) -> FloatArray:
-    """Return the AR coefficients that have these partial autocorrelations."""
-    ar = np.array(partials, dtype=np.float64)
-    for k in range(1, len(ar)):
-        if ar[k]:
-            ar[:k] -= ar[k] * ar[k - 1 :: -1]
-    return ar
-
-
 def partial_autocorrelations(rho: FloatArray) -> FloatArray:
-    """Return the PACF from lag 0, by Levinson's recursion. Zeros follow a perfect prediction."""
-    partials, ar = np.zeros(len(rho)), np.zeros(len(rho))
-    partials[0], unexplained = 1.0, 1.0
-    for k in range(1, len(rho)):
-        partial = (rho[k] - ar[1:k] @ rho[k - 1 : 0 : -1]) / unexplained
-        partials[k] = ar[k] = partial = min(max(partial, -1.0), 1.0)
-        ar[1:k] -= partial * ar[k - 1 : 0 : -1]
-        unexplained *= 1 - partial * partial
-        if unexplained < _PERFECT:
-            break
-    return partials
+    """Return the PACF from lag 0. Zeros follow a perfect prediction."""
+    return np.append(1.0, levinson(rho)[1])
+
+
+def step_down(ar: FloatArray) -> Iterator[FloatArray]:
+    """Yield the best predictors of orders p down to 1. Stop once one ends in 1 or -1."""
+    while len(ar):
+        yield ar
+        partial = float(ar[-1])
+        ar = (ar[:-1] + partial * ar[-2::-1]) / (1 - partial * partial) if partial else ar[:-1]
 
 
 def reciprocal_roots(polynomial: ArrayLike) -> NDArray[np.complex128]:
@@ -114,21 +107,28 @@ def reciprocal_roots(polynomial: ArrayLike) -> NDArray[np.complex128]:
     return roots[np.argsort(-np.abs(roots), kind="stable")]
 
 
-def reflect_roots(polynomial: ArrayLike) -> tuple[FloatArray, float]:
+def root_radius(polynomial: ArrayLike) -> float:
+    """Return the largest modulus of the reciprocal roots, or 0 if there are none."""
+    return float(np.abs(reciprocal_roots(polynomial)).max(initial=0.0))
+
+
+def decay_length(polynomial: ArrayLike, negligible: float) -> int:
+    """Return about how many steps the weights of ``1 / polynomial`` take to become negligible."""
+    return math.ceil(math.log(negligible) / math.log(np.clip(root_radius(polynomial), *_RADII)))
+
+
+def reflect_roots(polynomial: ArrayLike) -> FloatArray:
     """Reflect the unstable roots in the unit circle, keeping the polynomial's length.
 
-    Also returns the factor, at least 1, with ``|old|² = factor * |new|²`` on the circle. So
-    an MA part keeps its autocovariances when the noise variance is multiplied by it, and an
-    AR part its spectrum when the variance is divided. Roots on the circle stay there.
+    On the circle its modulus changes by a constant factor, so an MA part keeps its
+    autocorrelations and an AR part the shape of its spectrum. Roots on the circle stay there.
     """
     result = np.array(polynomial, dtype=np.float64)
     compact, stride = _compress(result)
-    if is_stationary(-compact[1:]):
-        return result, 1.0
     roots = np.roots(compact)
     outside = roots[np.abs(roots) > 1 + _ON_CIRCLE]
     if not len(outside):
-        return result, 1.0
+        return result
     # All-pass factors are applied on the circle: multiplying out hundreds of roots is unstable.
     size = len(compact)
     z = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
@@ -137,7 +137,7 @@ def reflect_roots(polynomial: ArrayLike) -> tuple[FloatArray, float]:
         values *= (1 - z / np.conj(root)) / (1 - z * root)
     stable = np.fft.irfft(values, size)
     result[: size * stride : stride] = stable / stable[0]
-    return result, float(np.prod(np.abs(outside) ** 2))
+    return result
 
 
 def spectral_factor(autocovariances: ArrayLike) -> tuple[FloatArray, float]:
@@ -186,14 +186,6 @@ def _compress(polynomial: FloatArray) -> tuple[FloatArray, int]:
     return polynomial[: lags[-1] + 1 : stride], stride
 
 
-def _step_down(ar: FloatArray) -> Iterator[FloatArray]:
-    """Yield the best predictors of orders p down to 1. Stop once one ends outside (-1, 1)."""
-    while len(ar):
-        yield ar
-        partial = float(ar[-1])
-        ar = (ar[:-1] + partial * ar[-2::-1]) / (1 - partial * partial) if partial else ar[:-1]
-
-
 def _last_partial(fit: FloatArray) -> float:
     if not abs(fit[-1]) < 1:
         raise EstimationError(
@@ -207,7 +199,7 @@ def _last_partial(fit: FloatArray) -> float:
 def _ar_autocovariances(ar: FloatArray, n: int) -> FloatArray:
     p = len(ar)
     fits, unexplained = [], 1.0
-    for fit in _step_down(ar):
+    for fit in step_down(ar):
         unexplained *= 1 - _last_partial(fit) ** 2
         fits.append(fit)
     gamma = np.zeros(max(n, p + 1))

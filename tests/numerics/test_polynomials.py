@@ -46,7 +46,7 @@ def test_partials_match_statsmodels_and_invert():
     ar = random_ar(np.random.default_rng(1), 6)
     partials = poly.to_partials(ar)
     assert_allclose(partials, arima_process.arma_pacf(np.r_[1, -ar], [1], 7)[1:])
-    assert_allclose(poly.from_partials(partials), ar)
+    assert_allclose(poly.step_up(partials), ar)
     with pytest.raises(ValueError, match="not stationary"):
         poly.to_partials([1.0])
 
@@ -57,23 +57,20 @@ def test_reciprocal_roots_multiply_back(polynomial):
 
 
 def test_reflection_keeps_length_and_zeros():
-    stable, factor = poly.reflect_roots([1, 0, 0, -2, 0])
-    assert_allclose(stable, [1, 0, 0, -0.5, 0], atol=1e-15)
-    assert factor == pytest.approx(4)
+    assert_allclose(poly.reflect_roots([1, 0, 0, -2, 0]), [1, 0, 0, -0.5, 0], atol=1e-15)
 
 
 @pytest.mark.parametrize("polynomial", [[1.0], [1, 0.0], [1, 0.5], [1, -1]])
 def test_reflection_leaves_stable_and_unit_roots(polynomial):
-    stable, factor = poly.reflect_roots(polynomial)
-    assert_array_equal(stable, polynomial)
-    assert factor == 1
+    assert_array_equal(poly.reflect_roots(polynomial), polynomial)
 
 
 @pytest.mark.parametrize(
     "polynomial", [[1, 0.3, 2.5, -1], np.convolve([1, -0.4], seasonal(-1.5, 168))]
 )
 def test_reflection_keeps_the_autocovariances(polynomial):
-    stable, factor = poly.reflect_roots(polynomial)
+    stable = poly.reflect_roots(polynomial)
+    factor = np.prod(np.maximum(np.abs(np.roots(polynomial)), 1) ** 2)
     assert np.abs(np.roots(stable)).max() < 1
     assert_allclose(factor * self_products(stable), self_products(polynomial), atol=1e-9)
 

@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..._data import Regression, Training, regress
-from ..._utils import MAX_AR_ORDER, MAX_ORDER, FloatArray, check_choice, check_int, warn
+from ..._utils import (
+    MAX_AR_ORDER,
+    MAX_ORDER,
+    FloatArray,
+    check_choice,
+    check_int,
+    is_sequence,
+    warn,
+)
 from ...base.models import LinearModel
 from ...exceptions import UnstableModelWarning
 from ..methods import (
@@ -24,6 +32,7 @@ from ..methods import (
     yule_walker,
 )
 from ._base import DirectForecaster, complete
+from ._generalised import fit_in_turns
 
 
 class _DirectARMA(DirectForecaster):
@@ -40,8 +49,7 @@ class _DirectARMA(DirectForecaster):
 
     def _orders(self) -> tuple[int, int]:
         order = self.order
-        is_sequence = isinstance(order, tuple | list) or getattr(order, "ndim", 0) == 1
-        if not (is_sequence and len(order) == 2):
+        if not (is_sequence(order) and len(order) == 2):
             raise ValueError(
                 f"order must be the integers (p, q); got {order!r}. For differences use ARIMA."
             )
@@ -55,7 +63,7 @@ class _DirectARMA(DirectForecaster):
         needed, regression = self._check(p, q), regress(data)
         # Regressors take degrees of freedom, but none of the rows that the lags need.
         regression.require(max(needed, p + q + regression.basis.shape[1]) + 1, self._title)
-        return self._with_terms(regression, lambda each: self._fit_errors(each, p, q))
+        return fit_in_turns(regression, lambda each: self._fit_errors(each, p, q))
 
     @property
     def _title(self) -> str:

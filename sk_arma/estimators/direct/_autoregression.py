@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._data import Regression, Training, regress
-from ..._numerics import ar_polynomial, divide, reaches
+from ..._numerics import polynomials as poly
 from ..._utils import MAX_AR_ORDER, FloatArray, check_choice, check_flag, check_int, warn
 from ...base.models import LinearModel, believable
 from ...exceptions import BoundaryWarning, EstimationError, UnstableModelWarning
@@ -14,12 +14,14 @@ from ..methods import (
     CRITERIA,
     ARPath,
     burg,
+    criteria_table,
     criterion_values,
     default_max_order,
     least_squares,
     yule_walker,
 )
 from ._base import DirectForecaster, complete
+from ._generalised import fit_in_turns
 
 _UNSTABLE = 1 - 1e-7  # rounding can put a repeated unit root this far on the stable side
 _DAMPED = 50  # the ratio of Yule-Walker's noise variance to Burg's that earns a warning
@@ -51,16 +53,14 @@ class _Autoregression(DirectForecaster):
     def reflection_coefficients_(self) -> FloatArray:
         """The reflection coefficients, signed as partial autocorrelations."""
         ar = self.ar_
-        return _step_down(ar) if self._partials is None else self._partials.copy()
+        return _reflections(ar) if self._partials is None else self._partials.copy()
 
     @property
     def criteria_(self) -> pd.DataFrame:
         """The noise variance and every criterion at each order tried. Least is best."""
         if not self.__sklearn_is_fitted__():
             raise self._not_fitted()
-        variances, count = self._tried
-        columns = {name: criterion_values(variances, count, name) for name in CRITERIA}
-        return pd.DataFrame({"sigma2": variances, **columns}).rename_axis("order")
+        return criteria_table(*self._tried, CRITERIA)
 
     def _estimate(self, regression: Regression, z: FloatArray, highest: int) -> LinearModel:
         raise NotImplementedError
@@ -77,7 +77,6 @@ class _Autoregression(DirectForecaster):
         self._partials: FloatArray | None = None
         if regression.is_degenerate:
             self.order_, self._tried = highest, (np.zeros(1), regression.count)
-            self._is_generalised = False
             return LinearModel.from_regression(regression, np.zeros(highest), np.empty(0), 0.0)
         spare = regression.spare
         if not automatic:
@@ -87,19 +86,16 @@ class _Autoregression(DirectForecaster):
             highest = min(default_max_order(regression.count), spare // 3)
         else:
             highest = min(limit, int(spare / (1 + self._values_per_lag)))
-        return self._with_terms(
-            regression, lambda each: self._estimate(each, complete(each), highest)
-        )
+        return fit_in_turns(regression, lambda each: self._estimate(each, complete(each), highest))
 
     def _choose(self, regression: Regression, variances: FloatArray, n: int) -> int:
         """Set `order_` from the variances that n rows of the completed series gave each order."""
         count = min(n, regression.count)  # filled values are no evidence
-        if isinstance(self.order, str):
-            variances = believable(variances, regression.spare)
-        self._tried = variances * regression.scale**2, count
         self.order_ = len(variances) - 1
         if isinstance(self.order, str):
+            variances = believable(variances, regression.spare)
             self.order_ = int(np.argmin(criterion_values(variances, count, self.order)))
+        self._tried = variances * regression.scale**2, count
         return self.order_
 
     def _from_path(self, regression: Regression, path: ARPath) -> LinearModel:
@@ -124,7 +120,7 @@ class _Autoregression(DirectForecaster):
                 )
             shift = regression.scale * constant / (1 - ar.sum())
             model = model.with_mean(model.mean + shift)
-        if reaches(ar, 1, _UNSTABLE):
+        if poly.reaches(ar, 1, _UNSTABLE):
             warn(
                 f"{self._name} gave an unstable AR({order}), with a root on or inside the unit "
                 "circle, so its forecasts never settle. Difference the series, or use BurgAR, "
@@ -371,23 +367,22 @@ class ModifiedCovarianceAR(_Autoregression):
 
 def _strays(z: FloatArray, ar: FloatArray) -> bool:
     """Tell whether a series obeys an exact recursion, and `ar` fails to carry it on."""
-    p, polynomial = len(ar), ar_polynomial(ar)
+    p, polynomial = len(ar), poly.ar_polynomial(ar)
     z = z[: _ROWS_A_LAG * p + _SPARE_ROWS]
     errors = np.convolve(z, polynomial, "valid")[:_FOLLOWED]
-    if np.abs(divide(errors, polynomial, len(errors))).max() < _STRAYED:
+    if np.abs(poly.divide(errors, polynomial, len(errors))).max() < _STRAYED:
         return False
     return bool(least_squares(z, min(p + 1, len(z) // 4)).variances[-1] < _NOISELESS)
 
 
-def _step_down(ar: FloatArray) -> FloatArray:
+def _reflections(ar: FloatArray) -> FloatArray:
     """Return the reflection coefficients of `ar`, which need not be stable.
 
     Levinson's recursion cannot be undone past one of size 1, so those of lower lags are NaN.
     """
     partials = np.full(len(ar), np.nan)
-    while len(ar):
-        partials[len(ar) - 1] = last = ar[-1]
+    for fit in poly.step_down(ar):
+        partials[len(fit) - 1] = last = fit[-1]
         if abs(1 - last * last) < _UNIT_PARTIAL:
             break
-        ar = (ar[:-1] + last * ar[-2::-1]) / (1 - last * last)
     return partials

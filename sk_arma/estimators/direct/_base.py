@@ -1,16 +1,13 @@
 """What the estimators that need no optimiser have in common."""
 
 import math
-from collections.abc import Callable
 
 from ..._data import Regression, Training
 from ..._utils import FloatArray
 from ...base import UnivariateForecaster
 from ...base.inference import Covariance
-from ...base.models import LinearModel
 from ..methods import fill_gaps, leaks
 from ._covariance import direct_covariance
-from ._generalised import generalise
 
 
 class DirectForecaster(UnivariateForecaster):
@@ -19,16 +16,8 @@ class DirectForecaster(UnivariateForecaster):
     # A key of `INSTRUMENTS`. A fit by an inefficient method sets its own.
     _instruments = "efficient"
 
-    def _with_terms(
-        self, regression: Regression, estimate: Callable[[Regression], LinearModel]
-    ) -> LinearModel:
-        """Return the model that `estimate` fits, once any regressors are weighted to suit it."""
-        generalised = generalise(regression, estimate)
-        self._is_generalised = generalised is not None
-        return estimate(generalised or regression)
-
     def _covariance(self, data: Training, robust: bool) -> Covariance:
-        return direct_covariance(self._model, data, self._instruments, robust, self._is_generalised)
+        return direct_covariance(self._model, data, self._instruments, robust)
 
     def _is_efficient(self) -> bool:
         return self._instruments == "efficient"

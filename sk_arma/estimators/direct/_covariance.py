@@ -13,7 +13,6 @@ import numpy as np
 from scipy import linalg, signal
 
 from ..._data import MEAN, Regression, Training
-from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ...base.inference import (
@@ -26,27 +25,24 @@ from ...base.inference import (
 )
 from ...base.models import LinearModel
 from ..methods import (
-    NOTICEABLE,
     conditional_residuals,
     fill_gaps,
     inverse_filter,
+    lag_design,
     lagged_products,
-    solve,
 )
-from ._generalised import whiten
+from ._generalised import can_weigh, has_regressors, whiten
 
 Instruments = Callable[[FloatArray, FloatArray, int], FloatArray]
 
 _NEGLIGIBLE = 1e-7  # a filter's weight that no longer shows in a standard error
 _LONGEST = 20_000  # weights kept at most, which bounds the work near the unit circle
-_RADII = (0.1, 1 - 1e-9)  # keeps the log of a root's modulus finite and below zero
-_CHANCE = 3  # k useless regressors explain about k / n, and seldom this many times as much
 
 
 def _efficient(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
     """Return the innovations' derivatives by each coefficient, as maximum likelihood uses."""
     by_ar, by_ma = poly.psi_weights(ar, (), length + 1), poly.psi_weights(-ma, (), length + 1)
-    return np.hstack((lag_columns(by_ar, len(ar)), lag_columns(by_ma, len(ma))))[1:]
+    return lag_design(by_ar, by_ma, len(ar), len(ma))[1:]
 
 
 def _first_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
@@ -71,7 +67,7 @@ def _estimated_lags(ar: FloatArray, ma: FloatArray, length: int) -> FloatArray:
     The filter adds the effect of the long autoregression's own errors.
     """
     psi, impulse = poly.psi_weights(ar, ma, length + 1), np.eye(1, length + 1)[0]
-    regressors = np.hstack((lag_columns(psi, len(ar)), lag_columns(impulse, len(ma))))[1:]
+    regressors = lag_design(psi, impulse, len(ar), len(ma))[1:]
     return signal.lfilter(poly.ma_polynomial(ma), (1.0,), regressors[::-1], axis=0)[::-1]
 
 
@@ -83,12 +79,10 @@ INSTRUMENTS: dict[str, Instruments] = {
 }
 
 
-def direct_covariance(
-    model: LinearModel, data: Training, kind: str, robust: bool, is_generalised: bool
-) -> Covariance:
+def direct_covariance(model: LinearModel, data: Training, kind: str, robust: bool) -> Covariance:
     """Return the covariance of lags estimated with instruments of this kind, and of the terms."""
     regression, ar, ma = regress_errors(model, data), model.ar, model.ma
-    is_generalised = is_generalised and poly.is_stationary(ar)
+    is_generalised = has_regressors(regression) and can_weigh(model)
     if is_generalised:
         own = model.errors(data.y, data.X) / regression.scale
         z = fill_gaps(own)
@@ -110,10 +104,10 @@ def direct_covariance(
         widening[: len(ar)] = _widening(regression.z, len(z), 2)
         widening[len(ar) :] = _widening(regression.z, len(z), 3)
         notes.append("The gaps were filled for the fit, and the errors allow for that roughly.")
-    if not is_generalised and _regression_spoils(model, regression, errors):
+    if has_regressors(regression) and not is_generalised:
         notes.append(
-            "With errors this correlated, ordinary least squares estimates the regressors poorly. "
-            "That biases the lag coefficients, and the intervals do not allow for it. ARIMA "
+            "The errors gave no weights, so the regressors are those of ordinary least squares. "
+            "That may bias the lag coefficients, and the intervals do not allow for it. ARIMA "
             "estimates both jointly."
         )
     result = Covariance(
@@ -146,7 +140,7 @@ def _sandwich(
     """Return the covariance that the observed fourth moments imply."""
     p, q, sigma = len(ar), len(ma), math.sqrt(np.mean(errors**2))
     check_size(len(z), p + q)
-    design = inverse_filter(np.hstack((lag_columns(z, p)[p:], lag_columns(errors, q))), ma)
+    design = inverse_filter(lag_design(z, errors, p, q), ma)
     if kind != "efficient":
         weights = np.linalg.qr(INSTRUMENTS[kind](ar, ma, _reach(ar, ma)))[0]
         earlier = np.append(0.0, errors[:-1])[:, None]
@@ -198,17 +192,6 @@ def _of_terms(model: LinearModel, regression: Regression, errors: FloatArray | N
     return Covariance(sigma2 * matrix, np.zeros(k, dtype=bool))
 
 
-def _regression_spoils(model: LinearModel, regression: Regression, errors: FloatArray) -> bool:
-    """Tell whether better regression coefficients would remove a noticeable share of the noise."""
-    if not (regression.used[regression.data.terms.beyond_trend].any() and errors.any()):
-        return False
-    first, n = int(np.argmax(~np.isnan(regression.z))), len(errors)
-    basis = regression.basis[first : first + n + len(model.ar)]
-    design = np.column_stack([conditional_residuals(x, model.ar, model.ma) for x in basis.T])
-    share = errors @ design @ solve(design, errors) / (errors @ errors)
-    return bool(share > NOTICEABLE / math.sqrt(n) + _CHANCE * basis.shape[1] / n)
-
-
 def _widening(z: FloatArray, n: int, run: int) -> float:
     """Return about how much gaps widen the error of a lag coefficient from n values.
 
@@ -223,7 +206,6 @@ def _widening(z: FloatArray, n: int, run: int) -> float:
 
 def _reach(ar: FloatArray, ma: FloatArray) -> int:
     """Return the lag beyond which the weights of both inverse polynomials are negligible."""
-    roots = map(poly.reciprocal_roots, (poly.ar_polynomial(ar), poly.ma_polynomial(ma)))
-    radius = np.clip(np.abs(np.concatenate(list(roots))).max(initial=0.0), *_RADII)
-    decay = math.ceil(math.log(_NEGLIGIBLE) / math.log(radius))
+    polynomials = poly.ar_polynomial(ar), poly.ma_polynomial(ma)
+    decay = max(poly.decay_length(each, _NEGLIGIBLE) for each in polynomials)
     return min(decay, _LONGEST) + 2 * (len(ar) + len(ma))

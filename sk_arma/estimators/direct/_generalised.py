@@ -19,27 +19,31 @@ _ROUNDS = 20  # bounds the work, should a chosen order keep changing
 _SETTLED = 1e-6  # the squared length of a step, in standard errors, at which rounds end
 
 
-def generalise(
+def fit_in_turns(
     regression: Regression, estimate: Callable[[Regression], LinearModel]
-) -> Regression | None:
-    """Return the regression under the model that `estimate` fits to its own residuals.
-
-    Returns None if there is only a mean, or if the first model has no covariances to weigh by.
-    """
-    if not regression.used[regression.data.terms.beyond_trend].any():
-        return None
-    found = None
-    for _ in range(_ROUNDS):
+) -> LinearModel:
+    """Return the model that `estimate` fits, once any regressors are weighted to suit it."""
+    for _ in range(_ROUNDS if has_regressors(regression) else 0):
         with record_warnings():  # only those of the final fit concern the user
             model = estimate(regression)
-        if not (model.sigma2 and poly.is_stationary(model.ar)):
+        if not can_weigh(model):
             break
         errors, design = whiten(model, regression.z, regression.basis)
         step = solve(design, errors)
-        found = regression = regression.corrected(step)
+        regression = regression.corrected(step)
         if np.sum((design @ step) ** 2) <= _SETTLED * np.mean(errors**2):
             break
-    return found
+    return estimate(regression)
+
+
+def has_regressors(regression: Regression) -> bool:
+    """Tell whether there is more to estimate than a mean, for which the sample's will do."""
+    return bool(regression.used[regression.data.terms.beyond_trend].any())
+
+
+def can_weigh(model: LinearModel) -> bool:
+    """Tell whether the errors have covariances, by which to weigh a regression."""
+    return bool(model.sigma2) and poly.is_stationary(model.ar)
 
 
 def whiten(model: LinearModel, z: FloatArray, basis: FloatArray) -> tuple[FloatArray, FloatArray]:

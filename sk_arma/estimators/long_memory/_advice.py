@@ -10,16 +10,9 @@ from ..._utils import MAX_ORDER
 from ..arima import Likelihood
 from ..methods import criterion_values
 from ._horizon import HORIZON_LEVEL, prediction_variance_horizon
-from ._memory_type import MemoryAnalysis
+from ._memory_type import CRITERIA, MemoryAnalysis
 from ._stepwise import SMALL_ORDERS, VALUES_A_TERM
 
-_STATISTICS = {
-    "correlations": "root mean square at distant lags",
-    "spectral_log_range": "log of highest over lowest density",
-    "innovation_variance": "share that cannot be predicted",
-    "spectral_distribution": "largest jump",
-    "horizon": "steps until PVH is 0.05",
-}
 _NEXT = {
     "MA": "Fit a moving average, with InformationCriterionSelector(max_p=0) or SubsetARMA",
     "AR": "An autoregression should do. Fit BurgAR, which chooses its order",
@@ -54,7 +47,7 @@ def suggest_type(analysis: MemoryAnalysis, regression: Regression) -> str:
 def verdict_table(analysis: MemoryAnalysis) -> pd.DataFrame:
     """Return each criterion's verdict beside its statistic."""
     rows = {
-        name.replace("_", " "): (verdict.memory, verdict.statistic, _STATISTICS[name])
+        name.replace("_", " "): (verdict.memory, verdict.statistic, CRITERIA[name])
         for name, verdict in analysis.verdicts.items()
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=["memory", "value", "statistic"])

@@ -11,7 +11,7 @@ from ...base import BaseForecaster, Delegating, InSample
 from ...base.inference import Summary
 from ...stats import s_array
 from ..direct import BurgAR, YuleWalkerAR, complete
-from ..methods import criterion_values, sample_autocovariances
+from ..methods import criteria_table, sample_autocovariances
 from ._advice import advice, suggest_type, verdict_table
 from ._horizon import prediction_variance_horizon
 from ._memory_type import MemoryAnalysis, analyse_memory, default_memory_order, no_variation
@@ -122,9 +122,7 @@ class MemoryTypeAnalyzer(Delegating, InSample):
     @property
     def criteria_(self) -> pd.DataFrame:
         """The noise variance and each criterion at every order tried."""
-        variances = self._result.variances * self._variance
-        columns = {name: criterion_values(variances, self._result.n, name) for name in _CRITERIA}
-        return pd.DataFrame({"sigma2": variances, **columns}).rename_axis("order")
+        return criteria_table(self._result.variances * self._variance, self._result.n, _CRITERIA)
 
     def s_play(self, max_p: int = 6, max_q: int = 3, *, frequency: float = 0.0) -> pd.DataFrame:
         """Return Parzen's S-PLAY table, in which a row for each AR order holds the S-array.
@@ -205,9 +203,8 @@ class MemoryTypeAnalyzer(Delegating, InSample):
         if regression.is_degenerate:
             result = no_variation(count)
         else:
-            spare = count - regression.basis.shape[1]
-            highest = min(default_memory_order(count) if limit is None else limit, spare // 2)
-            result = self._analyse(regression, highest)
+            highest = default_memory_order(count) if limit is None else limit
+            result = self._analyse(regression, min(highest, regression.spare // 2))
         self._analysis, self._length, self._variance = result, len(data.y), regression.scale**2
         self.memory_type_, self.horizon_ = result.memory_type, result.horizon
         self.ar_order_, self.second_ar_order_ = len(result.ar), result.second_order

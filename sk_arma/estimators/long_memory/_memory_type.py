@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special
 
-from ..._native import _ar
-from ..._numerics import ar_polynomial
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ..methods import (
     ROUNDING,
@@ -25,13 +24,14 @@ from ._horizon import HORIZON_LEVEL, horizon
 from ._spectral_line import line_period
 
 MEMORY_TYPES = ("none", "short", "long")
-CRITERIA = (
-    "correlations",
-    "spectral_log_range",
-    "innovation_variance",
-    "spectral_distribution",
-    "horizon",
-)
+# Each criterion, and what its statistic measures.
+CRITERIA = {
+    "correlations": "root mean square at distant lags",
+    "spectral_log_range": "log of highest over lowest density",
+    "innovation_variance": "share that cannot be predicted",
+    "spectral_distribution": "largest jump",
+    "horizon": "steps until PVH is 0.05",
+}
 
 _WHITE_LEVEL = 0.025  # of each of the two tests of noise, so that together they err in under 5%
 _LONGEST_ORDER = 100  # by default, which bounds the work on a long series
@@ -112,8 +112,7 @@ def analyse_memory(
     if method == "burg":
         path = burg(z, max_order)
     else:  # Yule-Walker's, from the correlations at hand
-        ar, partials, variances = _ar.levinson(rho[: max_order + 1])
-        path = ARPath(ar, partials, variances, n)
+        path = ARPath(*poly.levinson(rho[: max_order + 1]), n)
     variances = np.maximum(path.variances / path.variances[0], ROUNDING)
     order, second = best_two_orders(criterion_values(variances, n, criterion))
     ar, share = path.truncate(order).ar, float(variances[order])
@@ -191,7 +190,7 @@ def _by_log_range(ar: FloatArray, n: int) -> Verdict:
     if not len(ar):
         return Verdict("none", 0.0)
     size = fft.next_fast_len(_POINTS_A_LAG * len(ar) + _LEAST_POINTS, real=True)
-    gain = np.abs(fft.rfft(ar_polynomial(ar), 2 * size))
+    gain = np.abs(fft.rfft(poly.ar_polynomial(ar), 2 * size))
     log_range = 2 * math.log(gain.max() / max(gain.min(), _LEAST_GAIN))
     flat = 4 * math.sqrt(_NO_MEMORY) / math.sqrt(n)
     return _verdict(log_range < flat, log_range > math.log(n), log_range)

@@ -1,13 +1,10 @@
 """Parzen's S-PLAY: the S-array beside the statistics of each autoregressive order."""
 
 import numpy as np
-from scipy import linalg
 
-from ..._native import _ar
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
-from ..methods import ROUNDING
-
-_SINGULAR = 1e-13  # a singular value this far below the largest is rounding
+from ..methods import ROUNDING, extended_yule_walker
 
 
 def s_play_statistics(
@@ -17,12 +14,13 @@ def s_play_statistics(
 
     `frequency` is 0 or 0.5. The spectrum at 0.5 is that at 0 of the alternated correlations.
     """
-    _, partials, variances = _ar.levinson(np.ascontiguousarray(rho[: max_p + 1]))
+    _, partials, variances = poly.levinson(rho[: max_p + 1])
     f = rho * (-1.0) ** np.arange(len(rho)) if frequency else rho
     orders = np.arange(1, max_p + 1)
     spectra, bends, lags = np.empty((max_p, 3)), np.full(max_p, np.nan), np.full(max_p, np.nan)
     for p in range(1, max_p + 1):
-        fits = [_extended_fit(f, p, q) for q in range(max_q + 3)]
+        solutions = (extended_yule_walker(f, p, q) for q in range(max_q + 3))
+        fits = [ar if is_unique else np.full(p, np.nan) for ar, is_unique in solutions]
         spectra[p - 1] = [g_spectrum(f, fits[q], q) for q in range(3)]
         generalised = np.array([fit[-1] for fit in fits])
         second = np.abs(np.diff(generalised, 2))
@@ -46,15 +44,8 @@ def g_spectrum(f: FloatArray, ar: FloatArray, q: int) -> float:
     What a partial sum still lacks obeys the same recursion, so the recursion's weighted mean of
     partial sums is the limit. For q = 0 that is the autoregressive estimate of the spectrum.
     """
-    polynomial, p = np.append(1.0, -ar), len(ar)
+    polynomial, p = poly.ar_polynomial(ar), len(ar)
     running = 2 * np.cumsum(f[np.abs(np.arange(-p, q + 1))])
     partial_sums = f[0] + running - running[p]  # at lags -p to q
     total = polynomial.sum()
     return float(polynomial @ partial_sums[::-1][: p + 1] / total) if total else np.inf
-
-
-def _extended_fit(f: FloatArray, p: int, q: int) -> FloatArray:
-    """Solve the Yule-Walker equations at lags q + 1 to q + p. NaN if they are singular."""
-    equations = linalg.toeplitz(f[q : q + p], f[np.abs(q - np.arange(p))])
-    ar, _, rank, _ = np.linalg.lstsq(equations, f[q + 1 : q + p + 1], rcond=_SINGULAR)
-    return ar if rank == p else np.full(p, np.nan)

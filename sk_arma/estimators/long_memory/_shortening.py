@@ -11,6 +11,7 @@ from ..._utils import FloatArray, record
 from ...exceptions import EstimationError
 from ...stats import adf
 from ._memory_type import analyse_memory
+from ._spectral_line import without_sinusoid
 
 _PERSISTENT = 0.9  # a coefficient this large marks long memory by itself
 _USEFUL = 0.5  # a smaller one leaves the memory about as long as it was
@@ -153,10 +154,7 @@ def _cycle_wanders(z: FloatArray, period: float) -> bool:
 
     The peak is then that of a damped cycle, whose phase wanders, and no spectral line.
     """
-    angles = 2 * math.pi / period * np.arange(len(z))
-    waves = np.column_stack((np.cos(angles), np.sin(angles)))
-    rest = z - waves @ np.linalg.lstsq(waves, z, rcond=None)[0]
-    first, second = _regress_on_lags(rest, (1, 2)).estimates
+    first, second = _regress_on_lags(without_sinusoid(z, period), (1, 2)).estimates
     if not (-second > _USEFUL and abs(first) < 2 * math.sqrt(-second)):
         return False
     own = 2 * math.pi / math.acos(first / (2 * math.sqrt(-second)))

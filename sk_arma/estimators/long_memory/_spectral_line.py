@@ -30,6 +30,14 @@ def line_period(z: FloatArray, power: FloatArray, peak: int) -> float | None:
     return period if is_plain or _improves_autoregression(z, period) else None
 
 
+def without_sinusoid(z: FloatArray, period: float) -> FloatArray:
+    """Return what a least-squares sinusoid of this period leaves of a centred series."""
+    angles = 2 * np.pi / period * np.arange(len(z))
+    waves = np.array([np.cos(angles), np.sin(angles)])
+    waves -= waves.mean(axis=1, keepdims=True)
+    return z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=_COLLINEAR)[0] @ waves
+
+
 def _stands_out(power: FloatArray, peak: int) -> bool:
     """Test a pair of ordinates against their neighbours by an F test, allowing for the search."""
     left = power[max(peak - 1 - _NEIGHBOURS, 0) : max(peak - 1, 0)]
@@ -51,13 +59,9 @@ def _improves_autoregression(z: FloatArray, period: float) -> bool:
     n = len(z)
     if n < _MIN_FITTED:
         return False
-    angles = 2 * np.pi / period * np.arange(n)
-    waves = np.array([np.cos(angles), np.sin(angles)])
-    waves -= waves.mean(axis=1, keepdims=True)
-    rest = z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=_COLLINEAR)[0] @ waves
     without, with_line = (
         criterion_values(burg(part, default_max_order(n)).variances, n, "bic").min()
-        for part in (z, rest)
+        for part in (z, without_sinusoid(z, period))
     )
     x = (without - with_line) / 2
     return bool(x > 1 and n * math.sqrt(math.pi * x / 12) * math.exp(-x) < _LEVEL)

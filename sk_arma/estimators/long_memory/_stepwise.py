@@ -15,7 +15,7 @@ from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ...base.models import is_coincidence
 from ..arima import TOLERANCE, Candidate, Likelihood
-from ..methods import drawn_in, fill_gaps, inverse_filter, stabilise
+from ..methods import drawn_in, fill_gaps, inverse_filter, long_ar_residuals, stabilise
 
 SMALL_ORDERS = tuple(itertools.product(range(4), range(3)))  # the common models, to ARMA(3, 2)
 VALUES_A_TERM = 4  # with fewer values for each coefficient, a criterion rewards chance fits
@@ -83,8 +83,7 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
     """
     if regression.is_degenerate:
         return [Step("start", (), (), np.empty(0), np.empty(0), 0.0, -math.inf)]
-    z = fill_gaps(regression.z)
-    search = _Search(z, max_p, max_q, criterion, regression)
+    search = _Search(regression, max_p, max_q, criterion)
     current = search.fit(frozenset(), None)
     assert current is not None
     steps = [_describe("start", current)]
@@ -131,7 +130,7 @@ def _fit_terms(
             return candidate
         # Reflecting the roots would fill in the absent lags, so start again from inside.
         start, n_starts = candidate.coefficients.copy(), 0
-        radius = np.abs(poly.reciprocal_roots(poly.ma_polynomial(candidate.ma))[0])
+        radius = poly.root_radius(poly.ma_polynomial(candidate.ma))
         start[p : p + q] *= (_INSIDE / radius**2) ** np.arange(1, q + 1)
     return None
 
@@ -185,9 +184,8 @@ def free_lags(terms: Terms) -> np.ndarray:
 class _Search:
     """Fits each set of terms once, to the series with its gaps filled and its mean removed."""
 
-    def __init__(
-        self, z: FloatArray, max_p: int, max_q: int, criterion: str, source: Regression
-    ) -> None:
+    def __init__(self, source: Regression, max_p: int, max_q: int, criterion: str) -> None:
+        z = fill_gaps(source.z)
         self.z, self.limits, self.criterion = z, {"ar": max_p, "ma": max_q}, criterion
         self.likelihood = Likelihood(regress(Training(z, np.empty((len(z), 0))), mean=False))
         self.evidence = source.count / len(z)  # filled values are no evidence for a lag
@@ -251,7 +249,7 @@ class _Search:
         """Return the absent lags with the highest score statistics, AR and MA in turn."""
         ar, ma = current.candidate.ar, current.candidate.ma
         z, ma = self.z[-_SCORED:], -stabilise(-ma)
-        errors = inverse_filter(np.convolve(z, poly.ar_polynomial(ar))[: len(z)], ma)
+        errors = inverse_filter(long_ar_residuals(z, ar), ma)
         slopes = {
             part: lag_columns(inverse_filter(values, ma), self.limits[part])
             for part, values in (("ar", z), ("ma", errors))

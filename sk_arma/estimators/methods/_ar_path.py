@@ -1,12 +1,14 @@
 """Autoregressions of every order at once, and the criteria that choose among them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from ..._native import _ar
 from ..._numerics import penalties
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
 CRITERIA = ("aic", "aicc", "bic", "hqic", "fpe", "cat")
@@ -32,7 +34,7 @@ class ARPath:
     def truncate(self, order: int) -> "ARPath":
         """Return the fit of a lower order."""
         partials = self.partials[:order]
-        return ARPath(_ar.step_up(partials), partials, self.variances[: order + 1], self.n)
+        return ARPath(poly.step_up(partials), partials, self.variances[: order + 1], self.n)
 
     def best_order(self, criterion: str) -> int:
         """Return the order at which the criterion is least."""
@@ -59,3 +61,9 @@ def criterion_values(variances: FloatArray, n: int, criterion: str) -> FloatArra
         return scale * relative * inflation
     deviance = n * (np.log(relative) + math.log(2 * math.pi * scale) + 1)
     return deviance + penalties(criterion, order + 2, n)
+
+
+def criteria_table(variances: FloatArray, n: int, criteria: Iterable[str]) -> pd.DataFrame:
+    """Return the variance and each of the criteria, in a row for each order."""
+    columns = {name: criterion_values(variances, n, name) for name in criteria}
+    return pd.DataFrame({"sigma2": variances, **columns}).rename_axis("order")

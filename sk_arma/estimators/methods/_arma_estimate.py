@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
@@ -33,8 +34,7 @@ def stabilise(ar: FloatArray) -> FloatArray:
     """
     if poly.is_stationary(ar):
         return ar
-    polynomial, _ = poly.reflect_roots(poly.ar_polynomial(ar))
-    ar, margin = -polynomial[1:], _FIRST_MARGIN
+    ar, margin = -poly.reflect_roots(poly.ar_polynomial(ar))[1:], _FIRST_MARGIN
     while not poly.is_stationary(ar):
         ar = ar * (1 - margin) ** np.arange(1, len(ar) + 1)
         margin = min(10 * margin, 0.5)
@@ -53,7 +53,7 @@ def drawn_in(ma: FloatArray) -> FloatArray:
     """
     if not poly.reaches(ma, -1, _CLEAR):
         return ma
-    while (radius := np.abs(poly.reciprocal_roots(poly.ma_polynomial(ma))[0])) > _SAFE:
+    while (radius := poly.root_radius(poly.ma_polynomial(ma))) > _SAFE:
         ma = ma * (_SAFE**2 / radius) ** np.arange(1, len(ma) + 1)
     return ma
 
@@ -66,13 +66,23 @@ def mended(z: FloatArray, ar: FloatArray, ma: FloatArray, sigma2: float) -> ARMA
     stable_ar, stable_ma = stabilise(ar), make_invertible(ma)
     ar_moved = not np.array_equal(ar, stable_ar)
     if ar_moved or not np.array_equal(ma, stable_ma):
-        sigma2 = float(np.mean(conditional_residuals(z, stable_ar, stable_ma) ** 2))
+        sigma2 = noise_variance(z, stable_ar, stable_ma)
     return ARMAEstimate(stable_ar, stable_ma, sigma2, ar_reflected=ar_moved)
 
 
 def conditional_residuals(z: FloatArray, ar: FloatArray, ma: FloatArray) -> FloatArray:
     """Return the innovations of ``z[p:]``, taking the earlier ones to be zero."""
     return inverse_filter(np.convolve(z, poly.ar_polynomial(ar), "valid"), ma)
+
+
+def noise_variance(z: FloatArray, ar: FloatArray, ma: FloatArray) -> float:
+    """Return the mean square of the `conditional_residuals`."""
+    return float(np.mean(conditional_residuals(z, ar, ma) ** 2))
+
+
+def lag_design(z: FloatArray, shocks: FloatArray, p: int, q: int) -> FloatArray:
+    """Return p lags of `z` and q lags of `shocks`, for each shock. Those may start later."""
+    return np.hstack((lag_columns(z, p)[len(z) - len(shocks) :], lag_columns(shocks, q)))
 
 
 def inverse_filter(values: FloatArray, ma: FloatArray) -> FloatArray:

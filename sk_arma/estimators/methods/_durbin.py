@@ -5,7 +5,7 @@ import numpy as np
 from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
-from ._arma_estimate import ARMAEstimate, conditional_residuals, make_invertible, solve
+from ._arma_estimate import ARMAEstimate, make_invertible, noise_variance, solve
 from ._hannan_rissanen import long_ar_residuals
 from ._yule_walker import yule_walker
 
@@ -26,4 +26,4 @@ def durbin(z: FloatArray, q: int, long_ar: FloatArray, method: str = "inverse") 
         shocks, first = long_ar_residuals(z, long_ar), len(long_ar) + q
         ma = solve(lag_columns(shocks, q)[first:], (z - shocks)[first:])
     ma = make_invertible(ma)
-    return ARMAEstimate(none, ma, float(np.mean(conditional_residuals(z, none, ma) ** 2)))
+    return ARMAEstimate(none, ma, noise_variance(z, none, ma))

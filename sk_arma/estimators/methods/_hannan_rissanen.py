@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..._numerics import lag_columns
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ._arma_estimate import (
     ARMAEstimate,
     conditional_residuals,
     inverse_filter,
+    lag_design,
     mended,
+    noise_variance,
     solve,
 )
 from ._least_squares import least_squares
@@ -32,7 +33,7 @@ def hannan_rissanen(
         path = least_squares(z, p)
         return mended(z, path.solve(p)[0], np.empty(0), float(path.variances[-1]))
     shocks, skipped = long_ar_residuals(z, long_ar), len(long_ar) + q
-    design = np.hstack((lag_columns(z, p), lag_columns(shocks, q)))[skipped:]
+    design = lag_design(z, shocks, p, q)[skipped:]
     target = z[skipped:]
     solution = solve(design, target)
     first = mended(z, solution[:p], solution[p:], float(np.mean((target - design @ solution) ** 2)))
@@ -54,9 +55,8 @@ def long_ar_residuals(z: FloatArray, ar: FloatArray) -> FloatArray:
 
 def gauss_newton_step(z: FloatArray, start: ARMAEstimate) -> FloatArray:
     """Regress the conditional residuals on their derivatives."""
-    p, q = len(start.ar), len(start.ma)
     errors = conditional_residuals(z, start.ar, start.ma)
-    design = np.hstack((lag_columns(z, p)[p:], lag_columns(errors, q)))
+    design = lag_design(z, errors, len(start.ar), len(start.ma))
     return solve(inverse_filter(design, start.ma), errors)
 
 
@@ -65,11 +65,11 @@ def _advance(
 ) -> ARMAEstimate:
     """Take the step, halved as often as it takes to stay stationary and invertible."""
     p = len(start.ar)
-    before = float(np.mean(conditional_residuals(z, start.ar, start.ma) ** 2))
+    before = noise_variance(z, start.ar, start.ma)
     for share in 0.5 ** np.arange(_HALVINGS):
         ar, ma = start.ar + share * step[:p], start.ma + share * step[p:]
         if poly.is_stationary(ar) and poly.is_stationary(-ma):
-            after = float(np.mean(conditional_residuals(z, ar, ma) ** 2))
+            after = noise_variance(z, ar, ma)
             if after <= before or not must_improve:
                 return ARMAEstimate(ar, ma, after)
     return ARMAEstimate(start.ar, start.ma, before, start.ar_reflected)

@@ -1,7 +1,6 @@
 """The innovations estimate of an ARMA model."""
 
 import numpy as np
-from scipy import linalg
 
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
@@ -16,20 +15,20 @@ def innovations(z: FloatArray, p: int, q: int, long: ARPath) -> ARMAEstimate:
     The innovations algorithm finds that from the autocovariances of the autoregression `long`,
     which for Yule-Walker's are the sample's. The model has the same first p + q psi weights.
     """
-    psi = _innovations_weights(long.partials)
-    ar = extended_yule_walker(psi, p, q, even=False)
+    psi = _innovations_weights(long.partials, p + q)
+    ar = extended_yule_walker(psi, p, q, even=False)[0]
     return mended(z, ar, np.convolve(psi, poly.ar_polynomial(ar))[1 : q + 1], long.sigma2)
 
 
-def _innovations_weights(partials: FloatArray) -> FloatArray:
-    """Return the weights of the innovations algorithm's last step, from 1.
+def _innovations_weights(partials: FloatArray, last: int) -> FloatArray:
+    """Return the weights of the innovations algorithm's last step, at lags 0 to `last`.
 
-    The autoregressions of orders 0, 1, ... turn values into innovations. The algorithm inverts
-    that triangle of coefficients, row by row.
+    They write a value as a sum of innovations. The innovation at each earlier lag is the error of
+    an autoregression of one order less, so the weights follow by substitution.
     """
-    triangle = np.eye(len(partials) + 1)
-    for k, partial in enumerate(partials, 1):
-        triangle[k, 1 : k + 1] = triangle[k - 1, :k]
-        triangle[k, :k] -= partial * triangle[k - 1, k - 1 :: -1]
-    last = np.eye(1, len(triangle), len(partials))[0]
-    return linalg.solve_triangular(triangle, last, trans="T", lower=True)[::-1]
+    weights = np.eye(1, last + 1)[0]
+    for lag in range(last):
+        weights[lag + 1 :] += (
+            weights[lag] * poly.step_up(partials[: len(partials) - lag])[: last - lag]
+        )
+    return weights

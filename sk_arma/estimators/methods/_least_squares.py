@@ -8,7 +8,7 @@ from scipy import linalg
 
 from ..._numerics import lag_rows
 from ..._utils import FloatArray
-from ._ar_path import ROUNDING, criterion_values
+from ._ar_path import ROUNDING
 from ._yule_walker import sample_autocovariances
 
 # The normal equations serve while every pivot keeps this share of its column's sum of squares.
@@ -35,10 +35,6 @@ class LeastSquaresPath:
                 self.factor[:used, :used], self.effects[:used], check_finite=False
             )
         return (solution[1:], float(solution[0])) if self.has_intercept else (solution, 0.0)
-
-    def best_order(self, criterion: str) -> int:
-        """Return the order at which the criterion is least."""
-        return int(np.argmin(criterion_values(self.variances, self.n, criterion)))
 
 
 def least_squares(

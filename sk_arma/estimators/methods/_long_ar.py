@@ -15,7 +15,7 @@ from ._burg import burg
 from ._yule_walker import yule_walker
 
 # A contamination of the noise variance by this over root n biases by about as many standard errors.
-NOTICEABLE = 0.5
+_NOTICEABLE = 0.5
 _SPARE_LAGS = 3  # beyond BIC's order, for the weights that are too small for it to detect
 
 
@@ -72,5 +72,5 @@ def leaks(z: FloatArray, order: int) -> bool:
     spectrum to its troughs. That raises Yule-Walker's noise variance over Burg's, by a share that
     is about the size of the bias.
     """
-    most = (1 + NOTICEABLE / math.sqrt(len(z))) * burg(z, order).sigma2
+    most = (1 + _NOTICEABLE / math.sqrt(len(z))) * burg(z, order).sigma2
     return yule_walker(z, order).sigma2 > most

@@ -19,7 +19,7 @@ def moments(autocovariances: FloatArray, p: int, q: int) -> ARMAEstimate:
 
     If none has, the result's flags say which of the two steps had no solution.
     """
-    solution = extended_yule_walker(autocovariances, p, q)
+    solution = extended_yule_walker(autocovariances, p, q)[0]
     ar = stabilise(solution)
     polynomial = poly.ar_polynomial(ar)
     two_sided = autocovariances[np.abs(np.arange(-p, p + q + 1))]
@@ -37,16 +37,20 @@ def moments(autocovariances: FloatArray, p: int, q: int) -> ARMAEstimate:
     return ARMAEstimate(ar, ma, sigma2, not np.array_equal(ar, solution), shrunk, unsolved)
 
 
-def extended_yule_walker(sequence: FloatArray, p: int, q: int, even: bool = True) -> FloatArray:
+def extended_yule_walker(
+    sequence: FloatArray, p: int, q: int, even: bool = True
+) -> tuple[FloatArray, bool]:
     """Find the recursion of order p that a sequence obeys at lags q + 1 to q + p.
 
-    Before lag 0 the sequence is its own mirror image if `even`, and zero otherwise.
+    Also tell whether it is the only one. Before lag 0 the sequence is its own mirror image if
+    `even`, and zero otherwise.
     """
     lags = q + np.arange(p)[:, None] - np.arange(p)
     matrix = sequence[np.abs(lags)] * (even | (lags >= 0))
     if not p or np.abs(matrix).max() <= _SINGULAR * sequence[0]:
-        return np.zeros(p)
-    return np.linalg.lstsq(matrix, sequence[q + 1 : q + p + 1], rcond=_SINGULAR)[0]
+        return np.zeros(p), not p
+    ar, _, rank, _ = np.linalg.lstsq(matrix, sequence[q + 1 : q + p + 1], rcond=_SINGULAR)
+    return ar, bool(rank == p)
 
 
 def _shrink(gamma: FloatArray) -> FloatArray:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._native import AVX2, _ar
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 from ._ar_path import ARPath
 
@@ -14,4 +15,4 @@ def sample_autocovariances(z: FloatArray, max_lag: int) -> FloatArray:
 
 def yule_walker(z: FloatArray, order: int) -> ARPath:
     """Fit orders 0 to `order` to a complete, centred series, by Levinson's recursion."""
-    return ARPath(*_ar.levinson(sample_autocovariances(z, order)), len(z))
+    return ARPath(*poly.levinson(sample_autocovariances(z, order)), len(z))

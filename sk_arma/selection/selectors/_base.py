@@ -56,20 +56,18 @@ _SHARED = {
 }
 
 
-def documented(cls: Any) -> Any:
-    """Fill the shared passages into a selector's docstring."""
-    doc = cls.__doc__ or ""
-    for name, text in _SHARED.items():
-        indent = doc.partition(name)[0].rpartition("\n")[2]
-        doc = doc.replace(name, text.replace("\n", "\n" + indent))
-    cls.__doc__ = doc
-    return cls
-
-
 class OrderSelector(Delegating, InSample):
     """A subclass supplies `_identify`, which ranks the orders and stores the method's tables."""
 
     _method: ClassVar[str]  # what the orders are chosen by, in words
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        """Fill the shared passages into the selector's docstring."""
+        super().__init_subclass__(**kwargs)
+        for name, text in _SHARED.items():
+            if cls.__doc__:
+                indent = cls.__doc__.partition(name)[0].rpartition("\n")[2]
+                cls.__doc__ = cls.__doc__.replace(name, text.replace("\n", "\n" + indent))
 
     def __init__(
         self,

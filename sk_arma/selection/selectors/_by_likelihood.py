@@ -15,14 +15,15 @@ def rank_grid(series: PreparedSeries, criterion: str, screen: bool, n_jobs: int 
     """Fit every order, and rank by `criterion`. Orders without a fit go last, with the reason."""
     shape = series.asked[0] + 1, series.asked[1] + 1
     tried = series.fit(np.ndindex(series.max_p + 1, series.max_q + 1), n_jobs)
-    outcomes = {
-        (p, q): tried.get((p, q), Rejection(Cause.BEYOND_CAP)) for p, q in np.ndindex(shape)
-    }
-    reasons = {order: str(why) for order, why in outcomes.items() if isinstance(why, Rejection)}
-    fits = {order: fit for order, fit in outcomes.items() if isinstance(fit, Candidate)}
-    values, loglik = _criteria(series, fits, criterion, shape), np.full(shape, np.nan)
-    for order, fit in fits.items():
-        loglik[order] = fit.loglik + series.log_jacobian
+    values, loglik = np.full((2, *shape), np.nan)
+    fits, reasons = {}, {}
+    for p, q in np.ndindex(shape):
+        fit = tried.get((p, q), Rejection(Cause.BEYOND_CAP))
+        if isinstance(fit, Candidate):
+            fits[p, q], values[p, q] = fit, series.criterion(fit, criterion)
+            loglik[p, q] = fit.loglik + series.log_jacobian
+        else:
+            reasons[p, q] = str(fit)
     statistic = values.copy()
     for order, reason in _suspects(values, fits) if screen and criterion == "bic" else ():
         statistic[order] += STRONG_BIC
@@ -34,17 +35,10 @@ def refine(series: PreparedSeries, ranking: Ranking, count: int) -> Ranking:
     """Sort the first `count` orders by BIC."""
     leaders = [o for o in ranking.leaders(count) if ranking.statistic[o] < np.inf]
     fits = {o: fit for o, fit in series.fit(leaders).items() if isinstance(fit, Candidate)}
-    bic = _criteria(series, fits, "bic", ranking.statistic.shape)
-    return ranking.with_column("bic", bic).sort_leaders({order: bic[order] for order in fits})
-
-
-def _criteria(
-    series: PreparedSeries, fits: dict[Order, Candidate], criterion: str, shape: tuple[int, ...]
-) -> FloatArray:
-    values = np.full(shape, np.nan)
+    bic = np.full(ranking.statistic.shape, np.nan)
     for order, fit in fits.items():
-        values[order] = fit.criterion(criterion) - 2 * series.log_jacobian
-    return values
+        bic[order] = series.criterion(fit, "bic")
+    return ranking.with_column("bic", bic).sort_leaders({order: bic[order] for order in fits})
 
 
 def _suspects(bic: FloatArray, fits: dict[Order, Candidate]) -> Iterator[tuple[Order, str]]:

@@ -2,15 +2,13 @@
 
 from typing import Any
 
+from ..._utils import FloatArray
 from ...estimators.methods import burg_order, longest_memory
 from ..tables import PatternTable, past_and_future
-from ._base import documented
 from ._long_order import check_long_order, require_length
 from ._patterns import PatternSelector
-from ._prepared_series import PreparedSeries
 
 
-@documented
 class CanonicalCorrelationSelector(PatternSelector):
     r"""Choose ARMA orders by Akaike's canonical correlations between future and past.
 
@@ -86,12 +84,10 @@ class CanonicalCorrelationSelector(PatternSelector):
         super()._check_method()
         check_long_order(self.long_ar_order)
 
-    def _compute(self, series: PreparedSeries) -> PatternTable:
-        z, limits = series.z, (series.max_p, series.max_q)
+    def _compute(self, z: FloatArray, max_p: int, max_q: int) -> PatternTable:
         if self.long_ar_order is None:
-            self.long_ar_order_ = min(
-                max(burg_order(z, "aic"), sum(limits) + 1), longest_memory(len(z))
-            )
+            wanted = max(burg_order(z, "aic"), max_p + max_q + 1)
+            self.long_ar_order_ = min(wanted, longest_memory(len(z)))
         else:
             self.long_ar_order_ = require_length(z, int(self.long_ar_order), regression=True)
-        return past_and_future(z, *limits, self.long_ar_order_)
+        return past_and_future(z, max_p, max_q, self.long_ar_order_)

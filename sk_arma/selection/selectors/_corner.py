@@ -1,12 +1,9 @@
 """Orders from determinants of autocorrelations."""
 
-from ..tables import PatternTable, autocorrelations, corner, table_shape
-from ._base import documented
+from ..tables import corner
 from ._patterns import PatternSelector
-from ._prepared_series import PreparedSeries
 
 
-@documented
 class CornerSelector(PatternSelector):
     r"""Choose ARMA orders by the corner method.
 
@@ -51,7 +48,4 @@ class CornerSelector(PatternSelector):
 
     _method = "the corner method"
     _table = "determinants"
-
-    def _compute(self, series: PreparedSeries) -> PatternTable:
-        z, limits = series.z, (series.max_p, series.max_q)
-        return corner(autocorrelations(z, sum(table_shape(*limits))), len(z), *limits)
+    _compute = staticmethod(corner)

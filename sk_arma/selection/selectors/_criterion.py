@@ -7,12 +7,11 @@ import numpy as np
 from ..._numerics import CRITERIA
 from ..._utils import check_choice, check_flag, check_jobs
 from ..tables import Ranking
-from ._base import OrderSelector, documented
+from ._base import OrderSelector
 from ._by_likelihood import rank_grid
 from ._prepared_series import PreparedSeries
 
 
-@documented
 class InformationCriterionSelector(OrderSelector):
     r"""Choose ARMA orders by fitting every one by exact maximum likelihood.
 

@@ -1,12 +1,9 @@
 """Orders from the extended sample autocorrelation function."""
 
-from ..tables import PatternTable, esacf
-from ._base import documented
+from ..tables import esacf
 from ._patterns import PatternSelector
-from ._prepared_series import PreparedSeries
 
 
-@documented
 class ESACFSelector(PatternSelector):
     r"""Choose ARMA orders from the extended sample autocorrelation function (ESACF).
 
@@ -53,6 +50,4 @@ class ESACFSelector(PatternSelector):
 
     _method = "the extended sample autocorrelations"
     _table, _is_triangle = "esacf", True
-
-    def _compute(self, series: PreparedSeries) -> PatternTable:
-        return esacf(series.z, series.max_p, series.max_q)
+    _compute = staticmethod(esacf)

@@ -36,7 +36,7 @@ from ..tables import (
     rank_sequentially,
     with_filter,
 )
-from ._base import OrderSelector, documented
+from ._base import OrderSelector
 from ._long_order import check_long_order, require_length
 from ._prepared_series import PreparedSeries
 
@@ -44,7 +44,6 @@ _MEMORY_STEP = 2  # lags either side of the usual memory, since a wrong one make
 _LONG_MODELS = {"burg": burg, "yule-walker": yule_walker}
 
 
-@documented
 class GMatrixOrderSelector(OrderSelector):
     r"""Choose ARMA orders from G, the covariance matrix of the forecasts made at one origin.
 

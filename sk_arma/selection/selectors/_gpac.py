@@ -17,13 +17,12 @@ from ..tables import (
     rank,
     w_statistic,
 )
-from ._base import OrderSelector, documented
+from ._base import OrderSelector
 from ._prepared_series import PreparedSeries
 
 _CHECKED = 3  # orders with the least W that the checks may fit, each by exact likelihood
 
 
-@documented
 class GPACSelector(OrderSelector):
     r"""Choose ARMA orders from the generalised partial autocorrelation (GPAC) array.
 

@@ -2,16 +2,22 @@
 
 from typing import Any
 
-from ..._numerics import penalty_weight
 from ..._utils import check_choice
 from ...estimators.methods import economical_order
-from ..tables import Ranking, innovations, later_stages, rank, second_stage, sizes, young_criterion
-from ._base import OrderSelector, documented
+from ..tables import (
+    Ranking,
+    innovations,
+    later_stages,
+    penalise,
+    rank,
+    second_stage,
+    young_criterion,
+)
+from ._base import OrderSelector
 from ._long_order import check_long_order, require_length
 from ._prepared_series import PreparedSeries
 
 
-@documented
 class HannanRissanenSelector(OrderSelector):
     r"""Choose ARMA orders by regressing the series on its past and on estimated innovations.
 
@@ -95,12 +101,12 @@ class HannanRissanenSelector(OrderSelector):
         if self.criterion == "young":
             self.criteria_ = young_criterion(z, shocks, *limits)
             return rank(self.criteria_)
-        penalty = penalty_weight(self.criterion, n)
         if self.correction is None:
             misfit = second_stage(z, shocks, *limits)
         else:
-            misfit = later_stages(z, shocks, *limits, penalty, self.correction == "gauss-newton")
-        self.criteria_ = misfit + penalty * sizes(misfit)
+            steps = self.correction == "gauss-newton"
+            misfit = later_stages(z, shocks, *limits, self.criterion, steps)
+        self.criteria_ = penalise(misfit, n, self.criterion)
         return rank(self.criteria_)
 
     def _method_notes(self) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..._utils import check_choice
+from ..._utils import FloatArray, check_choice
 from ..tables import LEVEL, PatternTable, Ranking, label, rank_by_misfit, rank_by_zeros
 from ._base import OrderSelector
 from ._prepared_series import PreparedSeries
@@ -33,14 +33,14 @@ class PatternSelector(OrderSelector):
         )
         self.rule = rule
 
-    def _compute(self, series: PreparedSeries) -> PatternTable:
+    def _compute(self, z: FloatArray, max_p: int, max_q: int) -> PatternTable:
         raise NotImplementedError
 
     def _check_method(self) -> None:
         check_choice(self.rule, "rule", ("bic", "table"))
 
     def _identify(self, series: PreparedSeries) -> Ranking:
-        table = self._compute(series)
+        table = self._compute(series.z, series.max_p, series.max_q)
         setattr(self, f"{self._table}_", table.values)
         self.p_values_ = table.p_values
         if self.rule == "table":

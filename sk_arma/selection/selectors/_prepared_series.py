@@ -72,7 +72,7 @@ class PreparedSeries:
         scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
-        freedom = self.regression.count - self.regression.basis.shape[1] - sum(spec.orders)
+        freedom = self.regression.spare - sum(spec.orders)
         cap = max(freedom, 0) // _VALUES_A_LAG
         self.max_p, self.max_q = min(limits[0], cap), min(limits[1], cap)
         self.is_too_short = cap == 0
@@ -133,12 +133,11 @@ class PreparedSeries:
         """
         nested = {o for p, q in orders for o in np.ndindex(p + 1, q + 1)}
         fits = self.fit(sorted(nested))
-        return {
-            order: fit.criterion("bic") - 2 * self.log_jacobian
-            if isinstance(fit, Candidate)
-            else np.inf
-            for order, fit in zip(orders, map(fits.get, orders), strict=True)
-        }
+        return {order: self.criterion(fits[order], "bic") for order in orders}
+
+    def criterion(self, fit: Candidate | Rejection, name: str) -> float:
+        """Return a fit's criterion in the units of the data; infinite for a rejection."""
+        return fit.criterion(name) - 2 * self.log_jacobian if isinstance(fit, Candidate) else np.inf
 
     def has_room_for(self, order: Order) -> bool:
         """Tell whether the series is long enough for an order, whose lags add to the season's."""

@@ -1,12 +1,9 @@
 """Orders from the smallest canonical correlations."""
 
-from ..tables import PatternTable, scan
-from ._base import documented
+from ..tables import scan
 from ._patterns import PatternSelector
-from ._prepared_series import PreparedSeries
 
 
-@documented
 class SCANSelector(PatternSelector):
     r"""Choose ARMA orders by the smallest canonical correlation (SCAN) method.
 
@@ -51,6 +48,4 @@ class SCANSelector(PatternSelector):
 
     _method = "the smallest canonical correlations"
     _table = "scan"
-
-    def _compute(self, series: PreparedSeries) -> PatternTable:
-        return scan(series.z, series.max_p, series.max_q)
+    _compute = staticmethod(scan)

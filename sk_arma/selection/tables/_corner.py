@@ -3,13 +3,18 @@
 import numpy as np
 
 from ..._utils import FloatArray
-from ._correlations import TINY
+from ._correlations import TINY, autocorrelations
 from ._patterns import PatternTable, read_pattern, table_shape
 
 _LEAST_FACTOR = 0.1  # Bartlett's sum of sample correlations can be negative
 
 
-def corner(rho: FloatArray, n: int, max_p: int, max_q: int) -> PatternTable:
+def corner(z: FloatArray, max_p: int, max_q: int) -> PatternTable:
+    """Return the table of a series."""
+    return corner_of_acf(autocorrelations(z, sum(table_shape(max_p, max_q))), len(z), max_p, max_q)
+
+
+def corner_of_acf(rho: FloatArray, n: int, max_p: int, max_q: int) -> PatternTable:
     """Return the determinants of the autocorrelations of n values, given from lag 0.
 
     Entry [p, q] is the determinant of the Toeplitz matrix of size p + 1 with ``rho[q + 1]`` on

@@ -9,26 +9,22 @@ import math
 
 import numpy as np
 
-from ..._numerics import ar_polynomial, autocovariances, divide, lag_columns, reciprocal_roots
+from ..._numerics import ar_polynomial, autocovariances, divide
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
-from ...estimators.methods import solve, stabilise
+from ...estimators.methods import lag_design, solve, stabilise
 
 _NEGLIGIBLE = 1e-5  # a weight of 1 / g whose square no longer counts
 _LONGEST = 5000  # weights, which bounds the work near the unit circle
-_RADII = (0.1, 1 - 1e-9)  # keeps the log of a root's modulus finite and below zero
 
 
 def filtered_estimate(
     long_ar: FloatArray, g: FloatArray, p: int, q: int
 ) -> tuple[FloatArray, FloatArray]:
     """Return (ar, ma) for the polynomial `g`, with any unstable root reflected."""
-    radius = np.clip(np.abs(reciprocal_roots(g)).max(initial=0.0), *_RADII)
-    decay = min(math.ceil(math.log(_NEGLIGIBLE) / math.log(radius)), _LONGEST)
-    length = decay + len(long_ar) + len(g) + p + q
+    length = min(poly.decay_length(g, _NEGLIGIBLE), _LONGEST) + len(long_ar) + len(g) + p + q
     series, shocks = divide(np.ones(1), g, length), divide(ar_polynomial(long_ar), g, length)
-    design = np.hstack((lag_columns(series, p), lag_columns(shocks, q)))
-    values = solve(design, series - shocks) if p + q else np.empty(0)
+    values = solve(lag_design(series, shocks, p, q), series - shocks) if p + q else np.empty(0)
     return stabilise(values[:p]), -stabilise(-values[p:])
 
 

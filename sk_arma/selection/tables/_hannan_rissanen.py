@@ -16,7 +16,7 @@ from ...estimators.methods import (
 )
 from ._correlations import definite
 from ._deviance import Deviance
-from ._ranking import Order, rank, sizes
+from ._ranking import Order, penalise, rank
 
 _CORRECTED = 6  # leading orders that get a Gauss-Newton step; the others are too far behind
 _LEAST_SQUARES = 1e-30  # keeps the trace finite when the long autoregression fits exactly
@@ -79,7 +79,7 @@ def young_criterion(z: FloatArray, shocks: FloatArray, max_p: int, max_q: int) -
 
 
 def later_stages(
-    z: FloatArray, shocks: FloatArray, max_p: int, max_q: int, penalty: float, gauss_newton: bool
+    z: FloatArray, shocks: FloatArray, max_p: int, max_q: int, criterion: str, gauss_newton: bool
 ) -> FloatArray:
     """Return each order's deviance at its best estimate, after repeating the regressions.
 
@@ -88,10 +88,10 @@ def later_stages(
     """
     best = _BestEstimates(z, max_p, max_q)
     best.offer_all(shocks)
-    leader = best.estimate(best.leaders(penalty, 1)[0])
+    leader = best.estimate(best.leaders(criterion, 1)[0])
     repeated = conditional_residuals(z, leader.ar, leader.ma)
     best.offer_all(np.concatenate((np.zeros(len(leader.ar)), repeated)))
-    for order in best.leaders(penalty, _CORRECTED if gauss_newton else 0):
+    for order in best.leaders(criterion, _CORRECTED if gauss_newton else 0):
         if order[1]:
             start = best.estimate(order)
             step = gauss_newton_step(z, start)
@@ -122,8 +122,8 @@ class _BestEstimates:
         for p, q in np.ndindex(self.deviances.shape):
             self.offer((p, q), fits.coefficients(p, q))
 
-    def leaders(self, penalty: float, count: int) -> list[Order]:
-        ranking = rank(self.deviances + penalty * sizes(self.deviances))
+    def leaders(self, criterion: str, count: int) -> list[Order]:
+        ranking = rank(penalise(self.deviances, len(self._z), criterion))
         return [order for order in ranking.leaders(count) if order in self._coefficients]
 
     def estimate(self, order: Order) -> ARMAEstimate:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
-UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
+_UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
 
 
 def iterate(fits: FloatArray, count: int) -> FloatArray:
@@ -24,7 +25,7 @@ def iterate(fits: FloatArray, count: int) -> FloatArray:
             table[j, :k] = previous[1 : k + 1]
             table[j, :k, 1:] -= previous[:k, :-1] * (last[1 : k + 1] / last[:k])[:, None]
             table[j, :k] = np.tril(table[j, :k])
-    table[~(np.abs(table) < UNDEFINED)] = np.nan
+    table[~(np.abs(table) < _UNDEFINED)] = np.nan
     return table
 
 
@@ -32,6 +33,6 @@ def nested_polynomials(partials: FloatArray) -> FloatArray:
     """Return the autoregressions of every order that have these partial autocorrelations."""
     fits = np.zeros((len(partials) + 1,) * 2)
     fits[:, 0] = 1.0
-    for k, partial in enumerate(partials, 1):
-        fits[k, : k + 1] = fits[k - 1, : k + 1] - partial * fits[k - 1, k::-1]
+    for k in range(1, len(fits)):
+        fits[k, 1 : k + 1] -= poly.step_up(partials[:k])
     return fits

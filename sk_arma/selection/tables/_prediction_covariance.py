@@ -5,8 +5,6 @@ one row for each lead. The unit is the innovation variance. See sections 6, 10 a
 Tunnicliffe Wilson and Piccolo (1983).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import linalg
 
@@ -28,20 +26,18 @@ _INVERSE_LAGS = 4  # the inverse of a long MA is cut at this multiple of its ord
 _LEAST_SHARE, _LEAST_VARIANCE = 1e-14, 1e-30
 
 
-class PredictionCovariance(NamedTuple):
-    g: FloatArray
-    psi: FloatArray  # one weight for each lead
-    sigma2: float  # the innovation variance of the series
-
-
 def prediction_covariance(
     z: FloatArray, estimate: str, memory: int, overlap: int, leads: int, inverse: bool
-) -> PredictionCovariance:
-    """Estimate G from `memory` past values; with `inverse`, that of the inverse process."""
+) -> tuple[FloatArray, FloatArray, float]:
+    """Return G, a psi weight for each lead, and the innovation variance of the series.
+
+    They are estimated from `memory` past values. With `inverse`, G and the weights are those of
+    the inverse process.
+    """
     if estimate == "spectral":
         ma, sigma2 = _windowed_ma(z, memory)
         if not inverse:
-            return of_model(_NONE, ma, sigma2, overlap, leads)
+            return *of_model(_NONE, ma, overlap, leads), sigma2
         ar = -psi_weights(-ma, _NONE, _INVERSE_LAGS * len(ma) + 1)[1:]
     elif estimate in ("direct", "regression"):
         past = max(memory, overlap)
@@ -58,24 +54,24 @@ def prediction_covariance(
             _LEAST_VARIANCE,
         )
         if not inverse:
-            return PredictionCovariance(g / sigma2, psi_weights(ar, _NONE, leads), sigma2)
+            return g / sigma2, psi_weights(ar, _NONE, leads), sigma2
     else:
         fit = burg(z, memory) if estimate == "burg" else yule_walker(z, memory)
         ar, sigma2 = stabilise(fit.ar), fit.sigma2
     if inverse:
-        return of_model(_NONE, -ar, sigma2, overlap, leads)
-    return of_model(ar, _NONE, sigma2, overlap, leads)
+        return *of_model(_NONE, -ar, overlap, leads), sigma2
+    return *of_model(ar, _NONE, overlap, leads), sigma2
 
 
 def of_model(
-    ar: FloatArray, ma: FloatArray, sigma2: float, overlap: int, leads: int
-) -> PredictionCovariance:
-    """Return the covariance of the values less that of their forecast errors."""
+    ar: FloatArray, ma: FloatArray, overlap: int, leads: int
+) -> tuple[FloatArray, FloatArray]:
+    """Return the covariance of the values less that of their forecast errors, and the weights."""
     psi = psi_weights(ar, ma, leads)
     errors = np.tril(linalg.toeplitz(psi))
     g = linalg.toeplitz(autocovariances(ar, ma, overlap + leads))
     g[overlap:, overlap:] -= errors @ errors.T
-    return PredictionCovariance(g, psi, sigma2)
+    return g, psi
 
 
 def _windowed_ma(z: FloatArray, memory: int) -> tuple[FloatArray, float]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..._numerics import penalties
+from ..._numerics import penalty_weight
 from ..._utils import FloatArray, IntArray, record
 
 Order = tuple[int, int]
@@ -58,19 +58,19 @@ def rank(statistic: FloatArray, reasons: Mapping[Order, str] | None = None) -> R
     """Sort by the statistic, taking NaN as infinite. Of two equals the smaller model goes first."""
     statistic = np.where(np.isnan(statistic), np.inf, statistic)
     absent = [(p, q) for p, q in np.argwhere(statistic == np.inf).tolist()]
-    cells = np.lexsort((sizes(statistic).ravel(), statistic.ravel()))
+    cells = np.lexsort((_sizes(statistic).ravel(), statistic.ravel()))
     orders = np.column_stack(np.unravel_index(cells, statistic.shape))
     return Ranking(statistic, orders, {**dict.fromkeys(absent, _NO_STATISTIC), **(reasons or {})})
 
 
-def sizes(grid: FloatArray) -> IntArray:
+def _sizes(grid: FloatArray) -> IntArray:
     """Return p + q for each cell of a grid."""
     return np.add.outer(np.arange(grid.shape[0]), np.arange(grid.shape[1]))
 
 
-def penalise(misfit: FloatArray, n: int) -> FloatArray:
-    """Add Schwarz's penalty to a chi-squared measure of misfit. It makes the choice consistent."""
-    return misfit + penalties("bic", sizes(misfit), n)
+def penalise(misfit: FloatArray, n: int, criterion: str = "bic") -> FloatArray:
+    """Add a penalty to a chi-squared measure of misfit. Schwarz's makes the choice consistent."""
+    return misfit + penalty_weight(criterion, n) * _sizes(misfit)
 
 
 def label(grid: np.ndarray) -> pd.DataFrame:

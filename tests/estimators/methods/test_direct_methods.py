@@ -8,6 +8,7 @@ from statsmodels.regression.linear_model import burg
 from statsmodels.tsa.tsatools import lagmat
 
 from sk_arma._native import _ar
+from sk_arma.estimators.methods import criterion_values
 from sk_arma.estimators.methods._ar_path import criterion_values
 from sk_arma.estimators.methods._arma_estimate import stabilise
 from sk_arma.estimators.methods._hannan_rissanen import hannan_rissanen
@@ -44,7 +45,7 @@ def test_least_squares_of_every_order_is_a_regression_on_the_same_rows(noise, ba
 def test_lags_beyond_an_exact_recursion_get_zero():
     path = least_squares(np.sin(0.4 * np.arange(80)), 5)
     assert_allclose(path.solve(5)[0], [2 * np.cos(0.4), -1, 0, 0, 0], atol=1e-10)
-    assert path.best_order("aic") == 2
+    assert criterion_values(path.variances, path.n, "aic").argmin() == 2
 
 
 def test_criteria_follow_their_definitions():

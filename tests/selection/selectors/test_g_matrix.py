@@ -70,7 +70,7 @@ def test_the_array_is_a_regression_of_the_weights_on_their_lags(inverse):
 
 
 def test_a_true_model_has_zero_misfit_exactly_from_its_own_order():
-    g = of_model(np.array([1.3, -0.7]), np.array([0.7]), 1.0, 4, 4).g
+    g = of_model(np.array([1.3, -0.7]), np.array([0.7]), 4, 4)[0]
     expected = np.zeros((5, 4), dtype=bool)
     expected[2:, 1:] = True
     assert ((_residual_array(g, 4, 3) < 1e-10) == expected).all()

@@ -9,7 +9,7 @@ from statsmodels.tsa.stattools import acf
 from sk_arma import ARIMA, CanonicalCorrelationSelector, CornerSelector, ESACFSelector, SCANSelector
 from sk_arma.datasets import load_airline, load_lynx
 from sk_arma.selection.tables._canonical import least_correlation
-from sk_arma.selection.tables._corner import corner
+from sk_arma.selection.tables._corner import corner_of_acf
 
 from support.oracles import simulate
 
@@ -71,7 +71,7 @@ def test_scan_is_that_of_sas(extra_data):
 
 
 def test_the_corner_of_a_true_acf_is_exactly_zero():
-    assert ((np.abs(corner(RHO, 200, 4, 3).values) < 1e-12) == ZEROS).all()
+    assert ((np.abs(corner_of_acf(RHO, 200, 4, 3).values) < 1e-12) == ZEROS).all()
 
 
 @pytest.mark.parametrize("memory", [None, 12], ids=["scan", "akaike"])
