@@ -27,17 +27,9 @@ def difference(values: FloatArray, delta: FloatArray, gaps: BoolArray | None) ->
     """Apply `delta`. Across gaps that is the scaled error of predicting by `delta` alone."""
     lost = len(delta) - 1
     if gaps is None:
-        if len(values) <= lost:
-            return values[:0]
-        return (
-            _values.differences(np.ascontiguousarray(values), delta, False)[0] if lost else values
-        )
+        return _values.differences(values, delta, False)[0] if lost else values
     values = np.where(gaps, np.nan, values)
-    if not lost:
-        return values
-    walk = Filter(delta[:0], delta[:0], delta)
-    predictions, variances, _ = walk.run(walk.start(), values)
-    return ((values - predictions) / np.sqrt(variances))[lost:]
+    return Filter(delta[:0], delta[:0], delta).standardise(values)[lost:] if lost else values
 
 
 def orthogonalise(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from .._native import AVX2, _arma, _coefficients
-from .._utils import BoolArray, FloatArray
+from .._utils import FloatArray
 from . import _polynomials as poly
 
 _WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
@@ -86,10 +86,10 @@ class Filter:
         diffuse = diffuse if left == len(diffuse) else diffuse[:left].copy()
         return predictions, variances, FilterState(mean, covariance, diffuse, settled)
 
-    def gains(self, seen: BoolArray) -> tuple[FloatArray, FloatArray]:
-        """Return each step's gain and its prediction's variance, which no value affects."""
-        gains = np.empty((len(seen), self.size))
-        return gains, self.run(self.start(), np.where(seen, 0.0, np.nan), gains=gains)[1]
+    def standardise(self, u: FloatArray) -> FloatArray:
+        """Return each value's error of prediction over its deviation, or NaN if it has none."""
+        predictions, variances, _ = self.run(self.start(), u)
+        return (u - predictions) / np.sqrt(variances)
 
     def first_needed(self, y: FloatArray) -> int:
         """Return a position from which filtering ends in the same state as from the start."""

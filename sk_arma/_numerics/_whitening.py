@@ -20,7 +20,8 @@ class Whitening:
 
     def __init__(self, kalman: Filter, seen: BoolArray) -> None:
         check_cells(len(seen) * kalman.size, "Use a shorter series or a shorter season.")
-        gains, variances = kalman.gains(seen)
+        gains = np.empty((len(seen), kalman.size))  # no value affects them, or the variances
+        variances = kalman.run(kalman.start(), np.where(seen, 0.0, np.nan), gains=gains)[1]
         self.is_used = seen & ~np.isnan(variances)
         weights = np.where(self.is_used, 1 / np.sqrt(variances), 0.0)
         self.tape = _arma.Tape(kalman.transition, gains, weights, seen.view(np.uint8))

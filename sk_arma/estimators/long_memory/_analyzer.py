@@ -70,6 +70,20 @@ class MemoryTypeAnalyzer(Delegating, InSample):
 
     Notes
     -----
+    With n values, an AR order p, and L the larger of 8 and ``1.25 sqrt(n)``, a criterion says
+    "short" unless one of these holds.
+
+    - Correlations: "none" if Ljung and Box's test passes at 2.5%. "long" if their mean square at
+      lags L to 2L exceeds 0.1, or three times Bartlett's variance.
+    - Range of the log spectrum: "none" below ``8 / sqrt(n)``, and "long" above ``log(n)``.
+    - Innovation variance: "none" above ``1 - 4 / n``, and "long" below ``8 / n``.
+    - Spectral distribution: "none" if the cumulative periodogram passes as uniform at 2.5%. "long"
+      if it has a line, or half of the variance in two adjacent ordinates.
+    - Horizon: "none" if it is 1. "long" if it is at least L, and either 4p or both 2.5p and n / 4.
+
+    A line is the highest pair of ordinates, if it holds over 5% of the variance and, at 0.1%,
+    stands above its neighbours or improves the best autoregression as a sinusoid.
+
     Gaps are filled with the mean to test for noise, and otherwise by repeatable draws from a long
     autoregression. A constant series has no memory. `update` moves the forecasts on, and leaves
     the analysis as it is.

@@ -1,7 +1,7 @@
 """Five criteria for whether a series has no, short or long memory (Parzen 1980, sections 1-5).
 
 The report gives numbers only for the innovation variance and the horizon. The other limits
-here turn its qualitative rules into tests, and docs/long-memory.md lists them.
+here turn its qualitative rules into tests, and were set by simulation.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Shorten the memory of a series by subset autoregressions that need not be stationary."""
+"""Shorten the memory of a series by subset autoregressions that need not be stationary.
+
+The limits were chosen with the M3 collection and simulations in view. A series that a regression
+fits exactly is exempt from them.
+"""
 
 import contextlib
 import dataclasses

@@ -21,7 +21,8 @@ def line_period(z: FloatArray, power: FloatArray, peak: int) -> float | None:
     """Return the period of a line at ordinates `peak` and ``peak + 1``, or None if there is none.
 
     `power` is the periodogram from one cycle per series. A trend has an infinite period. The test
-    against neighbours suits a cycle that wanders a little; that by likelihood finds a weaker one.
+    against neighbours suits a cycle that wanders a little; that by likelihood finds a weaker one,
+    down to an amplitude of about 0.4 in 500 values of unit noise.
     """
     is_plain = _stands_out(power, peak)
     if peak == 0 and power[0] > power[1]:  # one cycle cannot be told from a trend

@@ -153,8 +153,7 @@ class OrderSelector(Delegating, InSample):
         """Return all that the chosen model specifies beside p and q, for comparison."""
         arima = self._as_arima()
         d = arima.order[1] if len(arima.order) == 3 else 0
-        seasons = arima.seasonal_order
-        spec = check_specification((0, d, 0), seasons, arima.trend)
+        spec = check_specification((0, d, 0), arima.seasonal_order, arima.trend)
         if spec.active_period == 1:
             spec = check_specification((0, d, 0), None, arima.trend)
         return spec, repr((arima.boxcox, arima.outliers))

@@ -7,12 +7,12 @@ conditional likelihood, each at the best orders of a small search.
 
 import contextlib
 import itertools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._data import Regression, Training, regress
+from ..._numerics import penalties
 from ...base.models import LinearModel, Orders
 from ...estimators.arima import (
     ARIMA,
@@ -58,10 +58,8 @@ def settle(data: Training, arima: ARIMA, d: int | None, period: int) -> Specific
         return specs[0]
     densities = np.array([_log_densities(pilot.model, data) for pilot in pilots])
     common = densities[:, ~np.isnan(densities).any(axis=0)]
-    penalty = math.log(max(common.shape[1], 1))
-    bics = penalty * np.array([pilot.model.n_parameters for pilot in pilots]) - 2 * common.sum(
-        axis=1
-    )
+    sizes = np.array([pilot.model.n_parameters for pilot in pilots])
+    bics = penalties("bic", sizes, max(common.shape[1], 1)) - 2 * common.sum(axis=1)
     best = pilots[int(bics.argmin())].spec
     return best._replace(orders=(0, 0, *best.orders[2:]))
 

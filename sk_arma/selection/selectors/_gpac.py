@@ -46,7 +46,8 @@ class GPACSelector(OrderSelector):
     prefilter : bool, default=False
         Whether to remove first the factors of a Burg AR(10) whose reciprocal roots exceed 0.95 in
         modulus, since they mask the rest. Their degree is added back to p. Nothing is removed
-        if it would exceed `max_p`.
+        if it would exceed `max_p`. On Box and Jenkins's Series C and E, the leading orders are
+        the paper's without it, but not with it.
     weights : tuple, default=(1.0, 1.0)
         :math:`(w_c, w_z)`.
     screen : bool, default=True

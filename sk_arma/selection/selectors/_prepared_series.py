@@ -88,9 +88,8 @@ class PreparedSeries:
         except ValueError:  # the series is too short for those terms, as the final fit will say
             return self._unfiltered
         seasonal = dataclasses.replace(model, ar=model.ar[:0], ma=model.ma[:0])
-        kalman, z = Filter(seasonal.full_ar, seasonal.full_ma, NO_DIFFERENCE), self.regression.z
-        predictions, variances, _ = kalman.run(kalman.start(), z)
-        return _complete((z - predictions) / np.sqrt(variances))
+        kalman = Filter(seasonal.full_ar, seasonal.full_ma, NO_DIFFERENCE)
+        return _complete(kalman.standardise(self.regression.z))
 
     @cached_property
     def _unfiltered(self) -> FloatArray:
@@ -147,9 +146,8 @@ class PreparedSeries:
     def fits_by_chance(self, order: Order) -> bool:
         """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""
         spare = self.regression.spare - sum(self._with_season(order))
-        return is_coincidence(0.0, spare) and self.fit([order])[order] == Rejection(
-            Cause.COINCIDENCE
-        )
+        by_chance = Rejection(Cause.COINCIDENCE)
+        return is_coincidence(0.0, spare) and self.fit([order])[order] == by_chance
 
     def finish(self, order: Order) -> Any:
         """Fit the estimator at `order`, starting from any fit that the ranking made there."""

@@ -7,11 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from ..._utils import FloatArray
-from ...estimators.methods import burg, yule_walker
+from ...estimators.methods import burg
 from ...stats import ljung_box
 from ._correlations import autocorrelations, bartlett_factor
 from ._deviance import STRONG_BIC, Deviance
-from ._iterated_ar import iterate, nested_polynomials
+from ._iterated_ar import UNDEFINED, iterate, nested_polynomials
 from ._ranking import Order
 
 GPAC_ESTIMATES = ("tsay-tiao", "yule-walker")
@@ -37,19 +37,31 @@ class Verdict:
 
 def gpac(z: FloatArray, rows: int, columns: int, estimate: str) -> FloatArray:
     """Return the last AR coefficient of each ARMA(p, q) fit, in row q and column p - 1."""
-    lags, method = rows + columns - 1, yule_walker if estimate == "yule-walker" else burg
+    lags = rows + columns - 1
+    if estimate == "yule-walker":
+        return gpac_of_acf(autocorrelations(z, lags), rows, columns)
     partials = np.full(lags, np.nan)
-    partials[: len(z) - 1] = method(z, min(lags, len(z) - 1)).partials
-    return gpac_of_partials(partials, rows)
-
-
-def gpac_of_partials(partials: FloatArray, rows: int) -> FloatArray:
-    """Return the array whose first row begins the `partials`. Where singular, give NaN.
-
-    From the partials of Yule-Walker's method, the iteration solves the extended equations.
-    """
+    partials[: len(z) - 1] = burg(z, min(lags, len(z) - 1)).partials
     polynomials = iterate(nested_polynomials(partials), rows)
-    return -np.diagonal(polynomials, axis1=1, axis2=2)[:, 1 : len(partials) - rows + 2]
+    return -np.diagonal(polynomials, axis1=1, axis2=2)[:, 1 : columns + 1]
+
+
+def gpac_of_acf(rho: FloatArray, rows: int, columns: int) -> FloatArray:
+    """Solve the extended Yule-Walker equations by Cramer's rule. Where singular, give NaN.
+
+    `iterate` solves them too, but breaks down past a correlation that is exactly zero, as those of
+    small whole numbers can be.
+    """
+    array, shifts = np.empty((rows, columns)), np.arange(rows)[:, None, None]
+    with np.errstate(all="ignore"):
+        for p in range(1, columns + 1):
+            steps = np.arange(p)
+            matrices = rho[np.abs(shifts + steps[:, None] - steps)]
+            sign, size = np.linalg.slogdet(matrices)
+            matrices[:, :, -1] = rho[shifts[:, 0] + steps + 1]
+            top_sign, top_size = np.linalg.slogdet(matrices)
+            array[:, p - 1] = top_sign / sign * np.exp(top_size - size)
+    return np.where(np.abs(array) < UNDEFINED, array, np.nan)
 
 
 def w_statistic(array: FloatArray, weights: tuple[float, float]) -> FloatArray:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
-_UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
+UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
 
 
 def iterate(fits: FloatArray, count: int) -> FloatArray:
@@ -25,7 +25,7 @@ def iterate(fits: FloatArray, count: int) -> FloatArray:
             table[j, :k] = previous[1 : k + 1]
             table[j, :k, 1:] -= previous[:k, :-1] * (last[1 : k + 1] / last[:k])[:, None]
             table[j, :k] = np.tril(table[j, :k])
-    table[~(np.abs(table) < _UNDEFINED)] = np.nan
+    table[~(np.abs(table) < UNDEFINED)] = np.nan
     return table
 
 

@@ -8,7 +8,6 @@ from statsmodels.regression.linear_model import burg
 from statsmodels.tsa.tsatools import lagmat
 
 from sk_arma._native import _ar
-from sk_arma.estimators.methods import criterion_values
 from sk_arma.estimators.methods._ar_path import criterion_values
 from sk_arma.estimators.methods._arma_estimate import stabilise
 from sk_arma.estimators.methods._hannan_rissanen import hannan_rissanen

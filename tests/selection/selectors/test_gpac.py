@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tsa.arima_process import arma_pacf
+from statsmodels.tsa.arima_process import arma_acf
 
 from sk_arma import GPACSelector
-from sk_arma.selection.tables._gpac import gpac_of_partials
+from sk_arma.selection.tables._gpac import gpac_of_acf
 
 from support.oracles import simulate
 
@@ -53,7 +53,7 @@ def test_the_top_three_of_table_4_7(extra_data, name, leaders):
 
 
 def test_a_true_acf_gives_a_constant_column_and_a_row_of_zeros():
-    array = gpac_of_partials(arma_pacf([1, -1.5, 1.21, -0.46], [1, 0.2, 0.9], 12)[1:], 6)
+    array = gpac_of_acf(arma_acf([1, -1.5, 1.21, -0.46], [1, 0.2, 0.9], 15), 6, 6)
     assert_allclose(array[2:, 2], 0.46)
     assert_allclose(array[2, 3:], 0, atol=1e-9)
 
