@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import compress
 
 import numpy as np
 from scipy.linalg import blas
@@ -197,7 +196,8 @@ def _without_known(
 ) -> tuple[FloatArray, FloatArray, list[int]]:
     """Return the series less its known terms, their effects, and the places of the others."""
     y, effects = data.y, np.zeros(len(data.terms))
-    wanted = [*compress((MEAN, DRIFT), (mean, drift)), *range(DRIFT + 1, len(effects))]
+    wanted = [MEAN] if mean else []
+    wanted += range(DRIFT if drift else DRIFT + 1, len(effects))  # the rest follow the drift
     if fixed is not None:
         for j in [j for j in wanted if not math.isnan(fixed[j])]:
             y, effects[j] = y - fixed[j] * data.terms.column(j, data.X), fixed[j]
