@@ -21,13 +21,22 @@ def line_period(z: FloatArray, power: FloatArray, peak: int) -> float | None:
     """Return the period of a line at ordinates `peak` and ``peak + 1``, or None if there is none.
 
     `power` is the periodogram from one cycle per series. A trend has an infinite period. The test
-    against neighbours suits a cycle that wanders a little; that by likelihood finds a weaker one.
+    against neighbours suits a cycle that wanders a little; that by likelihood finds a weaker one,
+    down to an amplitude of about 0.4 in 500 values of unit noise.
     """
     is_plain = _stands_out(power, peak)
     if peak == 0 and power[0] > power[1]:  # one cycle cannot be told from a trend
         return math.inf if is_plain else None
     period = _refine(z, peak + 1)
     return period if is_plain or _improves_autoregression(z, period) else None
+
+
+def without_sinusoid(z: FloatArray, period: float) -> FloatArray:
+    """Return what a least-squares sinusoid of this period leaves of a centred series."""
+    angles = 2 * np.pi / period * np.arange(len(z))
+    waves = np.array([np.cos(angles), np.sin(angles)])
+    waves -= waves.mean(axis=1, keepdims=True)
+    return z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=_COLLINEAR)[0] @ waves
 
 
 def _stands_out(power: FloatArray, peak: int) -> bool:
@@ -51,13 +60,9 @@ def _improves_autoregression(z: FloatArray, period: float) -> bool:
     n = len(z)
     if n < _MIN_FITTED:
         return False
-    angles = 2 * np.pi / period * np.arange(n)
-    waves = np.array([np.cos(angles), np.sin(angles)])
-    waves -= waves.mean(axis=1, keepdims=True)
-    rest = z - np.linalg.lstsq(waves @ waves.T, waves @ z, rcond=_COLLINEAR)[0] @ waves
     without, with_line = (
         criterion_values(burg(part, default_max_order(n)).variances, n, "bic").min()
-        for part in (z, rest)
+        for part in (z, without_sinusoid(z, period))
     )
     x = (without - with_line) / 2
     return bool(x > 1 and n * math.sqrt(math.pi * x / 12) * math.exp(-x) < _LEVEL)

@@ -72,7 +72,7 @@ class PreparedSeries:
         scaled, scale = on_scale(data, power, free_level=spec.has_free_level)
         self.regression = regress(scaled, spec.delta, spec.mean, spec.drift, quiet=True)
         self.log_jacobian = scale.log_jacobian(data.y, self.regression.z) if scale else 0.0
-        freedom = self.regression.count - self.regression.basis.shape[1] - sum(spec.orders)
+        freedom = self.regression.spare - sum(spec.orders)
         cap = max(freedom, 0) // _VALUES_A_LAG
         self.max_p, self.max_q = min(limits[0], cap), min(limits[1], cap)
         self.is_too_short = cap == 0
@@ -88,9 +88,8 @@ class PreparedSeries:
         except ValueError:  # the series is too short for those terms, as the final fit will say
             return self._unfiltered
         seasonal = dataclasses.replace(model, ar=model.ar[:0], ma=model.ma[:0])
-        kalman, z = Filter(seasonal.full_ar, seasonal.full_ma, NO_DIFFERENCE), self.regression.z
-        predictions, variances, _ = kalman.run(kalman.start(), z)
-        return _complete((z - predictions) / np.sqrt(variances))
+        kalman = Filter(seasonal.full_ar, seasonal.full_ma, NO_DIFFERENCE)
+        return _complete(kalman.standardise(self.regression.z))
 
     @cached_property
     def _unfiltered(self) -> FloatArray:
@@ -133,12 +132,11 @@ class PreparedSeries:
         """
         nested = {o for p, q in orders for o in np.ndindex(p + 1, q + 1)}
         fits = self.fit(sorted(nested))
-        return {
-            order: fit.criterion("bic") - 2 * self.log_jacobian
-            if isinstance(fit, Candidate)
-            else np.inf
-            for order, fit in zip(orders, map(fits.get, orders), strict=True)
-        }
+        return {order: self.criterion(fits[order], "bic") for order in orders}
+
+    def criterion(self, fit: Candidate | Rejection, name: str) -> float:
+        """Return a fit's criterion in the units of the data; infinite for a rejection."""
+        return fit.criterion(name) - 2 * self.log_jacobian if isinstance(fit, Candidate) else np.inf
 
     def has_room_for(self, order: Order) -> bool:
         """Tell whether the series is long enough for an order, whose lags add to the season's."""
@@ -148,9 +146,8 @@ class PreparedSeries:
     def fits_by_chance(self, order: Order) -> bool:
         """Tell whether the fit at `order` is exact on too few values, as gaps can hide from `z`."""
         spare = self.regression.spare - sum(self._with_season(order))
-        return is_coincidence(0.0, spare) and self.fit([order])[order] == Rejection(
-            Cause.COINCIDENCE
-        )
+        by_chance = Rejection(Cause.COINCIDENCE)
+        return is_coincidence(0.0, spare) and self.fit([order])[order] == by_chance
 
     def finish(self, order: Order) -> Any:
         """Fit the estimator at `order`, starting from any fit that the ranking made there."""

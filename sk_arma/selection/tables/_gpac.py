@@ -47,7 +47,11 @@ def gpac(z: FloatArray, rows: int, columns: int, estimate: str) -> FloatArray:
 
 
 def gpac_of_acf(rho: FloatArray, rows: int, columns: int) -> FloatArray:
-    """Solve the extended Yule-Walker equations by Cramer's rule. Where singular, give NaN."""
+    """Solve the extended Yule-Walker equations by Cramer's rule. Where singular, give NaN.
+
+    `iterate` solves them too, but breaks down past a correlation that is exactly zero, as those of
+    small whole numbers can be.
+    """
     array, shifts = np.empty((rows, columns)), np.arange(rows)[:, None, None]
     with np.errstate(all="ignore"):
         for p in range(1, columns + 1):

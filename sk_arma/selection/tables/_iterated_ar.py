@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._numerics import polynomials as poly
 from ..._utils import FloatArray
 
 UNDEFINED = 1e100  # a larger coefficient comes from dividing by zero, and its powers overflow
@@ -32,6 +33,6 @@ def nested_polynomials(partials: FloatArray) -> FloatArray:
     """Return the autoregressions of every order that have these partial autocorrelations."""
     fits = np.zeros((len(partials) + 1,) * 2)
     fits[:, 0] = 1.0
-    for k, partial in enumerate(partials, 1):
-        fits[k, : k + 1] = fits[k - 1, : k + 1] - partial * fits[k - 1, k::-1]
+    for k in range(1, len(fits)):
+        fits[k, 1 : k + 1] -= poly.step_up(partials[:k])
     return fits
