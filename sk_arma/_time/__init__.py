@@ -4,8 +4,8 @@
 are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`.
 """
 
-from ._axis import NOWHERE, Time, TimeAxis, is_dated, kind_of_time, sorting_order
-from ._codes import COUNTS, decode, encode, find_code, seem_dates
+from ._axis import NOWHERE, Spelling, Time, TimeAxis, is_dated, kind_of_time, sorting_order
+from ._codes import COUNTS, decode, encode, find_code, seem_dates, seem_time
 from ._cycles import calendar_periods, has_calendar
 from ._fields import DATES, Clock, has_field, take_time
 from ._frames import (
@@ -30,8 +30,8 @@ from ._ids import (
     number_series,
     take_ids,
 )
-from ._labels import Dates, Like, find_years, read_labels, seem_time
+from ._labels import Dates, find_years, read_labels
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
 from ._series import read_pair, read_series, trim
-from ._spellings import Spelling
+from ._text import Like

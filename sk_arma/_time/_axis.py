@@ -8,6 +8,7 @@ import zoneinfo
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
+from string import digits
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,13 +16,12 @@ import pandas as pd
 
 from .._utils import MAX_ABSENT, BoolArray, IntArray, record, warn
 from ..exceptions import TimeIndexWarning
-from ._calendars import Calendar, Cycle, Months, frequency_name
-from ._spellings import Spelling
+from ._calendars import DAY, Calendar, Cycle, Months, frequency_name
 
 Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
 
 NOWHERE = np.iinfo(np.int64).min  # the position of a row that has no step, and is left out
-_NOT_A_TIME = pd.NaT.value
+NOT_A_TIME = pd.NaT.value
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 # A date within this share of a step from a vacant one is that step's, early or late. It admits a
@@ -31,20 +31,16 @@ _ROWS_A_STRAY = 20  # more strays than one row in so many are a habit, and no ac
 _ALWAYS_FEW = 2  # strays that are few in a series of any length
 _LONGEST_NAMED = 10_000  # pandas checks a frequency date by date, so longer indexes go without
 
-# Short runs of dates are cut from pages, which axes share if they agree in these fields.
-_PAGE = 128  # steps
-_FORMAT = (
-    "unit",
-    "resolution",
-    "zone",
-    "zone_library",
-    "name",
-    "stride",
-    "wall",
-    "freq",
-    "fraction",
-)
-_format_of = operator.attrgetter(*_FORMAT)
+_PAGE = 128  # steps; shorter runs of dates are cut from pages, which axes share
+
+
+@record("spelling")
+@dataclass(frozen=True)
+class Spelling:
+    """What training dates settled, and a few later ones could not."""
+
+    orders: tuple[str, ...]  # of the formats that they allow, such as "dmy"
+    last_year: int
 
 
 @record("time_axis")
@@ -84,6 +80,13 @@ class TimeAxis:
     def regular(self) -> bool:
         """Whether the dates have a step, so that future ones are known."""
         return self.calendar is not None
+
+    @property
+    def day(self) -> int:
+        """The ticks in a day: 0 for periods other than days, which follow no working week."""
+        if self.resolution is None:
+            return int(self.unit == "D")
+        return DAY * PER_SECOND[self.resolution]
 
     def locate(self, time: Time, length: int) -> IntArray:
         """Return the position of each date: negative before the start, and NOWHERE for a stray.
@@ -147,18 +150,13 @@ class TimeAxis:
             if start + count > len(self.stamps) or not np.diff(stamps).all():
                 return pd.RangeIndex(start, start + count)
             return self._dates(self.stamps[start : start + count])
-        if count <= _PAGE and isinstance(self.calendar, Cycle | Months):
-            slot = self.first + self.stride * start
+        are_words = isinstance(self.zone, str | None) and isinstance(self.name, str | None)
+        if count <= _PAGE and are_words and isinstance(self.calendar, Cycle | Months):
             cut = _shared_cut if shared else _cut
-            dates = cut(self.calendar, slot, self.stride, count, self._format())
+            dates = cut(_format_of(self), self.first + self.stride * start, self.stride, count)
             if dates is not None:
                 return dates
         return self._new_index(start, count)
-
-    def _format(self) -> tuple[Any, ...] | None:
-        """Return the fields that shape an index, or None if they cannot serve as a key."""
-        are_words = isinstance(self.zone, str | None) and isinstance(self.name, str | None)
-        return _format_of(self) if are_words else None
 
     def _new_index(self, start: int, count: int) -> pd.Index:
         assert self.calendar is not None
@@ -240,25 +238,15 @@ class TimeAxis:
         """Refuse dates of another kind than the training dates, and move them to their zone."""
         is_period = isinstance(time, pd.PeriodIndex)
         if self.resolution is None:
-            if not is_period or time.freqstr.lstrip("0123456789") != self.unit.lstrip("0123456789"):
-                verb = "asfreq" if is_period else "to_period"
-                raise ValueError(
-                    f"The training dates were periods of frequency {self.unit!r}, but these are "
-                    f"{time.dtype}. Convert them with .{verb}({self.unit!r})."
-                )
-            return time
-        if is_period:
+            fits = is_period and time.freqstr.lstrip(digits) == self.unit.lstrip(digits)
+            remedy = f"{'asfreq' if is_period else 'to_period'}({self.unit!r})"
+        else:
+            fits = not is_period and (time.tz is None) == (self.zone is None)
+            zone = self.zone and str(self.zone)
+            remedy = "to_timestamp()" if is_period else f"tz_localize({zone!r})"
+        if not fits:
             raise ValueError(
-                "The training dates were timestamps, but these are periods. "
-                "Convert them with .to_timestamp()."
-            )
-        if (time.tz is None) != (self.zone is None):
-            trained, given = (
-                f"time zone {z}" if z else "no time zone" for z in (self.zone, time.tz)
-            )
-            raise ValueError(
-                f"The training dates had {trained}, but these have {given}. "
-                f"Convert them with .tz_localize({self.zone and str(self.zone)!r})."
+                f"These dates are {time.dtype}, unlike the training dates. Call .{remedy} on them."
             )
         return time if self.zone is None else time.tz_convert(self._time_zone())
 
@@ -301,29 +289,28 @@ class TimeAxis:
         return positions
 
 
-def _cut(
-    calendar: Cycle | Months, slot: int, stride: int, count: int, fields: tuple[Any, ...] | None
-) -> pd.Index | None:
-    """Return a run of dates from its page, or None if there is no such page."""
+# Axes share their pages if they agree in these fields.
+_FORMAT = [name for name in TimeAxis.__slots__ if name not in ("first", "spelling")]
+_format_of = operator.attrgetter(*_FORMAT)
+
+
+def _cut(fields: tuple[Any, ...], slot: int, stride: int, count: int) -> pd.Index | None:
+    """Return a copy of a run of dates from its page, or None if there is no such page."""
     row = slot // stride % _PAGE
-    page = _page(calendar, slot - stride * row, fields)
-    if page is None:
-        return None
-    return page.take(np.arange(row, row + count))  # a copy, unlike a slice
+    page = _page(fields, slot - stride * row)
+    return None if page is None else page.take(np.arange(row, row + count))
 
 
-_shared_cut = lru_cache(maxsize=64)(_cut)  # the series of a panel mostly end together
+_shared_cut = lru_cache(maxsize=64)(_cut)  # it saves a fifth of a panel's forecast
 
 
 @lru_cache(maxsize=64)
-def _page(calendar: Cycle | Months, first: int, fields: tuple[Any, ...] | None) -> pd.Index | None:
+def _page(fields: tuple[Any, ...], first: int) -> pd.Index | None:
     """Return two pages of dates from a slot, or None unless they have the caller's unit and a name.
 
     pandas takes as long as a small fit to check a frequency, but a part keeps it unchecked.
     """
-    if fields is None:
-        return None
-    axis = TimeAxis(calendar=calendar, first=first, **dict(zip(_FORMAT, fields, strict=True)))
+    axis = TimeAxis(first=first, **dict(zip(_FORMAT, fields, strict=True)))
     try:
         dates = axis._new_index(0, 2 * _PAGE)
     except (ValueError, OverflowError, NotImplementedError):  # it runs past the last possible date
@@ -337,6 +324,11 @@ def is_dated(index: pd.Index) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
 
 
+def is_in_order(time: Time) -> bool:
+    """Tell whether dates are oldest first or newest first."""
+    return bool(time.is_monotonic_increasing or time.is_monotonic_decreasing)
+
+
 def kind_of_time(index: pd.Index) -> str:
     """Return a name that two indexes share if their labels can be compared."""
     if isinstance(index, pd.DatetimeIndex):
@@ -347,7 +339,7 @@ def kind_of_time(index: pd.Index) -> str:
 def sorting_order(time: Time) -> IntArray | None:
     """Refuse missing and repeated dates. Return the order that sorts them, or None if sorted."""
     ticks = time.asi8
-    if ticks[0] != _NOT_A_TIME and not np.count_nonzero(ticks[1:] <= ticks[:-1]):
+    if ticks[0] != NOT_A_TIME and not np.count_nonzero(ticks[1:] <= ticks[:-1]):
         return None
     refuse_missing(time.isna())
     order = np.argsort(ticks, kind="stable")

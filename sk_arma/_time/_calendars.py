@@ -6,8 +6,7 @@ on the calendar exactly when it survives the round trip. Both take time in propo
 argument, however far it lies from the start of the series.
 """
 
-import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -19,13 +18,10 @@ from .._utils import MAX_ABSENT, IntArray, record
 DAY = 86_400
 MONTH_END = 31
 FEWEST_DAYS = 28  # in any month
-WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts, as 1970 did, on a Thursday
+THURSDAY = 3  # the weekday on which 1970 began
+WORKDAYS = (0, 1, 4, 5, 6)  # days of a week that starts so
 MONDAY_TO_FRIDAY = "1111100"  # the same days, as numpy masks them
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
-_LAST_DAY = datetime.date.max.toordinal()
 _STRIDE = 16  # the fewest dates asked of pandas at a time
-_WEEKDAY_NAMES = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")
-_MONTH_NAMES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 
 
 @record("cycle")
@@ -35,6 +31,11 @@ class Cycle:
 
     length: int
     slots: tuple[int, ...]
+
+    @classmethod
+    def even(cls, step: int, start: int) -> "Cycle":
+        """Return the even step that passes through a tick."""
+        return cls(step, (start % step,))
 
     def number(self, ticks: IntArray) -> IntArray:
         if len(self.slots) == 1:
@@ -92,8 +93,6 @@ class Offsets:
     kind: str
     arguments: dict[str, Any]
     origin: int
-    _walked: IntArray | None = field(default=None, init=False, compare=False, repr=False)
-    _walked_back: IntArray | None = field(default=None, init=False, compare=False, repr=False)
 
     @classmethod
     def from_frequency(cls, freq: Any, origin: int) -> "Offsets | None":
@@ -108,6 +107,10 @@ class Offsets:
         return cls(type(freq).__name__, arguments, origin)
 
     @cached_property
+    def _walked(self) -> dict[int, IntArray]:
+        return {sign: np.array([self.origin]) for sign in (1, -1)}
+
+    @cached_property
     def offset(self) -> Any:
         arguments = dict(self.arguments)
         if "holidays" in arguments:
@@ -115,64 +118,44 @@ class Offsets:
         return getattr(pd.offsets, self.kind)(**arguments)
 
     def number(self, ticks: IntArray) -> IntArray:
-        first, last = int(ticks.min()), int(ticks.max())
-        earlier, later = self._walk_back(0), self._walk(_STRIDE)
-        mean_step = (later[-1] - self.origin) / (len(later) - 1)
-        for end in (first, last):
+        mean_step = (self._walk(1, _STRIDE)[_STRIDE] - self.origin) / _STRIDE
+        for sign, end in ((-1, int(ticks.min())), (1, int(ticks.max()))):
             if abs(end - self.origin) / mean_step > MAX_ABSENT:
                 raise ValueError(
                     f"The date {np.datetime64(end, 's')} lies beyond the limit of {MAX_ABSENT:,} "
                     "steps from the start of the series. Check it for a typing error."
                 )
-        while later[-1] < last:
-            later = self._walk(len(later) + 1 + int((last - later[-1]) / mean_step))
-        while (earlier[0] if len(earlier) else self.origin) > first:
-            earlier = self._walk_back(len(earlier) + 1 + int((self.origin - first) / mean_step))
-        before = len(earlier) - np.searchsorted(earlier, ticks, side="right")
-        return np.searchsorted(later, ticks, side="right") - 1 - before
+            walked = self._walk(sign, 0)
+            while sign * (end - walked[-1]) > 0:
+                walked = self._walk(sign, len(walked) + int(abs(end - walked[-1]) / mean_step))
+        slots = np.searchsorted(self._walk(1, 0), ticks, side="right") - 1
+        return slots - np.searchsorted(-self._walk(-1, 0)[1:], -ticks)
 
     def tick(self, numbers: IntArray) -> IntArray:
-        ticks = self._walk(int(numbers.max(initial=0)) + 1)[np.maximum(numbers, 0)]
-        is_earlier = numbers < 0
-        if is_earlier.any():
-            ticks[is_earlier] = self._walk_back(-int(numbers.min()))[numbers[is_earlier]]
-        return ticks
+        later, earlier = np.maximum(numbers, 0), np.maximum(-numbers, 0)
+        ticks = self._walk(1, later.max(initial=0))[later]
+        return np.where(numbers < 0, self._walk(-1, earlier.max(initial=0))[earlier], ticks)
 
-    def _walk_back(self, count: int) -> IntArray:
-        """Return at least the last `count` ticks before the origin, oldest first."""
-        earlier = np.empty(0, np.int64) if self._walked_back is None else self._walked_back
-        while len(earlier) < count:
-            end = int(earlier[0]) if len(earlier) else self.origin
-            periods = count - len(earlier) + _STRIDE
-            stamp = pd.Timestamp(np.datetime64(end, "s"))
+    def _walk(self, sign: int, count: int) -> IntArray:
+        """Return the origin and at least `count` ticks after it, or with a `sign` of -1 before."""
+        walked = self._walked[sign]
+        while len(walked) <= count:
+            edge = {"start" if sign > 0 else "end": np.datetime64(int(walked[-1]), "s")}
+            periods = max(count + 1 - len(walked), _STRIDE) + 2
             # pandas may begin a run that it counts back on a closing time, which is no slot.
-            more = pd.date_range(end=stamp, periods=periods, freq=self.offset, unit="s").asi8[1:]
-            self._walked_back = earlier = np.concatenate([more[more < end], earlier])
-        return earlier
-
-    def _walk(self, count: int) -> IntArray:
-        """Return at least the first `count` ticks."""
-        walked = np.array([self.origin]) if self._walked is None else self._walked
-        if len(walked) < count:
-            start = pd.Timestamp(np.datetime64(int(walked[-1]), "s"))
-            periods = max(count - len(walked), _STRIDE) + 1
-            more = pd.date_range(start, periods=periods, freq=self.offset, unit="s")
-            self._walked = walked = np.concatenate([walked, more.asi8[1:]])
+            more = pd.date_range(**edge, periods=periods, freq=self.offset, unit="s").asi8[1:]
+            more = more[sign * (more - walked[-1]) > 0][::sign]
+            self._walked[sign] = walked = np.concatenate([walked, more])
         return walked
 
 
 Calendar: TypeAlias = Cycle | Months | Offsets
 
 
-def date_of(seconds: int) -> datetime.date | None:
-    """Return the date of a tick, or None if it lies outside the years 1 to 9999."""
-    ordinal = seconds // DAY + _EPOCH
-    return datetime.date.fromordinal(ordinal) if 0 < ordinal <= _LAST_DAY else None
-
-
-def month_number(date: datetime.date) -> int:
-    """Count months from January 1970, as `Months` does."""
-    return 12 * (date.year - 1970) + date.month - 1
+def add_months(time: pd.DatetimeIndex, months: np.ndarray) -> pd.DatetimeIndex:
+    """Move each date by its own number of months, or to NaT by NaN. pandas would loop."""
+    start = time.to_numpy().astype("M8[M]")
+    return pd.DatetimeIndex(start + months.astype("m8[M]") + (time.to_numpy() - start))
 
 
 def working_week(time_of_day: int = 0) -> Cycle:
@@ -185,7 +168,7 @@ def frequency_name(calendar: Calendar, first: int, stride: int, unit: str) -> An
     if isinstance(calendar, Offsets):
         return calendar.offset
     if isinstance(calendar, Months):
-        return _monthly_name(calendar, first, stride)
+        return _monthly_frequency(calendar, first, stride)
     if len(calendar.slots) > 1:
         is_working_week = unit == "s" and calendar == working_week(calendar.slots[0])
         return f"{stride}B" if is_working_week else None
@@ -194,18 +177,17 @@ def frequency_name(calendar: Calendar, first: int, stride: int, unit: str) -> An
         return pd.Timedelta(step, unit)
     if step % (7 * DAY):
         return f"{step // DAY}D"
-    return f"{step // (7 * DAY)}W-{_WEEKDAY_NAMES[calendar.slots[0] // DAY % 7]}"
+    return pd.offsets.Week(step // (7 * DAY), weekday=(calendar.slots[0] // DAY + THURSDAY) % 7)
 
 
-def _monthly_name(calendar: Months, first: int, stride: int) -> str | None:
-    edge = {1: "S", MONTH_END: "E"}.get(calendar.days[0])
+def _monthly_frequency(calendar: Months, first: int, stride: int) -> Any:
+    edge = {1: "Begin", MONTH_END: "End"}.get(calendar.days[0])
     business = {None: "", MONDAY_TO_FRIDAY: "B"}.get(calendar.weekmask)
     if edge is None or business is None or len(calendar.days) > 1:
         return None
-    months = _MONTH_NAMES.split()
     if stride % 12 == 0:
-        return f"{stride // 12}{business}Y{edge}-{months[first % 12]}"
+        return getattr(pd.offsets, f"{business}Year{edge}")(stride // 12, month=first % 12 + 1)
     if stride % 3 == 0:
-        anchor = first % 3 + (9 if edge == "E" else 0)
-        return f"{stride // 3}{business}Q{edge}-{months[anchor]}"
-    return f"{stride}{business}M{edge}"
+        month = first % 3 + (10 if edge == "End" else 1)
+        return getattr(pd.offsets, f"{business}Quarter{edge}")(stride // 3, startingMonth=month)
+    return getattr(pd.offsets, f"{business}Month{edge}")(stride)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import IntArray
-from ._axis import Time
-from ._spellings import YEARS
+from ._axis import Time, is_in_order
+from ._spellings import YEARS, parse
 
+FEWEST_CODES = 6  # so many numbers are not all valid dates by accident
 COUNTS = "integers"
 
 # Counts travel as annual periods, which count and print as the integers do. So forecasters sort
@@ -18,7 +19,7 @@ _YEAR_OF_ORDINAL_ZERO = 1970
 _NEARLY_ALL = 0.9  # of some integers are valid dates only if they are meant to be
 
 _FORMATS = {  # each code has as many digits as its name has letters
-    "yyyyq": "%Y%m",  # once the quarter is replaced by its first month
+    "yyyyq": "%Y%q",
     "yyyymm": "%Y%m",
     "yyyyww": "%G%V",
     "yyyymmdd": "%Y%m%d",
@@ -41,18 +42,9 @@ _IN_DIGITS = re.compile(r"[0-9]+(?:[-/.][0-9]+)?")
 
 def find_code(numbers: IntArray) -> str:
     """Return the code in which all of these integers are dates, or else `COUNTS`."""
-    if not len(numbers):
-        return COUNTS
-    low, high = str(numbers.min()), str(numbers.max())
-    if len(low) != len(high) or not all(int(end[:4]) in YEARS for end in (low, high)):
-        return COUNTS
-    distinct = np.unique(numbers)
-    for code in _FORMATS:
-        # Four numbers in a row are quarters only if the next is the first of another year.
-        is_possible = len(code) == len(low) and (code != "yyyyq" or low[:4] != high[:4])
-        if is_possible and not decode(distinct, code).hasnans:
-            return code
-    return COUNTS
+    code = _code_of_most(np.unique(numbers), share=1.0)
+    # Four numbers in a row are quarters only if the next is the first of another year.
+    return COUNTS if code == "yyyyq" and not np.ptp(numbers // 10) else code
 
 
 def seem_dates(numbers: IntArray) -> bool:
@@ -62,28 +54,37 @@ def seem_dates(numbers: IntArray) -> bool:
     happen to pass through valid codes fill the numbers between them too, and dates do not.
     """
     distinct = np.unique(numbers)
-    if find_code(distinct) != COUNTS:
-        return True
+    leave_gaps = (np.diff(distinct) > 1).any()
+    return (_code_of_most(distinct, _NEARLY_ALL) if leave_gaps else find_code(distinct)) != COUNTS
+
+
+def _code_of_most(distinct: IntArray, share: float) -> str:
+    """Return the first code in which that share of some sorted integers are dates."""
     middle = str(distinct[len(distinct) // 2]) if len(distinct) else ""
-    if not (len(middle) > 4 and int(middle[:4]) in YEARS and np.ptp(distinct) >= len(distinct)):
+    codes = (code for code in _FORMATS if len(code) == len(middle) and int(middle[:4]) in YEARS)
+    return next((c for c in codes if decode(distinct, c).year.isin(YEARS).mean() >= share), COUNTS)
+
+
+def seem_time(labels: pd.Index) -> bool:
+    """Tell whether labels are durations or spans of time, all years, or all dates in a code."""
+    if labels.dtype.kind in "mO":  # intervals have the kind of objects
+        return getattr(labels, "left", labels).dtype.kind in "mM"
+    numbers = labels.dropna().to_numpy(dtype=np.float64)
+    if not len(numbers) or not YEARS.start <= numbers.min() <= numbers.max() < 1e14:
         return False
-    codes = (code for code in _FORMATS if len(code) == len(middle))
-    return any(decode(distinct, code).notna().mean() >= _NEARLY_ALL for code in codes)
+    whole = numbers.astype(np.int64)
+    return bool(numbers.max() < YEARS.stop or ((whole == numbers).all() and seem_dates(whole)))
 
 
 def seem_newest_first(texts: list[str]) -> bool:
     """Tell whether labels such as "310120" fall in a format that fits them, and rise in none."""
-    if not all(map(_IN_DIGITS.fullmatch, texts)):
+    if len(texts) < FEWEST_CODES or not all(map(_IN_DIGITS.fullmatch, texts)):
         return False
     digits = pd.Index([re.sub(r"\D", "", text) for text in texts], dtype=object)
-    falls = False
-    for form in _POSSIBLE_FORMATS.get(len(digits[0]), ()):
-        time = pd.to_datetime(digits, format=form, errors="coerce")
-        if time.year.isin(YEARS).all() and (time.strftime(form) == digits).all():
-            if time.is_monotonic_increasing:
-                return False
-            falls = falls or time.is_monotonic_decreasing
-    return falls
+    forms = _POSSIBLE_FORMATS.get(len(digits[0]), ())
+    times = {form: pd.to_datetime(digits, format=form, errors="coerce") for form in forms}
+    fits = [t for f, t in times.items() if (t.year.isin(YEARS) & (t.strftime(f) == digits)).all()]
+    return any(map(is_in_order, fits)) and not any(t.is_monotonic_increasing for t in fits)
 
 
 def decode(numbers: IntArray, code: str) -> Time:
@@ -91,11 +92,7 @@ def decode(numbers: IntArray, code: str) -> Time:
     if code == COUNTS:
         return pd.PeriodIndex.from_ordinals(numbers - _YEAR_OF_ORDINAL_ZERO, freq="Y")
     rows, distinct = pd.factorize(numbers)
-    spelt = distinct // 10 * 100 + 3 * (distinct % 10) - 2 if code == "yyyyq" else distinct
-    texts, form = pd.Index(spelt.astype(str), dtype=object), _FORMATS[code]
-    if code == "yyyyww":
-        texts, form = texts.str[:4] + "-" + texts.str[4:] + "-1", "%G-%V-%u"  # its Monday
-    time = pd.to_datetime(texts, format=form, errors="coerce")
+    time = parse(distinct.astype(str).astype(object), _FORMATS[code])
     # pandas reads some numbers too freely, so only those that it writes back are dates.
     return time.where(encode(time, code) == distinct).take(rows)
 
@@ -107,7 +104,4 @@ def encode(time: Time, code: str) -> IntArray:
     rows, distinct = time.fillna(pd.Timestamp(0, tz=time.tz)).factorize()
     if code == "yyyyq":
         return np.asarray(10 * distinct.year + distinct.quarter, dtype=np.int64)[rows]
-    if code == "yyyyww":
-        weeks = distinct.isocalendar()
-        return (100 * weeks["year"] + weeks["week"]).to_numpy(dtype=np.int64)[rows]
     return np.array(distinct.strftime(_FORMATS[code]).tolist(), dtype=np.int64)[rows]

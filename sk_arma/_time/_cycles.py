@@ -60,13 +60,9 @@ def _is_annual(axis: TimeAxis) -> bool:
 
 def _seconds(dates: pd.Index) -> FloatArray:
     """Return the time on the local clock since the first date."""
-    if isinstance(dates, pd.PeriodIndex):
-        dates = dates.to_timestamp()
-    local = pd.DatetimeIndex(dates).tz_localize(None)
-    ticks = local.asi8
-    if float(ticks[-1]) - float(ticks[0]) < np.iinfo(np.int64).max:
-        return (ticks - ticks[0]) / PER_SECOND[local.unit]
-    return ticks / PER_SECOND[local.unit] - ticks[0] / PER_SECOND[local.unit]  # over 292 years
+    local = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+    whole, rest = np.divmod(local.asi8, PER_SECOND[local.unit])  # nanoseconds span only 292 years
+    return whole - whole[0] + (rest - rest[0]) / PER_SECOND[local.unit]
 
 
 def _mean_step(seconds: FloatArray) -> float:

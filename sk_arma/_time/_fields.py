@@ -8,11 +8,10 @@ import pandas as pd
 
 from .._utils import warn
 from ..exceptions import TimeIndexWarning
-from ._axis import Time
+from ._axis import Spelling, Time
 from ._codes import COUNTS, decode, find_code, seem_dates
 from ._frames import find_time
 from ._labels import read_labels
-from ._spellings import Spelling
 
 DATES = "dates"
 
@@ -44,7 +43,8 @@ def take_time(
     frame, field = take_field(frame, name)
     if isinstance(field.dtype, pd.CategoricalDtype):
         field = pd.Index(field.tolist(), name=name)
-    if _holds_integers(field):
+    # Floats count if they are whole, since one empty row makes pandas read integers so.
+    if field.dtype.kind in "iu" or (field.dtype.kind == "f" and (field.dropna() % 1 == 0).all()):
         return frame, *_read_integers(field, name, like.code)
     dates = read_labels(field, f"The time column {name!r}", like.spelling, needed=True)
     if dates.time is not None:
@@ -74,14 +74,6 @@ def take_field(frame: pd.DataFrame, name: Hashable) -> tuple[pd.DataFrame, pd.In
     if name in frame.columns:
         frame = frame.drop(columns=[name])
     return frame.droplevel(name) if frame.index.nlevels > 1 else frame.reset_index(drop=True), level
-
-
-def _holds_integers(field: pd.Index) -> bool:
-    """Floats count if they are whole, since one empty row makes pandas read integers so."""
-    if field.dtype.kind == "f":
-        numbers = field.dropna().to_numpy(dtype=np.float64)
-        return bool(np.isfinite(numbers).all() and (numbers == np.round(numbers)).all())
-    return field.dtype.kind in "iu"
 
 
 def _read_integers(field: pd.Index, name: Hashable, code: str | None) -> tuple[Time, Clock]:

@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Data, frame_to_numpy, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import Data, frame_to_numpy
 from ._axis import Time
-from ._labels import DATE_OBJECTS, Dates, Like, holds_written_dates, read_labels, stored_dates
-from ._text import ISO
+from ._labels import Dates, holds_written_dates, read_bare_dates, read_labels, stored_dates
+from ._text import Like
 
 STEP = "step"  # names an index that counts the steps of an undated series from 0
 
@@ -52,7 +51,7 @@ def read_table(data: Data, name: str, like: Like = None, *, use_index: bool = Tr
         return _read_frame(data, name, like, use_index)
     if is_polars(data):
         return _read_polars(data, name, like)
-    dates = _bare_dates(data, name, like)
+    dates = read_bare_dates(data, name, like)
     return Table(data) if dates.time is None else Table(np.empty((len(dates.time), 0)), dates)
 
 
@@ -70,27 +69,20 @@ def common_dates(x: Dates, y: Dates) -> Dates:
         differ = np.asarray(x.time != y.time) & ~(x.time.isna() & y.time.isna())
     except (TypeError, ValueError):
         differ = np.ones(len(x.time), dtype=bool)
-    if not differ.any():
-        return y if y.spelling else x._replace(time=y.time)
-    row = int(differ.argmax())
-    message = (
-        f"The dates of X and y disagree, first at position {row}: {x.time[row]!r} and "
-        f"{y.time[row]!r}. Align them, or drop the dates of one."
-    )
-    # Free text such as "Jan-20" may merely be a caption for the other's 31 January.
-    exact = [dates for dates in (x, y) if dates.spelling is None or ISO in dates.spelling.orders]
-    if len(exact) != 1 or not np.array_equal(x.time.argsort(), y.time.argsort()):
-        raise ValueError(message)
-    warn(f"{message} Those that are not free text are used.", TimeIndexWarning)
-    return exact[0]
+    if differ.any():
+        row = int(differ.argmax())
+        raise ValueError(
+            f"The dates of X and y disagree, first at position {row}: {x.time[row]!r} and "
+            f"{y.time[row]!r}. Align them, or drop the dates of one."
+        )
+    return y if y.spelling else x._replace(time=y.time)
 
 
 def dates_alone(data: Data, name: str, like: Like = None) -> pd.DataFrame:
     """Return the rows of `data` without columns, from which a Pipeline may make regressors."""
     table = read_table(data, name, like)
-    return pd.DataFrame(
-        index=pd.RangeIndex(len(table.values)) if table.time is None else table.time
-    )
+    index = pd.RangeIndex(len(table.values)) if table.time is None else table.time
+    return pd.DataFrame(index=index)
 
 
 def with_dates(data: Data, table: Table, time: Time | None) -> Data:
@@ -113,15 +105,6 @@ def is_polars(data: Data) -> bool:
     return type(data).__module__.startswith("polars.")
 
 
-def polars_dates(column: Any) -> Time | None:
-    """Return a polars column as dates, if it is stored as dates."""
-    if not str(column.dtype).startswith("Date"):
-        return None
-    time = pd.DatetimeIndex(column.to_numpy(), name=column.name or None)
-    zone = getattr(column.dtype, "time_zone", None)
-    return time.tz_localize("UTC").tz_convert(zone) if zone else time
-
-
 def find_time(
     frame: pd.DataFrame, name: str, like: Like, *, use_index: bool = True, needed: bool = False
 ) -> tuple[Dates, int | None]:
@@ -132,10 +115,19 @@ def find_time(
     columns = {j: frame.iloc[:, j] for j, t in enumerate(frame.dtypes) if t.kind in "MOU"}
     stored = {j: stored_dates(column, name) for j, column in columns.items()}
     found = [j for j, time in stored.items() if time is not None]
+    if len(found) > 1:
+        raise ValueError(
+            f"{name} has {len(found)} datetime columns, {frame.columns[found].tolist()}, and only "
+            "one can be time. Drop the others, or turn them into numbers."
+        )
     if found:
-        _require_one([frame.columns[j] for j in found], name)
         time, index = stored[found[0]], stored_dates(frame.index, name) if use_index else None
-        return read_labels(_agreed(index, time, name), name), found[0]
+        if index is not None and not index.equals(time):
+            raise ValueError(
+                f"{name} has dates in its index and different ones in its column "
+                f"{frame.columns[found[0]]!r}. Drop the column, or call .reset_index(drop=True)."
+            )
+        return read_labels(time if index is None else index, name), found[0]
     written = [j for j, column in columns.items() if holds_written_dates(column, like)]
     is_alone = len(written) == 1
     if use_index and not (is_alone and frame.index.dtype.kind in "iuf"):
@@ -168,23 +160,22 @@ def _read_polars(data: Any, name: str, like: Like) -> Table:
         raise TypeError(f"{name} is a polars {type(data).__name__}. Call .collect() on it.")
     columns = data.get_columns() if hasattr(data, "get_columns") else [data]
     names = tuple(column.name for column in columns)
-    if all(column.dtype.is_numeric() for column in columns):
-        return Table(data.to_numpy(), _UNDATED, names)
-    table = _read_frame(polars_to_pandas(columns), name, like, use_index=False)
-    if table.time_column is None:
-        return Table(data.to_numpy(), _UNDATED, names)
-    if table.time is not None and not table.time.name:
-        return table._replace(dates=table.dates._replace(time=table.time.rename(None)))
-    return table
+    if not all(column.dtype.is_numeric() for column in columns):
+        table = _read_frame(polars_to_pandas(columns), name, like, use_index=False)
+        if table.time is not None:
+            time = table.time.rename(table.time.name or None)  # polars has "" for no name
+            return table._replace(dates=table.dates._replace(time=time))
+    return Table(data.to_numpy(), _UNDATED, names)
 
 
 def polars_to_pandas(columns: list[Any]) -> pd.DataFrame:
     """Convert polars columns through numpy, which needs no pyarrow."""
     converted = {}
     for column in columns:
-        time = polars_dates(column)
-        values = column.to_numpy() if time is None else time
-        converted[column.name] = list(values) if np.ndim(values) > 1 else values
+        values = column.to_numpy()
+        if zone := getattr(column.dtype, "time_zone", None):
+            values = pd.DatetimeIndex(values, tz="UTC").tz_convert(zone)
+        converted[column.name] = list(values) if values.ndim > 1 else values
     return pd.DataFrame(converted)
 
 
@@ -207,42 +198,3 @@ def to_pandas(data: Data, name: str) -> pd.DataFrame:
     if np.ma.isMaskedArray(data):
         return pd.DataFrame(data)
     return pd.DataFrame(values).infer_objects()
-
-
-def _require_one(labels: list[Hashable], name: str) -> None:
-    if len(labels) > 1:
-        raise ValueError(
-            f"{name} has {len(labels)} datetime columns, {labels}, and only one can be time. "
-            "Drop the others, or turn them into numbers."
-        )
-
-
-def _agreed(index: Time | None, column: Time, name: str) -> Time:
-    if index is not None and not index.equals(column):
-        raise ValueError(
-            f"{name} has dates in its index and different ones in its column {column.name!r}. "
-            "Drop the column, or call .reset_index(drop=True)."
-        )
-    return column if index is None else index
-
-
-def _bare_dates(data: Data, name: str, like: Like) -> Dates:
-    """Read an index, an array or a list that holds nothing but dates."""
-    if isinstance(data, np.ndarray):
-        if data.dtype.kind not in "MOU" or data.ndim == 0 or data.size != len(data):
-            return _UNDATED
-        data = data.ravel()
-        if data.dtype.kind == "M":
-            return read_labels(pd.DatetimeIndex(data), name)
-    if isinstance(data, np.ndarray | list | tuple):
-        if not (len(data) and isinstance(data[0], (*DATE_OBJECTS, str))):
-            return _UNDATED
-        data = pd.Index(data, dtype=object)
-    elif isinstance(data, pd.api.extensions.ExtensionArray):
-        data = pd.Index(data)
-    if not isinstance(data, pd.Index) or isinstance(data, pd.MultiIndex):
-        return _UNDATED
-    if holds_written_dates(data, like):
-        return read_labels(data, name, like, needed=True)
-    time = stored_dates(data, name)
-    return _UNDATED if time is None else read_labels(time, name)

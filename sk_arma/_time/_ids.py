@@ -36,14 +36,13 @@ def nixtla_names(
 
 def take_ids(frame: pd.DataFrame, names: list[Hashable]) -> tuple[pd.DataFrame, pd.Index]:
     """Return the frame without its ids, and each row's id. Several fields give a MultiIndex."""
+    fields = []
     for name in names:
         if not has_field(frame, name) or frame.columns.tolist().count(name) > 1:
             raise ValueError(
                 f"id_col must name one column or index level, or a list of them, but {name!r} is "
                 f"none. Choose from {frame.columns[:20].tolist()}."
             )
-    fields = []
-    for name in names:
         frame, field = take_field(frame, name)
         fields.append(field)
     return frame, fields[0] if len(fields) == 1 else pd.MultiIndex.from_arrays(fields, names=names)
@@ -69,8 +68,6 @@ def number_series(keys: pd.Index) -> tuple[IntArray, pd.Index]:
 
 def id_columns(ids: pd.Index, names: list[Hashable]) -> dict[Hashable, pd.Index]:
     """Undo `take_ids`: return the column of each name."""
-    if len(names) == 1:
-        return {names[0]: ids}
     return {name: ids.get_level_values(i) for i, name in enumerate(names)}
 
 

@@ -13,13 +13,12 @@ from ._axis import (
     are_few,
     check_absent,
     describe_strays,
+    is_in_order,
     show,
     sorting_order,
 )
-from ._calendars import DAY, Months
-from ._declared import declared_axis
-from ._proposals import commonest
-from ._steps import Reading, count_wasted, exact_reading, loose_reading
+from ._calendars import DAY, Months, add_months
+from ._steps import Reading, best_reading, commonest, count_wasted
 from ._unbroken import unbroken_axis
 
 _HOUR = 3_600
@@ -52,15 +51,10 @@ def infer_axis(time: Time) -> tuple[TimeAxis, IntArray]:
     """
     if len(time) == 0:
         raise ValueError("The series is empty. Pass at least one observation.")
-    if isinstance(time, pd.DatetimeIndex) and time.freq is not None:
-        is_backward = time.freq.n < 0
-        rising = time[::-1] if is_backward else time
-        axis = declared_axis(rising) if rising.freq is not None and rising.freq.n > 0 else None
-        if axis is not None:
-            return axis, np.arange(len(time) - 1, -1, -1) if is_backward else np.arange(len(time))
-    plain = unbroken_axis(time) if isinstance(time, pd.DatetimeIndex) else None
-    if plain is not None:
-        return plain, np.arange(len(time))
+    is_backward = time.freq is not None and time.freq.n < 0
+    axis = unbroken_axis(time[::-1] if is_backward else time)
+    if axis is not None:
+        return axis, np.arange(len(time) - 1, -1, -1) if is_backward else np.arange(len(time))
     order = sorting_order(time)
     (axis, positions), doubts = _read_sorted(time if order is None else time[order])
     if (doubts or order is not None) and _seems_swapped(time):
@@ -74,10 +68,9 @@ def infer_axis(time: Time) -> tuple[TimeAxis, IntArray]:
 
 def _read_sorted(time: Time) -> tuple[Reading, list[str]]:
     """Return the best reading of sorted dates, and the reasons to doubt it."""
-    exact = exact_reading(time)
-    if exact is not None and exact.positions[-1] == len(time) - 1:
-        return exact, []
-    reading = loose_reading(time, exact) or exact
+    reading = best_reading(time)
+    if reading is not None and not reading.axis.loose and reading.positions[-1] == len(time) - 1:
+        return reading, []
     doubts = [_CLOCK_CHANGE] if _follows_another_clock(time) else []
     if reading is None:
         axis = TimeAxis.like(time)
@@ -119,21 +112,14 @@ def _seems_swapped(time: Time) -> bool:
     """
     if not isinstance(time, pd.DatetimeIndex) or len(time) < _FEWEST_TO_COMPARE:
         return False
-    if _is_monotonic(time) and time.day.max() > 12:
+    if is_in_order(time) and time.day.max() > 12:
         return False
-    given = time.tz_localize(None).to_numpy()
     days, months = time.day.to_numpy(), time.month.to_numpy()
-    other_month = given.astype("M8[Y]").astype("M8[M]") + (days - 1).astype("m8[M]")
-    other_day = other_month.astype("M8[D]") + (months - 1).astype("m8[D]")
-    time_of_day = given - given.astype("M8[D]")
-    swapped = pd.DatetimeIndex(np.where(days <= 12, other_day + time_of_day, given))
-    if _is_monotonic(swapped) and not _is_monotonic(time):
+    shift = np.where(days <= 12, days - months, 0)
+    swapped = add_months(time.tz_localize(None), shift) - shift.astype("m8[D]")
+    if is_in_order(swapped) and not is_in_order(time):
         return count_wasted(swapped) <= count_wasted(time)
     return days.max() <= 12 and count_wasted(swapped) + len(time) / 2 < count_wasted(time)
-
-
-def _is_monotonic(time: Time) -> bool:
-    return bool(time.is_monotonic_increasing or time.is_monotonic_decreasing)
 
 
 def _follows_another_clock(time: Time) -> bool:

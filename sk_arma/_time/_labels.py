@@ -2,26 +2,24 @@
 
 import datetime
 import re
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._utils import BoolArray, IntArray, warn
+from .._utils import BoolArray, Data, IntArray, warn
 from ..exceptions import TimeIndexWarning
-from ._axis import Time, TimeAxis, show
-from ._codes import seem_dates, seem_newest_first
-from ._spellings import YEARS, Spelling
-from ._text import Written, is_iso, read_text
+from ._axis import Spelling, Time, is_dated
+from ._codes import FEWEST_CODES, seem_newest_first, seem_time
+from ._spellings import YEARS
+from ._steps import count_wasted
+from ._text import Like, has_years, read_text
 
-Like: TypeAlias = TimeAxis | Spelling | None  # what is known of the training dates
-
-DATE_OBJECTS = (datetime.date, np.datetime64, pd.Period)
+_DATE_OBJECTS = (datetime.date, np.datetime64, pd.Period)
 
 _YEAR = re.compile(r"(?<![\d.])(?:1[6-9]|2[01])\d\d(?!\d)|(?<=\d\.\d\d\.)(?:19|20)\d\d(?!\d)")
 _WHOLE_DATE = re.compile(r"(?<!\d)(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4})(?!\d)")
 _NUMBER = re.compile(r"\s*\d+\.?\d*\s*")
-_FEWEST_CODES = 6  # so many numbers are not all valid dates by accident
 _PARSE = "Convert them with pd.to_datetime, giving it format or dayfirst."
 _BY_POSITION = "So the rows are taken by position, as they stand."
 
@@ -38,29 +36,36 @@ class Dates(NamedTuple):
 def read_labels(labels: pd.Index, name: str, like: Like = None, *, needed: bool = False) -> Dates:
     """Read an index. If its labels speak of time but cannot be used, say so.
 
-    Text that is in doubt, but oldest first, is safest left as it stands. It is read all the same
-    if its dates are `needed`, as they are to tell the series of a panel apart.
+    Dates are `needed` where rows cannot be taken by position, as in a panel. Labels that are no
+    dates are then passed over in silence, and it is for the caller to refuse them.
     """
-    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
+    if is_dated(labels):
         return _dated(labels)
     if isinstance(labels, pd.MultiIndex):
         return _read_levels(labels, name, like, needed)
-    if labels.dtype.kind in "iuf":
+    if labels.dtype.kind in "iufm" or isinstance(labels, pd.IntervalIndex):
         return Dates() if needed else _check_numbers(labels, name)
-    if labels.dtype.kind == "m" or _are_spans(labels):
-        return Dates() if needed else _check_durations(labels, name)
-    if labels.dtype.kind not in "MOU":
-        return Dates()
-    first = first_present(labels)
-    if isinstance(first, str):
-        return _read_strings(labels, name, like, needed)
+    first = _first_present(labels)
     if isinstance(first, int | float | np.number) and not needed:
         numbers = pd.to_numeric(labels.astype(object), errors="coerce")
-        is_mixed = (numbers.isna() & labels.notna()).any()
-        return (
-            _read_strings(labels, name, like, needed) if is_mixed else _check_numbers(numbers, name)
-        )
-    return _dated(stored_dates(labels, name))
+        if (numbers.isna() == labels.isna()).all():
+            return _check_numbers(numbers, name)
+    elif not isinstance(first, str):
+        return _dated(stored_dates(labels, name))
+    return _read_strings(labels, name, like, needed)
+
+
+def read_bare_dates(data: Data, name: str, like: Like) -> Dates:
+    """Read an index, an array or a list, if it holds nothing but dates."""
+    if isinstance(data, np.ndarray) and data.dtype.kind in "MOU" and data.shape[:1] == (data.size,):
+        data = pd.DatetimeIndex(data.ravel()) if data.dtype.kind == "M" else list(data.ravel())
+    if isinstance(data, list | tuple) and data and isinstance(data[0], (*_DATE_OBJECTS, str)):
+        data = pd.Index(data, dtype=object)
+    elif isinstance(data, pd.api.extensions.ExtensionArray):
+        data = pd.Index(data)
+    is_flat = isinstance(data, pd.Index) and not isinstance(data, pd.MultiIndex)
+    are_dates = is_flat and _holds_dates(data, name, like)
+    return read_labels(data, name, like, needed=True) if are_dates else Dates()
 
 
 def stored_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
@@ -68,28 +73,26 @@ def stored_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
     dtype = column.dtype
     if dtype.kind not in "MO":
         return None
-    if isinstance(dtype, pd.PeriodDtype):
-        return pd.PeriodIndex(column)
     if dtype.kind == "M" and not isinstance(dtype, pd.ArrowDtype):
         return pd.DatetimeIndex(column)
-    first = first_present(column)
-    if not isinstance(first, DATE_OBJECTS):
+    if isinstance(dtype, pd.PeriodDtype):
+        return pd.PeriodIndex(column)
+    first = _first_present(column)
+    if not isinstance(first, _DATE_OBJECTS):
         return None
     objects = pd.Index(column.to_numpy(dtype=object), dtype=object, name=column.name)
+    zone = getattr(first, "tzinfo", None)
     for i, cell in enumerate(objects):
-        if not isinstance(cell, DATE_OBJECTS) and pd.isna(cell) is not True:
-            raise ValueError(f"{name} has {cell!r} among its dates, at position {i}. Correct it.")
+        fits = isinstance(cell, _DATE_OBJECTS) and (zone or not getattr(cell, "tzinfo", None))
+        if not fits and pd.isna(cell) is not True:
+            raise ValueError(
+                f"{name} has {cell!r} among its dates, at position {i}. Correct it: each must be "
+                "a date, and all or none must have a time zone."
+            )
     if isinstance(first, pd.Period):
         return pd.PeriodIndex(objects)
-    zone = getattr(first, "tzinfo", None)
     if zone is not None:
         return pd.to_datetime(objects, utc=True).tz_convert(zone)
-    for i, cell in enumerate(objects):
-        if getattr(cell, "tzinfo", None) is not None:
-            raise ValueError(
-                f"{name} has dates without a time zone, but {cell} at position {i} has one. "
-                "Give a zone to all of them, or to none."
-            )
     try:
         return pd.DatetimeIndex(objects)
     except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which start in 1677
@@ -102,16 +105,21 @@ def holds_written_dates(cells: pd.Series | pd.Index, like: Like = None) -> bool:
 
     Text such as "202001" may be a number. It is a date only among several, or if `fit` had text.
     """
-    first = first_present(cells) if cells.dtype.kind in "OU" else None
+    first = _first_present(cells) if cells.dtype.kind in "OU" else None
     if not isinstance(first, str):
         return False
     texts, spelling = _distinct_text(cells)[1], getattr(like, "spelling", like)
-    if not texts or (_NUMBER.fullmatch(first) and len(texts) < _FEWEST_CODES and not spelling):
+    if _NUMBER.fullmatch(first) and len(texts) < FEWEST_CODES and not spelling:
         return False
     return read_text(texts, like).time is not None
 
 
-def first_present(cells: pd.Series | pd.Index) -> Any:
+def _holds_dates(labels: pd.Index, name: str, like: Like = None) -> bool:
+    """Tell whether labels are dates, either stored as such or written."""
+    return stored_dates(labels, name) is not None or holds_written_dates(labels, like)
+
+
+def _first_present(cells: pd.Series | pd.Index) -> Any:
     """Return the first cell that is not missing, or None."""
     return next((cell for cell in cells.array if pd.isna(cell) is not True), None)
 
@@ -122,7 +130,7 @@ def _dated(time: Time | None, spelling: Spelling | None = None) -> Dates:
 
 def _distinct_text(labels: pd.Series | pd.Index) -> tuple[np.ndarray, list[str]]:
     """Return the number of each row's label, or -1 if it is blank, and the labels as text."""
-    codes, cells = labels.factorize()
+    codes, cells = labels.array.factorize()
     stripped = np.array([str(cell).strip() or None for cell in cells.tolist()] + [None], object)
     merged, texts = pd.factorize(stripped)
     return merged[codes], texts.tolist()
@@ -130,92 +138,74 @@ def _distinct_text(labels: pd.Series | pd.Index) -> tuple[np.ndarray, list[str]]
 
 def _read_strings(labels: pd.Index, name: str, like: Like, needed: bool) -> Dates:
     codes, texts = _distinct_text(labels)
-    written = read_text(texts, like) if texts else Written()
     undated = Dates(unlabelled=codes < 0 if (codes < 0).any() else None)
-    if written.time is None:
-        doubt = written.doubt or _unread_doubt(codes, texts, name) or _backward_doubt(texts, name)
+    time, orders, doubt, moves_rows = read_text(texts, like)
+    if time is None:
+        doubt = doubt or (_unread_doubt(codes, texts, name) if texts else "")
         if doubt and not needed:
             warn(f"{doubt} {_BY_POSITION} {_PARSE}", TimeIndexWarning)
-        return undated if doubt or _share_with(_YEAR, texts) > 0.5 else Dates()
-
-    time = written.time.take(codes, allow_fill=True, fill_value=pd.NaT).rename(labels.name)
-    # Position gives the right order to rows that are oldest first, whatever their labels mean.
-    may_stand = not needed and not is_iso(texts[0]) and time.dropna().is_monotonic_increasing
-    doubt, unread = written.doubt, written.time.isna()
-    if unread.any():
-        culprit = _worst([text for text, bad in zip(texts, unread, strict=True) if bad])
-        if not (may_stand and re.search(r"\d", culprit)):
-            raise _not_a_date(name, culprit, codes, texts)
-        doubt = f"{name} has dates, but {culprit!r} is none in the format of the others."
-    elif may_stand and time.dropna().has_duplicates:
-        repeated = time[time.duplicated() & time.notna()][0]
-        doubt = f"The date {show(repeated)} appears twice in {name}, so the labels give no step."
-    if doubt and may_stand:
+        return undated if doubt or _mostly_hold(_YEAR, texts) else Dates()
+    if time.hasnans:
+        raise _not_a_date(name, np.flatnonzero(time.isna()), codes, texts)
+    if moves_rows:
+        raise ValueError(f"{doubt} The rows of {name} would lie at different steps. {_PARSE}")
+    spelling = Spelling(orders, int(time.max().year))
+    time = time.take(codes, allow_fill=True, fill_value=pd.NaT).rename(labels.name)
+    if doubt and not needed and _need_no_dates(time.dropna(), orders):
         warn(f"{doubt} {_BY_POSITION} {_PARSE}", TimeIndexWarning)
         return undated
     if doubt:
         warn(f"{doubt} The first reading is taken. {_PARSE}", TimeIndexWarning)
-    return _dated(time, written.spelling)
+    return _dated(time, spelling)
 
 
-def _worst(texts: list[str]) -> str:
-    """Return the first label with no digit in it, such as "Total", or else the first."""
-    return min(texts, key=lambda text: bool(re.search(r"\d", text)))
+def _need_no_dates(time: Time, orders: tuple[str, ...]) -> bool:
+    """Tell whether doubtful dates need not be guessed: they rise, and show no certain gap."""
+    has_gap = has_years(orders) and 0 < count_wasted(time) < np.inf
+    return time.is_monotonic_increasing and time.is_unique and not has_gap
 
 
-def _not_a_date(name: str, text: str, codes: np.ndarray, texts: list[str]) -> ValueError:
-    position = int(np.argmax(codes == texts.index(text)))
+def _not_a_date(name: str, odd: IntArray, codes: np.ndarray, texts: list[str]) -> ValueError:
+    """Name the first of the `odd` labels that has no digit, such as "Total", or else the first."""
+    worst = min(odd, key=lambda code: bool(re.search(r"\d", texts[code])))
     return ValueError(
-        f"{name} has dates, but {text!r} at position {position} is not one in the format of the "
-        "others. Correct it, or drop that row."
+        f"{name} has dates, but {texts[worst]!r} at position {np.argmax(codes == worst)} is not "
+        "one in the format of the others. Correct it, or drop that row."
     )
 
 
-def _share_with(pattern: re.Pattern[str], texts: list[str], sample: int = 20) -> float:
+def _mostly_hold(pattern: re.Pattern[str], texts: list[str], sample: int = 20) -> bool:
     texts = texts[:: max(len(texts) // sample, 1)]
-    return sum(bool(pattern.search(text)) for text in texts) / max(len(texts), 1)
+    return sum(bool(pattern.search(text)) for text in texts) > len(texts) / 2
 
 
 def _unread_doubt(codes: np.ndarray, texts: list[str], name: str) -> str:
     """Say what is amiss with labels that are not read as dates, though they speak of time."""
-    if _share_with(_YEAR, texts) <= 0.5:
-        return ""
-    found = [_YEAR.search(text) for text in texts]
-    others = [text for text, year in zip(texts, found, strict=True) if not year]
-    are_bare = all(text.isdigit() for text in set(texts).difference(others))
-    if others and are_bare and not re.search(r"\d", _worst(others)):
-        raise _not_a_date(name, _worst(others), codes, texts)
-    if any(re.search(r"\d", text) for text in others):  # a count that passes through the years
-        return ""
-    if _share_with(_WHOLE_DATE, texts) > 0.5:
-        return f"The labels of {name}, such as {texts[0]!r}, look like dates but cannot be read."
-    if others:
-        return f"The labels of {name} hold years, but {others[0]!r} has none."
-    years = np.array([int(year[0]) for year in found if year])[codes[codes >= 0]]
-    if (np.diff(years) < 0).any():
-        return f"The labels of {name}, such as {texts[0]!r}, hold years that do not rise."
-    return ""
-
-
-def _backward_doubt(texts: list[str], name: str) -> str:
-    """Say if labels that are too like codes to be read as dates would then be newest first."""
-    if len(texts) < _FEWEST_CODES or not seem_newest_first(texts):
-        return ""
-    return (
-        f"The labels of {name}, from {texts[0]!r} to {texts[-1]!r}, look like dates, newest first."
-    )
+    labels = f"The labels of {name}, from {texts[0]!r} to {texts[-1]!r},"
+    if _mostly_hold(_YEAR, texts):
+        years = np.array([int(year[0]) if year else 0 for year in map(_YEAR.search, texts)])
+        odd = np.flatnonzero(years == 0)
+        # With digits in the odd labels, they are a count that passes through the years.
+        if not any(re.search(r"\d", texts[code]) for code in odd):
+            if len(odd):
+                raise _not_a_date(name, odd, codes, texts)
+            if _mostly_hold(_WHOLE_DATE, texts):
+                return f"{labels} look like dates but cannot be read."
+            if (np.diff(years[codes[codes >= 0]]) < 0).any():
+                return f"{labels} hold years that do not rise."
+    return f"{labels} look like dates, newest first." if seem_newest_first(texts) else ""
 
 
 def _check_numbers(labels: pd.Index, name: str) -> Dates:
-    """Numbers are never dates. But if they look like dates, they should rise."""
+    """Numbers, durations and intervals are never dates, but warn if they look so and fall."""
     if labels.is_monotonic_increasing or not seem_time(labels):
         return Dates()
     present = labels.dropna()
     if not present.is_monotonic_increasing:
         warn(
             f"The index of {name} looks like time, from {present[0]} to {present[-1]}, but does "
-            f"not rise. Numbers are never read as dates. {_BY_POSITION} Call .sort_index(), or "
-            "convert the index with pd.to_datetime.",
+            f"not rise. Numbers and durations are never read as dates. {_BY_POSITION} Call "
+            ".sort_index(), or convert the index with pd.to_datetime.",
             TimeIndexWarning,
         )
     return Dates(unlabelled=labels.isna() if labels.hasnans else None)
@@ -233,51 +223,13 @@ def find_years(data: Any) -> tuple[int, int] | None:
     return (int(first), int(steps[0])) if (steps == int(steps[0])).all() else None
 
 
-def _are_spans(labels: pd.Index) -> bool:
-    return isinstance(labels, pd.IntervalIndex) and labels.left.dtype.kind in "mM"
-
-
-def _check_durations(labels: pd.Index, name: str) -> Dates:
-    """Elapsed times and intervals of time are not read as dates, but they should rise."""
-    if not labels.dropna().is_monotonic_increasing:
-        warn(
-            f"The index of {name} holds durations or intervals of time that do not rise. They "
-            f"are never read as dates. {_BY_POSITION} Call .sort_index().",
-            TimeIndexWarning,
-        )
-    return Dates()
-
-
-def seem_time(labels: pd.Index) -> bool:
-    """Tell whether numbers are all years, or all dates in a code such as 202001."""
-    numbers = labels.dropna().to_numpy(dtype=np.float64)
-    if not len(numbers) or not YEARS.start <= numbers.min() <= numbers.max() < 1e14:
-        return False
-    if numbers.max() < YEARS.stop:
-        return True
-    whole = numbers.astype(np.int64)
-    return bool((whole == numbers).all() and seem_dates(whole))
-
-
 def _read_levels(index: pd.MultiIndex, name: str, like: Like, needed: bool) -> Dates:
     """Read the one level that holds dates, if the other levels do not tell series apart."""
-    dated = [k for k, level in enumerate(index.levels) if _holds_dates(level, name)]
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
-    if len(dated) == 1:
-        others = [level for k, level in enumerate(levels) if k != dated[0]]
-        if needed or all(level.nunique() <= 1 for level in others):
-            return read_labels(levels[dated[0]], name, like, needed=needed)
-    if needed:
-        return Dates()
-    if dated:
-        times = (read_labels(levels[k], name, like, needed=True).time for k in dated)
-        is_one_series = any(
-            t is not None and t.is_monotonic_increasing and t.is_unique for t in times
-        )
-    else:
-        years = [level for level in levels if level.dtype.kind in "iuf" and seem_time(level)]
-        is_one_series = not years or any(_rises_within(year, levels) for year in years)
-    if not is_one_series:
+    dated = [levels[k] for k, distinct in enumerate(index.levels) if _holds_dates(distinct, name)]
+    if len(dated) == 1 and (needed or all(v is dated[0] or v.nunique() <= 1 for v in levels)):
+        return read_labels(dated[0], name, like, needed=needed)
+    if not needed and not _is_one_series(dated, levels, name, like):
         warn(
             f"{name} has a MultiIndex whose times repeat or go back, as when several series are "
             "stacked. Its rows are taken by position, as one series. For several, use "
@@ -287,11 +239,11 @@ def _read_levels(index: pd.MultiIndex, name: str, like: Like, needed: bool) -> D
     return Dates()
 
 
-def _rises_within(years: pd.Index, levels: list[pd.Index]) -> bool:
-    """Tell whether years rise, and within each so do the other numbers, such as its months."""
+def _is_one_series(dated: list[pd.Index], levels: list[pd.Index], name: str, like: Like) -> bool:
+    """Tell whether dates rise; or else years do, and within each the other numbers, as months."""
+    if dated:
+        times = (read_labels(level, name, like, needed=True).time for level in dated)
+        return any(t is not None and t.is_monotonic_increasing and t.is_unique for t in times)
     numbers = [level for level in levels if level.dtype.kind in "iuf"]
-    return bool(pd.MultiIndex.from_arrays([years, *numbers]).is_monotonic_increasing)
-
-
-def _holds_dates(level: pd.Index, name: str) -> bool:
-    return stored_dates(level, name) is not None or holds_written_dates(level)
+    keys = [pd.MultiIndex.from_arrays([level, *numbers]) for level in numbers if seem_time(level)]
+    return not keys or any(key.is_monotonic_increasing for key in keys)

@@ -21,15 +21,10 @@ def steps_of(when: Any, axis: TimeAxis, length: int, reach: int = 1) -> range:
     but for no more than `reach` steps.
     """
     start, end = _span(when, axis)
-    count, labels = length, axis.index(0, length)
-    if axis.regular and end > _ends(labels[-1:])[1][0]:
-        stamps = pd.DatetimeIndex([end]).floor("s")
-        if isinstance(labels, pd.PeriodIndex):
-            stamps = stamps.to_period(labels.freq)
-        else:
-            stamps = stamps.tz_localize(labels.tz, ambiguous=[True], nonexistent="shift_forward")
-        count = min(int(axis.nearest(stamps)[0][0]) + 1, length + reach)
-        labels = axis.index(0, max(count, length))
+    ahead = 0
+    while axis.regular and ahead < reach and _ends(axis.index(length + ahead - 1, 1))[0][0] < end:
+        ahead = min(2 * ahead + 1, reach)
+    labels = axis.index(0, length + ahead)
     if isinstance(when, datetime.datetime) and when.tzinfo and getattr(labels, "tz", None):
         # The clock repeats an hour each autumn, but an instant with a zone names one of the two.
         return range(int(np.count_nonzero(labels < when)), int(np.count_nonzero(labels <= when)))

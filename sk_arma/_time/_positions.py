@@ -39,15 +39,12 @@ def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntAr
 def spread(values: FloatArray, positions: IntArray, fill: float = np.nan) -> FloatArray:
     """Put rows at their distinct positions from 0, with `fill` in the steps between them."""
     length = max(int(positions[positions.argmax()]) + 1, 0)
-    if length == len(values) and positions[0] == 0 and _is_rising(positions):
+    is_full = length == len(values) and positions[0] == 0
+    if is_full and not np.count_nonzero(positions[1:] <= positions[:-1]):
         return values
     result, is_placed = np.full((length, *values.shape[1:]), fill), positions != NOWHERE
     result[positions[is_placed]] = values[is_placed]
     return result
-
-
-def _is_rising(positions: IntArray) -> bool:
-    return not np.count_nonzero(positions[1:] <= positions[:-1])
 
 
 def gather(values: FloatArray, positions: IntArray) -> FloatArray:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Data, FloatArray, as_series
-from ._axis import Time, sorting_order
+from ._axis import Time, kind_of_time, sorting_order
 from ._frames import read_table
 from ._labels import Dates
 from ._positions import on_steps
@@ -42,9 +42,7 @@ def read_pair(x: Data, y: Data) -> FloatArray:
 
 
 def _by_date(times: tuple[Time, Time], values: tuple[FloatArray, FloatArray]) -> FloatArray:
-    kinds = {(type(time), getattr(time, "tz", None) is None) for time in times}
-    periods = {time.dtype for time in times if isinstance(time, pd.PeriodIndex)}
-    if len(kinds) > 1 or len(periods) > 1:
+    if kind_of_time(times[0]) != kind_of_time(times[1]):
         raise ValueError(
             f"The dates of x are {times[0].dtype}, and those of y {times[1].dtype}. "
             "Convert one to the other's kind."

@@ -128,6 +128,34 @@ def test_dates_that_read_equally_well_both_ways_name_dayfirst():
         assert_array_equal(fit(y[::-1]).predict(1), fit(V[:12]).predict(1))
 
 
+def test_a_gap_that_both_readings_share_is_kept():
+    y = pd.Series(V[:12], MONTHS[:12].strftime("%d/%m/%Y")).drop("01/11/2020")
+    with pytest.warns(TimeIndexWarning, match="dayfirst.*first reading"):
+        found = fit(y).predict(1)
+    assert_array_equal(found, fit(np.r_[V[:10], np.nan, V[11]]).predict(1))
+
+
+def test_readings_that_put_rows_at_different_steps_are_refused():
+    """These are five working days in a row, or seven months of which two are absent."""
+    y = pd.Series(V[:5], pd.bdate_range("2020", periods=5).strftime("%d/%m/%Y"))
+    for data in (y, y.reset_index()):
+        with pytest.raises(ValueError, match=r"'02/01/2020' may be.*dayfirst.*pd.to_datetime"):
+            fit(data)
+
+
+def test_a_later_label_that_may_be_either_of_two_steps_is_refused():
+    model = fit(pd.Series(V, pd.date_range(end="2023-01-01", periods=36)))
+    with pytest.raises(ValueError, match="dayfirst"):
+        model.predict(["01/03/2023"])
+
+
+def test_doubtful_training_rows_can_be_passed_again():
+    frame = pd.DataFrame({"when": MONTHS[:12].strftime("%d/%m/%Y"), "y": V[:12]})
+    with pytest.warns(TimeIndexWarning, match="dayfirst"):
+        found = fit(frame).predict_one_step(frame)
+    assert_array_equal(found, fit(V[:12]).predict_one_step(V[:12]))
+
+
 @pytest.mark.parametrize("start", [1925, 1949, 1960, 1990, 2015])
 def test_two_digit_years_make_one_run(start):
     dates = pd.date_range(str(start), periods=12 * 45, freq="MS")
@@ -141,7 +169,7 @@ def test_the_hour_24_ends_its_day():
     assert fit(pd.Series(V, labels)[::-1]).forecast(1).index[0] == pd.Timestamp("2021-03-21 01:00")
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%b-%y", "%YM%m", "years"])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%b-%y", "%YM%m", "years", "FY%Y"])
 def test_a_row_of_totals_is_named(form):
     labels = [*map(str, range(1980, 2016))] if form == "years" else MONTHS[:36].strftime(form)
     with pytest.raises(ValueError, match="'Total' at position 36"):
@@ -163,19 +191,25 @@ def test_rows_with_no_date_and_no_value_are_dropped(labels):
 @pytest.mark.parametrize(
     ("row", "label", "message"),
     [
-        (35, "01/12/2022 (p)", "none in the format"),
-        (1, "30/02/2020", "none in the format"),
-        (20, "2021-09-01", "none in the format"),
-        (20, "31/08/2021", "2021-08-31 appears twice"),
+        (35, "01/12/2022 (p)", r"'01/12/2022 \(p\)' at position .* Correct it"),
+        (1, "30/02/2020", "'30/02/2020' at position .* Correct it"),
+        (20, "2021-09-01", "'2021-09-01' at position .* Correct it"),
+        (20, "31/08/2021", "2021-08-31 appears twice.* Combine or drop"),
     ],
 )
-def test_flawed_text_is_left_in_its_order_only_if_that_is_oldest_first(row, label, message):
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_flawed_label_among_dates_is_named(row, label, message, direction):
     labels = pd.date_range("2020", periods=36, freq="ME").strftime("%d/%m/%Y").tolist()
     labels[row] = label
-    with pytest.warns(TimeIndexWarning, match=f"{message}.*by position"):
-        assert_array_equal(fit(pd.Series(V, labels)).predict(3), EXPECTED)
-    with pytest.raises(ValueError, match=r"is not one in the format|appears twice"):
-        fit(pd.Series(V, labels)[::-1])
+    with pytest.raises(ValueError, match=message):
+        fit(pd.Series(V, labels)[::direction])
+
+
+@pytest.mark.parametrize("last", ["2021-W53", "2021Q5", "2021H3"])
+def test_a_part_that_the_year_lacks_is_named(last):
+    labels = [f"{year}{last[4:].rstrip('0123456789')}1" for year in range(2015, 2021)]
+    with pytest.raises(ValueError, match=f"'{last}' at position 6"):
+        fit(pd.Series(V[:7], [*labels, last]))
 
 
 @pytest.mark.parametrize(
@@ -247,10 +281,8 @@ def test_a_caption_does_not_overrule_dates():
     ends = MONTHS[:36] + pd.offsets.MonthEnd()
     y = pd.Series(V, ends.strftime("%b-%y"))
     assert fit(y.to_frame().assign(end=ends)).forecast(1).index[0] == pd.Timestamp("2023-01-31")
-    with pytest.warns(TimeIndexWarning, match="disagree"):
-        assert fit(ends, y).forecast(1).index[0] == pd.Timestamp("2023-01-31")
     with pytest.raises(ValueError, match="disagree"):
-        fit(ends, y[::-1])
+        fit(ends, y)
 
 
 @pytest.mark.parametrize("dates", [MONTHS[:18], MONTHS[:18].strftime("%b %Y"), range(2000, 2018)])
@@ -275,5 +307,5 @@ def test_serial_numbers_that_count_down_say_nothing(first):
 
 def test_one_date_with_a_zone_among_others_is_named():
     labels = pd.Index([*MONTHS[:35], MONTHS[35].tz_localize("UTC")], dtype=object)
-    with pytest.raises(ValueError, match="position 35 has one"):
+    with pytest.raises(ValueError, match=r"position 35.* time zone"):
         fit(pd.Series(V, labels))

@@ -156,7 +156,7 @@ def test_dates_may_lie_beyond_the_nanoseconds_of_pandas(spark):
 
 
 def test_a_doubt_about_the_whole_column_is_a_warning_on_the_driver(spark):
-    days = [f"{a:02}/{b:02}/2024" for a in (1, 2, 3) for b in (1, 2, 3)]
+    days = [f"01/{number:02}/2024" for number in range(1, 10)]
     with pytest.warns(TimeIndexWarning, match="dayfirst"):
         forecast_spark(shuffled(spark, long(days, short=9)), MODEL, 1)
 
