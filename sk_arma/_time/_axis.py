@@ -246,7 +246,8 @@ class TimeAxis:
             remedy = "to_timestamp()" if is_period else f"tz_localize({zone!r})"
         if not fits:
             raise ValueError(
-                f"These dates are {time.dtype}, unlike the training dates. Call .{remedy} on them."
+                f"These dates are {time.dtype}, and differ from the training dates in kind or in "
+                f"having a time zone. Convert them with .{remedy}."
             )
         return time if self.zone is None else time.tz_convert(self._time_zone())
 
