@@ -61,10 +61,6 @@ class Terms:
     def of_owned(self) -> slice:
         return slice(_FIRST_REGRESSOR + self.n_regressors, len(self))
 
-    @property
-    def beyond_trend(self) -> slice:
-        return slice(_FIRST_REGRESSOR, len(self))
-
     def have(self, role: Role) -> BoolArray:
         """Tell which terms have a role."""
         given = [Role.TREND] * _FIRST_REGRESSOR + [Role.REGRESSOR] * self.n_regressors

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ._migrate_panels import panels_from_4
-from ._migrate_rows import rows_from_4
+from ._migrations_of_panels import panels_from_4
+from ._migrations_of_rows import rows_from_4
 
 State = dict[str, Any]
 

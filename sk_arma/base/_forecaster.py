@@ -10,9 +10,7 @@ from sklearn.exceptions import NotFittedError
 from .._data import (
     Rows,
     Training,
-    check_steps,
     is_count,
-    is_table_or_dates,
     read_future,
     read_observed,
     read_training,
@@ -381,13 +379,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
 
     def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted
-        if X is None and is_table_or_dates(steps):
-            X, steps = steps, None
-        steps = check_steps(steps, X)
-        rows = read_future(steps if X is None else X, fitted.layout, self._name)
-        if steps is not None and steps != len(rows.y):
-            raise ValueError(f"steps is {steps}, but X has {len(rows.y)} rows. Give a row a step.")
-        return rows, None if is_count(X) else fitted.place(rows)
+        rows = read_future(X, fitted.layout, self._name, steps)
+        return rows, None if is_count(X) and is_count(steps) else fitted.place(rows)
 
     def _observed(self, fitted: Fitted, X: Data, y: Data, *, needs_every_row: bool) -> Span:
         rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=needs_every_row)

@@ -8,6 +8,7 @@ import numpy as np
 from .._data import Training
 from .._native import _forecasts
 from .._utils import FloatArray
+from ..base.models import Model
 from ._model import VectorModel, VectorPrediction
 from .methods import recurse
 
@@ -20,7 +21,7 @@ class CautiousState(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cautious:
+class Cautious(Model):
     """Each series' spread is scaled, and the correlations between them stay as they are.
 
     As with one series, each coefficient of an equation adds one part in n to the variance, and the

@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._data import Training
 from .._utils import MAX_CELLS, FloatArray, check_int, record
-from ..base.models import GaussianPrediction, is_refuting
+from ..base.models import GaussianPrediction, Model, Prediction
 from ..exceptions import EstimationError
 from .methods import Filter, State, System
 
@@ -24,17 +23,17 @@ class VectorState(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class VectorPrediction:
+class VectorPrediction(Prediction):
     """Predictions of rows, Gaussian or Student's. `spread` is their scale matrix, over `scale`."""
 
-    mean: FloatArray
+    centre: FloatArray
     spread: FloatArray
     scale: FloatArray
     df: float = math.inf
 
     @property
-    def median(self) -> FloatArray:
-        return self.mean
+    def mean(self) -> FloatArray:
+        return self.centre
 
     @property
     def std(self) -> FloatArray:
@@ -50,16 +49,7 @@ class VectorPrediction:
 
     def cdf(self, y: FloatArray) -> FloatArray:
         """Return the probability that each cell is at most `y`, whatever the other series do."""
-        errors, spread = y - self.mean, self._margins.spread
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            t = np.where((errors == 0) & (spread == 0), np.inf, errors / spread)
-        return special.ndtr(t) if self.df == math.inf else special.stdtr(self.df, t)
-
-    def interval(self, level: float) -> tuple[FloatArray, FloatArray]:
-        return self._margins.interval(level)
-
-    def is_refuted_by(self, y: FloatArray) -> bool:
-        return is_refuting(y, self.mean, self.std)
+        return self._margins.cdf(y)
 
     def log_density(self, y: FloatArray) -> FloatArray:
         """Return the joint density of each row's observed cells."""
@@ -93,7 +83,7 @@ class VectorPrediction:
 
 @record("vector model")
 @dataclass(frozen=True, eq=False)
-class VectorModel:
+class VectorModel(Model):
     """``y[t] = [1, X[t]] @ terms + scale * z[t]``, where z follows `system`.
 
     A `scale` of zeros marks series that the terms explain exactly.

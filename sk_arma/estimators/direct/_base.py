@@ -1,11 +1,13 @@
 """What the estimators that need no optimiser have in common."""
 
 import math
+from typing import Self
 
 from ..._data import Regression, Training
 from ..._utils import FloatArray
 from ...base import UnivariateForecaster
 from ...base.inference import Covariance
+from ...base.models import Model
 from ..methods import fill_gaps, leaks
 from ._covariance import direct_covariance
 
@@ -16,8 +18,12 @@ class DirectForecaster(UnivariateForecaster):
     # A key of `INSTRUMENTS`. A fit by an inefficient method sets its own.
     _instruments = "efficient"
 
+    def _adopt(self, data: Training, model: Model) -> Self:
+        self._is_generalised = True  # any regressors were weighted, if the errors allowed it
+        return super()._adopt(data, model)
+
     def _covariance(self, data: Training, robust: bool) -> Covariance:
-        return direct_covariance(self._model, data, self._instruments, robust)
+        return direct_covariance(self._model, data, self._instruments, robust, self._is_generalised)
 
     def _is_efficient(self) -> bool:
         return self._instruments == "efficient"

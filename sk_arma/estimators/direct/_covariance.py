@@ -79,10 +79,12 @@ INSTRUMENTS: dict[str, Instruments] = {
 }
 
 
-def direct_covariance(model: LinearModel, data: Training, kind: str, robust: bool) -> Covariance:
+def direct_covariance(
+    model: LinearModel, data: Training, kind: str, robust: bool, is_generalised: bool
+) -> Covariance:
     """Return the covariance of lags estimated with instruments of this kind, and of the terms."""
     regression, ar, ma = regress_errors(model, data), model.ar, model.ma
-    is_generalised = has_regressors(regression) and can_weigh(model)
+    is_generalised = is_generalised and has_regressors(regression) and can_weigh(model)
     if is_generalised:
         own = model.errors(data.y, data.X) / regression.scale
         z = fill_gaps(own)
@@ -106,7 +108,7 @@ def direct_covariance(model: LinearModel, data: Training, kind: str, robust: boo
         notes.append("The gaps were filled for the fit, and the errors allow for that roughly.")
     if has_regressors(regression) and not is_generalised:
         notes.append(
-            "The errors gave no weights, so the regressors are those of ordinary least squares. "
+            "The regressors were not weighted, but estimated by ordinary least squares. "
             "That may bias the lag coefficients, and the intervals do not allow for it. ARIMA "
             "estimates both jointly."
         )

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._data import Regression
+from ..._data import Regression, Role
 from ..._numerics import Filter
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record_warnings
@@ -38,7 +38,7 @@ def fit_in_turns(
 
 def has_regressors(regression: Regression) -> bool:
     """Tell whether there is more to estimate than a mean, for which the sample's will do."""
-    return bool(regression.used[regression.data.terms.beyond_trend].any())
+    return bool(regression.used[~regression.data.terms.have(Role.TREND)].any())
 
 
 def can_weigh(model: LinearModel) -> bool:

@@ -96,7 +96,8 @@ def _weighed(trials: list[Trial]) -> list[Member]:
 
     Akaike's weights would be right if one candidate were the truth. None is, so these are flatter.
     """
-    lead, least, members = trials[0], min(trial.error for trial in trials), []
+    lead, least = trials[0], min(trial.error for trial in trials)
+    members: list[Member] = []
     count = lead.search.likelihoods[False].regression.count
     for trial in trials:
         ratio = 1.0 if trial.error == least else trial.error / least if least else math.inf

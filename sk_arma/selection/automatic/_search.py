@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -219,7 +219,7 @@ class Search:
             self._ranked = accepted + [entry for entry in entries if entry.rejection]
         return self._ranked
 
-    def with_known_lags(self, ar: list[float], ma: list[float]) -> Entry | None:
+    def with_known_lags(self, ar: Sequence[float], ma: Sequence[float]) -> Entry | None:
         """Return the candidate with these plain terms and no others, if it is allowed."""
         orders = (len(ar), len(ma), 0, 0)
         is_allowed = _is_within(orders, self.settings.highest)

@@ -34,7 +34,7 @@ _CYCLE = 3  # steps, where there is no season
 # Fixed lags, at one difference, for futures that a sample can neither show nor rule out. Real
 # trends mostly fade, and without a damped one MASE on yearly series is 4% worse. Among zeros, lags
 # that are fitted to the changes follow the last large value, and a slow level does not.
-_DAMPED_TREND, _SLOW_LEVEL = ([0.97], [-0.85]), ([], [-0.93])
+_DAMPED_TREND, _SLOW_LEVEL = ((0.97,), (-0.85,)), ((), (-0.93,))
 
 
 class Layout(NamedTuple):

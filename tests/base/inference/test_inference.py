@@ -122,6 +122,16 @@ def test_regression_coefficients_have_the_covariance_of_generalised_least_square
     assert_allclose(model.cov_params(robust=True).iloc[2:, 2:], expected.cov_HC3, rtol=1e-3)
 
 
+def test_a_model_saved_with_ordinary_least_squares_keeps_its_covariance_until_it_is_fitted():
+    fresh = HannanRissanenARMA().fit(X, Z)
+    model = HannanRissanenARMA()
+    model.__setstate__(fresh.__getstate__() | {"format_version": 2})
+    weights = np.linalg.pinv(sm.add_constant(X))
+    expected = weights @ covariance_matrix(model.ar_, model.ma_, 200, model.sigma2_) @ weights.T
+    assert_allclose(model.cov_params().iloc[2:, 2:], expected, atol=1e-12)
+    assert_allclose(model.fit(X, Z).cov_params(), fresh.cov_params())
+
+
 def test_the_summary_says_when_explosive_errors_leave_the_regression_unweighted():
     with pytest.warns(UnstableModelWarning):
         explosive = LeastSquaresAR(1).fit(X, Z + 1.05 ** np.arange(200))
