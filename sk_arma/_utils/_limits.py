@@ -18,5 +18,5 @@ MAX_MAGNITUDE = 1e150  # beyond this, or below its reciprocal, a variance leaves
 
 MAX_SERIES = 200  # in one multivariate model
 MAX_STATES = 600  # the number of series times the longest lag
-MAX_COEFFICIENTS = 1_000  # of the lags, in any multivariate model but a VAR
+MAX_COEFFICIENTS = 1_000  # waves, or the lags of any multivariate model but a VAR
 MAX_INFERRED = 5_000  # multivariate parameters whose covariance may be asked for

@@ -37,7 +37,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
     Time :math:`t` is the `position` column if one is named, and otherwise comes from the dates
     of ``X``. Rows with neither follow the training rows directly, unless they equal the training
     table, or pandas' row numbers and their values show them to be some of its rows. So that
-    ``permutation_importance`` works, one column may be shuffled.
+    ``permutation_importance`` works, one column may be shuffled. A date that is off the step of
+    the others takes the phase of the nearest step.
 
     Parameters
     ----------

@@ -164,9 +164,8 @@ class LagFeatures(RowTransformer):
         known, first = np.unique(keys, return_index=True)  # so a given row hides a training row
         wanted = keys[: len(values), None] - np.array(self._lags)
         found = np.searchsorted(known, wanted)
-        lagged = np.vstack([values, seen.values.take(kept, axis=0)])[
-            first[found]
-        ]  # (rows, lags, columns)
+        all_values = np.vstack([values, seen.values.take(kept, axis=0)])
+        lagged = all_values[first[found]]  # (rows, lags, columns)
         lagged[known[found] != wanted] = np.nan
         return lagged.transpose(0, 2, 1).reshape(len(values), values.shape[1] * len(self._lags))
 

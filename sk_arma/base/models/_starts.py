@@ -1,4 +1,8 @@
-"""How widely to search a likelihood. ARIMA and a VARMA of one series must agree on it."""
+"""How widely to search a likelihood. ARIMA and a VARMA of one series must agree on it.
+
+Most rival peaks are a smaller model times an AR and an MA root that nearly cancel. So after the
+Hannan-Rissanen estimate come starts with such pairs, and then zeros and seeded random points.
+"""
 
 from functools import lru_cache
 

@@ -36,14 +36,13 @@ class AveragedARIMA(Forwarding, InSample):
     """Forecast with a weighted set of ARIMA models: the most accurate choice in this package.
 
     It runs the search of `AutoARIMA` at the chosen differences and at their likeliest
-    alternative, on the data's own scale and, if every value is positive, on a second scale. The
-    best candidates of each search are weighted by their criterion. A series without a season also
-    gets a damped trend. The forecast is the weighted mean of theirs, in which a member on the
-    second scale fades as it strays from the rest. Intervals are the quantiles of their mixture, so
-    they widen where the members disagree, and they allow for the error in the estimates.
+    alternative, on the data's own scale and, if the values are positive, on a second scale. A
+    series that wanders and has no season also gets a damped trend. With several seasons, the
+    searches differ in which periods they difference and which they give Fourier terms.
 
-    With several seasons, the members differ in which periods they difference and which they give
-    Fourier terms, and are weighted by their recent errors.
+    Each search is weighted by its errors some steps ahead, and shares that weight among its best
+    candidates by their criterion. A member on the second scale fades as it strays above the rest.
+    Forecasts and intervals are those of the mixture, so they widen where the members disagree.
 
     Parameters
     ----------

@@ -151,7 +151,8 @@ class Trials:
         rivals = self.of([other] if other.d != d else [])
         is_slow = not d + D and is_mostly_zero(proposed.cleaning.data.y)
         once = next((trial for trial in (proposed, *rivals) if trial.layout.d == 1), None)
-        if once is None or (self._whole and not is_slow):  # within a season, a slope is noise
+        has_trend = d > 0 and not self._whole  # within a season, a slope is noise
+        if once is None or not (is_slow or has_trend):
             return rivals
         fixed = once.search.with_known_lags(*(_SLOW_LEVEL if is_slow else _DAMPED_TREND))
         return ([] if is_slow else rivals) + ([replace(once, only=fixed)] if fixed else [])

@@ -164,17 +164,20 @@ def distribution(member, steps):
     return stats.t(df, there(member.forecast(steps).median), spread), there, back
 
 
-def credence(means, stds, weights, in_logs):
-    """Return what is left of a log member's weight beyond two standard errors from the middle."""
-    weights = weights * np.where(in_logs, 0.3, 1)
-    weights /= weights.sum()
+def shares_of(averaged, steps):
+    """Return each member's share at each step.
 
-    def middle(values):  # the mean of the fifth of the weight that lies around the median
-        order = np.argsort(values)
-        return np.diff(np.clip(np.r_[0, weights[order].cumsum()], 0.4, 0.6)) @ values[order] / 0.2
-
-    centre, reach = (np.apply_along_axis(middle, 0, each) for each in (means, 2 * stds))
-    return np.where(in_logs[:, None], 1 / np.maximum(np.abs(means - centre) / reach, 1) ** 2, 1)
+    One in logarithms loses weight as the square of its height over the others, from two of their
+    standard errors up.
+    """
+    in_logs, weights = averaged.members_["boxcox"].to_numpy() == 0, averaged.weights_
+    pairs = [distribution(member, steps) for member in averaged.estimators_]
+    medians = np.array([back(own.median()) for own, _, back in pairs])
+    stds = np.array([own.std() for own, _, _ in pairs])
+    centre, spread = (np.average(x[~in_logs], 0, weights[~in_logs]) for x in (medians, stds))
+    height = np.maximum((medians - centre) / (2 * spread), 1)
+    shares = weights[:, None] / np.where(in_logs[:, None], height**2, 1)
+    return shares / shares.sum(axis=0)
 
 
 def test_the_average_is_that_of_its_members(averaged):
@@ -182,25 +185,16 @@ def test_the_average_is_that_of_its_members(averaged):
     assert {member.boxcox_ for member in members} == {None, 0}
     assert set(averaged.members_["d"]) == {0, 1}
     assert (np.diff(weights) <= 0).all()
-    assert_allclose(averaged.predict(12), weights @ [member.predict(12) for member in members])
+    means = [member.predict(12) for member in members]
+    assert_allclose(averaged.predict(12), (shares_of(averaged, 12) * means).sum(axis=0))
     assert "Members" in averaged.summary().tables
 
 
 def test_the_interval_holds_its_share_of_the_mixture(averaged):
-    forecast, weights = averaged.forecast(12, level=0.9), averaged.weights_
-    below, means, stds = [], [], []
-    for member in averaged.estimators_:
-        own, there, back = distribution(member, 12)
-        below.append(own.cdf(there([forecast.lower, forecast.upper])))
-        means.append(back(own.median()))
-        lower, upper = back(own.ppf(stats.norm.cdf([[-1], [1]])))
-        stds.append(own.std() if member.boxcox_ is None else (upper - lower) / 2)
-    in_logs = averaged.members_["boxcox"].to_numpy() == 0
-    kept = credence(np.array(means), np.array(stds), weights, in_logs)
-    shares = weights[:, None] * np.where(
-        means > (weights[:, None] * kept * means).sum(0) / (weights @ kept), kept, 1
-    )
-    share = np.einsum("mh,mlh->lh", shares / shares.sum(axis=0), below)
+    forecast = averaged.forecast(12, level=0.9)
+    pairs = (distribution(member, 12) for member in averaged.estimators_)
+    below = [own.cdf(there([forecast.lower, forecast.upper])) for own, there, _ in pairs]
+    share = np.einsum("mh,mlh->lh", shares_of(averaged, 12), below)
     assert_allclose(share, np.broadcast_to([[0.05], [0.95]], (2, 12)), atol=1e-8)
 
 

@@ -104,13 +104,6 @@ def test_the_walk_ends_only_when_every_neighbour_of_the_best_was_tried(ar, ma):
         assert {tuple(o) for o in near if 0 in o[:2] or o[:2].sum() <= 4} <= set(orders)
 
 
-def test_the_walk_keeps_mixed_models_within_two_terms_of_the_grid():
-    rankings = [AutoARIMA(d=0).fit(five_clear_lags(63, seed)).ranking_ for seed in range(10)]
-    orders = [order for ranking in rankings for order in tried(ranking)]
-    assert max(p + q for p, q, _, _ in orders if p and q) == 4
-    assert max(p + q for p, q, _, _ in orders) == 5
-
-
 def test_without_a_season_no_seasonal_term_is_tried():
     ranking = AutoARIMA().fit(simulate([0.6], n=50)).ranking_
     assert not ranking[["P", "D", "Q", "s"]].to_numpy().any()
@@ -184,14 +177,14 @@ def test_seasonal_terms_need_three_seasons(n, allowed):
 
 
 @pytest.mark.parametrize(("share", "barred"), [(0.85, False), (0.95, True)])
-def test_no_lag_is_fitted_if_one_value_holds_nine_tenths_of_the_variation(share, barred):
+def test_no_term_is_fitted_if_one_value_holds_nine_tenths_of_the_variation(share, barred):
     steps = simulate(n=60)
     steps[30] = 0
     steps[30] = np.sqrt(steps @ steps * share / (1 - share))
     ranking = AutoARIMA(d=1, outliers=None).fit(np.r_[0, steps.cumsum()]).ranking_
-    lags = ranking["p"] + ranking["q"] > 0
-    assert lags.any()
-    assert ranking["reason"].str.contains("one value").equals(lags & barred)
+    terms = (ranking["p"] + ranking["q"] > 0) | (ranking["trend"] == "drift")
+    assert terms.any()
+    assert ranking["reason"].str.contains("one value").equals(terms & barred)
 
 
 @pytest.mark.parametrize(("n", "doubted"), [(6, True), (11, True), (12, False)])

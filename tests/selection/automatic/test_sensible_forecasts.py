@@ -180,6 +180,12 @@ def width(y, outliers, steps=12):
     return forecast.upper - forecast.lower
 
 
+def test_a_series_about_a_fixed_level_is_given_no_trend():
+    """The true interval of this white noise is 3.92 wide at every step."""
+    widths = [width(simulate(n=100, seed=seed), None)[-1] for seed in SEEDS]
+    assert np.median(widths) < 1.25 * 3.92
+
+
 def test_found_spikes_widen_the_intervals_as_declared_ones_do_not():
     y, places = simulate(n=100), [10, 30, 50, 70]
     y[places] += 20

@@ -31,25 +31,25 @@ def two_seasons(n):
 
 
 @pytest.mark.parametrize(
-    ("given", "n", "whole", "smooth", "needs_layouts"),
+    ("given", "n", "whole", "smooth"),
     [
-        (1, 100, (), (), False),
-        (365, 900, (365,), (), False),  # one integer is always a factor
-        (8766, 20_000, (), (8766,), False),
-        (52.18, 200, (), (52.18,), False),
-        (52.18, 60, (), (), False),
-        ([168, 24, 24, 1], 1000, (24, 168), (), True),
-        ([24, 168], 300, (24,), (168,), False),
-        ([24, 168], 200, (24,), (), False),
-        (np.array([7, 365.25]), 1000, (7,), (365.25,), False),
-        ([24], 6000, (24,), (), True),
-        ([96, 1440], 4000, (96,), (1440,), False),
-        ([2, 4, 8, 16], 500, (2, 4, 8), (16,), True),
+        (1, 100, (), ()),
+        (365, 900, (365,), ()),  # a long period needs over two cycles
+        (8766, 20_000, (), (8766,)),
+        (52.18, 200, (), (52.18,)),
+        (52.18, 60, (), ()),
+        ([168, 24, 24, 1], 1000, (24, 168), ()),
+        ([24, 168], 300, (24,), (168,)),
+        ([24, 168], 200, (24,), ()),
+        (np.array([7, 365.25]), 1000, (7,), (365.25,)),
+        ([24], 6000, (24,), ()),
+        ([96, 1440], 4000, (96,), (1440,)),
+        ([2, 4, 8, 16], 500, (2, 4, 8), (16,)),
     ],
 )
-def test_which_periods_may_take_a_factor(given, n, whole, smooth, needs_layouts):
+def test_which_periods_may_take_a_factor(given, n, whole, smooth):
     data = Training(np.ones(n), np.empty((n, 0)))
-    assert settle_periods(given, data) == (whole, smooth, needs_layouts)
+    assert settle_periods(given, data) == (whole, smooth)
 
 
 @both
