@@ -26,7 +26,6 @@ _MOST_JOINT = 24
 # A passing event widens later intervals as if it were at most so many standard deviations. It is
 # rare, so how far beyond an interval it falls says nothing about where the limits should be.
 _LARGEST_PASSING = 4.0
-_FADED_STATES, _FADED_STEPS = 4, 50  # lengths of the state, and steps more, in which a shock fades
 
 
 class Measured(NamedTuple):
@@ -162,9 +161,8 @@ def _has_no_effect(event: Event, y: FloatArray, power: float | None) -> bool:
 
 def _measure_episode(event: Event, excess: FloatArray, pilot: Pilot, noise: float) -> Measured:
     """Return its mean excess, and the root of the chi-squared of all its values."""
-    margin = _FADED_STATES * pilot.kalman.size + _FADED_STEPS
-    start = max(event.first - margin, 0)
-    near = excess[start : event.last + margin]
+    start = max(event.first - pilot.memory, 0)
+    near = excess[start : event.last + pilot.memory]
     inside = covered([event], start, len(near)) & ~np.isnan(near)
     if not inside.any():
         return Measured(event, 0.0, 0.0)

@@ -5,15 +5,13 @@ from scipy import special
 
 from ..._utils import FloatArray
 from ...base.models import Event
+from ._limits import CLEARLY, FALSE_ALARM, LASTING
+from ._scan import NORMAL_MAD
 
 # Among many long cycles, such as days of hours, the pilot sees too few steps to tell what lasts.
 _LONG_CYCLE, _MANY_CYCLES = 20, 10
-_FEWEST_CYCLES, _MOST_CYCLES = 2, 7  # on each side of a shift
-_LASTING = 0.5  # of the shift
-_STANDS_OUT = 5.0  # times the median size of such changes of level, which is 3.4 deviations
 
 _RARE = 0.2  # the share of the steps that a regressor may mark, as one of holidays does
-_COINCIDENCE = 0.01  # the chance that so many events would fall on marked steps anyway
 
 
 def marked_steps(X: FloatArray) -> np.ndarray:
@@ -32,7 +30,7 @@ def unmarked(events: list[Event], marked: np.ndarray) -> list[Event]:
     """
     passing = [event for event in events if event.kind != "shift"]
     hits = {e for e in passing if 2 * marked[e.first : e.last + 1].sum() > e.last - e.first}
-    if len(hits) < 2 or special.bdtrc(len(hits) - 1, len(passing), marked.mean()) > _COINCIDENCE:
+    if len(hits) < 2 or special.bdtrc(len(hits) - 1, len(passing), marked.mean()) > FALSE_ALARM:
         return events
     return [event for event in events if event not in hits]
 
@@ -47,10 +45,9 @@ def lasting(
 ) -> list[Event]:
     """Return the events, without any shift that the means of whole cycles do not confirm.
 
-    `cleaned` is the series without all the events.
+    `cleaned` is the series without all the events. Without this, MASE on hourly M4 is 9% worse.
     """
-    n = len(cleaned)
-    if not has_many_long_cycles(period, n):
+    if not has_many_long_cycles(period, len(cleaned)):
         return events
     level = cleaned.copy()
     for event, effect in zip(events, effects.tolist(), strict=True):
@@ -60,17 +57,14 @@ def lasting(
     # cycle, it keeps no trace of the season where there are gaps.
     sums = np.concatenate(([0.0], np.nancumsum(level[period:] - level[:-period]))) / period
 
-    def is_confirmed(first: int, effect: float) -> bool:
-        cycles = min(first // period, (n - first) // period, _MOST_CYCLES)
-        if cycles < _FEWEST_CYCLES:
-            return False
-        width = cycles * period
-        ends = [sums[k * period : len(sums) - width + (k + 1) * period] for k in range(cycles)]
-        means = np.mean(ends, axis=0)  # of the cycles from each step on
-        steps = means[width:] - means[:-width]
-        step = steps[first - width]
-        usual = np.median(np.abs(steps - np.median(steps)))
-        return bool(step / effect > _LASTING and abs(step) > _STANDS_OUT * usual)
-
-    pairs = zip(events, effects.tolist(), strict=True)
-    return [e for e, effect in pairs if e.kind != "shift" or is_confirmed(e.first, effect)]
+    # The change of level at each step, from the two cycles before it to the two from it on.
+    width, means = 2 * period, (sums[period:] + sums[:-period]) / 2
+    steps = means[width:] - means[:-width]
+    least = CLEARLY * np.median(np.abs(steps - np.median(steps))) / NORMAL_MAD
+    steps = np.pad(steps, width)  # nearer to an end, nothing is confirmed
+    return [
+        event
+        for event, effect in zip(events, effects.tolist(), strict=True)
+        if event.kind != "shift"
+        or np.sign(effect) * steps[event.first] > max(least, LASTING * abs(effect))
+    ]

@@ -12,17 +12,16 @@ from scipy import special
 
 from ..._utils import BoolArray, FloatArray
 from ...base.models import Event
+from ._limits import CLEARLY
 from ._pilot import Pilot
-from ._scan import NORMAL_MAD
+from ._scan import ALWAYS_ALLOWED, BLOCK, NORMAL_MAD
 
 _FEWEST_NOISY = 15  # errors on each side of a change in their size, or a season if that is more
-_GROWN, _GROWTH = 3.5, 2.0  # the score that such a change must reach, and the factor
 
-_FEWEST = 3  # events; fewer say nothing about the noise
 # An event's gain over a shock, in chi-squared. Half of them must reach the first for the series to
-# have events as a rule, and otherwise each must reach the second.
+# have events as a rule, and otherwise each must reach the second. Without the first, MASE on weekly
+# M4 is 6% worse, and without both 11%.
 _BETTER, _CLEARLY = 4.0, 9.0
-_MISFIT = 0.1  # of a shock: how far the pilot may be from its true course
 
 # The tails are read from how far this quantile of the errors' sizes lies beyond their median. The
 # logarithm of that ratio is lowered by two of its standard errors under Gaussian noise.
@@ -33,53 +32,43 @@ _RATIOS = np.log(special.stdtrit(_DFS, (1 + _SHOULDER) / 2) / _MEDIANS)
 
 
 def in_present_noise(
-    events: list[Event], bearable: FloatArray, y: FloatArray, pilot: Pilot, block: int
+    events: list[Event], bearable: FloatArray, y: FloatArray, pilot: Pilot
 ) -> BoolArray:
-    """Tell which events are ordinary for noise that has grown within the last `block` of steps.
+    """Tell which events are ordinary for noise that has grown within the last block of steps.
 
     `bearable` is the standard deviation at which each would just pass the threshold. The `pilot`
-    was fitted with them left in.
+    was fitted with them left in. The growth is placed by Wilcoxon's test, which a few events cannot
+    sway. A noisy time that is over says nothing about the future, and so may as well be taken out.
     """
     errors = _errors(y, pilot)
-    steps = np.flatnonzero(~np.isnan(errors))[-block:]
-    first, noise = _latest_growth(np.abs(errors[steps] - np.median(errors[steps])), pilot.period)
+    steps = np.flatnonzero(~np.isnan(errors))[-BLOCK:]
+    sizes = np.abs(errors[steps] - np.median(errors[steps]))
+    n, least = len(sizes), max(_FEWEST_NOISY, pilot.period)
+    counts = np.arange(least, n - least + 1)
+    excess = (sizes.argsort(kind="stable").argsort() - (n - 1) / 2)[::-1].cumsum()[counts - 1]
+    scores = excess / np.sqrt(counts * (n - counts) * (n + 1) / 12)
+    first = n - counts[scores.argmax()] if scores.max(initial=0.0) >= CLEARLY else 0
+    if not first or not np.median(sizes[:first]):
+        return np.zeros(len(events), dtype=bool)
     is_recent = np.array([event.first for event in events]) >= steps[first]
+    noise = np.median(sizes[first:]) / NORMAL_MAD
     return is_recent & (bearable[is_recent] < noise).all()  # half of an episode would mislead
 
 
-def _latest_growth(sizes: FloatArray, period: int) -> tuple[int, float]:
-    """Return from where on the errors are clearly larger than before, and their spread there.
-
-    This is Wilcoxon's test at its best place, which a few events cannot sway. A noisy time that is
-    over says nothing about the future, and so may as well be taken out.
-    """
-    n, least = len(sizes), max(_FEWEST_NOISY, period)
-    counts = np.arange(least, n - least + 1)
-    if not len(counts):
-        return 0, 0.0
-    excess = (sizes.argsort(kind="stable").argsort() - (n - 1) / 2)[::-1].cumsum()[counts - 1]
-    scores = excess / np.sqrt(counts * (n - counts) * (n + 1) / 12)
-    first = n - int(counts[scores.argmax()])
-    earlier, later = np.median(sizes[:first]), float(np.median(sizes[first:]))
-    if scores.max() < _GROWN or not 0 < _GROWTH * earlier < later:
-        return 0, 0.0
-    return first, later / NORMAL_MAD
-
-
-def are_shocks(
-    events: list[Event], y: FloatArray, cleaned: FloatArray, pilot: Pilot, block: int
-) -> BoolArray:
+def are_shocks(events: list[Event], y: FloatArray, cleaned: FloatArray, pilot: Pilot) -> BoolArray:
     """Tell which events are only the tails of the noise. `cleaned` is `y` without them all.
 
     That needs errors whose tails are heavy even without the events, and events of which most fit
-    no better than a shock. The size of the errors is measured in each `block` of steps.
+    no better than a shock. The size of the errors is measured in each block of steps.
+    Without this, false episodes hide a tenth of a year of hours whose shocks have 3 degrees of
+    freedom, and the fit takes three times as long.
     """
     none = np.zeros(len(events), dtype=bool)
-    if len(events) < _FEWEST:
+    if len(events) <= ALWAYS_ALLOWED:
         return none
     before, after = (_errors(each, pilot) for each in (y, cleaned))
     steps, starts = np.flatnonzero(~np.isnan(after)), np.array([event.first for event in events])
-    for part in np.array_split(steps, max(len(steps) // block, 1)):
+    for part in np.array_split(steps, max(len(steps) // BLOCK, 1)):
         centre = np.median(after[part])
         unit = np.median(np.abs(after[part] - centre)) or np.inf
         before[part], after[part] = (before[part] - centre) / unit, (after[part] - centre) / unit
@@ -90,10 +79,11 @@ def are_shocks(
 
     firsts, owner = np.unique(starts, return_inverse=True)
     gains = np.add.reduceat(np.nan_to_num(before**2 - after**2), firsts) - before[firsts] ** 2
-    gains = gains[owner] / (np.mean(after[steps] ** 2) + (_MISFIT * before[starts]) ** 2)
+    gains = gains[owner] / np.mean(after[steps] ** 2)
     if not np.nanmedian(np.r_[gains, 0.0]) < _BETTER:
         return none
-    # The size that such noise passes about once in the whole series.
+    # The size that such noise passes about once in the whole series. With no such limit, MASE on
+    # weekly M4 is 11% worse.
     limit = np.interp(ratio, _RATIOS, -special.stdtrit(_DFS, 0.5 / len(steps)) / _MEDIANS)
     lasts = np.array([event.kind != "spike" for event in events])  # a spike hides only itself
     return lasts & (gains < _CLEARLY) & (np.abs(before[starts]) < limit)

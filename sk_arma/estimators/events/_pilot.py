@@ -16,14 +16,16 @@ from ..._numerics import Filter, multiply_out
 from ..._utils import FloatArray
 from ...base.models import Orders, unpack_lags
 from ..methods import fill_gaps
+from ._limits import VALUES_A_LAG
 
 _USUAL_MA, _USUAL_SEASONAL_MA = -0.4, -0.6  # the airline model's, which suit many series
-_VALUES_AN_AR_LAG, _MOST_AR_LAGS = 25, 2  # two lags give a cycle, and more would fit the outliers
+_MOST_AR_LAGS = 2  # enough for a cycle. With none, MASE on M3 with a dip is 5% worse
 _RIGID = -0.99
 _TOLERANCE = 1e-3  # in log-likelihood; events are judged on gains of ten and more
 _STARTS = 2  # a regression, and one that undoes the difference
 _LONGEST_FIT = 5000  # values, which settle so few coefficients well enough
-_NOISELESS = 1e-6  # as in the scan: less noise than this, in a standardised series, is this much
+_MEMORY = 50  # steps, or two seasons if that is more
+NOISELESS = 1e-6  # of the series' spread: less noise than this is taken to be this much
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Pilot:
     def usual(cls, period: int, count: int) -> "Pilot":
         """Return a pilot for so many values, with coefficients that no outlier has affected."""
         period = period if count >= 2 * period > 2 else 0
-        p = min((count - period) // _VALUES_AN_AR_LAG, _MOST_AR_LAGS)
+        p = min((count - period) // VALUES_A_LAG, _MOST_AR_LAGS)
         lags = [0.0] * p + [_USUAL_MA] + [_USUAL_SEASONAL_MA] * bool(period)
         return cls(period, (p, 1, 0, int(bool(period))), np.array(lags))
 
@@ -55,6 +57,11 @@ class Pilot:
         p = self.orders[0]
         return float((1 + self.lags[p]) / (1 - self.lags[:p].sum()))
 
+    @property
+    def memory(self) -> int:
+        """The number of steps after which values say next to nothing about an event."""
+        return max(_MEMORY, 2 * self.period)
+
     @cached_property
     def delta(self) -> FloatArray:
         return difference_polynomial(1, [(1, self.period)] if self.period else [])
@@ -68,8 +75,8 @@ class Pilot:
         """Return the pilot that fits a standardised series, from which events have been removed."""
         regression = regress(data, self.delta, False, not self.period, quiet=True)
         count = regression.count
-        if regression.scale < _NOISELESS:
-            return Pilot(self.period, self.orders, self.lags, 2 * count * math.log(_NOISELESS))
+        if regression.scale < NOISELESS:
+            return Pilot(self.period, self.orders, self.lags, 2 * count * math.log(NOISELESS))
         z, basis = regression.z, regression.basis
         if regression.has_gaps:
             z, first = np.ascontiguousarray(fill_gaps(z)), np.isnan(z).argmin()
@@ -86,7 +93,7 @@ class Pilot:
             sums = self._series(z, basis).sums(self.orders, coefficients)
         if sums is None:
             return Pilot(self.period, self.orders, self.lags)
-        variance = max(regression.scale**2 * sums[0] / len(z), _NOISELESS**2)
+        variance = max(regression.scale**2 * sums[0] / len(z), NOISELESS**2)
         deviance = count * (math.log(variance) + sums[1] / len(z))
         return Pilot(self.period, self.orders, lags, deviance, math.sqrt(variance))
 

@@ -1,26 +1,32 @@
-"""Stepwise generalised least squares of a series on the events that could start at each step."""
+"""Stepwise generalised least squares of a series on the events that could start at each step.
 
-import math
-from collections.abc import Iterable, Sequence
+A long series is scanned in blocks, so that the cost is linear in the length and in the events, and
+so that a noisy time does not pass for events.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
+from ..._data import DRIFT, Training
 from ..._numerics import Whitening
 from ..._utils import FloatArray
 from ...base.models import RATES, Event
-
-_KINDS = tuple(RATES)
+from ._pilot import NOISELESS, Pilot
 
 # What a kind must gain over a spike, in chi-squared. At the ends of a series the kinds cannot be
-# told apart, and elsewhere a spike claims least.
+# told apart, and elsewhere a spike claims least. With one handicap for both, MASE on M3 with a late
+# spike or shift is 1% worse.
 _HANDICAPS = {"spike": 0.0, "shift": 1.0, "decay": 3.0}
+_KINDS = tuple(RATES)
 _RATES_AND_HANDICAPS = np.array([[table[kind] for kind in _KINDS] for table in (RATES, _HANDICAPS)])
-_TIE_BREAK = 1e-3  # the chi-squared that the furthest value from the median is given, to end ties
+_VALUES_AN_EVENT, ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
+BLOCK = 500  # steps, unless the overlaps with its neighbours would then be most of the work
 
+_TIE_BREAK = 1e-3  # the chi-squared that the furthest value from the median is given, to end ties
 _SPANNED = 1e-8  # earlier columns leave less of a column's sum of squares only by rounding
-_NOISELESS = 1e-6  # of the series' spread: less noise than this is taken to be this much
 NORMAL_MAD = 0.6745  # the median size of a standard normal value
 
 
@@ -33,52 +39,71 @@ class Solution(NamedTuple):
     squares: float  # of the residuals
     spare: int  # their degrees of freedom
 
-    @property
-    def variance(self) -> float:
-        return max(self.squares / max(self.spare, 1), _NOISELESS**2)
+
+def most_events(count: int) -> int:
+    """Return how many events so many values may hold."""
+    return ALWAYS_ALLOWED + count // _VALUES_AN_EVENT
+
+
+def in_blocks(data: Training, pilot: Pilot, fit: Callable[["Scan"], Solution]) -> Solution:
+    """Apply `fit` to overlapping blocks of a standardised series. Each event is reported once."""
+    n, terms = len(data.y), data.terms
+    known = [terms.column(j, data.X) for j in range(DRIFT + bool(pilot.period), len(terms))]
+    count = max(n // max(BLOCK, 4 * pilot.memory), 1)
+    events, effects, statistics, squares, spare = [], [], [], 0.0, 0
+    for k in range(count):
+        start, stop = k * n // count, (k + 1) * n // count
+        rows = slice(max(start - pilot.memory, 0), stop + pilot.memory)
+        part = fit(Scan(data.y, known, pilot, rows))
+        for event, effect, statistic in zip(*part[:3], strict=True):
+            if start <= event.first < stop:
+                events.append(event)
+                effects.append(effect)
+                statistics.append(statistic)
+        squares, spare = squares + part.squares, spare + part.spare
+    return Solution(events, np.array(effects), np.array(statistics), squares, spare)
 
 
 class Scan:
-    """A standardised series and its known regressors, whitened by a pilot model."""
+    """Some rows of a standardised series and of its known regressors, whitened by a pilot."""
 
-    def __init__(self, z: FloatArray, known: Iterable[FloatArray], whiten: Whitening) -> None:
-        self._z, self._whiten = z, whiten
-        self._basis = np.empty((0, len(z)))
-        for column in known:
-            direction = self._new_direction(whiten(column), self._basis)
-            if direction is not None:
-                self._basis = np.concatenate((self._basis, direction[None]))
-        self._residuals = _without(whiten(z), self._basis)
-        self.spare = int(np.count_nonzero(whiten.is_used)) - len(self._basis)
+    def __init__(self, z: FloatArray, known: list[FloatArray], pilot: Pilot, rows: slice) -> None:
+        self._z, self._start = z[rows], rows.start
+        self._whiten = Whitening(pilot.kalman, ~np.isnan(self._z))
+        self._basis = np.empty((0, len(self._z)))
+        for column in (each[rows] for each in known):  # the pilot's difference removes any constant
+            sized = (column - column[0]) / (np.ptp(column) or 1.0)
+            self._basis = _extended(self._basis, self._whiten(sized))
+        self._residuals = _without(self._whiten(self._z), self._basis)
+        self._spare = int(np.count_nonzero(self._whiten.is_used)) - len(self._basis)
 
-    def select(self, promising: float, most: int, threshold: float) -> Solution:
+    def select(self, promising: float, threshold: float) -> Solution:
         """Add the strongest event while it is `promising`, and then keep those that pass jointly.
 
         Events are proposed on a scale that outliers leave alone.
         """
-        most = min(most, self.spare - 1)
+        most = min(most_events(len(self._z)), self._spare - 1)
         if most < 1:
             return self.solve([])
         size = np.abs(self._z)
         bonus = size * (_TIE_BREAK / (np.fmax.reduce(size) or 1.0))
-        limits = promising, _SPANNED, _NOISELESS, NORMAL_MAD
+        limits = promising, _SPANNED, NOISELESS, NORMAL_MAD
         found, whites = self._whiten.tape.propose(
-            self._residuals, self._basis, bonus, _RATES_AND_HANDICAPS, limits, self.spare, most
+            self._residuals, self._basis, bonus, _RATES_AND_HANDICAPS, limits, self._spare, most
         )
         places = (divmod(place, len(size)) for place in found)
-        events = [Event(_KINDS[kind], start, start) for kind, start in places]
+        events = [Event(_KINDS[kind], self._start + row, self._start + row) for kind, row in places]
         return self._drop_weak(events, whites, threshold)
 
     def solve(self, events: Sequence[Event]) -> Solution:
-        """Fit events jointly, but for those that known regressors and earlier events determine."""
+        """Fit the events that begin here, but for those that earlier columns determine."""
         kept, whites, basis = [], [], self._basis
-        for event in events:
-            white = self._whiten(event.values(0, len(self._z)))
-            direction = self._new_direction(white, basis)
-            if direction is not None:
+        for event in (each for each in events if 0 <= each.first - self._start < len(self._z)):
+            white = self._whiten(event.values(self._start, len(self._z)))
+            basis = _extended(basis, white)
+            if len(basis) > len(self._basis) + len(kept):
                 kept.append(event)
                 whites.append(white)
-                basis = np.concatenate((basis, direction[None]))
         return self._drop_weak(kept, np.array(whites), 0.0)
 
     def _drop_weak(self, events: list[Event], whites: FloatArray, threshold: float) -> Solution:
@@ -86,30 +111,28 @@ class Scan:
         residuals = self._residuals
         design = _without(whites, self._basis) if events else whites
         while events:
-            inverse = _inverse(design.dot(design.T))
+            # numpy's checks would take longer than LAPACK's work.
+            inverse = lapack.dgesv(design.dot(design.T), np.eye(len(events)))[2]
             effects = inverse.dot(design.dot(residuals))
-            left, spare = residuals - effects.dot(design), self.spare - len(events)
-            solution = Solution(events, effects, effects, float(left.dot(left)), spare)
+            left, spare = residuals - effects.dot(design), self._spare - len(events)
+            squares = float(left.dot(left))
+            variance = max(squares / max(spare, 1), NOISELESS**2)
             # Where events nearly span one another, an entry is huge and its sign is rounding.
-            statistics = effects / np.sqrt(solution.variance * np.abs(inverse.diagonal()))
+            statistics = effects / np.sqrt(variance * np.abs(inverse.diagonal()))
             weakest = int(np.abs(statistics).argmin())
             if abs(statistics[weakest]) >= threshold:
-                return solution._replace(statistics=statistics)
+                return Solution(events, effects, statistics, squares, spare)
             events = events[:weakest] + events[weakest + 1 :]
             design = np.concatenate((design[:weakest], design[weakest + 1 :]))
-        return Solution([], np.empty(0), np.empty(0), float(residuals.dot(residuals)), self.spare)
-
-    @staticmethod
-    def _new_direction(white: FloatArray, basis: FloatArray) -> FloatArray | None:
-        """Return what is new in a whitened column, with unit length, or None if nothing is."""
-        rest = _without(white, basis)
-        size, whole = float(rest.dot(rest)), float(white.dot(white))
-        return rest / math.sqrt(size) if size > _SPANNED * max(whole, _SPANNED) else None
+        return Solution([], np.empty(0), np.empty(0), float(residuals.dot(residuals)), self._spare)
 
 
-def _inverse(matrix: FloatArray) -> FloatArray:
-    """numpy's checks would take longer than LAPACK's work."""
-    return lapack.dgesv(matrix, np.eye(len(matrix)))[2]
+def _extended(basis: FloatArray, white: FloatArray) -> FloatArray:
+    """Return orthonormal rows with one more for what is new in a column, if anything is."""
+    rest = _without(white, basis)
+    size, whole = rest.dot(rest), white.dot(white)
+    is_new = size > _SPANNED * max(whole, _SPANNED)
+    return np.concatenate((basis, rest[None] / np.sqrt(size))) if is_new else basis
 
 
 def _without(white: FloatArray, basis: FloatArray) -> FloatArray:

@@ -2,40 +2,34 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ..._data import DRIFT, Training, on_scale, on_search_grid, outside_domain, regress
-from ..._numerics import Whitening, smooth
+from ..._data import Training, on_scale, on_search_grid, outside_domain, regress
+from ..._numerics import smooth
 from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
 from ._confirmation import has_many_long_cycles, lasting, marked_steps, unmarked
 from ._episodes import faded_shifts, flat_runs, join_events, lone_values, merged, run_in, stays_away
+from ._limits import FALSE_ALARM, FEWEST_SEASONS, FEWEST_SPARE
 from ._noise import are_shocks, in_present_noise
 from ._pilot import Pilot
-from ._scan import Scan, Solution
+from ._scan import Solution, in_blocks, most_events
 
-_FALSE_ALARM = 0.025  # by Bonferroni's bound, for a Gaussian series of any length
-_TRIES_A_STEP = 2  # three kinds can start at each, but their statistics are much alike
-_PROMISING = 0.7  # of the threshold; the rest may come once the pilot is fitted without the event
-# A level that wanders slowly looks like a fixed one with a shift, more often than the threshold
-# allows for, since estimates of an MA root pile up on the unit circle. That reading pays this more.
+# Of the threshold. The rest may come once the pilot is fitted without the event. At 1, MSIS on M3
+# with typos is 9% worse.
+_PROMISING = 0.7
+# A level that wanders slowly looks like a fixed one with a shift, since estimates of an MA root
+# pile up on the unit circle. That reading pays this more, or false alarms would rise by a seventh.
 _PILE_UP = 2.0
-_AMPLE_SEASONS = 3
-_FEWEST_SPARE = 4  # degrees of freedom, below which nothing can be called unusual
-_VALUES_AN_EVENT, _ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
-
-# A long series is searched in blocks, so that the cost is linear in the length and in the events,
-# and so that a noisy time does not pass for events. Blocks overlap by their margins.
-_BLOCK, _BLOCK_SEASONS = 500, 8
-_MARGIN, _MARGIN_SEASONS = 50, 2
-
-_EPISODE_STEPS, _EPISODE_SEASONS, _EPISODE_SHARE = 10, 2, 0.1  # the longest of these is allowed
-_ROUNDS = 3  # of joining events into episodes; the search without those shows what they left out
+# An episode may last so many steps, this share of the series or two seasons, up to a third of it.
+# Without the share, MASE on weekly M4 is 3% worse. With only the third, the Nile's fall is one.
+_EPISODE_STEPS, _EPISODE_SHARE = 10, 0.1
+_ROUNDS = 3  # of joining events into episodes and searching again. With one, NN5 is 4% worse
 
 
 # The values, on the scale of a Box-Cox power, of the seasons that the pilot does not have.
@@ -72,7 +66,7 @@ def find_events(
     findings = _find(data, runs, period, powers, profile)
     findings = findings._replace(events=unmarked(findings.events, marked))
     count = np.count_nonzero(~np.isnan(data.y))
-    if findings.events or not findings.pilot.period or count >= _AMPLE_SEASONS * period:
+    if findings.events or not findings.pilot.period or count >= FEWEST_SEASONS * period:
         return findings
     # A seasonal difference of so short a series can turn a shift into a mere drift. A shift that
     # is not repeated a season later is no part of the season.
@@ -88,22 +82,31 @@ def _strays(
 
     A zero early in a long growth is small beside the later noise, so no search would find it.
     """
-    power = powers[-1]
-    if power is None:
+    if powers[-1] is None:
         return []
-    strays = lone_values(data.y, outside_domain(data.y, power), period)
-    if not strays:
+    strays = lone_values(data.y, outside_domain(data.y, powers[-1]), period)
+    if not 0 < len(strays) <= most_events(len(data.y)):
         return []
-    data = ignoring(data, strays)
-    pilot = Pilot.usual(period, int(np.count_nonzero(~np.isnan(data.y))))
+    searches = _searches(ignoring(data, strays), period, (None, powers[-1]), profile)
+    if not searches:
+        return []
+    plain, scaled = (search.without_events.criterion for search in searches)
+    return strays if plain - scaled > len(strays) * searches[0].charge else []
+
+
+def _searches(
+    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None
+) -> list["_Search"]:
+    """Return a search for each scale that holds the series, or none if nothing can be unusual."""
+    seen = data.y[~np.isnan(data.y)]
+    pilot = Pilot.usual(period, len(seen))
     spare = _spare(data, pilot)
-    if spare < _FEWEST_SPARE or len(strays) > _ALWAYS_ALLOWED + spare // _VALUES_AN_EVENT:
-        return []
-    plain, scaled = (
-        _Search(data, each, pilot, _threshold(spare), profile) for each in (None, power)
-    )
-    gain = plain.without_events.criterion - scaled.without_events.criterion
-    return strays if gain > len(strays) * scaled.charge else []
+    if spare < FEWEST_SPARE or np.ptp(seen) == 0 or is_mostly_zero(seen):
+        return []  # among zeros, the rare values are the series itself
+    threshold = -float(special.stdtrit(spare, FALSE_ALARM / (2 * spare)))  # Bonferroni's bound
+    possible = [power for power in powers if power is None or not outside_domain(seen, power).any()]
+    possible = possible or [None]  # the values that the scale lacks may all prove to be spikes
+    return [_Search(data, power, pilot, threshold, profile) for power in possible]
 
 
 def _find(
@@ -114,34 +117,24 @@ def _find(
     profile: Profile | None,
 ) -> Findings:
     data = ignoring(data, episodes)
-    seen = data.y[~np.isnan(data.y)]
-    pilot = Pilot.usual(period, len(seen))
-    spare = _spare(data, pilot)
-    if spare < _FEWEST_SPARE or np.ptp(seen) == 0 or is_mostly_zero(seen):
-        return Findings(episodes, pilot)  # among zeros, the rare values are the series itself
-    possible = [power for power in powers if power is None or not outside_domain(seen, power).any()]
-    possible = possible or [None]  # the values that the scale lacks may all prove to be spikes
-    searches = [_Search(data, power, pilot, _threshold(spare), profile) for power in possible]
-    if has_many_long_cycles(pilot.period, len(seen)):  # a few events cannot sway so many values
+    count = int(np.count_nonzero(~np.isnan(data.y)))
+    pilot, searches = Pilot.usual(period, count), _searches(data, period, powers, profile)
+    if not searches:
+        return Findings(episodes, pilot)
+    if has_many_long_cycles(pilot.period, count):  # a few events cannot sway so many values
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
 
-    longest = max(_EPISODE_STEPS, _EPISODE_SEASONS * period, _EPISODE_SHARE * len(seen))
+    longest = min(max(_EPISODE_STEPS, 2 * period, int(_EPISODE_SHARE * count)), count // 3)
     for _ in range(_ROUNDS if best.events else 0):
-        joined = _episodes_among(best, data, int(min(longest, len(seen) / 3)))
+        joined = _episodes_among(best, data, longest)
         data = ignoring(data, joined)
-        if not joined or _spare(data, pilot) < _FEWEST_SPARE:
+        if not joined or _spare(data, pilot) < FEWEST_SPARE:
             break
         episodes = merged(episodes + joined)
-        best = _Search(data, best.power, best.pilot, _threshold(spare), profile).run()
-    events = best.events and lasting(best.events, best.effects, best.cleaned, pilot.period)
-    edges = {step for each in episodes for step in (each.first - 1, each.last + 1)}
-    beside = [e for e in events if e.kind == "spike" and e.first in edges - {len(data.y) - 1}]
-    episodes = merged(episodes + [replace(spike, kind=EPISODE) for spike in beside])
-    episodes = [
-        replace(each, kind="spike") if each.first == each.last else each for each in episodes
-    ]
-    events = [event for event in events if event not in beside]
+        best = _Search(data, best.power, best.pilot, searches[0].threshold, profile).run()
+    events = lasting(best.events, best.effects, best.cleaned, pilot.period)
+    episodes = [replace(e, kind="spike") if e.first == e.last else e for e in episodes]
     return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
 
 
@@ -150,7 +143,7 @@ def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event
     pilot = trial.pilot
     episodes = join_events(trial.events, trial.effects, trial.cleaned, longest)
     whole = without_effects(trial.cleaned, trial.events, -trial.effects)
-    episodes = [each for each in episodes if stays_away(each, whole, trial.cleaned, pilot.period)]
+    episodes = [each for each in episodes if stays_away(each, whole, trial.cleaned, pilot)]
     episodes += run_in(trial.events, trial.cleaned)
     pairs = zip(trial.events, trial.effects.tolist(), strict=True)
     shifts = [
@@ -175,7 +168,7 @@ def fit_pilot(data: Training, period: int, events: Sequence[Event]) -> Pilot:
         return pilot
     data = ignoring(data, [event for event in events if event.kind == EPISODE])
     check_observed(data.y, "y, outside its episodes,")
-    if _spare(data, pilot) - len(events) < _FEWEST_SPARE:
+    if _spare(data, pilot) - len(events) < FEWEST_SPARE:
         return Pilot.usual(0, 0)
     data = replace(data, y=standardise(data.y)[0])
     solution = solve_events(data, [event for event in events if event.kind != EPISODE], pilot)
@@ -192,11 +185,7 @@ def ignoring(data: Training, stretches: Sequence[Event]) -> Training:
 def solve_events(data: Training, events: Sequence[Event], pilot: Pilot) -> Solution:
     """Return the effects of events that are no episodes, in the data's units."""
     z, unit = standardise(data.y)
-    parts = [
-        block.own(scan.solve(block.local(events)))
-        for block, scan in _scans(replace(data, y=z), pilot)
-    ]
-    solution = _joined(parts)
+    solution = in_blocks(replace(data, y=z), pilot, lambda scan: scan.solve(events))
     return solution._replace(effects=unit * solution.effects, squares=unit**2 * solution.squares)
 
 
@@ -217,11 +206,6 @@ def _spare(data: Training, pilot: Pilot) -> int:
     return int(np.count_nonzero(~np.isnan(data.y))) - len(pilot.delta) - data.X.shape[1]
 
 
-def _threshold(spare: int) -> float:
-    """Return the statistic that chance reaches in few series with so many degrees of freedom."""
-    return -float(special.stdtrit(spare, _FALSE_ALARM / (2 * _TRIES_A_STEP * spare)))
-
-
 class _Trial(NamedTuple):
     events: list[Event]
     effects: FloatArray
@@ -236,7 +220,8 @@ class _Search:
 
     An event distorts the pilot that is fitted to it, and can hide behind it. So candidates come
     also from a pilot that is not fitted. The pilot is fitted again without them, and the search is
-    repeated under that. What remains must pay for itself in likelihood.
+    repeated under that. What remains must pay for itself in likelihood. With the fitted pilot
+    alone, MASE on spoilt M3 is 1.6% worse.
     """
 
     def __init__(
@@ -250,7 +235,7 @@ class _Search:
         scaled, self._scale = on_scale(data, power)
         z, self._unit = standardise(scaled.y if profile is None else scaled.y - profile(power))
         self._data = replace(data, y=on_search_grid(z))
-        self._given, self._power, self._start, self._threshold = data.y, power, pilot, threshold
+        self._given, self._power, self._start, self.threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
         self._is_ample = has_many_long_cycles(pilot.period, len(z))
         # The likelihood ratio at which a t statistic just reaches the threshold.
@@ -261,32 +246,28 @@ class _Search:
         best = none = self.without_events
         tried: list[list[Event]] = [[]]
         for pilot in (none.pilot,) if self._is_ample else (self._start, none.pilot):
-            rough = self._select(pilot, _PROMISING * self._threshold)
+            rough = self._select(pilot, _PROMISING * self.threshold)
             if rough.events not in tried:
                 tried.append(rough.events)
                 pilot = self._trial(rough.events, rough.effects, pilot).pilot
-                strict = self._select(pilot, self._threshold)
+                strict = self._select(pilot, self.threshold)
                 trial = self._trial(strict.events, strict.effects, pilot) if strict.events else none
                 if trial.criterion < best.criterion:
                     best, statistics = trial, strict.statistics
         if not best.events:
             return best
-        bearable = np.abs(statistics) / self._threshold * best.pilot.noise
-        is_kept = ~in_present_noise(best.events, bearable, self._data.y, none.pilot, _BLOCK)
-        is_kept &= ~are_shocks(best.events, self._data.y, best.cleaned, best.pilot, _BLOCK)
+        bearable = np.abs(statistics) / self.threshold * best.pilot.noise
+        is_kept = ~in_present_noise(best.events, bearable, self._data.y, none.pilot)
+        is_kept &= ~are_shocks(best.events, self._data.y, best.cleaned, best.pilot)
         if is_kept.all():
             return best
         events = list(itertools.compress(best.events, is_kept))
         return self._trial(events, best.effects[is_kept], best.pilot)
 
     def _select(self, pilot: Pilot, threshold: float) -> Solution:
-        parts = []
         # Among so many values no event hides behind others, and chance would propose dozens.
-        least = self._threshold if self._is_ample else _PROMISING * self._threshold
-        for block, scan in _scans(self._data, pilot):
-            most = _ALWAYS_ALLOWED + (block.stop - block.start) // _VALUES_AN_EVENT
-            parts.append(block.own(scan.select(least, most, threshold)))
-        return _joined(parts)
+        least = self.threshold if self._is_ample else _PROMISING * self.threshold
+        return in_blocks(self._data, pilot, lambda scan: scan.select(least, threshold))
 
     def _trial(self, events: list[Event], effects: FloatArray, pilot: Pilot) -> _Trial:
         cleaned = without_effects(self._data.y, events, effects)
@@ -302,61 +283,6 @@ class _Search:
         return _Trial(events, effects, cleaned, pilot, self._power, criterion)
 
 
-@dataclass(frozen=True)
-class _Block:
-    """The steps from `start` up to `stop`, which answer for the events that begin in `core`."""
-
-    start: int
-    stop: int
-    core: range
-
-    def local(self, events: Sequence[Event]) -> list[Event]:
-        """Return the events that begin in the block, counted from its start."""
-        inside = (event for event in events if self.start <= event.first < self.stop)
-        return [_moved(event, -self.start) for event in inside]
-
-    def own(self, solution: Solution) -> Solution:
-        """Return the part of a solution that the block answers for, in the series' steps."""
-        if self.core == range(self.stop):  # it is the whole series
-            return solution
-        events = [_moved(event, self.start) for event in solution.events]
-        rows = [i for i, event in enumerate(events) if event.first in self.core]
-        return solution._replace(
-            events=[events[i] for i in rows],
-            effects=solution.effects[rows],
-            statistics=solution.statistics[rows],
-        )
-
-
-def _scans(data: Training, pilot: Pilot) -> Iterator[tuple[_Block, Scan]]:
-    n, terms = len(data.y), data.terms
-    count = max(n // max(_BLOCK, _BLOCK_SEASONS * pilot.period), 1)
-    margin = max(_MARGIN, _MARGIN_SEASONS * pilot.period)
-    known = [terms.column(j, data.X) for j in range(DRIFT + bool(pilot.period), len(terms))]
-    for k in range(count):
-        core = range(k * n // count, (k + 1) * n // count)
-        block = _Block(max(core.start - margin, 0), min(core.stop + margin, n), core)
-        rows = slice(block.start, block.stop)
-        whiten = Whitening(pilot.kalman, ~np.isnan(data.y[rows]))
-        yield block, Scan(data.y[rows], (_unit_sized(column[rows]) for column in known), whiten)
-
-
-def _joined(parts: list[Solution]) -> Solution:
-    if len(parts) == 1:
-        return parts[0]
-    return Solution(
-        [event for part in parts for event in part.events],
-        np.concatenate([part.effects for part in parts]),
-        np.concatenate([part.statistics for part in parts]),
-        sum(part.squares for part in parts),
-        sum(part.spare for part in parts),
-    )
-
-
-def _moved(event: Event, steps: int) -> Event:
-    return Event(event.kind, event.first + steps, event.last + steps)
-
-
 def standardise(y: FloatArray) -> tuple[FloatArray, float]:
     """Return a series about its median, in units of its typical distance, and the unit."""
     seen = y[~np.isnan(y)]
@@ -370,8 +296,3 @@ def _median(values: FloatArray) -> float:
     """On a short series this takes a tenth of the time of numpy's."""
     ordered = np.sort(values)
     return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
-
-
-def _unit_sized(column: FloatArray) -> FloatArray:
-    """Centre and scale a regressor. The pilot's difference removes any constant."""
-    return (column - column[0]) / (column.max() - column.min() or 1.0)

@@ -1,6 +1,7 @@
 """Find the periods of a series: among those of its calendar, or without dates among any."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import fft, ndimage
@@ -9,10 +10,11 @@ from ..._data import Training, regress
 from ..._time import calendar_periods, has_calendar, trim
 from ..._utils import FloatArray
 from ._evidence import changes, evidence
+from ._regression import NOISELESS
 from ._view import is_whole
 
 _FEWEST_CYCLES = 1.9  # two, but for a few days. With fewer, any slow wandering looks like a season
-_FALSE_ALARM = 0.01  # for a dated series, shared among its candidates
+_FALSE_ALARM = 0.01  # shared among the candidates
 
 # Without dates, the usual periods need little evidence: of quarters, working days, days, months,
 # hours, half hours, weeks and quarter hours. Each names the longer ones that its calendar has.
@@ -27,18 +29,15 @@ _USUAL: dict[float, tuple[float, ...]] = {
     96: (672, 35064),
 }
 _CALENDAR = (*_USUAL, *(each for longer in _USUAL.values() for each in longer))
-_COMMONEST, _SHORT = (4, 12), 150  # in so few values, these need no more evidence than with dates
-_USUAL_P, _OTHER_P = 0.002, 0.001  # the last is shared among all frequencies
-_MULTIPLE_P = 1e-4  # for a multiple to replace a period that has been found
-_PART_OF_EVIDENCE = 0.5  # a divisor with less of it is only an overtone
 
-_SEARCHES = 2  # for other periods, each among what the earlier ones leave
-_FEWEST_OTHER_CYCLES = 4
-_MULTIPLES = 4  # the strongest line of a pattern may be any of its first few harmonics
+_MOST_FOUND = 3  # periods without dates, not counting the longer ones of their calendars
+_MULTIPLE = -math.log(1e-4)  # the evidence for a period to be preferred to a divisor of it
+_OVERTONE = 0.5  # of a period's evidence. A divisor with less is only a part of its pattern
+_SHORT = 150  # values, too few to give up a usual period for a divisor, as 2% of M3 series would
+_FEWEST_OTHER_CYCLES = 4  # of a period that is not a usual one
 _LONGEST_SEARCHED = 20_000  # values
 _FINE = 32  # frequencies tried for each that the length can tell apart
 _NEIGHBOURS, _LINE_WIDTH = 41, 2  # in those that it can tell apart
-_FAINT = 1e-9  # of the highest power: less is the rounding error of a series without noise
 _NEAR = 0.02  # the relative distance within which two periods are versions of one
 _DRIFT = 0.15  # of a cycle over the whole series: a period so near a rounder one is taken for it
 _LONGEST_WHOLE = 100  # a season this short holds the patterns of its divisors at little cost
@@ -46,90 +45,72 @@ _LONGEST_WHOLE = 100  # a season this short holds the patterns of its divisors a
 
 def find_periods(data: Training) -> tuple[float, ...]:
     """Return the periods that the series shows, shortest first."""
-    y = _searched(data)
+    y = trim(regress(data, quiet=True).z if data.X.shape[1] else data.y)  # X may hold a season
     if data.axis is not None and has_calendar(data.axis, len(data.y)):
-        candidates = _long_enough(calendar_periods(data.axis, len(data.y)), y)
-        return tuple(_supported(y, candidates, []))
-    found = _first_periods(y)
-    for _ in range(_SEARCHES if found else 0):
-        new = [s for s in _suggested(y, found) if not any(_is_echo(s, other) for other in found)]
-        shown = _shown(y, new, found)
-        if not shown:
+        return tuple(_with_expected(y, calendar_periods(data.axis, len(data.y)), []))
+    found: list[float] = []
+    for _ in range(_MOST_FOUND):
+        period = _clearest(y, found)
+        if period is None:
             break
-        other = _shortest_version(y, shown[0], found)
-        found = [s for s in found if not _is_within(s, other)] + [other]
-    for period in found[:-1]:  # it may have stood in, partly or wholly, for one found later
-        others = [s for s in found if s != period]
-        if period not in _CALENDAR:
-            is_needed = _shows_beyond(y, period, others)
-            found = [*others, _shortest_version(y, period, others)] if is_needed else others
+        # An earlier one may have stood in for part of this one.
+        found = [s if s in _CALENDAR else _shortest_part(y, s, [period]) for s in found]
+        found = [s for s in found if not _is_within(s, period)]
+        found = _with_expected(y, _USUAL.get(period, ()), [*found, period])
     return tuple(sorted(found))
 
 
-def _searched(data: Training) -> FloatArray:
-    """Return the series without what the regressors explain, which may be its season."""
-    return trim(regress(data, quiet=True).z if data.X.shape[1] else data.y)
-
-
-def _long_enough(periods: list[float], y: FloatArray) -> list[float]:
-    return [period for period in periods if _FEWEST_CYCLES * period <= len(y)]
-
-
-def _supported(y: FloatArray, candidates: list[float], known: list[float]) -> list[float]:
-    """Add, from the shortest up, each candidate that shows beyond those already kept."""
+def _with_expected(y: FloatArray, periods: Iterable[float], known: list[float]) -> list[float]:
+    """Add, from the shortest up, each period of a calendar that shows beyond those already kept."""
+    candidates = _long_enough(periods, y)
     for period in candidates:
         if evidence(y, period, known) > math.log(len(candidates) / _FALSE_ALARM):
             known = [*known, period]
     return known
 
 
-def _first_periods(y: FloatArray) -> list[float]:
-    """Return the period that shows best, with any longer ones of its calendar that show too."""
-    shown = _shown(y, sorted({*_long_enough(list(_USUAL), y), *_suggested(y, [])}), [])
+def _long_enough(periods: Iterable[float], y: FloatArray) -> list[float]:
+    return [period for period in periods if _FEWEST_CYCLES * period <= len(y)]
+
+
+def _clearest(y: FloatArray, known: list[float]) -> float | None:
+    """Return the period that shows best beyond the known ones, if any does.
+
+    The usual periods share the false alarms. All the others together count as one more of them.
+    """
+    usual = _long_enough(_USUAL, y)
+    needed = math.log((len(usual) + 1) / _FALSE_ALARM)
+    others = [s for s in _suggested(y, known) if not any(_is_echo(s, k) for k in known)]
+    bounds = dict.fromkeys(others, needed + math.log(len(y)))
+    bounds |= {} if known else dict.fromkeys(usual, needed)
+    margins = {period: evidence(y, period, known) - bound for period, bound in bounds.items()}
+    shown = sorted((s for s in margins if margins[s] > 0), key=lambda s: -margins[s])
     if not shown:
-        return []
+        return None
     best = shown[0]
     if best > _LONGEST_WHOLE:  # as a week of hours is, whose day comes first
         best = next((s for s in shown if s in _USUAL and is_whole(best / s)), best)
-    if len(y) > _SHORT or best not in _COMMONEST:
-        best = _shortest_version(y, best, [])
+    if len(y) > _SHORT or best not in _USUAL:
+        best = _shortest_part(y, best, known)
     for period in sorted(shown):
-        if _is_within(best, period) and _shows_beyond(y, period, [best]):
+        if _is_within(best, period) and evidence(y, period, [*known, best]) > _MULTIPLE:
             best = period
-    return _supported(y, _long_enough(list(_USUAL.get(best, ())), y), [best])
+    return best
 
 
-def _shortest_version(y: FloatArray, period: float, known: list[float]) -> float:
-    """Return the shortest part of a period that explains as much. A multiple has all its waves."""
-    needed = max(-math.log(_MULTIPLE_P), _PART_OF_EVIDENCE * evidence(y, period, known))
-    for k in range(int(min(period / 2, _LONGEST_WHOLE)), 1, -1):
-        part = period / k
-        is_possible = (is_whole(part) or k <= _MULTIPLES) and not any(
-            _is_echo(part, s) for s in known
-        )
-        is_shown = is_possible and evidence(y, part, known) > needed
-        if is_shown and not _shows_beyond(y, period, [*known, part]):
+def _shortest_part(y: FloatArray, period: float, known: list[float]) -> float:
+    """Return the shortest divisor that explains as much. A multiple has all its waves."""
+    needed = max(_MULTIPLE, _OVERTONE * evidence(y, period, known))
+    for part in range(2, min(int(period), _LONGEST_WHOLE)):
+        is_new = is_whole(period / part) and not any(_is_echo(part, other) for other in known)
+        is_shown = is_new and evidence(y, part, known) > needed
+        if is_shown and evidence(y, period, [*known, part]) < _MULTIPLE:
             return part
     return period
 
 
-def _shows_beyond(y: FloatArray, period: float, known: list[float]) -> bool:
-    return evidence(y, period, known) > -math.log(_MULTIPLE_P)
-
-
-def _shown(y: FloatArray, candidates: list[float], known: list[float]) -> list[float]:
-    """Return the candidates that show as clearly as their kind must, the clearest first."""
-    margins = {}
-    for period in candidates:
-        needed = _USUAL_P if period in _USUAL and not known else _OTHER_P / len(y)
-        if len(y) <= _SHORT and not known and period in _COMMONEST:
-            needed = _FALSE_ALARM
-        margins[period] = evidence(y, period, known) + math.log(needed)
-    return sorted((s for s in margins if margins[s] > 0), key=lambda s: -margins[s])
-
-
 def _suggested(y: FloatArray, known: list[float]) -> list[float]:
-    """Return the lag of the highest autocorrelation, and multiples of the strongest line."""
+    """Return the lag of the highest autocorrelation, and the period of the strongest line."""
     season = min((int(s) for s in known if is_whole(s)), default=0)
     z = np.nan_to_num(changes(y[-_LONGEST_SEARCHED:], season))
     n, longest = len(z), len(z) // _FEWEST_OTHER_CYCLES
@@ -141,37 +122,26 @@ def _suggested(y: FloatArray, known: list[float]) -> list[float]:
 
     # A line is measured against the power around it, since the changes need not be white.
     around = ndimage.median_filter(power[::_FINE], _NEIGHBOURS, mode="mirror")
-    around = np.interp(frequencies, frequencies[::_FINE], around) + _FAINT * power.max()
-    is_open = frequencies >= 1 / longest
+    around = np.interp(frequencies, frequencies[::_FINE], around) + NOISELESS * power.max()
+    power[frequencies < 1 / longest] = 0.0
     for period in known:
         turns = frequencies * period
-        is_open &= np.abs(turns - np.rint(turns)) > _LINE_WIDTH * period / n
-    if not is_open.any():
+        power[np.abs(turns - np.rint(turns)) <= _LINE_WIDTH * period / n] = 0.0
+    if not power.any():
         return [lag]
     # A line raises the power around it too, so its place is that of the peak nearby.
-    first = max(int(np.argmax(is_open * power / around)) - _FINE // 2, 0)
-    line = 1 / frequencies[first + np.argmax((is_open * power)[first : first + _FINE + 1])]
-    lines = [_rounded(k * line, k, n) for k in range(1, _MULTIPLES + 1) if k * line <= longest]
-    return sorted({lag, *lines})
-
-
-def _rounded(period: float, harmonic: int, length: int) -> float:
-    """Return a usual or a whole period, if the length cannot tell this one from it."""
-    for near in (round(period), *_CALENDAR):
-        if harmonic * length * abs(1 / period - 1 / near) < _DRIFT:
-            return near
-    return float(period)
-
-
-def _is_near_multiple(longer: float, period: float) -> bool:
-    return abs(longer / period / round(longer / period) - 1) < _NEAR
+    first = max(int(np.argmax(power / around)) - _FINE // 2, 0)
+    line = float(1 / frequencies[first + np.argmax(power[first : first + _FINE + 1])])
+    rounder = (s for s in (round(line), *_CALENDAR) if n * abs(1 / line - 1 / s) < _DRIFT)
+    return sorted({lag, next(rounder, line)})
 
 
 def _is_echo(period: float, known: float) -> bool:
     """Tell whether a period is a known one, a part of it, or nearly but not exactly a multiple."""
-    if period <= known:
-        return _is_near_multiple(known, period)
-    return _is_near_multiple(period, known) and not (is_whole(known) and is_whole(period / known))
+    if period > known and is_whole(known) and is_whole(period / known):
+        return False
+    ratio = max(period / known, known / period)
+    return abs(ratio / round(ratio) - 1) < _NEAR
 
 
 def _is_within(period: float, longer: float) -> bool:

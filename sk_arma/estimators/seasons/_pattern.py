@@ -10,14 +10,11 @@ from ..._data import Training, on_search_grid
 from ..._numerics import Whitening, penalties
 from ..._utils import FloatArray
 from ...base.models import Wave
-from ..events import Pilot, standardise
-from ._regression import Nested, clipped
-from ._view import View, harmonic_ends, unseen_steps
+from ..events import FEWEST_SPARE, Pilot, standardise
+from ._regression import NOISELESS, Nested, clipped
+from ._view import MOST_HARMONICS, VALUES_A_HARMONIC, View, harmonic_ends, unseen_steps
 
-_MOST_HARMONICS = 26  # all those of a year of weeks
 _MOST_IN_PROFILE = 168  # all those of a week of half hours
-_VALUES_A_WAVE, _FEWEST_SPARE = 2, 8
-_NOISELESS = 1e-12  # of the sum of squares
 _OUTLYING, _ROBUST_ROUNDS = 2.5, 20  # each round lets a true peak rise by so many deviations
 
 
@@ -49,7 +46,7 @@ def measure_pattern(
 
     Each period takes as many harmonics as the criterion asks for, which may be none.
     """
-    return _measure(data, periods, factors, criterion, _MOST_HARMONICS, robust=False)
+    return _measure(data, periods, factors, criterion, MOST_HARMONICS, robust=False)
 
 
 def rough_profile(data: Training, periods: Sequence[float], factors: Sequence[int]) -> FloatArray:
@@ -76,7 +73,7 @@ def _measure(
         X = np.array([view.means(column) for column in data.X.T]).reshape(-1, view.length).T
         seen = Training(view.means(z - pattern.values(n)), X)
         count = int(np.count_nonzero(~np.isnan(seen.y))) - view.season - X.shape[1]
-        room = (count - _FEWEST_SPARE) // (2 * _VALUES_A_WAVE)
+        room = (count - FEWEST_SPARE) // VALUES_A_HARMONIC
         waves = view.waves(min(most, room), [*shorter, *factors])
         if waves:
             effects = _fit(seen, view, waves, criterion, robust)
@@ -106,7 +103,7 @@ def _fit(data: Training, view: View, waves: list[Wave], criterion: str, robust: 
             white = _without_outliers(white, design.rows)
         weights = design.rows @ white
         explained = np.concatenate(([0.0], np.cumsum(weights**2)))[len(known) + sizes]
-        left = np.maximum(white @ white - explained, _NOISELESS * (white @ white or 1.0))
+        left = np.maximum(white @ white - explained, NOISELESS * (white @ white or 1.0))
         scores = len(white) * np.log(left) + penalties(criterion, sizes + len(known), len(white))
         kept = int(sizes[scores.argmin()])
         weights[len(known) + kept :] = 0.0

@@ -8,6 +8,7 @@ from scipy import linalg
 from ..._utils import FloatArray
 from ..events import NORMAL_MAD
 
+NOISELESS = 1e-8  # a smaller share of a sum of squares is taken for rounding
 _RIDGE = 1e-10  # keeps cross products definite where gaps leave a column nothing of its own
 
 

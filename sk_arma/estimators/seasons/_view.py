@@ -15,6 +15,8 @@ _SLOW = 40
 _MOST_STEPS = 400  # in a cycle, beyond which means are taken in any case
 _CYCLES, _VALUES = 16, 2000  # the more of these is as far back as a pattern is measured
 _SAME_FREQUENCY = 1e-9
+MOST_HARMONICS = 26  # all those of a year of weeks
+VALUES_A_HARMONIC = 4  # two for each of its terms
 
 
 class View(NamedTuple):
@@ -52,8 +54,6 @@ class View(NamedTuple):
         if self.block == 1:
             return blocks[:, 0]
         seen = ~np.isnan(blocks)
-        if seen.all():
-            return blocks.mean(axis=1)
         # Which steps are missing would move a mean, so each is measured from its usual value.
         usual = _mean(blocks - _mean(blocks, axis=1)[:, None], axis=0)
         return np.where(2 * seen.sum(axis=1) > self.block, _mean(blocks - usual, axis=1), np.nan)

@@ -7,6 +7,7 @@ from scipy import signal
 
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA
 from sk_arma.base.models import Event
+from sk_arma.estimators.events import Pilot
 from sk_arma.estimators.events._episodes import stays_away
 
 from support.oracles import simulate
@@ -44,8 +45,8 @@ def test_a_long_episode_must_keep_the_series_away():
     steps = np.arange(600)
     claimed, episode = 20.0 * ((steps >= 200) & (steps < 400)), Event("episode", 200, 399)
     jumps = signal.lfilter([1], [1, -0.9], np.diff(claimed, prepend=0))
-    assert stays_away(episode, claimed, 0 * claimed, 0)
-    assert not stays_away(episode, jumps, jumps - claimed, 0)
+    assert stays_away(episode, claimed, 0 * claimed, Pilot.usual(0, 600))
+    assert not stays_away(episode, jumps, jumps - claimed, Pilot.usual(0, 600))
 
 
 @pytest.mark.filterwarnings("ignore::sk_arma.exceptions.BoundaryWarning")
@@ -64,8 +65,11 @@ def test_a_typo_in_a_noisy_time_is_still_found():
     assert 190 in AutoARIMA().fit(y).outliers_["start"].tolist()
 
 
-def test_a_spike_beside_an_episode_is_part_of_it():
+def test_a_spike_beside_an_episode_is_found_too():
     y = 100 + simulate(n=120)
     y[50:60], y[60] = 0.0, 50.0
     events = AutoARIMA().fit(y).outliers_
-    assert events[["kind", "start", "end"]].to_numpy().tolist() == [["episode", 50, 60]]
+    assert events[["kind", "start", "end"]].to_numpy().tolist() == [
+        ["episode", 50, 59],
+        ["spike", 60, 60],
+    ]

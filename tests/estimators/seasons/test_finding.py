@@ -7,7 +7,7 @@ import pytest
 from sk_arma import AutoARIMA
 from sk_arma._data import Training
 from sk_arma._time import Dates, find_steps
-from sk_arma.estimators.seasons import _finding, find_periods
+from sk_arma.estimators.seasons import find_periods
 
 from support.oracles import simulate
 from support.seasonal import dated, hourly, pattern, wave
@@ -120,11 +120,9 @@ def test_a_week_whose_size_changes_is_not_taken_for_a_month():
     assert periods(y, "D") == (7,)
 
 
-def test_short_undated_series_need_less_evidence_of_months_than_of_other_periods(monkeypatch):
-    draws = [pattern(12, 48, 0.7, seed) + simulate(n=48, seed=seed) for seed in range(100)]
-    found = sum(periods(y) == (12,) for y in draws)
-    monkeypatch.setattr(_finding, "_COMMONEST", ())
-    assert found > 1.2 * sum(periods(y) == (12,) for y in draws) > 0
+def test_two_waves_of_unusual_periods_are_both_found():
+    y = wave(17.3, 600, 5) + wave(41, 600, 5) + noise(600)
+    assert periods(y) == pytest.approx([17.3, 41], rel=2e-3)
 
 
 def test_a_year_of_weeks_is_not_found_again_as_52():
