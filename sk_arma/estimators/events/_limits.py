@@ -8,4 +8,4 @@ VALUES_A_LAG = 25  # with fewer, an autoregression would fit the outliers or imi
 # step has three kinds with like statistics, so about twice as many Gaussian series get an event.
 FALSE_ALARM = 0.0125
 LASTING = 0.35  # of the furthest that shifts took the level: if less is left, it has come back
-CLEARLY = 3.5  # standard deviations, for a test that is made at many places
+CLEARLY = 3.5  # standard deviations, by which one of many values must stand out

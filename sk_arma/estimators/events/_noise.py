@@ -22,6 +22,8 @@ _FEWEST_NOISY = 15  # errors on each side of a change in their size, or a season
 # have events as a rule, and otherwise each must reach the second. Without the first, MASE on weekly
 # M4 is 6% worse, and without both 11%.
 _BETTER, _CLEARLY = 4.0, 9.0
+# Of a shock: how far the pilot may be from its course. At 0, MASE on taxi rides is over 1% worse.
+_MISFIT = 0.1
 
 # The tails are read from how far this quantile of the errors' sizes lies beyond their median. The
 # logarithm of that ratio is lowered by two of its standard errors under Gaussian noise.
@@ -79,7 +81,7 @@ def are_shocks(events: list[Event], y: FloatArray, cleaned: FloatArray, pilot: P
 
     firsts, owner = np.unique(starts, return_inverse=True)
     gains = np.add.reduceat(np.nan_to_num(before**2 - after**2), firsts) - before[firsts] ** 2
-    gains = gains[owner] / np.mean(after[steps] ** 2)
+    gains = gains[owner] / (np.mean(after[steps] ** 2) + (_MISFIT * before[starts]) ** 2)
     if not np.nanmedian(np.r_[gains, 0.0]) < _BETTER:
         return none
     # The size that such noise passes about once in the whole series. With no such limit, MASE on

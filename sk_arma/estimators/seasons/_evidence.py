@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..._utils import FloatArray
-from ..events import FEWEST_SPARE, VALUES_A_LAG
+from ..events import CLEARLY, FEWEST_SPARE, VALUES_A_LAG
 from ._regression import NOISELESS, Nested, clipped
 from ._view import MOST_HARMONICS, VALUES_A_HARMONIC, View, harmonic_ends, is_whole
 
@@ -15,7 +15,6 @@ from ._view import MOST_HARMONICS, VALUES_A_HARMONIC, View, harmonic_ends, is_wh
 # on daily flights is 7% worse.
 _HARMONICS = (1, 2, 6, MOST_HARMONICS)
 _MOST_LAGS = 12
-_OUTLYING = 4.0  # robust standard deviations of a change
 # A season whose size changes spreads into the frequencies beside its own. Unless the period is a
 # multiple of it, only waves so many times as long are evidence. Or else a week that swells and
 # shrinks is always taken for a month too.
@@ -105,7 +104,7 @@ def changes(y: FloatArray, season: int = 0) -> FloatArray:
     if seen.any():
         centred = z[seen] - np.median(z[seen])
         centred[np.abs(centred) <= NOISELESS * np.nanmax(np.abs(y))] = 0.0
-        z[seen] = clipped(centred / (np.abs(centred).max() or 1.0), _OUTLYING)
+        z[seen] = clipped(centred / (np.abs(centred).max() or 1.0), CLEARLY)
     return z
 
 
