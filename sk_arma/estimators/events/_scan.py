@@ -97,7 +97,8 @@ class Scan:
 
     def solve(self, events: Sequence[Event]) -> Solution:
         """Fit the events that begin here, but for those that earlier columns determine."""
-        kept, whites, basis = [], [], self._basis
+        kept: list[Event] = []
+        whites, basis = [], self._basis
         for event in (each for each in events if 0 <= each.first - self._start < len(self._z)):
             white = self._whiten(event.values(self._start, len(self._z)))
             basis = _extended(basis, white)

@@ -82,7 +82,7 @@ def _clearest(y: FloatArray, known: list[float]) -> float | None:
     """
     usual = _long_enough(_USUAL, y)
     needed = math.log((len(usual) + 1) / _FALSE_ALARM)
-    others = [s for s in _suggested(y, known) if not any(_is_echo(s, k) for k in known)]
+    others = [s for s in _suggested(y, known) if not any(_is_echo(s, k, len(y)) for k in known)]
     bounds = dict.fromkeys(others, needed + math.log(len(y)))
     bounds |= {} if known else dict.fromkeys(usual, needed)
     margins = {period: evidence(y, period, known) - bound for period, bound in bounds.items()}
@@ -104,7 +104,7 @@ def _shortest_part(y: FloatArray, period: float, known: list[float]) -> float:
     """Return the shortest divisor that explains as much. A multiple has all its waves."""
     needed = max(_MULTIPLE, _OVERTONE * evidence(y, period, known))
     for part in range(2, min(int(period), _LONGEST_WHOLE)):
-        is_new = is_whole(period / part) and not any(_is_echo(part, other) for other in known)
+        is_new = is_whole(period / part) and not any(_is_echo(part, k, len(y)) for k in known)
         is_shown = is_new and evidence(y, part, known) > needed
         if is_shown and evidence(y, period, [*known, part]) < _MULTIPLE:
             return part
@@ -138,12 +138,13 @@ def _suggested(y: FloatArray, known: list[float]) -> list[float]:
     return sorted({lag, next(rounder, line)})
 
 
-def _is_echo(period: float, known: float) -> bool:
+def _is_echo(period: float, known: float, length: int) -> bool:
     """Tell whether a period is a known one, a part of it, or nearly but not exactly a multiple."""
     if period > known and is_whole(known) and is_whole(period / known):
         return False
     ratio = max(period / known, known / period)
-    return abs(ratio / round(ratio) - 1) < _NEAR
+    is_blurred = length * abs(1 / period - 1 / known) < 1  # they drift apart by under a cycle
+    return is_blurred or abs(ratio / round(ratio) - 1) < _NEAR
 
 
 def _is_within(period: float, longer: float) -> bool:

@@ -125,6 +125,11 @@ def test_two_waves_of_unusual_periods_are_both_found():
     assert periods(y) == pytest.approx([17.3, 41], rel=2e-3)
 
 
+def test_a_short_wave_is_not_found_again_as_a_whole_period():
+    y = np.sin(0.5 * np.arange(60)) + 1e-5 * noise(60)
+    assert periods(y) == pytest.approx([4 * np.pi], rel=2e-3)
+
+
 def test_a_year_of_weeks_is_not_found_again_as_52():
     for seed in range(5):
         peaks = np.repeat(20 + 5 * simulate(n=20, seed=seed + 50), 53)[:900]

@@ -211,7 +211,7 @@ def test_an_exact_fit_needs_ten_values_beyond_its_coefficients(n, doubted):
 @pytest.mark.parametrize(("noise", "stops"), [(1e-5, True), (1e-2, False)])
 def test_the_search_stops_once_a_fit_leaves_only_rounding_errors(noise, stops):
     y = np.sin(0.5 * np.arange(60)) + noise * simulate(n=60)
-    assert (not AutoARIMA(d=0).fit(y).ranking_["q"].any()) == stops
+    assert (not AutoARIMA(1, d=0).fit(y).ranking_["q"].any()) == stops
 
 
 def test_the_smallest_model_is_accepted_even_without_an_aicc():
