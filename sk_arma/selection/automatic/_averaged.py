@@ -30,6 +30,7 @@ from ._preparation import Preparation
 from ._search import DESCRIPTION, Settings, check_nonnegative, describe, seasonal_order_of
 
 _MEMBERS_SHOWN = 5
+_DOMINANT = 0.75  # the scales often tie, and chance should not set the units of the coefficients
 
 
 class AveragedARIMA(Forwarding, InSample):
@@ -61,7 +62,8 @@ class AveragedARIMA(Forwarding, InSample):
     Attributes
     ----------
     estimator_ : ARIMA
-        The best member at the chosen differences, on the scale that has most of the weight.
+        The best member at the chosen differences. It is on the data's own scale, unless that has
+        under a quarter of the weight.
         Attributes that describe one model, such as ``order_``, ``ar_`` and ``aic_``, are its.
 
     Examples
@@ -159,7 +161,7 @@ class AveragedARIMA(Forwarding, InSample):
         }
         notes = [
             "The coefficients and the facts above them are those of the leading member, which is "
-            "the best on the scale that has most of the weight."
+            "the best on the data's own scale, unless that has little of the weight."
         ]
         if len(heaviest) < len(members):
             notes.append(
@@ -216,7 +218,7 @@ class AveragedARIMA(Forwarding, InSample):
     def _leader(self) -> int:
         """`_lead` is the best member on the data's own scale, at the chosen differences."""
         members, weights = self._linear, self._model.weights
-        if weights[[member.boxcox is not None for member in members]].sum() <= 0.5:
+        if weights[[member.boxcox is not None for member in members]].sum() <= _DOMINANT:
             return self._lead
         scaled = [i for i in self._active() if members[i].boxcox is not None] or [self._lead]
         d = self._descriptions[self._lead][1]

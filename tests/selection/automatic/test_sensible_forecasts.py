@@ -186,6 +186,13 @@ def test_a_series_about_a_fixed_level_is_given_no_trend():
     assert np.median(widths) < 1.25 * 3.92
 
 
+def test_coefficients_keep_the_datas_units_where_the_scales_tie():
+    X = simulate(n=100, seed=99)[:, None]
+    for seed in range(8):
+        model = AveragedARIMA().fit(X, 100 + 5 * X[:, 0] + simulate(n=100, seed=seed))
+        assert model.coef_ == pytest.approx([5], abs=0.5)
+
+
 def test_found_spikes_widen_the_intervals_as_declared_ones_do_not():
     y, places = simulate(n=100), [10, 30, 50, 70]
     y[places] += 20
