@@ -28,8 +28,8 @@ from ._search import TOLERANCE, Entry, Search, Settings
 _CYCLES, _VALUES = 16, 2000
 _LONGEST_FULL_SEARCH = 5000  # values, of a seasonal series
 _PLAIN_ORDERS = [(p, q) for p in range(4) for q in range(3) if p + q <= 4]
-_HORIZONS = (0.25, 1, 4)  # in cycles of the shortest season
-_CYCLE = 3  # steps, where there is no season
+_SEASONS_AHEAD = (0.25, 1, 2)  # the horizons at which errors are measured
+_STEPS_AHEAD = (1, 3, 12)  # without a season. A trend that is wrongly damped shows only at the last
 
 # Fixed lags, at one difference, for futures that a sample can neither show nor rule out. Real
 # trends mostly fade, and without a damped one MASE on yearly series is 4% worse. Among zeros, lags
@@ -51,7 +51,7 @@ class Trial:
     cleaning: Cleaning
     scale: BoxCox | None
     start: int
-    cycle: int  # the steps by which its horizons are measured
+    horizons: Sequence[int]
     only: Entry | None = None  # the one candidate that counts, if not all those of the search do
 
     @property
@@ -87,12 +87,11 @@ class Trial:
         likelihood = self.search.likelihoods[best.drift]
         model, data = likelihood.model(best.fit, quiet=True), likelihood.regression.data
         shocks = np.nan_to_num(data.y - model.filter(model.start(), data.y, data.X)[0].centre)
-        horizons = [math.ceil(share * self.cycle) for share in _HORIZONS]
         denominator = np.convolve(ar_polynomial(model.full_ar), model.delta)
-        response = divide(ma_polynomial(model.full_ma), denominator, horizons[-1])
+        response = divide(ma_polynomial(model.full_ma), denominator, self.horizons[-1])
         seen = np.flatnonzero(~np.isnan(data.y + typical))
         rows = seen[len(seen) // 2 :]
-        errors = np.array([np.convolve(shocks, response[:h])[rows] for h in horizons])
+        errors = np.array([np.convolve(shocks, response[:h])[rows] for h in self.horizons])
         if self.scale is not None:
             actual = typical[rows]
             errors = actual - self.scale.inverse(self.scale.forward_anywhere(actual) - errors)
@@ -180,9 +179,9 @@ class Trials:
     def _trial(
         self, layout: Layout, search: Search, cleaning: Cleaning, scale: BoxCox | None
     ) -> Trial:
-        cycle = self._whole[0] if self._whole else _CYCLE
+        ahead = [math.ceil(share * s) for s in self._whole[:1] for share in _SEASONS_AHEAD]
         only = None if self.is_small else search.best
-        return Trial(layout, search, cleaning, scale, self._start, cycle, only)
+        return Trial(layout, search, cleaning, scale, self._start, ahead or _STEPS_AHEAD, only)
 
     def _series(self, n_factors: int) -> tuple[Cleaning, Training, BoxCox | None]:
         """Return the series without the waves of all periods but so many, and its part to fit."""

@@ -139,7 +139,7 @@ def test_steps_within_a_season_get_no_damped_trend():
 def test_layouts_are_weighed_by_their_errors_ahead():
     y = 50 + simulate(n=120)
     model = AveragedARIMA(4, max_p=0, max_q=0, max_P=0, max_Q=0, boxcox=None, outliers=None).fit(y)
-    weights, horizons = model.members_.groupby("d")["weight"].sum(), (1, 4, 16)
+    weights, horizons = model.members_.groupby("d")["weight"].sum(), (1, 4, 8)
     of_walk = np.mean([np.abs(y[60:] - y[60 - h : -h]) for h in horizons])
     distance = np.log(of_walk / np.abs(y[60:] - y.mean()).mean()) * np.sqrt(120) / 3
     assert weights[1] / weights[0] == pytest.approx(np.exp(-(distance**2) / 2))

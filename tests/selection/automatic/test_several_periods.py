@@ -200,7 +200,7 @@ def test_a_layout_is_judged_by_its_errors_at_three_horizons_and_charged_for_its_
     settings = Settings.of(AutoARIMA(max_p=0, max_q=0))
     [walk] = Trials(preparation, preparation.clean(None), None, settings).of([Layout(1, ())])
     rest, n_waves = walk.cleaning.data.y, len(walk.cleaning.waves)
-    errors = np.mean([np.abs(rest[100:] - rest[100 - h : -h]) for h in (1, 4, 16)])
+    errors = np.mean([np.abs(rest[100:] - rest[100 - h : -h]) for h in (1, 4, 8)])
     assert n_waves > 10
     assert walk.error == pytest.approx(errors * np.sqrt((200 + n_waves) / (200 - n_waves)))
 
