@@ -36,6 +36,7 @@ for fitted, ax in zip((unaware, model), axes, strict=True):
     ForecastDisplay.from_estimator(fitted, 24, levels=(0.8, 0.95), n_history=60, actual=test, ax=ax)
     error = mase(test, fitted.forecast(24).median, y_train=clean, season_length=12)
     ax.set_title(f"outliers={fitted.outliers!r}: MASE {error:.2f}")
+axes[0].set_ylim(0, 1000)  # the left interval goes far beyond
 plt.show()
 
 # %%
