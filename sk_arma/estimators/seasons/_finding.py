@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft, ndimage
@@ -15,6 +16,8 @@ from ._view import is_whole
 
 _FEWEST_CYCLES = 1.9  # two, but for a few days. With fewer, any slow wandering looks like a season
 _FALSE_ALARM = 0.01  # shared among the candidates
+_WIDE = 2  # the largest value over the least. In a narrower range, logarithms show nothing new
+_POSITIVE = 0.9  # of the values, for the others to be strays
 
 # Without dates, the usual periods need little evidence: of quarters, working days, days, months,
 # hours, half hours, weeks and quarter hours. Each names the longer ones that its calendar has.
@@ -46,7 +49,18 @@ _LONGEST_WHOLE = 100  # a season this short holds the patterns of its divisors a
 
 
 def find_periods(data: Training) -> tuple[float, ...]:
-    """Return the periods that the series shows, shortest first."""
+    """Return the periods that the series shows, shortest first.
+
+    A season that grows with the level can pass for an autoregression, but not in logarithms.
+    """
+    periods, seen = _periods(data), data.y[~np.isnan(data.y)]
+    positive = seen[seen > 0]
+    if periods or len(positive) <= _POSITIVE * len(seen) or positive.max() < _WIDE * positive.min():
+        return periods
+    return _periods(replace(data, y=np.log(np.where(data.y > 0, data.y, np.nan))))
+
+
+def _periods(data: Training) -> tuple[float, ...]:
     y = trim(regress(data, quiet=True).z if data.X.shape[1] else data.y)  # X may hold a season
     if data.axis is not None and has_calendar(data.axis, len(data.y)):
         return tuple(_with_expected(y, calendar_periods(data.axis, len(data.y)), []))

@@ -116,6 +116,14 @@ def test_a_few_values_outside_the_log_scale_do_not_lose_it(places, value):
     assert np.mean(errors) < 0.04  # the data's own scale has 0.15
 
 
+@pytest.mark.parametrize("strays", [[], [10]], ids=str)
+def test_a_season_that_grows_with_the_level_is_found(strays):
+    for seed in range(10):
+        y = growth(96, seed)[1]
+        y[strays] = 0
+        assert AveragedARIMA().fit(dated(y, "MS")).season_lengths_ == (12,)
+
+
 def test_zeros_that_come_with_the_season_or_end_the_series_are_no_strays():
     y = growth(96)[1]
     closed = AveragedARIMA().fit(dated(y * (np.arange(96) % 12 > 0), "MS"))
