@@ -133,8 +133,8 @@ def test_a_saved_filter_of_a_series_with_a_gap(saved):
 
 
 def test_saved_pipelines_without_dates_go_on_from_their_updates(saved):
-    y = np.sin(T**2)
     for name, table in [("bare pipeline", X[[]]), ("pipeline", X)]:
+        y = saved[name][-1].in_sample()["actual"].to_numpy()  # as saved, to the last bit
         fresh = clone(saved[name]).fit(table[:40], y[:40]).update(table[40:50], y[40:50])
         assert_allclose(saved[name].predict(table[50:]), fresh.predict(table[50:]), atol=1e-4)
         found, expected = (p.predict_one_step(table[:50], y[:50]) for p in (saved[name], fresh))
