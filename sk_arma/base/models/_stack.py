@@ -55,7 +55,7 @@ class Stack:
 
 
 class GaussianStack(Stack):
-    """The same for all the members at once, hundreds of times faster.
+    """The same for all the members at once, with no bisection in Python.
 
     Members on a Box-Cox scale share its power, but each has its own origin.
     """

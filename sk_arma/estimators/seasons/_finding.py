@@ -10,6 +10,7 @@ from scipy import fft, ndimage
 from ..._data import Training, regress
 from ..._time import calendar_periods, has_calendar, trim
 from ..._utils import FloatArray
+from ...base.models import positive_part
 from ._evidence import changes, evidence
 from ._regression import NOISELESS
 from ._view import is_whole
@@ -57,7 +58,7 @@ def find_periods(data: Training) -> tuple[float, ...]:
     positive = seen[seen > 0]
     if periods or len(positive) <= _POSITIVE * len(seen) or positive.max() < _WIDE * positive.min():
         return periods
-    return _periods(replace(data, y=np.log(np.where(data.y > 0, data.y, np.nan))))
+    return _periods(replace(data, y=np.log(positive_part(data.y))))
 
 
 def _periods(data: Training) -> tuple[float, ...]:
