@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ._migrations_of_panels import panels_from_4
-from ._migrations_of_rows import rows_from_4
+from ._migrations_of_panels import panels_from_4, panels_from_5
+from ._migrations_of_rows import rows_from_4, rows_from_5
+from ._migrations_of_time import time_from_5
 
 State = dict[str, Any]
 
@@ -86,6 +87,10 @@ def _from_4(state: State, classes: set[str]) -> State:
     return _rewrite(state, "mixture", _with_floor_outside)
 
 
+def _from_5(state: State, classes: set[str]) -> State:
+    return panels_from_5(rows_from_5(time_from_5(state, classes), classes), classes)
+
+
 def _uncertain_if_it_was(model: State) -> State:
     """Up to version 4 any linear model could hold a sampling error. Its noise had one size."""
     error = model.pop("sampling_error", None)
@@ -126,4 +131,4 @@ def _rewrite(value: Any, tag: str, change: Callable[[State], State]) -> Any:
     return change(fields) if fields.get(TAG) == tag else fields
 
 
-_STEPS = (_from_1, _from_2, _from_3, _from_4)
+_STEPS = (_from_1, _from_2, _from_3, _from_4, _from_5)

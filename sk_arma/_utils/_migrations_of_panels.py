@@ -86,3 +86,7 @@ def _split(pipeline: Pipeline) -> tuple[list[Any], tuple[str, Any]]:
 def _labels(index: State) -> pd.Index:
     data = index["data"]
     return pd.RangeIndex(*data) if index["__record__"] == "range" else pd.Index(data)
+
+
+def panels_from_5(state: dict[str, Any], classes: set[str]) -> dict[str, Any]:
+    return state

@@ -48,3 +48,7 @@ def _columns(
     wave = {_TAG: "fourier_term", "period": period, "harmonic": harmonic}
     kinds = ("sin", "cos") if has_sine else ("cos",)
     return [(f"{k}_{label}_{harmonic}", timed, wave | {"is_sine": k == "sin"}) for k in kinds]
+
+
+def rows_from_5(state: dict[str, Any], classes: set[str]) -> dict[str, Any]:
+    return state

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ._migrations import TAG, migrate
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 _CLASSES: dict[str, type] = {}
 _TAGS: dict[type, str] = {}
