@@ -1,4 +1,4 @@
-"""The peers of `tasks.py`. Each takes some cases, and returns their deciles as (steps, 9) arrays."""
+"""The peers of `tasks.py`. Each returns the deciles of some cases, as (steps, 9) arrays."""
 
 from functools import cache
 

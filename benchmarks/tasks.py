@@ -3,14 +3,14 @@
     python benchmarks/tasks.py FOLDER [--tasks NAME...] [--ours CALL...] [--peers NAME...]
 
 FOLDER holds ``tasks.csv``, with each task's `name`, `step`, `horizon`, `lag`, `windows` and
-`covariates`, and a long table ``<name>.csv.gz`` of `id`, `time`, `y` and those covariates. A case is
-one series at one of its last back-to-back windows. Its loss is twice the mean pinball loss at the
-nine deciles, over the history's mean absolute difference at the lag. A task's loss is the mean over
-its cases, over that of the seasonal naive forecast, and the tasks are joined by geometric means.
+`covariates`, and a long table ``<name>.csv.gz`` of `id`, `time`, `y` and those covariates. A case
+is one series at one of its last back-to-back windows. Its loss is twice the mean pinball loss at
+the nine deciles, over the history's mean absolute difference at the lag. A task's loss is the mean
+over its cases, over that of the seasonal naive forecast. Tasks are joined by geometric means.
 
-The peers need ``pip install '.[tasks]'``. Their forecasts are kept in the cache, and every run times
-them again on a batch of each task's cases. ``--earlier`` moves all origins back by the length of the
-scored windows, which is where to tune.
+The peers need ``pip install '.[tasks]'``. Their forecasts are kept in the cache, and every run
+times them again on a batch of each task's cases. ``--earlier`` moves all origins back by the
+length of the scored windows, which is where to tune.
 """
 
 import argparse

@@ -1,9 +1,10 @@
 """The terms of a model: what is taken from a series to leave its ARIMA errors."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Role(Enum):
     EVENT = auto()
 
 
-class Term(Protocol):
+class Term:
     """A regressor that a model owns: it knows its values at any step, so no caller supplies them.
 
     To be saved, it is a dataclass with `@record`.
@@ -34,9 +35,25 @@ class Term(Protocol):
     @property
     def name(self) -> str:
         """Its label in `params_`."""
+        raise NotImplementedError
 
     def add_to(self, level: FloatArray, start: int, effect: float) -> None:
         """Add its values times `effect` to `level`, which holds the steps from position `start`."""
+        raise NotImplementedError
+
+    @staticmethod
+    def add_all(terms: Sequence[Any], level: FloatArray, start: int, effects: FloatArray) -> None:
+        """Do the same for several of its class."""
+        for term, effect in zip(terms, effects.tolist(), strict=True):
+            term.add_to(level, start, effect)
+
+    @staticmethod
+    def table(terms: Sequence[Any], start: int, count: int) -> FloatArray:
+        """Return the values of several of its class, each as a row."""
+        rows = np.zeros((len(terms), count))
+        for term, row in zip(terms, rows, strict=True):
+            term.add_to(row, start, 1.0)
+        return rows
 
 
 @record("terms")
@@ -83,12 +100,32 @@ class Terms:
         self.owned[place - self.of_owned.start].add_to(values, start, 1.0)
         return values
 
+    def columns(self, places: list[int], X: FloatArray, start: int = 0) -> FloatArray:
+        """Return the values of several terms, whose places ascend."""
+        columns, first = np.empty((len(X), len(places))), self.of_owned.start
+        given = [place for place in places if place < first]
+        for j, place in enumerate(given):
+            columns[:, j] = self.column(place, X, start)
+        if len(given) < len(places):
+            owned = [self.owned[place - first] for place in places[len(given) :]]
+            for alike, own in _by_class(owned, len(given)):
+                columns[:, own] = alike[0].table(alike, start, len(X)).T
+        return columns
+
     def level(self, effects: FloatArray, start: int, X: FloatArray) -> FloatArray:
         """Return the sum of the terms times their `effects`, in rows from position `start`."""
         level = _forecasts.line(effects.item(MEAN), effects.item(DRIFT), start + 1, len(X))
         if self.n_regressors:
             level += X @ effects[self.of_regressors]
         if self.owned:
-            for term, effect in zip(self.owned, effects[self.of_owned].tolist(), strict=True):
-                term.add_to(level, start, effect)
+            for alike, own in _by_class(self.owned, self.of_owned.start):
+                alike[0].add_all(alike, level, start, effects[own])
         return level
+
+
+def _by_class(terms: Sequence[Term], first: int) -> Iterator[tuple[list[Term], slice]]:
+    """Yield each run of terms of one class, and its places if all begin at `first`."""
+    for _, group in itertools.groupby(terms, type):
+        alike = list(group)
+        yield alike, slice(first, first + len(alike))
+        first += len(alike)

@@ -58,6 +58,16 @@ cdef extern from "arma/arma.h" nogil:
         double *columns
         double *gains
 
+    ctypedef struct sk_increments:
+        int room
+        int rank
+        int was_seen
+        double *rows
+        double *weights
+        double *mix
+        double *before
+        const double *stationary_ar
+
     ctypedef struct sk_tape:
         Py_ssize_t n
         int r
@@ -71,8 +81,11 @@ cdef extern from "arma/arma.h" nogil:
     int sk_stationary_covariance(const double *, int, const double *, int, double *, int)
     int sk_kalman(int, const double *, const double *, sk_state *, const double *, Py_ssize_t,
                   double *, double *, double *)
-    void sk_whiten(const sk_tape *, const double *, double *, double *)
-    void sk_correlate(const sk_tape *, const double *, const double *, int, double *, double *)
+    Py_ssize_t sk_kalman_increments(int, const double *, const double *, sk_state *, sk_increments *,
+                                    const double *, Py_ssize_t, double *, double *, double *)
+    int sk_whiten(int, const sk_tape *, const double *, double *, double *)
+    int sk_correlate(int, const sk_tape *, const double *, const double *, int, double *, double *,
+                     double *)
     void sk_pattern_squares(const sk_tape *, const double *, int, double *, double *)
 
 cdef extern from "arma/scan.h" nogil:
@@ -85,6 +98,8 @@ cdef extern from "arma/scan.h" nogil:
         int n_kinds
         const double *rates
         const double *handicaps
+        const double *squares
+        int avx2
         double threshold
         double spanned
         double least_spread

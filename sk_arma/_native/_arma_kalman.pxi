@@ -14,17 +14,45 @@ def stationary_covariance(const double[::1] ar not None, const double[::1] ma no
     return None if check(status) else covariance
 
 
+cdef class Increments:
+    """The last change in a long state's covariance, from its start on. See src/arma/increments.c."""
+
+    cdef object ar
+    cdef double[:, ::1] table  # the AR part, the first row before, the mix, the rows and the weights
+    cdef sk_increments d
+
+    def __cinit__(self, ar, int r, int room):
+        if not (len(ar) <= r and 0 < room <= r):
+            raise ValueError("The state must be as long as the polynomial, and as the rank.")
+        table = np.zeros((3 + 2 * room, r + 1))
+        table[0, : len(ar)] = ar
+        self.ar, self.table, self.d.room = ar, table, room
+        self.d.stationary_ar, self.d.before = &self.table[0, 0], &self.table[1, 0]
+        self.d.mix, self.d.rows = &self.table[2, 0], &self.table[3, 0]
+        self.d.weights = &self.table[3 + room, 0]
+
+    @property
+    def rank(self):
+        return self.d.rank
+
+    def copy(self):
+        cdef Increments twin = Increments(self.ar, self.table.shape[1] - 1, self.d.room)
+        twin.table[...] = self.table
+        twin.d.rank, twin.d.was_seen = self.d.rank, self.d.was_seen
+        return twin
+
+
 def kalman(const double[::1] ar not None, const double[::1] shock not None,
            double[::1] mean not None, double[:, ::1] covariance not None,
            double[:, ::1] diffuse not None, const double[::1] y not None, bint avx2,
            bint settled=False, double[:, ::1] companions=None, double[:, ::1] columns=None,
-           double[:, ::1] gains=None):
+           double[:, ::1] gains=None, Increments increments=None):
     """Filter `y`, moving the state on in place.
 
-    Return (predictions, variances, diffuse rows left, whether the covariance has settled).
-    The last three arguments are written to, as sk_state describes.
+    Return (predictions, variances, diffuse rows left, whether the covariance has settled, and the
+    increments if they still hold). The last four arguments are written to, as arma.h describes.
     """
-    cdef Py_ssize_t r = ar.shape[0], n = y.shape[0], first = 0, steps
+    cdef Py_ssize_t r = ar.shape[0], n = y.shape[0], first = 0, steps, taken
     if r == 0 or shock.shape[0] != r or not (
         mean.shape[0] == covariance.shape[0] == covariance.shape[1] == diffuse.shape[1] == r + 1
     ):
@@ -40,21 +68,31 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         raise ValueError("The companions do not match the state and the series.")
     if gains is not None and (gains.shape[0], gains.shape[1]) != (n, r):
         raise ValueError("gains must have a row for each value, as long as the state.")
+    if increments is not None and increments.table.shape[1] != r + 1:
+        raise ValueError("The increments do not match the state.")
     state.companions = &companions[0, 0] if state.k else NULL
     state.mean = &mean[0]
     state.covariance = &covariance[0, 0]
     state.n_diffuse = diffuse.shape[0]
     state.diffuse = &diffuse[0, 0] if state.n_diffuse else NULL
-    result = np.empty(2 * n + 2 * r + 2)
+    result = np.empty(2 * n + 3 * r + 3)
     cdef double[::1] out = result
     while first < n:  # in pieces, so that Ctrl-C is heard
-        steps = min(n - first, 16 + 200_000_000 // (r * r + 20))
+        taken = r if increments is None else 2 * increments.d.room
+        steps = min(n - first, 16 + 200_000_000 // (r * taken + 20))
         state.columns = &columns[first, 0] if state.k else NULL
         state.gains = &gains[first, 0] if gains is not None else NULL
-        with nogil:
-            sk_kalman(avx2, &ar[0], &shock[0], &state, &y[first], steps, &out[first],
-                      &out[n + first], &out[2 * n])
+        if increments is None:
+            with nogil:
+                sk_kalman(avx2, &ar[0], &shock[0], &state, &y[first], steps, &out[first],
+                          &out[n + first], &out[2 * n])
+        else:
+            with nogil:
+                taken = sk_kalman_increments(avx2, &ar[0], &shock[0], &state, &increments.d, &y[first],
+                                             steps, &out[first], &out[n + first], &out[2 * n])
+            if taken < steps:
+                steps, increments = taken, None
         first += steps
         if interrupted():
             check(SK_INTERRUPTED)
-    return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled)
+    return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled), increments

@@ -17,6 +17,10 @@ _WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares findi
 _NEVER_FORGETS = 0.9999  # an MA reciprocal root this large remembers about a million values
 _KNOWN = 1e-12  # a variance of past shocks, relative to the noise, that is only rounding
 
+# A state this long is filtered by the increments of its covariance, until gaps have raised their
+# rank to a sixth of its length, where they save nothing more, or to the limit.
+_LONG, _ELEMENTS_A_RANK, _HIGHEST_RANK = 24, 6, 128
+
 
 class FilterState(NamedTuple):
     """What is known before the next value. Variances are in units of the noise variance."""
@@ -25,6 +29,7 @@ class FilterState(NamedTuple):
     covariance: FloatArray  # (r + 1, r + 1), upper triangle
     diffuse: FloatArray  # (m, r + 1) directions that no observation has pinned down
     settled: bool = False  # whether the covariance has stopped changing
+    increments: _arma.Increments | None = None
 
 
 class Filter:
@@ -35,7 +40,7 @@ class Filter:
     """
 
     def __init__(self, ar: FloatArray, ma: FloatArray, delta: FloatArray) -> None:
-        self._stationary_ar, self._ma = ar, ma
+        self._stationary_ar, self._ma, self._delta = ar, ma, delta
         self.transition, self._shock = _coefficients.observer_form(ar, ma, delta)
         self.size, self._degree = len(self.transition), len(ar) + len(delta) - 1
 
@@ -48,10 +53,14 @@ class Filter:
             covariance = _arma.stationary_covariance(ar, self._ma, self.size)
         if covariance is None:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
+        increments = None
         if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
+        elif self.size >= _LONG:
+            room = min(self.size // _ELEMENTS_A_RANK, _HIGHEST_RANK)
+            increments = _arma.Increments(ar, self.size, room)
         diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
-        return FilterState(np.zeros(self.size + 1), covariance, diffuse)
+        return FilterState(np.zeros(self.size + 1), covariance, diffuse, False, increments)
 
     def run(
         self,
@@ -70,7 +79,7 @@ class Filter:
         their states, is moved on in place.
         """
         mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
-        predictions, variances, left, settled = _arma.kalman(
+        predictions, variances, left, settled, increments = _arma.kalman(
             self.transition,
             self._shock,
             mean,
@@ -82,9 +91,19 @@ class Filter:
             companions,
             columns,
             gains,
+            None if state.increments is None else _if_usable(state.increments, len(diffuse), u),
         )
         diffuse = diffuse if left == len(diffuse) else diffuse[:left].copy()
-        return predictions, variances, FilterState(mean, covariance, diffuse, settled)
+        return predictions, variances, FilterState(mean, covariance, diffuse, settled, increments)
+
+    def backwards(self) -> "Filter":
+        """Return the filter of the series in reverse. A stationary part is the same both ways."""
+        ar = self._stationary_ar
+        if _arma.stationary_covariance(ar, self._ma, self.size) is None:
+            ar = ar[:0]
+        whole = poly.ar_polynomial(self.transition[: self._degree])
+        delta = np.trim_zeros(self._delta if len(ar) else whole)[::-1]
+        return Filter(ar, self._ma, delta / delta[0])
 
     def standardise(self, u: FloatArray) -> FloatArray:
         """Return each value's error of prediction over its deviation, or NaN if it has none."""
@@ -125,6 +144,17 @@ class Filter:
             drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
         polynomial = poly.ar_polynomial(self.transition[: self._degree])
         return signal.lfilter((1.0,), polynomial, drive, axis=1)
+
+
+def _if_usable(
+    increments: _arma.Increments, n_diffuse: int, u: FloatArray
+) -> _arma.Increments | None:
+    """Return a copy, unless the steps are too few to repay it, or a gap comes too soon."""
+    if len(u) <= max(n_diffuse, increments.rank) or (
+        n_diffuse and np.isnan(u[: n_diffuse + 1].sum())
+    ):
+        return None
+    return increments.copy()
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

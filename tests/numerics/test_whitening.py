@@ -42,7 +42,7 @@ def seen(request):
 
 
 def test_whitening_is_the_causal_root_of_the_precision(process, seen):
-    whiten = Whitening(Filter(*process), seen)
+    whiten = Whitening(Filter(*process), np.where(seen, Y, np.nan))
     matrix = np.column_stack([whiten(column) for column in np.eye(N)])
     assert_allclose(matrix.T @ matrix, precision(*process, seen), atol=1e-8)
     assert not np.triu(matrix, 1).any()
@@ -53,13 +53,12 @@ def test_whitening_is_the_causal_root_of_the_precision(process, seen):
 
 
 def test_squares_and_products_are_those_of_each_pattern(process, seen):
-    whiten, form = Whitening(Filter(*process), seen), precision(*process, seen)
+    whiten = Whitening(Filter(*process), np.where(seen, Y, np.nan))
+    form = precision(*process, seen)
     patterns = np.array([[event_column(kind, first, N) for first in range(N)] for kind in RATES])
     rates = np.array(list(RATES.values()))
-    assert_allclose(
-        whiten.tape.squares(rates), ((patterns @ form) * patterns).sum(axis=2), atol=1e-8
-    )
-    assert_allclose(whiten.products(whiten(Y), rates), patterns @ form @ Y, atol=1e-8)
+    assert_allclose(whiten.squares(rates), ((patterns @ form) * patterns).sum(axis=2), atol=1e-8)
+    assert_allclose(whiten.tape.correlate(whiten(Y), rates), patterns @ form @ Y, atol=1e-8)
 
 
 def test_gaps_are_filled_with_their_conditional_means(process, seen):

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..._data import Role
+from ..._data import Role, Term
 from ..._utils import BoolArray, FloatArray, record
 
 # What is left of each kind of event one step later. Chen and Liu (1993) give the decay its 0.7.
@@ -19,7 +19,7 @@ _FADED = 120  # steps, after which a decay is below the rounding error of its st
 
 @record("event")
 @dataclass(frozen=True)
-class Event:
+class Event(Term):
     """Something that happened at position `first`. Only an episode has a later `last`.
 
     An episode is no regressor: a model ignores its values.

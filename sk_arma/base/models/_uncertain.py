@@ -202,10 +202,7 @@ def _first_needed(model: LinearModel, y: FloatArray, memory: float) -> int:
 
 
 def _columns(model: LinearModel, places: IntArray, position: int, X: FloatArray) -> FloatArray:
-    columns = np.empty((len(X), len(places)))
-    for j, place in enumerate(places.tolist()):
-        columns[:, j] = model.terms.column(place, X, position)
-    return columns
+    return model.terms.columns(places.tolist(), X, position)
 
 
 @lru_cache(maxsize=256)  # the members of an average are much alike

@@ -168,7 +168,9 @@ def _measure_episode(event: Event, excess: FloatArray, pilot: Pilot, noise: floa
         return Measured(event, 0.0, 0.0)
     if not np.isfinite(near[inside]).all():  # zeros, on the log scale
         return Measured(event, -np.inf, -np.inf)
-    white = Whitening(pilot.kalman, ~np.isnan(near))(np.where(inside, near, 0.0))
+    white = Whitening(pilot.kalman, np.where(np.isnan(near), np.nan, 0.0))(
+        np.where(inside, near, 0.0)
+    )
     effect, size = float(near[inside].mean()), float(np.linalg.norm(white))
     return Measured(
         event, effect, np.sign(effect) * (size / noise if noise else np.inf) if size else 0.0

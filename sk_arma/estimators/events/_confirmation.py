@@ -1,5 +1,7 @@
 """Pass over what a search found but is no event: a jump that does not last, or a recurring day."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -45,10 +47,10 @@ def lasting(
 ) -> list[Event]:
     """Return the events, without any shift that the means of whole cycles do not confirm.
 
-    `cleaned` is the series without all the events. Without this, MASE on hourly M4 is 9% worse.
+    `cleaned` is the series without all the events. Short cycles are taken several at a time.
+    Without this, MASE on hourly M4 is 9% worse, and a river's floods pile up as shifts.
     """
-    if not has_many_long_cycles(period, len(cleaned)):
-        return events
+    period = max(period, 1) * math.ceil(_LONG_CYCLE / max(period, 1))
     level = cleaned.copy()
     for event, effect in zip(events, effects.tolist(), strict=True):
         if event.kind == "shift":

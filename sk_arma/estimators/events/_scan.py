@@ -14,6 +14,7 @@ from ..._data import DRIFT, Training
 from ..._numerics import Whitening
 from ..._utils import FloatArray
 from ...base.models import RATES, Event
+from ._limits import AMPLE
 from ._pilot import NOISELESS, Pilot
 
 # What a kind must gain over a spike, in chi-squared. At the ends of a series the kinds cannot be
@@ -24,6 +25,9 @@ _KINDS = tuple(RATES)
 _RATES_AND_HANDICAPS = np.array([[table[kind] for kind in _KINDS] for table in (RATES, _HANDICAPS)])
 _VALUES_AN_EVENT, ALWAYS_ALLOWED = 10, 2  # more events than that are the nature of the series
 BLOCK = 500  # steps, unless the overlaps with its neighbours would then be most of the work
+# Hundreds of events in a long series are a heavy tail, so an old block gives only a few, unless
+# those are all spikes, as typos are. Any block may spend so many operations on more.
+_FEW, _WORK = 6, 1_000_000
 
 _TIE_BREAK = 1e-3  # the chi-squared that the furthest value from the median is given, to end ties
 _SPANNED = 1e-8  # earlier columns leave less of a column's sum of squares only by rounding
@@ -69,7 +73,11 @@ class Scan:
 
     def __init__(self, z: FloatArray, known: list[FloatArray], pilot: Pilot, rows: slice) -> None:
         self._z, self._start = z[rows], rows.start
-        self._whiten = Whitening(pilot.kalman, ~np.isnan(self._z))
+        self._most = most_events(len(self._z))
+        if len(z) >= AMPLE:
+            self._most = min(self._most, max(_FEW, _WORK // (len(self._z) * pilot.kalman.size)))
+        self._is_old = rows.stop < len(z)
+        self._whiten = Whitening(pilot.kalman, self._z)
         self._basis = np.empty((0, len(self._z)))
         for column in (each[rows] for each in known):  # the pilot's difference removes any constant
             sized = (column - column[0]) / (np.ptp(column) or 1.0)
@@ -82,15 +90,17 @@ class Scan:
 
         Events are proposed on a scale that outliers leave alone.
         """
-        most = min(most_events(len(self._z)), self._spare - 1)
+        most = min(self._most, self._spare - 1)
         if most < 1:
             return self.solve([])
         size = np.abs(self._z)
         bonus = size * (_TIE_BREAK / (np.fmax.reduce(size) or 1.0))
         limits = promising, _SPANNED, NOISELESS, NORMAL_MAD
-        found, whites = self._whiten.tape.propose(
-            self._residuals, self._basis, bonus, _RATES_AND_HANDICAPS, limits, self._spare, most
-        )
+        kinds = _RATES_AND_HANDICAPS, self._whiten.squares(_RATES_AND_HANDICAPS[0])
+        given = self._residuals, self._basis, bonus, *kinds, limits, self._spare
+        found, whites = self._whiten.tape.propose(*given, min(most, _FEW) if self._is_old else most)
+        if self._is_old and len(found) == _FEW < most and max(found) < len(size):
+            found, whites = self._whiten.tape.propose(*given, most)
         places = (divmod(place, len(size)) for place in found)
         events = [Event(_KINDS[kind], self._start + row, self._start + row) for kind, row in places]
         return self._drop_weak(events, whites, threshold)

@@ -15,7 +15,7 @@ from ..._utils import FloatArray, check_observed
 from ...base.models import EPISODE, Event, covered
 from ._confirmation import has_many_long_cycles, lasting, marked_steps, unmarked
 from ._episodes import faded_shifts, flat_runs, join_events, lone_values, merged, run_in, stays_away
-from ._limits import FALSE_ALARM, FEWEST_SEASONS, FEWEST_SPARE
+from ._limits import AMPLE, FALSE_ALARM, FEWEST_SEASONS, FEWEST_SPARE
 from ._noise import are_shocks, in_present_noise
 from ._pilot import Pilot
 from ._scan import Solution, in_blocks, most_events
@@ -121,19 +121,21 @@ def _find(
     pilot, searches = Pilot.usual(period, count), _searches(data, period, powers, profile)
     if not searches:
         return Findings(episodes, pilot)
-    if has_many_long_cycles(pilot.period, count):  # a few events cannot sway so many values
+    if _is_ample(pilot.period, count):
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
 
     longest = min(max(_EPISODE_STEPS, 2 * period, int(_EPISODE_SHARE * count)), count // 3)
-    for _ in range(_ROUNDS if best.events else 0):
-        joined = _episodes_among(best, data, longest)
+    for _ in range(_ROUNDS if count < AMPLE else 1):
+        joined = _episodes_among(best, data, longest) if best.events else []
         data = ignoring(data, joined)
         if not joined or _spare(data, pilot) < FEWEST_SPARE:
             break
         episodes = merged(episodes + joined)
         best = _Search(data, best.power, best.pilot, searches[0].threshold, profile).run()
-    events = lasting(best.events, best.effects, best.cleaned, pilot.period)
+    events = best.events
+    if has_many_long_cycles(pilot.period, count) or (best.has_shocks and count >= AMPLE):
+        events = lasting(events, best.effects, best.cleaned, pilot.period)
     episodes = [replace(e, kind="spike") if e.first == e.last else e for e in episodes]
     return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
 
@@ -202,6 +204,10 @@ def is_mostly_zero(y: FloatArray) -> bool:
     return bool(2 * np.count_nonzero(y == 0) >= np.count_nonzero(~np.isnan(y)))
 
 
+def _is_ample(period: int, count: int) -> bool:
+    return count >= AMPLE or has_many_long_cycles(period, count)
+
+
 def _spare(data: Training, pilot: Pilot) -> int:
     return int(np.count_nonzero(~np.isnan(data.y))) - len(pilot.delta) - data.X.shape[1]
 
@@ -213,6 +219,7 @@ class _Trial(NamedTuple):
     pilot: Pilot  # fitted without the events
     power: float | None
     criterion: float  # the deviance in the data's units, with a charge for each event
+    has_shocks: bool = False  # whether other jumps proved to be the tails of the noise
 
 
 class _Search:
@@ -237,7 +244,7 @@ class _Search:
         self._data = replace(data, y=on_search_grid(z))
         self._given, self._power, self._start, self.threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
-        self._is_ample = has_many_long_cycles(pilot.period, len(z))
+        self._is_ample = _is_ample(pilot.period, len(z))
         # The likelihood ratio at which a t statistic just reaches the threshold.
         self.charge = self._count * math.log1p(threshold**2 / (self._count - 2))
         self.without_events = self._trial([], np.empty(0), pilot)
@@ -250,6 +257,8 @@ class _Search:
             if rough.events not in tried:
                 tried.append(rough.events)
                 pilot = self._trial(rough.events, rough.effects, pilot).pilot
+                if none.pilot.deviance - pilot.deviance < self.charge:
+                    continue  # all of them together do not pay for one
                 strict = self._select(pilot, self.threshold)
                 trial = self._trial(strict.events, strict.effects, pilot) if strict.events else none
                 if trial.criterion < best.criterion:
@@ -258,11 +267,13 @@ class _Search:
             return best
         bearable = np.abs(statistics) / self.threshold * best.pilot.noise
         is_kept = ~in_present_noise(best.events, bearable, self._data.y, none.pilot)
-        is_kept &= ~are_shocks(best.events, self._data.y, best.cleaned, best.pilot)
+        is_shock = are_shocks(best.events, self._data.y, best.cleaned, best.pilot)
+        is_kept &= ~is_shock
         if is_kept.all():
             return best
         events = list(itertools.compress(best.events, is_kept))
-        return self._trial(events, best.effects[is_kept], best.pilot)
+        kept = self._trial(events, best.effects[is_kept], best.pilot)
+        return kept._replace(has_shocks=bool(is_shock.any()))
 
     def _select(self, pilot: Pilot, threshold: float) -> Solution:
         # Among so many values no event hides behind others, and chance would propose dozens.

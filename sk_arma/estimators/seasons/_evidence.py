@@ -114,7 +114,7 @@ def _lagged(z: FloatArray, lag: int, before: float = 0.0) -> FloatArray:
 
 def _fit(columns: FloatArray, z: FloatArray, rows: np.ndarray) -> tuple[FloatArray, float]:
     """Return the root of what each column explains in turn, and the sum of squares that is left."""
-    weights = Nested.of(columns[:, rows]).rows @ z[rows]
+    weights = Nested.of(columns * rows).weights(z)
     return weights, max(float(z @ z - weights @ weights), NOISELESS * float(z @ z))
 
 

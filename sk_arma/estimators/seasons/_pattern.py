@@ -12,10 +12,11 @@ from ..._utils import FloatArray
 from ...base.models import Wave
 from ..events import FEWEST_SPARE, Pilot, standardise
 from ._regression import NOISELESS, Nested, clipped
-from ._view import MOST_HARMONICS, VALUES_A_HARMONIC, View, harmonic_ends, unseen_steps
+from ._view import MOST_HARMONICS, VALUES_A_HARMONIC, View, harmonic_ends, is_whole, unseen_steps
 
 _MOST_IN_PROFILE = 168  # all those of a week of half hours
 _OUTLYING, _ROBUST_ROUNDS = 2.5, 20  # each round lets a true peak rise by so many deviations
+_SETTLED = 0.1  # of those deviations: a round that moves no value further is the last
 
 
 class Pattern(NamedTuple):
@@ -30,12 +31,8 @@ class Pattern(NamedTuple):
     def values(self, length: int) -> FloatArray:
         """Return the pattern at the positions from 0."""
         level = np.zeros(length)
-        for period in {wave.period for wave in self.waves}:
-            cycle = np.zeros(min(int(period), length) if period == int(period) else length)
-            for wave, effect in zip(self.waves, self.effects, strict=True):
-                if wave.period == period:
-                    wave.add_to(cycle, 0, effect)
-            level += np.resize(cycle, length)
+        if self.waves:
+            Wave.add_all(self.waves, level, 0, np.array(self.effects))
         return level
 
 
@@ -74,7 +71,9 @@ def _measure(
         seen = Training(view.means(z - pattern.values(n)), X)
         count = int(np.count_nonzero(~np.isnan(seen.y))) - view.season - X.shape[1]
         room = (count - FEWEST_SPARE) // VALUES_A_HARMONIC
-        waves = view.waves(min(most, room), [*shorter, *factors])
+        waves = view.waves(
+            min(most if is_whole(period) else MOST_HARMONICS, room), [*shorter, *factors]
+        )
         if waves:
             effects = _fit(seen, view, waves, criterion, robust)
             pattern = pattern.joined(Pattern(tuple(waves[: len(effects)]), tuple(effects.tolist())))
@@ -88,23 +87,22 @@ def _fit(data: Training, view: View, waves: list[Wave], criterion: str, robust: 
     known = [(x - x[0]) / np.ptp(x) for x in data.X.T if np.ptp(x)]
     known += [] if pilot.period else [np.linspace(0, 1, len(seen))]
     sizes = np.array([0, *harmonic_ends(waves)])
-    unseen = np.vstack((np.zeros((len(known), len(seen))), columns))
-    unseen = unseen[:, unseen_steps(data.y, view.steps)]
+    unseen = columns[:, unseen_steps(data.y, view.steps)]
+    unseen = np.concatenate((np.zeros((len(known), unseen.shape[1])), unseen))
     for is_last in (True,) if robust else (False, True):
-        whiten = Whitening(pilot.kalman, seen)
-        white = whiten(data.y)[whiten.is_used]
+        whiten = Whitening(pilot.kalman, data.y)
+        white, count = whiten(data.y), int(whiten.is_used.sum())
         # At times of the cycle that were never seen, as nights may be, waves could take any value.
         # A weak observation of zero at each keeps them within about the spread of the series.
-        weight = np.sqrt(np.mean(white**2) / (np.nanvar(data.y) or 1.0) / view.steps)
-        whitened = np.array([whiten(x)[whiten.is_used] for x in (*known, *columns)])
-        design = Nested.of(np.hstack((whitened, weight * unseen)))
-        design = design._replace(rows=design.rows[:, : len(white)])
+        weight = white @ white / count / (np.nanvar(data.y) or 1.0) / view.steps
+        whitened = np.array([whiten(x) for x in (*known, *columns)])
+        design = Nested.of(whitened, weight * unseen @ unseen.T)
         if robust:
-            white = _without_outliers(white, design.rows)
-        weights = design.rows @ white
+            white = _without_outliers(white, design)
+        weights = design.weights(white)
         explained = np.concatenate(([0.0], np.cumsum(weights**2)))[len(known) + sizes]
         left = np.maximum(white @ white - explained, NOISELESS * (white @ white or 1.0))
-        scores = len(white) * np.log(left) + penalties(criterion, sizes + len(known), len(white))
+        scores = count * np.log(left) + penalties(criterion, sizes + len(known), count)
         kept = int(sizes[scores.argmin()])
         weights[len(known) + kept :] = 0.0
         effects = design.effects(weights)[len(known) :][:kept]
@@ -113,10 +111,12 @@ def _fit(data: Training, view: View, waves: list[Wave], criterion: str, robust: 
     return effects
 
 
-def _without_outliers(white: FloatArray, basis: FloatArray) -> FloatArray:
+def _without_outliers(white: FloatArray, design: Nested) -> FloatArray:
     """Draw each value in towards its fit, as Huber's estimate does."""
     drawn = clipped(white, _OUTLYING)
     for _ in range(_ROBUST_ROUNDS):
-        fit = (basis @ drawn) @ basis
-        drawn = fit + clipped(white - fit, _OUTLYING)
+        fit = design.effects(design.weights(drawn)) @ design.columns
+        before, drawn = drawn, fit + clipped(white - fit, _OUTLYING)
+        if np.abs(drawn - before).max() <= _SETTLED * np.abs(drawn - fit).max():
+            break
     return drawn

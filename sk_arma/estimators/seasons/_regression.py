@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from ..._utils import FloatArray
 from ..events import NORMAL_MAD
@@ -15,21 +15,24 @@ _RIDGE = 1e-10  # keeps cross products definite where gaps leave a column nothin
 class Nested(NamedTuple):
     """Columns made orthonormal in turn, so that a fit to the first k is read from the whole."""
 
-    rows: FloatArray  # (k, n) orthonormal
-    factor: FloatArray  # (k, k) lower triangle; times `rows`, it gives the columns
+    columns: FloatArray  # (k, n)
+    inverse: FloatArray  # (k, k) lower triangle; times the columns, it gives orthonormal rows
 
     @classmethod
-    def of(cls, columns: FloatArray) -> "Nested":
-        """`columns` has a row for each column."""
-        products = columns @ columns.T
+    def of(cls, columns: FloatArray, prior: FloatArray | float = 0.0) -> "Nested":
+        """`columns` has a row for each column. `prior` is added to their cross products."""
+        products = columns @ columns.T + prior
         sizes = products.diagonal()
         products += np.diag(_RIDGE * (sizes + _RIDGE * sizes.max(initial=1.0)))
-        factor = linalg.cholesky(products, lower=True, check_finite=False)
-        return cls(linalg.solve_triangular(factor, columns, lower=True, check_finite=False), factor)
+        return cls(columns, lapack.dtrtri(np.linalg.cholesky(products), lower=True)[0])
+
+    def weights(self, values: FloatArray) -> FloatArray:
+        """Return the root of what each column explains in turn."""
+        return self.inverse @ (self.columns @ values)
 
     def effects(self, weights: FloatArray) -> FloatArray:
-        """Return the columns' coefficients, given those of the orthonormal rows."""
-        return linalg.solve_triangular(self.factor.T, weights, check_finite=False)
+        """Return the columns' coefficients, given their weights."""
+        return weights @ self.inverse
 
 
 def clipped(values: FloatArray, deviations: float) -> FloatArray:

@@ -13,7 +13,7 @@ from ...base.models import Wave
 # are far fewer, and a small model of them describes slow noise, as one of single values does not.
 _SLOW = 40
 _MOST_STEPS = 400  # in a cycle, beyond which means are taken in any case
-_CYCLES, _VALUES = 16, 2000  # the more of these is as far back as a pattern is measured
+_CYCLES, _VALUES = 10, 2000  # the more of these is as far back as a pattern is measured
 _SAME_FREQUENCY = 1e-9
 MOST_HARMONICS = 26  # all those of a year of weeks
 VALUES_A_HARMONIC = 4  # two for each of its terms
@@ -74,12 +74,12 @@ class View(NamedTuple):
 
     def columns(self, waves: Sequence[Wave]) -> FloatArray:
         """Return the means of each wave, as a row."""
-        count = min(round(self.steps), self.length) if is_whole(self.steps) else self.length
-        centres = self.start + self.block * np.arange(count, dtype=float) + (self.block - 1) / 2
+        if not waves:
+            return np.empty((0, self.length))
         frequencies = np.array([wave.harmonic / wave.period for wave in waves])
         damping = np.sinc(frequencies * self.block) / np.sinc(frequencies)
-        cycle = np.array([wave.at(centres) for wave in waves]).reshape(len(waves), count)
-        return (damping[:, None] * cycle)[:, np.arange(self.length) % count]
+        centre = self.start + (self.block - 1) / 2
+        return damping[:, None] * Wave.table(waves, centre, self.length, self.block)
 
 
 def is_whole(value: float) -> bool:

@@ -30,7 +30,7 @@ _MEMBERS = 5  # from one search. With 2 the intervals on M3 score 3% worse
 _ON_BOTH_SCALES = 3  # the best layouts on the data's own
 _CHOICES = 7  # scale, season, differences, drift, p, q and events, each of which flatters the fit
 _VALUES_A_CHOICE = 3  # a very short series leaves few of them open
-_MOST_WAVE_CELLS = 200_000  # values times terms; beyond, the error of waves is small and dear
+_MOST_WAVE_CELLS = 30_000  # values times terms; beyond, the error of waves is small and dear
 
 # Nothing yet shows what a last value that is called a spike is. A modest one is more often an
 # ordinary shock, and any may be the start of a shift. Each reading has a weight, which is halved at
@@ -86,7 +86,7 @@ def _all_trials(
         return trials, [plain]
     # A second difference of logarithms would let the rate of growth wander without bound.
     best = (trial.layout._replace(d=min(trial.layout.d, 1)) for trial in trials[:_ON_BOTH_SCALES])
-    scaled = Trials(preparation, other, power, settings, own.plain).of(dict.fromkeys(best))
+    scaled = Trials(preparation, other, power, settings, own.plain).of(dict.fromkeys(best), trials)
     # The spread that one jump leaves would raise the mean on that scale.
     return trials + [trial for trial in scaled if not trial.search.is_one_jump], [plain, other]
 
@@ -142,6 +142,8 @@ def _with_allowances(member: Member, data: Training, is_level_fixed: bool) -> Me
     also = [DRIFT] if member.spec.d + sum(member.spec.seasonal_ds) == 1 else []
     if 0 < len(data.y) * len(model.terms.owned) <= _MOST_WAVE_CELLS:
         also += np.flatnonzero(model.terms.have(Role.SEASON)).tolist()
+    if data.X.shape[1] or len(also) > (DRIFT in also):
+        model = model.changed(begins=0)  # its last rows alone could not tell slow terms apart
     n_choices = min(_CHOICES, len(data.y) // _VALUES_A_CHOICE)
     model = with_sampling_error(
         model, data.y, data.X, also, n_choices, is_alone=False, is_level_fixed=is_level_fixed

@@ -16,6 +16,7 @@ from ..._numerics import CRITERIA
 from ..._utils import (
     MAX_LAG,
     MAX_ORDER,
+    FloatArray,
     check_choice,
     check_flag,
     check_int,
@@ -32,15 +33,17 @@ from ...estimators.seasons import has_seasonal_regressors, has_seasons_for_terms
 _DECISIVE = 10.0
 
 TOLERANCE = 1e-3  # in log-likelihood, for a fit outside the grid
+_TOLERANCE_A_VALUE = 5e-5  # within it. A long series would creep along ridges for nothing
 _ONE_JUMP = 0.9  # one value's share of the variance, beyond which terms would only fit that value
 _NOISELESS = 1e-7  # a fit that leaves less of the variance has left only rounding errors
 _FEWEST_FOR_DRIFT = 3  # differences: one for the drift, and two to measure the noise about it
 
 DESCRIPTION = ("p", "d", "q", "P", "D", "Q", "s", "trend")
 
-# The largest p + q in the grid is 2, and one more for each so many values. A longer series can
+# The largest p + q in the grid grows by one for each so many values. A longer series can
 # tell larger models apart, and would otherwise stop the walk at a local optimum.
-_VALUES_A_TERM, _LARGEST_GRID = 64, 5
+_VALUES_A_TERM, _SMALLEST_GRID, _LARGEST_GRID = 64, 2, 5
+_BOTH_WAYS = 3  # of the best orders, which are tried with a drift and without
 
 # Gaps make each fit several times slower, so orders are ranked on a filled copy. But on a short
 # series exact fits cost little, and with more than this share missing the fills would decide.
@@ -160,52 +163,71 @@ class Search:
     def best(self) -> Entry:
         return self.entries()[0]
 
-    def run(self) -> "Search":
-        """Settle the season on small models, try a grid of plain orders, then walk downhill."""
+    def run(self, *, is_rival: bool = False) -> "Search":
+        """Settle the season on small models, try a grid of plain orders, then walk downhill.
+
+        Those larger models keep the drift of the best small one, or its lack. The best few are then
+        tried the other way too. A search that `is_rival` to the likely one stays small.
+        """
         if self.is_degenerate:
             return self
         self.add([(1, 0, 0, 0), (2, 0, 0, 0)])
         self.add_small()
-        count = self.likelihoods[self.best.drift].regression.count
-        size = min(2 + count // _VALUES_A_TERM, _LARGEST_GRID)
-        self.add(_triangle(size, self.best.orders[2:]))
-        self.walk_downhill()
+        drift, season = self.best.drift, self.best.orders[2:]
+        more = 0 if is_rival else self.likelihoods[drift].regression.count // _VALUES_A_TERM
+        self.add(_triangle(min(_SMALLEST_GRID + more, _LARGEST_GRID), season), drift)
+        if not is_rival:
+            self.walk_downhill(drift)
+        if len(self.likelihoods) > 1:
+            self.follow(self, _BOTH_WAYS)
         return self
 
-    def walk_downhill(self) -> None:
+    def walk_downhill(self, drift: bool | None = None) -> None:
         """Try the neighbours of the best orders, until none of them is better."""
         if self.is_degenerate:
             return
         while True:
             centre = self.best.orders
-            self.add(_neighbours(centre))
+            self.add(_neighbours(centre), drift)
             if self.best.orders == centre:
                 return
+
+    def follow(self, other: "Search", count: int) -> None:
+        """Try the best orders of a search like this one, each from its estimates there."""
+        best = {e.orders: e.fit for e in other.entries()[:count][::-1] if e.fit and not e.rejection}
+        self.add(best, None, {orders: fit.lags for orders, fit in best.items()})
 
     def add_small(self) -> None:
         """Try the models with at most one plain term, and one seasonal term of each kind."""
         self.add(_SMALL)
 
-    def add(self, orders: Iterable[Orders]) -> None:
-        """Fit those of the orders that are allowed and new, with and without any drift."""
+    def add(
+        self,
+        orders: Iterable[Orders],
+        only: bool | None = None,
+        starts: dict[Orders, FloatArray] | None = None,
+    ) -> None:
+        """Fit those of the orders that are allowed and new: with each drift, or `only` one."""
         if self._is_noiseless:  # further terms would only fit the rounding errors
             return
-        tried = next(iter(self._fits.values()))
-        new = [o for o in _allowed(tuple(orders), self.settings.highest) if o not in tried]
-        if not new:
-            return
-        barred: Fits = {}
-        if not self._has_seasons:
-            barred |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
-        for drift, likelihood in self.likelihoods.items():
-            known = self._fits[drift] | barred
+        allowed = _allowed(tuple(orders), self.settings.highest)
+        for drift in self.likelihoods if only is None else (only,):
+            known = self._fits[drift]
+            new = [o for o in allowed if o not in known]
+            if not new:
+                continue
+            if not self._has_seasons:
+                known |= {o: Rejection(Cause.TOO_FEW_SEASONS) for o in new if any(o[2:])}
             if self.is_one_jump:
                 is_extra = drift and len(self.likelihoods) > 1
                 known |= {o: Rejection(Cause.ONE_JUMP) for o in new if any(o) or is_extra}
-            fits = fit_grid(likelihood, new, self.settings.n_jobs, n_starts=1, known=known)
-            self._fits[drift] = fits
+            likelihood, n_jobs = self.likelihoods[drift], self.settings.n_jobs
+            tolerance = _TOLERANCE_A_VALUE * likelihood.regression.count
+            fits = fit_grid(
+                likelihood, new, n_jobs, n_starts=1, known=known, starts=starts, tolerance=tolerance
+            )
+            self._fits[drift], self._ranked = fits, None
             self._entries += [self._judge(o, drift, fits[o]) for o in new]
-        self._ranked = None
 
     def entries(self) -> list[Entry]:
         """Return every candidate: the accepted ones best first, and then the rejected."""

@@ -24,9 +24,9 @@ from ._periods import LONG_PERIOD
 from ._preparation import Preparation
 from ._search import TOLERANCE, Entry, Search, Settings
 
-# With a season, coefficients come from the last so many cycles, or values if that is more.
+# Orders and coefficients come from the last so many cycles, or values if that is more.
 _CYCLES, _VALUES = 16, 2000
-_LONGEST_FULL_SEARCH = 5000  # values, of a seasonal series
+_FOLLOWED = 6  # of the best orders on one scale, which are all that the other tries
 _PLAIN_ORDERS = [(p, q) for p in range(4) for q in range(3) if p + q <= 4]
 _SEASONS_AHEAD = (0.25, 1, 2)  # the horizons at which errors are measured
 _STEPS_AHEAD = (1, 3, 12)  # without a season. A trend that is wrongly damped shows only at the last
@@ -107,7 +107,7 @@ def by_error(trials: Sequence[Trial]) -> list[Trial]:
 class Trials:
     """Makes the trials of one series on one scale.
 
-    A short series with at most one short period `is_small`. Tests can then propose its layout,
+    A series with at most one short period `is_small`. Tests can then propose its layout,
     and all its orders are searched. Any other tries the usual layouts, each at a few orders.
     """
 
@@ -124,10 +124,8 @@ class Trials:
         self._cleanings = {len(whole): cleaning}
         self.plain = plain  # the orders that layouts with a factor share
         seen = np.flatnonzero(~np.isnan(cleaning.data.y))
-        self.is_small = not whole or (
-            len(whole) == 1 and whole[0] <= LONG_PERIOD and len(seen) <= _LONGEST_FULL_SEARCH
-        )
-        count = len(seen) if self.is_small else max(_CYCLES * whole[-1], _VALUES)
+        self.is_small = not whole or (len(whole) == 1 and whole[0] <= LONG_PERIOD)
+        count = max(_CYCLES * max(whole, default=0), _VALUES)
         self._start = int(seen[-count]) if len(seen) > count else 0
 
     def proposed(self, d: int | None = None, D: int | None = None) -> list[Trial]:
@@ -156,8 +154,11 @@ class Trials:
         fixed = once.search.with_known_lags(*(_SLOW_LEVEL if is_slow else _DAMPED_TREND))
         return ([] if is_slow else rivals) + ([replace(once, only=fixed)] if fixed else [])
 
-    def of(self, layouts: Iterable[Layout]) -> list[Trial]:
-        """Return a trial of each layout that the series is long enough for."""
+    def of(self, layouts: Iterable[Layout], like: Sequence[Trial] = ()) -> list[Trial]:
+        """Return a trial of each layout that the series is long enough for.
+
+        Where one of the trials `like` it has that layout on another scale, its orders are kept.
+        """
         trials = []
         for layout in layouts:
             cleaning, data, scale = self._series(len(layout.seasonal_ds))
@@ -167,8 +168,11 @@ class Trials:
             if np.count_nonzero(~np.isnan(data.y)) - lost < FEWEST_SPARE:
                 continue
             search = Search(data, layout.d, ds, settings, with_drift=self.is_small)
-            if self.is_small:
-                search.run()
+            twin = next((trial for trial in like if trial.layout == layout), None)
+            if twin is not None and not search.is_degenerate:
+                search.follow(twin.search, _FOLLOWED if self.is_small else 1)
+            elif self.is_small:
+                search.run(is_rival=True)
             else:
                 _add_few(search, layout, self.plain)
             if layout.seasonal_ds and self.plain is None:

@@ -10,7 +10,7 @@ from scipy import stats
 from statsmodels.tsa.arima.model import ARIMA as PeerARIMA
 
 from sk_arma import ARIMA, VAR, AveragedARIMA
-from sk_arma._data import Role, Training, regress
+from sk_arma._data import Role, Term, Training, regress
 from sk_arma._utils import record
 from sk_arma.estimators.arima import Likelihood, fitted_arima
 
@@ -22,9 +22,9 @@ NO_X = np.empty((N, 0))
 
 @record("a ramp, in tests")
 @dataclasses.dataclass(frozen=True)
-class Ramp:
+class Ramp(Term):
     start: int
-    name: str = "ramp"
+    name = "ramp"
     role = Role.EVENT
 
     def add_to(self, level, start, effect):

@@ -127,9 +127,9 @@ def test_seasonal_orders_leave_room_for_a_difference_within_the_longest_lag(peri
 @pytest.mark.parametrize(
     ("d", "D", "ways"), [(0, 0, 1), (1, 0, 2), (0, 1, 2), (1, 1, 1), (2, 0, 1)]
 )
-def test_each_order_is_tried_with_and_without_drift_at_one_difference_in_all(d, D, ways):
+def test_the_best_order_is_tried_with_and_without_drift_at_one_difference_in_all(d, D, ways):
     ranking = AutoARIMA(4, d=d, D=D, max_p=1, max_q=1).fit(simulate(n=40).cumsum()).ranking_
-    assert set(ranking.groupby(["p", "q", "P", "Q"])["trend"].nunique()) == {ways}
+    assert ranking.groupby(["p", "q", "P", "Q"], sort=False)["trend"].nunique().iloc[0] == ways
 
 
 @pytest.mark.parametrize(("n", "ways"), [(3, 1), (4, 2)])

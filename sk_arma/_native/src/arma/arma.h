@@ -81,7 +81,7 @@ typedef struct {
     int k;
     double *companions; /* (k, r + 1) their states */
     double *columns;    /* (n, k) their values, which are replaced by their errors of prediction */
-    double *gains;      /* (n, r) if not NULL, receives each step's gain */
+    double *gains;      /* (n, r) if not NULL, receives each step's gain; at a gap, the covariance's first row */
 } sk_state;
 
 /* Write the stationary covariance, upper triangle, with rows `stride` apart. Returns a status. */
@@ -94,6 +94,24 @@ int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, d
 int sk_kalman(int avx2, const double *ar, const double *shock, sk_state *state, const double *y,
               ptrdiff_t n, double *mean, double *variance, double *work);
 
+/* The last change in the covariance, as rows' weights rows. See increments.c. */
+typedef struct {
+    int room, rank;              /* room <= r */
+    int was_seen;                /* of the last value; 0 at the start */
+    double *rows;                /* (room, r + 1) */
+    double *weights;             /* (room, room) */
+    double *mix;                 /* (room) the weights times the rows' first elements */
+    double *before;              /* (r + 1) the covariance's first row before that change */
+    const double *stationary_ar; /* (r) without the differences */
+} sk_increments;
+
+/* The same filter, from a stationary covariance or from where this function left it. If there are
+ * diffuse directions, one more value than those must come before any gap. It stops where the rank
+ * would pass its room, and returns the number of steps taken. work has 3 (r + 1) doubles. */
+ptrdiff_t sk_kalman_increments(int avx2, const double *ar, const double *shock, sk_state *state,
+                               sk_increments *increments, const double *y, ptrdiff_t n, double *mean,
+                               double *variance, double *work);
+
 /* A run of the filter, recorded so that other series can be put through it. See precision.c. */
 typedef struct {
     ptrdiff_t n;
@@ -105,12 +123,13 @@ typedef struct {
 } sk_tape;
 
 /* white (n) = W x. work has r + 1 doubles. */
-void sk_whiten(const sk_tape *w, const double *x, double *white, double *work);
+int sk_whiten(int avx2, const sk_tape *w, const double *x, double *white, double *work);
 
 /* Pattern (j, t) is zero before step t, and then 1, rates[j], rates[j]^2, ...
- * out (k, n) is the product of each whitened pattern with `white`. work has r doubles. */
-void sk_correlate(const sk_tape *w, const double *white, const double *rates, int k, double *out,
-                  double *work);
+ * out (k, n) is the product of each whitened pattern with `white`. work has r doubles.
+ * If `revisions` (n) is not NULL, it receives at each gap what later innovations add to its prediction. */
+int sk_correlate(int avx2, const sk_tape *w, const double *white, const double *rates, int k, double *out,
+                 double *revisions, double *work);
 
 /* out (k, n) is each whitened pattern's sum of squares. work has r (r + 3 + k) doubles. */
 void sk_pattern_squares(const sk_tape *w, const double *rates, int k, double *out, double *work);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "arma.h"
+#include "means.h"
 #include "schur.h"
 
 int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, double *covariance,
@@ -96,15 +97,7 @@ SK_INLINE int sk_kalman_body(const double *ar, const double *shock, sk_state *s,
             if (pivot) drop_diffuse(s, pivot);
             has_final_gain = settled;
         }
-        const double value = seen ? y[t] : a[0], surprise = value - a[0];
-        for (int i = 0; i < r; i++) a[i] = a[i + 1] + ar[i] * value - effect[i] * surprise;
-        if (s->gains) memcpy(s->gains + t * r, effect, (size_t)r * sizeof(double));
-        for (int j = 0; j < s->k; j++) {
-            double *c = s->companions + (size_t)j * (r + 1), *x = s->columns + t * s->k + j;
-            const double taken = seen ? *x : c[0], news = taken - c[0];
-            *x -= c[0];
-            for (int i = 0; i < r; i++) c[i] = c[i + 1] + ar[i] * taken - effect[i] * news;
-        }
+        advance_means(s, ar, effect, y, t);
         for (int d = 0; d < s->n_diffuse; d++) {
             double *row = s->diffuse + (size_t)d * (r + 1), head = row[0];
             for (int i = 0; i < r; i++) row[i] = row[i + 1] + effect[i] * head;

@@ -9,51 +9,60 @@
 
 #include "arma.h"
 
-SK_INLINE const double *gain_at(const sk_tape *w, ptrdiff_t t) { return w->gains + t * w->r; }
+SK_INLINE const double *gain_at(const sk_tape *w, ptrdiff_t t) {
+    return w->seen[t] ? w->gains + t * w->r : w->ar;
+}
 
 SK_INLINE double dot(const double *restrict a, const double *restrict b, int n) {
-    double sums[4] = {0};
-    int i = 0;
-    for (; i + 4 <= n; i += 4)
-        for (int l = 0; l < 4; l++) sums[l] += a[i + l] * b[i + l];
-    for (; i < n; i++) sums[0] += a[i] * b[i];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    const int whole = n / LANES;
+    double sum = lanes_sum(column_product((const lanes *)a, (const lanes *)b, 0, whole));
+    for (int i = whole * LANES; i < n; i++) sum += a[i] * b[i];
+    return sum;
 }
 
-/* v <- L' v */
-SK_INLINE void step_back(const double *gain, double *v, int r) {
+/* v <- L' v. Returns the product of the gain and v. */
+SK_INLINE double step_back(const double *gain, double *v, int r) {
     const double head = dot(gain, v, r);
     memmove(v + 1, v, (size_t)(r - 1) * sizeof(double));
-    v[0] = head;
+    return v[0] = head;
 }
 
-void sk_whiten(const sk_tape *w, const double *x, double *white, double *work) {
+SK_INLINE int sk_whiten_body(const sk_tape *w, const double *x, double *white, double *restrict a) {
     const int r = w->r;
-    double *a = work;
     memset(a, 0, ((size_t)r + 1) * sizeof(double));
     for (ptrdiff_t t = 0; t < w->n; t++) {
-        const double *gain = gain_at(w, t);
+        const double *restrict gain = gain_at(w, t), *restrict ar = w->ar;
         const double value = w->seen[t] ? x[t] : a[0], surprise = value - a[0];
         white[t] = w->weights[t] * surprise;
-        for (int i = 0; i < r; i++) a[i] = a[i + 1] + w->ar[i] * value - gain[i] * surprise;
+        for (int i = 0; i < r; i++) a[i] = a[i + 1] + ar[i] * value - gain[i] * surprise;
     }
+    return SK_OK;
 }
 
-void sk_correlate(const sk_tape *w, const double *white, const double *rates, int k, double *out,
-                  double *work) {
+SK_DISPATCH(int, sk_whiten, (const sk_tape *w, const double *x, double *white, double *work), (w, x, white, work))
+
+/* v is the slope of the remaining products in the state. */
+SK_INLINE int sk_correlate_body(const sk_tape *w, const double *white, const double *rates, int k, double *out,
+                             double *revisions, double *v) {
     const int r = w->r;
     const ptrdiff_t n = w->n;
-    double *v = work; /* the slope of the remaining products in the state */
     memset(v, 0, (size_t)r * sizeof(double));
     for (ptrdiff_t t = n - 1; t >= 0; t--) {
-        const double *gain = gain_at(w, t), own = w->weights[t] * white[t];
-        const double pulse = w->seen[t] ? own + dot(w->ar, v, r) - dot(gain, v, r) : 0;
-        step_back(gain, v, r);
+        const double own = w->weights[t] * white[t], through_ar = dot(w->ar, v, r);
+        const double through_gain = step_back(gain_at(w, t), v, r);
+        const double pulse = w->seen[t] ? own + through_ar - through_gain : 0;
         v[0] -= own;
+        if (revisions) revisions[t] = w->seen[t] ? 0 : -dot(w->gains + t * r, v, r);
         for (int j = 0; j < k; j++)
             out[j * n + t] = pulse + (t + 1 < n ? rates[j] * out[j * n + t + 1] : 0);
     }
+    return SK_OK;
 }
+
+SK_DISPATCH(int, sk_correlate,
+            (const sk_tape *w, const double *white, const double *rates, int k, double *out, double *revisions,
+             double *work),
+            (w, white, rates, k, out, revisions, work))
 
 /* The sum of squares from step t on is a quadratic form in the state a and the pattern's value x:
  * a'Na + 2 x m'a + x^2 s. N is the same for every pattern, and s is what is wanted. */

@@ -85,18 +85,17 @@ static int add_direction(const sk_scan *s, ptrdiff_t n, ptrdiff_t rows, const do
 
 ptrdiff_t sk_propose(const sk_tape *w, sk_scan *s, ptrdiff_t most, int64_t *found, double *whites) {
     const ptrdiff_t n = w->n, cells = s->n_kinds * n;
-    const size_t n_work = (size_t)w->r * (w->r + 3 + s->n_kinds);
-    double *products = malloc((4 * (size_t)cells + n + n_work) * sizeof(double));
+    double *products = malloc((4 * (size_t)cells + n + w->r + 1) * sizeof(double));
     if (!products) return -1;
     double *squares = products + cells, *least = squares + cells, *overlap = least + cells;
     double *column = overlap + cells, *work = column + n, largest = 0;
 
-    sk_correlate(w, s->residuals, s->rates, s->n_kinds, products, work);
-    sk_pattern_squares(w, s->rates, s->n_kinds, squares, work);
+    sk_correlate(s->avx2, w, s->residuals, s->rates, s->n_kinds, products, NULL, work);
+    memcpy(squares, s->squares, (size_t)cells * sizeof(double));
     for (ptrdiff_t t = 0; t < n; t++) largest = fmax(largest, squares[t]);
     for (ptrdiff_t i = 0; i < cells; i++) least[i] = s->spanned * (squares[i] > largest ? squares[i] : largest);
     for (ptrdiff_t row = 0; row < s->n_known; row++) {
-        sk_correlate(w, s->basis + row * n, s->rates, s->n_kinds, overlap, work);
+        sk_correlate(s->avx2, w, s->basis + row * n, s->rates, s->n_kinds, overlap, NULL, work);
         for (ptrdiff_t i = 0; i < cells; i++) squares[i] -= overlap[i] * overlap[i];
     }
 
@@ -111,12 +110,12 @@ ptrdiff_t sk_propose(const sk_tape *w, sk_scan *s, ptrdiff_t most, int64_t *foun
         memset(column, 0, (size_t)n * sizeof(double));
         double value = 1;
         for (ptrdiff_t t = start; t < n && value > FADED; t++) column[t] = value, value *= s->rates[best / n];
-        sk_whiten(w, column, whites + count * n, work);
+        sk_whiten(s->avx2, w, column, whites + count * n, work);
         if (!add_direction(s, n, s->n_known + count, whites + count * n)) continue;
 
         const double *direction = s->basis + (s->n_known + count) * n;
         const double weight = dot(direction, s->residuals, n);
-        sk_correlate(w, direction, s->rates, s->n_kinds, overlap, work);
+        sk_correlate(s->avx2, w, direction, s->rates, s->n_kinds, overlap, NULL, work);
         for (ptrdiff_t t = 0; t < n; t++) s->residuals[t] -= weight * direction[t];
         for (ptrdiff_t i = 0; i < cells; i++) {
             products[i] -= weight * overlap[i];

@@ -15,6 +15,8 @@ typedef struct {
     ptrdiff_t spare; /* the residuals' degrees of freedom */
     int n_kinds;
     const double *rates, *handicaps; /* (n_kinds) the latter in chi-squared */
+    const double *squares;           /* (n_kinds, n) of each whitened pattern */
+    int avx2;
     double threshold;     /* the least statistic */
     double spanned;       /* the share of a sum of squares that only rounding leaves */
     double least_spread;  /* less noise than this is taken to be this much */
