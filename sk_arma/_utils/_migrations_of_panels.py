@@ -88,5 +88,11 @@ def _labels(index: State) -> pd.Index:
     return pd.RangeIndex(*data) if index["__record__"] == "range" else pd.Index(data)
 
 
-def panels_from_5(state: dict[str, Any], classes: set[str]) -> dict[str, Any]:
+def panels_from_5(state: State, classes: set[str]) -> State:
+    """A fitted CalendarFeatures keeps the reading of its dates that it was fitted with."""
+    if "CalendarFeatures" in classes:
+        state |= {"categories": None, "label": "auto"}
+        if state.get("_place") is not None:
+            fields = zip(("country", "subdivision"), state["_place"], strict=True)
+            state["_place"] = {"__record__": "place", "categories": None, **dict(fields)}
     return state

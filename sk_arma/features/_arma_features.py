@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._numerics import check_fs
 from .._utils import (
@@ -32,7 +32,7 @@ from .._utils import (
 from ..estimators.long_memory import MEMORY_TYPES, analyse_memory, prediction_variance_horizon
 from ..exceptions import PanelFailureWarning
 from ..selection.selectors import InformationCriterionSelector, OrderSelector
-from ._columns import input_names
+from ._columns import check_columns, input_names
 from ._descriptors import Fits, cepstrum, complete, fit_burg, fit_likelihood, peak_frequency
 from ._rows import Samples, read_samples
 
@@ -184,7 +184,7 @@ class ARMAFeatures(Saved, TransformerMixin, BaseEstimator):
             )
         if _has_columns(X) and (samples.channels is None) == (self._channels is None):
             try:
-                validate_data(self, X, reset=False, skip_check_array=True)
+                check_columns(self, X, reset=False)
             except ValueError as error:
                 error.add_note("Series of another length may be passed as a list of arrays.")
                 raise
@@ -233,7 +233,7 @@ class ARMAFeatures(Saved, TransformerMixin, BaseEstimator):
         check_jobs(self.n_jobs)
         samples = read_samples(X)
         if _has_columns(X):
-            validate_data(self, X, reset=True, skip_check_array=True)
+            check_columns(self, X, reset=True)
         else:
             for name in ("n_features_in_", "feature_names_in_"):
                 self.__dict__.pop(name, None)

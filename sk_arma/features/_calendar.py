@@ -10,11 +10,29 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._time import NOWHERE, Dates, Table, find_steps, gather, read_table
-from .._utils import Data, FloatArray, IntArray, Saved, check_cells, check_flag, check_int
-from ._calendar_columns import ANY_HOLIDAY, WEEKDAYS, Column, Spans, choose_holidays
+from .._utils import (
+    Data,
+    FloatArray,
+    IntArray,
+    Saved,
+    check_cells,
+    check_choice,
+    check_flag,
+    check_int,
+    import_extra,
+)
+from ._calendar_columns import WEEKDAYS, Column, Spans, choose_holidays
 from ._columns import as_table, check_columns, input_names
 from ._dated_rows import check_direction, known_dates
-from ._special_days import check_years, easter_weekends, public_holidays, read_events
+from ._special_days import (
+    ANY_HOLIDAY,
+    DaysOff,
+    Place,
+    check_years,
+    easter_weekends,
+    public_holidays,
+    read_events,
+)
 from ._step_days import WEEK, StepDays, years_of
 
 _MAX_WINDOW = 366  # days on either side; beyond that, a yearly holiday overlaps itself
@@ -47,6 +65,13 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         Sundays. The step must be longer than a week, and not a whole number of weeks.
     easter : bool, default=False
         Add the column ``easter``, for the four days from Good Friday to Easter Monday.
+    categories : str or list of str, default=None
+        The ``holidays`` package's categories, such as ``("public", "catholic")``. By default the
+        public holidays.
+    label : {"auto", "start", "end"}, default="auto"
+        Whether a date is the first day of its step or the last. In steps within a day, "end" puts
+        00:00 in the day before. "auto" reads it from the dates, as the notes say. Where they leave
+        it open, and it would change a column, that is an error.
 
     Attributes
     ----------
@@ -57,15 +82,16 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
 
     Notes
     -----
-    A monthly date stands for its calendar month. A quarter or a year starts with a date in the
-    first week of a month, and ends with one in the last. A week starts on a date that is a
-    Monday, and ends on any other. Periods cover their own days, so use them to say otherwise.
-    A quarter or a year dated between those weeks is the calendar's. Any other step runs up to the
-    next date, except that halves of months dated the 15th and the last end on their dates.
+    Periods cover their own days. A monthly date stands for its calendar month. A quarter or a year
+    starts with a date in the first week of a month, ends with one in the last, and is otherwise
+    the calendar's. Halves of months end on the 15th and the last, or start on their dates. Weeks
+    start on a Monday and end on a Sunday. An index's ``freq`` counts too: "W-FRI" labels ends and
+    "7D" starts, as in ``resample``. So "W-MON" leaves it open.
 
-    A day off in the place of a holiday counts only in steps of a day or less. Holidays are named in
-    English if the package can, whatever the locale. They are looked up at each call, so upgrading
-    the package brings in newly declared ones; a year that it does not cover is an error.
+    A day off in the place of a holiday is a holiday too in steps of a day or less. In weeks and the
+    like, ``holiday`` counts it instead of that holiday. Months count only the holiday. Holidays are
+    named in English if the package can, whatever the locale. They are not saved, so upgrading the
+    package brings in newly declared ones; a year that it does not cover is an error.
 
     If every holiday seen recurs, the last by name has no column, and ``holiday`` alone measures
     it. In steps of months, with two years of rows, ``holiday`` itself is left out if no holiday
@@ -85,6 +111,9 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
            [0., 0., 1., 0.]])
     """
 
+    # What a ForecastPipeline may rely on: a row needs no other row, and no values at any horizon.
+    _is_rowwise, _known_ahead = True, np.inf
+
     def __init__(
         self,
         country: str | None = None,
@@ -93,6 +122,9 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         window: tuple[int, int] = (0, 0),
         trading_days: bool = False,
         easter: bool = False,
+        *,
+        categories: Any = None,
+        label: str = "auto",
     ) -> None:
         self.country = country
         self.subdivision = subdivision
@@ -100,6 +132,8 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         self.window = window
         self.trading_days = trading_days
         self.easter = easter
+        self.categories = categories
+        self.label = label
 
     def fit(self, X: Data, y: Data = None) -> Self:
         """Learn what a step is, and settle the columns.
@@ -117,7 +151,8 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         self
         """
         self.__dict__.pop("_columns", None)  # a fit that fails must not leave half of the last one
-        self._place = _check_place(self.country, self.subdivision)
+        self._place = _check_place(self.country, self.subdivision, self.categories)
+        check_choice(self.label, "label", ("auto", "start", "end"))
         self._events, self._window = read_events(self.events), _check_window(self.window)
         self._trading_days = check_flag(self.trading_days, "trading_days")
         self._easter = check_flag(self.easter, "easter")
@@ -127,13 +162,14 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         columns = []
         if self._place or self._events or self._trading_days or self._easter:
             distinct, rows = _distinct_dates(given)
-            if y is not None and given.time_column is not None:
-                check_direction(distinct, y, "CalendarFeatures")
+            check_direction(self, X, y, given.time)
             axis, positions = find_steps(Dates(distinct, given.dates.spelling), np.empty(0))
             assert axis is not None
-            self._steps = StepDays.of(axis, int(positions.max()) + 1)
+            self._steps = StepDays.of(axis, int(positions.max()) + 1, self.label, distinct.freq)
             is_seen = np.isin(np.arange(len(distinct)), _observed(rows, y)) & (positions != NOWHERE)
-            columns = self._choose_columns(distinct[is_seen], self._steps)
+            columns = self._choose_columns(distinct[is_seen], self._steps.readings()[0])
+            if self._steps.mark == "either":
+                self._table(distinct, self._steps, columns)
         elif given.time is None:
             as_table(given.values, given.names is not None)
         _refuse_repeats(self._names(columns))
@@ -164,10 +200,7 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         distinct, rows = _distinct_dates(given)
         check_cells(len(rows) * len(self._columns), "Use a narrower window or fewer rows.")
         self._check_holiday_names(self._steps)
-        spans = self._spans(distinct, self._steps)
-        counts = self._counts(spans, self._columns)
-        table = np.array(counts, dtype=np.float64).reshape(len(counts), len(distinct)).T
-        return gather(table, rows)
+        return gather(self._table(distinct, self._steps, self._columns), rows)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output columns, such as ``holiday`` and ``holiday_after1``.
@@ -212,23 +245,35 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
             self._last_seen[key] = int(years_of(spans.special["holiday", key])[-1])
         return holidays + asked
 
+    def _table(self, time: pd.Index, steps: StepDays, columns: list[Column]) -> FloatArray:
+        """Return a row for each distinct date, if every reading of the dates gives the same."""
+        counts, *others = (
+            self._counts(self._spans(time, one), columns) for one in steps.readings()
+        )
+        if others and not np.array_equal(counts, others[0]):
+            raise ValueError(
+                f"The dates of X are {steps.shortest} days apart, and do not show whether each is "
+                "the first day of its step or the last. That changes the columns, so set "
+                'label="start" or label="end". In pandas, resample("W") gives ends.'
+            )
+        return np.array(counts, dtype=np.float64).reshape(len(counts), len(time)).T
+
     def _spans(self, time: pd.Index, steps: StepDays) -> Spans:
         """Return the days of each step, and the special days that their windows may reach."""
         first, stop = steps.spans(time)
         before, after = self._window
         start, end = first.min(), stop.max() - 1
-        early, late = years_of(np.array([start - after, end + before])).tolist()
+        # A holiday and the day off in its place may lie on either side of a new year.
+        reach = np.array([start - after - WEEK, end + before + WEEK, start, end])
+        early, late, *covered = years_of(reach).tolist()
         years = range(early, late + 1)
         special = {("event", name): days for name, days in self._events.items()}
         if self._easter:
             special["easter", ""] = easter_weekends(years)
         if self._place is not None:
-            check_years(*self._place, *years_of(np.array([start, end])).tolist())
-            # In a longer step, a holiday and the day off in its place would count as two.
-            holidays = public_holidays(*self._place, years, observed=steps.mark == "day")
+            check_years(self._place, *covered)
+            holidays = public_holidays(self._place, years, _days_off(steps))
             special |= {("holiday", key): days for key, days in holidays.items()}
-            if holidays:
-                special["holiday", ANY_HOLIDAY] = np.unique(np.concatenate([*holidays.values()]))
         return Spans(first, stop, special, (0, 0) if steps.mark == "day" else self._window)
 
     def _counts(self, spans: Spans, columns: list[Column]) -> list[IntArray]:
@@ -243,13 +288,19 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         """Refuse to fill a column with zeros because a later ``holidays`` has renamed its day."""
         if self._place is None or not self._last_seen:
             return
-        known = public_holidays(*self._place, set(self._last_seen.values()), steps.mark == "day")
+        years = range(min(self._last_seen.values()), max(self._last_seen.values()) + 1)
+        known = public_holidays(self._place, years, _days_off(steps))
         lost = sorted(self._last_seen.keys() - known.keys())
         if lost:
             raise ValueError(
                 f"The holidays package no longer has {lost}, which it had when this was fitted. "
                 "Fit again, or install the version that was used then."
             )
+
+
+def _days_off(steps: StepDays) -> DaysOff:
+    """In a longer step, a holiday and the day off in its place must not count as two."""
+    return "added" if steps.mark == "day" else "ignored" if steps.months else "moved"
 
 
 def _distinct_dates(given: Table) -> tuple[pd.Index, IntArray]:
@@ -276,15 +327,23 @@ def _observed(rows: IntArray, y: Data) -> IntArray:
     return rows[~missing.reshape(len(rows), -1).all(axis=1)]
 
 
-def _check_place(country: Any, subdivision: Any) -> tuple[str, str | None] | None:
-    if country is None and subdivision is None:
+def _check_place(country: Any, subdivision: Any, categories: Any) -> Place | None:
+    if country is None and subdivision is None and categories is None:
         return None
     if not (isinstance(country, str) and isinstance(subdivision, str | None)):
         raise ValueError(
             "country must be a code such as 'GB', and subdivision None or a code within it, such "
             f"as 'ENG'; got {country!r} and {subdivision!r}."
         )
-    return country, subdivision
+    import_extra("holidays", "holidays")
+    if categories is None:
+        return Place(country, subdivision, None)
+    names = tuple(categories) if pd.api.types.is_list_like(categories) else (categories,)
+    if not (names and all(isinstance(name, str) for name in names)):
+        raise ValueError(
+            f"categories must be None, or names such as ('public', 'bank'); got {categories!r}."
+        )
+    return Place(country, subdivision, names)
 
 
 def _check_window(window: Any) -> tuple[int, int]:

@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from .._utils import FloatArray, IntArray, record
-from ._special_days import days_at, widen
+from ._special_days import ANY_HOLIDAY, days_at, widen
 from ._step_days import MONDAY, WEEK, StepDays, count_days, months_of, years_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-ANY_HOLIDAY = ""
 
 _FEWEST_YEARS = 2  # a column for a holiday that was seen once would fit that day's noise
 _COLLINEAR = 1e-8  # what is left of a column of small counts is far above this, or rounding

@@ -1,5 +1,6 @@
 """scikit-learn's bookkeeping of input columns, for transformers with time down the rows."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,23 @@ def check_columns(transformer: Any, X: Data, *, reset: bool) -> None:
     """Set or compare ``n_features_in_`` and ``feature_names_in_``. A Series is one column."""
     if len(getattr(X, "shape", ())) == 1:
         X = np.empty((1, 1))
-    elif hasattr(X, "get_columns"):  # an older scikit-learn cannot read a newer polars' names
-        X = pd.DataFrame(np.zeros((1, X.shape[1])), columns=X.columns)
+    elif isinstance(X, pd.DataFrame) or hasattr(X, "get_columns"):
+        names = X.columns.tolist() if isinstance(X, pd.DataFrame) else X.columns
+        if len(set(names)) < len(names):
+            name = next(name for name, count in Counter(names).items() if count > 1)
+            raise ValueError(f"The column {name!r} appears twice in X. Rename or drop one.")
+        # scikit-learn takes longer to read a frame's names than a small transform takes. It is
+        # left the rare cases, and the wording of errors.
+        if all(type(name) is str for name in names):
+            if reset:
+                vars(transformer).pop("feature_names_in_", None)
+                transformer.n_features_in_ = len(names)
+                if names:
+                    transformer.feature_names_in_ = np.array(names, dtype=object)
+            known = list(getattr(transformer, "feature_names_in_", ()))
+            if names == known and len(names) == transformer.n_features_in_:
+                return
+        X = pd.DataFrame(np.zeros((1, len(names))), columns=X.columns)  # polars may be too new
     validate_data(transformer, X, reset=reset, skip_check_array=True)
 
 

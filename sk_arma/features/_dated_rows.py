@@ -1,25 +1,39 @@
 """The dates of the rows, for transformers that read them and do not pass them on."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from sklearn import get_config
 
 from .._time import Table, Time, blank_rows, read_labels
-from .._utils import BoolArray, Data, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import BoolArray, Data
 
 
-def check_direction(time: Time, y: Data, owner: str) -> None:
-    """Warn if only a column of dates, which is not passed on, shows that rows are newest first."""
-    if not time.is_monotonic_decreasing or time.is_monotonic_increasing:
+def check_direction(transformer: Any, X: Data, y: Data, time: Time | None) -> None:
+    """Refuse rows out of order, if the model that is to learn `y` from them will get no dates.
+
+    That model may be no forecaster. So a long frame may stand, and so may a shuffled one, whose
+    row numbers show it.
+    """
+    if y is None or time is None or (time := time.dropna()).is_monotonic_increasing:
         return
-    is_pandas = isinstance(y, pd.Series | pd.DataFrame)
-    if not is_pandas or read_labels(y.index, "y", needed=True).time is None:
-        warn(
-            f"The rows are newest first, and {owner} does not pass on their column of "
-            "dates. A forecaster that gets no dates takes the rows as oldest first. Sort them "
-            "by date.",
-            TimeIndexWarning,
+    output = getattr(transformer, "_sklearn_output_config", {})
+    keeps_index = output.get("transform", get_config()["transform_output"]) == "pandas"
+    labelled = [each for each in (y, X)[: 1 + keeps_index] if _is_pandas(each)]
+    if any(read_labels(each.index, "y", needed=True).time is not None for each in labelled):
+        return
+    is_shuffled = _is_pandas(y) and not y.index.is_monotonic_increasing
+    if time.is_monotonic_decreasing or (time.is_unique and not is_shuffled):
+        raise ValueError(
+            f"The rows are not oldest first, and {type(transformer).__name__} does not pass on "
+            "their dates, so a forecaster after it would take them in the wrong order. Sort them "
+            "by date, or use make_forecast_pipeline."
         )
+
+
+def _is_pandas(data: Data) -> bool:
+    return isinstance(data, pd.Series | pd.DataFrame)
 
 
 def known_dates(given: Table) -> tuple[Time | None, BoolArray | None]:

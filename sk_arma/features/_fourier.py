@@ -1,6 +1,7 @@
 """Sines and cosines of time, as regressors for long, several or fractional seasons."""
 
 import datetime
+import itertools
 import numbers
 from collections.abc import Hashable
 from typing import Any, Self, TypeAlias
@@ -13,7 +14,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data import Timeline, find_shared_steps
 from .._time import NOWHERE, STEP, Dates, Table, Time, gather, read_table
-from .._utils import MAX_PERIOD, Data, FloatArray, Saved, as_series, check_cells, check_int
+from .._utils import (
+    MAX_PERIOD,
+    Data,
+    FloatArray,
+    IntArray,
+    Saved,
+    as_series,
+    check_cells,
+    check_int,
+)
 from ..base.models import Wave
 from ._columns import as_table, check_columns, input_names
 from ._dated_rows import check_direction, known_dates
@@ -72,6 +82,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
     array([[ 1.  ,  0.  , -0.62,  0.78]])
     """
 
+    _known_ahead = np.inf  # a ForecastPipeline needs no future values for it, at any horizon
+
     def __init__(
         self, periods: Any = 12, n_harmonics: Any = 3, *, position: str | int | None = None
     ) -> None:
@@ -87,31 +99,13 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         X : frame, Series, array or dates
             The training rows. A frame needs no columns if its index holds dates.
         y : series, default=None
-            Only looked at to warn if a later step of a Pipeline would lose the order of time.
+            Only looked at to refuse rows whose order a later step of a Pipeline would mistake.
 
         Returns
         -------
         self
         """
-        seasons = _check_seasons(self.periods, self.n_harmonics)
-        given = read_table(X, "X")
-        time, are_timed = known_dates(given)[0], [timed for _, _, timed, _ in seasons]
-        timeline, position, whole = Timeline(None, 0), None, True
-        if any(are_timed):
-            _wall_seconds(time)
-        if self.position is not None:
-            position = _position_beside_dates(self.position, X, given.time_column)
-            whole = not (_read_position(given.values, given.names, position) % 1).any()
-        elif not all(are_timed):
-            table, dates = _values_to_know(X, given.values, given.names, time), given.dates
-            axis, steps = find_shared_steps(Dates(time, dates.spelling), table)
-            timeline = Timeline.of(X, table, axis, steps, "shuffled" if axis is None else None)
-        if y is not None and time is not None and given.time_column is not None:
-            check_direction(time, y, "FourierFeatures")
-        waves = _list_waves(seasons, whole)
-        check_columns(self, X, reset=True)
-        self._waves, self._position = waves, position
-        self._timeline, self._spelling = timeline, given.dates.spelling
+        self._fit(X, y, read_table(X, "X"))
         return self
 
     def transform(self, X: Data) -> FloatArray:
@@ -126,7 +120,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (n_rows, n_features_out)
         """
-        return self._transform(X, is_training=False)
+        check_is_fitted(self)
+        return self._transform(X, read_table(X, "X", self._timeline.axis or self._spelling))
 
     def fit_transform(self, X: Data, y: Data = None) -> FloatArray:
         """Fit, and return the sines and cosines of the training rows.
@@ -140,7 +135,8 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (n_rows, n_features_out)
         """
-        return self.fit(X, y)._transform(X, is_training=True)
+        given = read_table(X, "X")
+        return self._transform(X, given, self._fit(X, y, given))
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output columns, such as ``sin_24_1``.
@@ -167,9 +163,34 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         tags.input_tags.allow_nan = self.position is None
         return tags
 
-    def _transform(self, X: Data, is_training: bool) -> FloatArray:
-        check_is_fitted(self)
-        given = read_table(X, "X", self._timeline.axis or self._spelling)
+    @property
+    def _is_rowwise(self) -> bool:
+        """Whether a row's phase is its own. Without a step, it counts the rows before it."""
+        timeline = self._timeline
+        return timeline.length == 0 or (timeline.axis is not None and timeline.axis.regular)
+
+    def _fit(self, X: Data, y: Data, given: Table) -> IntArray | None:
+        """Fit, and return the steps of the rows that are not blank, if the periods count them."""
+        seasons = _check_seasons(self.periods, self.n_harmonics)
+        time, are_timed = known_dates(given)[0], [timed for _, _, timed, _ in seasons]
+        timeline, position, whole, steps = Timeline(None, 0), None, True, None
+        if any(are_timed):
+            _wall_seconds(time)
+        if self.position is not None:
+            position = _position_beside_dates(self.position, X, given.time_column)
+            whole = not (_read_position(given.values, given.names, position) % 1).any()
+        elif not all(are_timed):
+            table, dates = _values_to_know(X, given.values, given.names, time), given.dates
+            axis, steps = find_shared_steps(Dates(time, dates.spelling), table)
+            timeline = Timeline.of(X, table, axis, steps, "shuffled" if axis is None else None)
+        check_direction(self, X, y, time)
+        waves = _list_waves(seasons, whole)
+        check_columns(self, X, reset=True)
+        self._waves, self._position = waves, position
+        self._timeline, self._spelling = timeline, given.dates.spelling
+        return steps
+
+    def _transform(self, X: Data, given: Table, steps: IntArray | None = None) -> FloatArray:
         (time, blank), values, labels = known_dates(given), given.values, given.names
         if blank is not None:
             values = values[~blank]
@@ -180,7 +201,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         check_cells(len(self._waves) * len(values), "Use fewer harmonics or rows.")
         rows = Table(values, Dates(time), labels)
         clocks = {
-            timed: _wall_seconds(time) if timed else self._steps(X, rows, is_training)
+            timed: _wall_seconds(time) if timed else self._steps(X, rows, steps)
             for timed in {timed for _, timed, _ in self._waves}
         }
         table = _evaluate(self._waves, clocks)
@@ -188,28 +209,35 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
             return table
         return gather(table, np.where(blank, NOWHERE, (~blank).cumsum() - 1))
 
-    def _steps(self, X: Data, rows: Table, is_training: bool) -> FloatArray:
+    def _steps(self, X: Data, rows: Table, steps: IntArray | None) -> np.ndarray:
         if self._position is not None:
             return _read_position(rows.values, rows.names, self._position)
-        if is_training and rows.time is None:
-            return np.arange(len(rows.values), dtype=np.float64)
-        axis, table = self._timeline.axis, _values_to_know(X, rows.values, rows.names, rows.time)
-        steps = self._timeline.locate(table, rows.dates, X)
+        axis = self._timeline.axis
+        if steps is None:
+            table = _values_to_know(X, rows.values, rows.names, rows.time)
+            steps = self._timeline.locate(table, rows.dates, X)
         if axis is not None and rows.time is not None and (is_stray := steps == NOWHERE).any():
             steps[is_stray] = axis.nearest(rows.time[is_stray])[0]
-        return steps.astype(np.float64)
+        return steps
 
 
-def _evaluate(columns: list[_Column], clocks: dict[bool, FloatArray]) -> FloatArray:
-    """Take each harmonic as a power of its season's first, which is quicker than its own sine."""
-    first = {}
-    for timed, period in {(timed, wave.period) for _, timed, wave in columns}:
-        cosine, sine = (Wave(period, 1, is_sine).at(clocks[timed]) for is_sine in (False, True))
-        first[timed, period] = cosine + 1j * sine
-    powers = ((wave, first[timed, wave.period] ** wave.harmonic) for _, timed, wave in columns)
-    table = np.column_stack([power.imag if wave.is_sine else power.real for wave, power in powers])
-    table[np.abs(table) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
-    return table
+def _evaluate(columns: list[_Column], clocks: dict[bool, np.ndarray]) -> FloatArray:
+    """Take each harmonic as a power of its season's first, which is quicker than its own sine.
+
+    Whole steps repeat with a whole period, so one cycle then serves them all.
+    """
+    blocks = []
+    for (timed, period), group in itertools.groupby(columns, lambda c: (c[1], c[2].period)):
+        clock, waves = clocks[timed], [wave for _, _, wave in group]
+        repeats = clock.dtype.kind == "i" and period.is_integer() and period < len(clock)
+        first = np.exp(2j * np.pi / period * (np.arange(period) if repeats else clock % period))
+        powers = {k: first**k for k in {wave.harmonic for wave in waves}}
+        block = np.array(
+            [getattr(powers[w.harmonic], "imag" if w.is_sine else "real") for w in waves]
+        )
+        block[np.abs(block) < _ROUNDING] = 0.0  # lest a regression fit the rounding of sin(pi)
+        blocks.append(block.T.take(clock % int(period), axis=0) if repeats else block.T)
+    return np.hstack(blocks) if len(blocks) > 1 else blocks[0]
 
 
 def _values_to_know(X: Data, values: Data, labels: Any, time: Time | None) -> FloatArray:

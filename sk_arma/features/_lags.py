@@ -7,7 +7,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from .._data import Timeline, find_shared_steps, refuse_repeats
-from .._time import NOWHERE, TimeAxis
+from .._time import NOWHERE, TimeAxis, gather
 from .._utils import (
     MAX_AR_ORDER,
     MAX_HORIZON,
@@ -16,13 +16,12 @@ from .._utils import (
     IntArray,
     check_cells,
     check_int,
-    warn,
 )
-from ..exceptions import TimeIndexWarning
 from ._dated_rows import check_direction
 from ._long_rows import LongRows, RowTransformer, read_long
 
 _FEWEST_TO_JUDGE = 6  # rows of a series; fewer may skip every other step by chance
+_EVEN = 31 / 28  # the longest step of a series over its shortest, as in months
 
 
 class LagFeatures(RowTransformer):
@@ -74,6 +73,8 @@ class LagFeatures(RowTransformer):
     ['price_lag1', 'price_lag2']
     """
 
+    _known_ahead = np.inf  # a ForecastPipeline may leave future values out: unknown lags are NaN
+
     def __init__(self, lags: Any, id_col: Any = None) -> None:
         self.lags = lags
         self.id_col = id_col
@@ -86,26 +87,29 @@ class LagFeatures(RowTransformer):
         X : array-like of shape (n, n_columns), or a Series
             NaN marks a missing value, and so does an absent date.
         y : series, default=None
-            Only looked at to warn if a later step of a Pipeline would lose the order of time.
+            Only looked at to refuse rows whose order a later step of a Pipeline would mistake.
 
         Returns
         -------
         self
         """
-        lags = _check_lags(self.lags)
-        rows = read_long(X, self.id_col)
-        values, dates, _, series, ids = rows
-        refuse_repeats(dates.time, series)
-        axis, steps = find_shared_steps(dates, values, series)
-        if len(ids) > 1 and axis is not None:
-            _check_shared_step(axis, rows, steps)
-        has_date_column = self.id_col is None and len(getattr(X, "columns", ())) > values.shape[1]
-        if y is not None and dates.time is not None and has_date_column:
-            check_direction(dates.time.dropna(), y, "LagFeatures")
-        self._keep_columns(X, rows, self.id_col)
-        self._lags, self._ids = lags, ids
-        self._timeline = Timeline.of(X, values, axis, steps, "part", series)
+        self._fit(X, y)
         return self
+
+    def fit_transform(self, X: Data, y: Data = None) -> FloatArray:
+        """Fit, and return the lags of the training rows.
+
+        Parameters
+        ----------
+        X, y
+            As in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n, n_columns * n_lags)
+        """
+        rows, steps = self._fit(X, y)
+        return self._lagged(rows.values, rows.series, steps, continues=False)
 
     def transform(self, X: Data) -> FloatArray:
         """Return the lags of each row, in the order of the rows.
@@ -122,16 +126,12 @@ class LagFeatures(RowTransformer):
         """
         check_is_fitted(self)
         values, dates, _, numbers, given = self._read(X, self._timeline.axis)
-        check_cells(values.size * len(self._lags), "Use fewer lags or rows.")
         refuse_repeats(dates.time, numbers)
         # The training ids come first, so they keep their numbers and a new id gets the next.
         ids = pd.Index([*self._ids, *given], dtype=object, tupleize_cols=False)
         series = ids.factorize()[0][len(self._ids) :][numbers]
         steps = self._timeline.locate(values, dates, X, series)
-        is_placed = steps != NOWHERE
-        result = np.full((len(values), values.shape[1] * len(self._lags)), np.nan)
-        result[is_placed] = self._look_back(values[is_placed], series[is_placed], steps[is_placed])
-        return result
+        return self._lagged(values, series, steps, continues=True)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return ``<column>_lag1`` and so on, column by column.
@@ -151,23 +151,63 @@ class LagFeatures(RowTransformer):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_timeline")
 
-    def _look_back(self, values: FloatArray, series: IntArray, steps: IntArray) -> FloatArray:
-        """Return the lags of some rows, from among those rows and the training rows."""
-        seen = self._timeline.seen
-        assert seen is not None
-        assert seen.series is not None
-        kept = np.flatnonzero(seen.steps != NOWHERE)
-        all_series, all_steps = np.r_[series, seen.series[kept]], np.r_[steps, seen.steps[kept]]
+    def _fit(self, X: Data, y: Data) -> tuple[LongRows, IntArray]:
+        lags = _check_lags(self.lags)
+        rows = read_long(X, self.id_col)
+        values, dates, _, series, ids = rows
+        refuse_repeats(dates.time, series)
+        axis, steps = find_shared_steps(dates, values, series)
+        if len(ids) > 1 and axis is not None:
+            _check_shared_step(axis, rows, steps)
+        if self.id_col is None:
+            check_direction(self, X, y, dates.time)
+        self._keep_columns(X, rows, self.id_col)
+        self._lags, self._ids = lags, ids
+        self._timeline = Timeline.of(X, values, axis, steps, "part", series)
+        return rows, steps
+
+    def _lagged(
+        self, values: FloatArray, series: IntArray, steps: IntArray, *, continues: bool
+    ) -> FloatArray:
+        """Return the lags of some rows. If they `continue`, training rows may hold some."""
+        check_cells(values.size * len(self._lags), "Use fewer lags or rows.")
+        if not (is_placed := steps != NOWHERE).all():
+            rows = (part[is_placed] for part in (values, series, steps))
+            places = np.where(is_placed, is_placed.cumsum() - 1, NOWHERE)
+            return gather(self._lagged(*rows, continues=continues), places)
+        count, seen = len(values), self._timeline.seen
+        if continues:
+            assert seen is not None
+            assert seen.series is not None
+            reach = seen.steps >= steps.min() - max(self._lags)
+            near = np.flatnonzero(reach & (seen.steps < steps.max()))
+            values = np.concatenate([seen.values[near], values])
+            series = np.concatenate([seen.series[near], series])
+            steps = np.concatenate([seen.steps[near], steps])
         # One number for each series and step, with room enough that no lag enters another series.
-        origin = all_steps.min() - max(self._lags)
-        keys = all_series * (all_steps.max() - origin + 1) + (all_steps - origin)
-        known, first = np.unique(keys, return_index=True)  # so a given row hides a training row
-        wanted = keys[: len(values), None] - np.array(self._lags)
-        found = np.searchsorted(known, wanted)
-        all_values = np.vstack([values, seen.values.take(kept, axis=0)])
-        lagged = all_values[first[found]]  # (rows, lags, columns)
-        lagged[known[found] != wanted] = np.nan
-        return lagged.transpose(0, 2, 1).reshape(len(values), values.shape[1] * len(self._lags))
+        keys = series * (np.ptp(steps) + max(self._lags) + 1) + steps
+        return _look_back(values, keys, count, self._lags)
+
+
+def _look_back(values: FloatArray, keys: IntArray, count: int, lags: list[int]) -> FloatArray:
+    """Return the lags of the last `count` rows. Of rows with one key, the last hides the others."""
+    result = np.empty((values.shape[1], len(lags), count))
+    if (np.diff(keys) == 1).all():  # one series without gaps, whose lags are slices
+        padded = np.full((values.shape[1], max(lags) + len(keys)), np.nan)
+        padded[:, max(lags) :] = values.T
+        for i, lag in enumerate(lags):
+            result[:, i] = padded[:, -count - lag : -lag or None]
+    else:
+        order = keys.argsort(kind="stable")
+        known, padded = (
+            keys[order],
+            np.column_stack([values[order].T, np.full(len(result), np.nan)]),
+        )
+        for i, lag in enumerate(lags):
+            wanted = keys[-count:] - lag
+            found = known.searchsorted(wanted, side="right") - 1
+            result[:, i] = padded.take(np.where(known[found] == wanted, found, -1), axis=1)
+    return result.reshape(-1, count).T
 
 
 def _check_lags(lags: Any) -> list[int]:
@@ -180,7 +220,7 @@ def _check_lags(lags: Any) -> list[int]:
 
 
 def _check_shared_step(axis: TimeAxis, rows: LongRows, steps: IntArray) -> None:
-    """Say so if the dates of all the series together do not give each series' own step."""
+    """Refuse series whose dates together do not give each one's own step."""
     if not axis.regular:
         raise ValueError(
             "The series of X share no regular step, so a lag has no meaning. Resample them to "
@@ -189,11 +229,12 @@ def _check_shared_step(axis: TimeAxis, rows: LongRows, steps: IntArray) -> None:
     table = pd.DataFrame({"series": rows.series, "step": steps})
     placed = table[steps != NOWHERE].sort_values("step")
     gaps = placed.groupby("series")["step"].diff().groupby(placed["series"])
-    is_coarser = (gaps.min() > 1) & (gaps.size() >= _FEWEST_TO_JUDGE)
+    # A series that is merely sparse has gaps of many lengths, and those are absent dates.
+    is_even = gaps.quantile(0.75) <= _EVEN * gaps.min()
+    is_coarser = is_even & (gaps.min() > 1) & (gaps.size() >= _FEWEST_TO_JUDGE)
     if is_coarser.any():
-        warn(
-            f"Series {rows.ids[is_coarser.idxmax()]!r} never has rows at two steps in a row, "
-            "but its lags count the steps of all the series together. If it has a step of its "
-            "own, transform it apart from the others.",
-            TimeIndexWarning,
+        raise ValueError(
+            f"Series {rows.ids[is_coarser.idxmax()]!r} has a longer step than the others, so a lag "
+            "could count either. Transform it apart from them, or give it a row of NaN at each of "
+            "their dates."
         )

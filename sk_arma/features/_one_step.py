@@ -30,6 +30,7 @@ from .._utils import (
 from ..base import BaseForecaster
 from ..base.models import means_ahead
 from ..estimators.direct import BurgAR
+from ._dated_rows import check_direction
 from ._long_rows import LongRows, RowTransformer, read_long
 
 _UNKNOWN = "KeyError: This id was not among those given to fit, so its features are NaN."
@@ -116,7 +117,8 @@ class OneStepFeatures(RowTransformer):
         ----------
         X : array-like of shape (n, n_series), or a Series
             NaN marks a missing value, and so does an absent date.
-        y : ignored
+        y : series, default=None
+            Only looked at to refuse rows whose order a later step of a Pipeline would mistake.
 
         Returns
         -------
@@ -132,6 +134,7 @@ class OneStepFeatures(RowTransformer):
             )
         rows, failures, counted = read_long(X, self.id_col), None, False
         if self.id_col is None:
+            check_direction(self, X, y, rows.dates.time)
             estimators: Any = _fit_series(estimator, rows, check_jobs(self.n_jobs))
             counted = is_counted(X, estimators[0]._fitted.layout.axis, np.arange(len(rows.values)))
         else:
@@ -181,6 +184,11 @@ class OneStepFeatures(RowTransformer):
         check_is_fitted(self)
         lags = [f"_innovation_lag{k + self._horizon}" for k in range(self._lags)]
         return self._names_out(input_features, ["_prediction", *lags])
+
+    @property
+    def _known_ahead(self) -> int:
+        """For how many steps a ForecastPipeline needs no future values."""
+        return self._horizon
 
     def _transform_ids(self, verb: Callable[..., FloatArray], rows: LongRows) -> FloatArray:
         ids, (places, each) = rows.ids, _split(rows)

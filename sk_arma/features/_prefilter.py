@@ -28,15 +28,16 @@ from .._utils import (
 )
 from ..estimators.direct import complete
 from ..estimators.methods import near_unit_factor
-from ..exceptions import ARMAWarning, TimeIndexWarning
+from ..exceptions import ARMAWarning
 from ._columns import as_table
+from ._dated_rows import check_direction
 from ._long_rows import RowTransformer, read_long
 
 _KINDS = ("difference", "quasi-difference", "near-unit")
 _LOST_DATES = (
-    "Prefilter was fitted with dates, but these rows have none, so they are taken to follow the "
-    "training rows directly, oldest first. If they do not, the result is wrong. Give them a "
-    'DatetimeIndex: set_output(transform="pandas") keeps that of a frame through transform.'
+    "Prefilter was fitted with dates, but these rows have none, so their place in time is unknown. "
+    'Give them a DatetimeIndex: set_output(transform="pandas") keeps that of a frame through '
+    "transform."
 )
 
 
@@ -116,7 +117,8 @@ class Prefilter(RowTransformer):
         ----------
         X : array-like of shape (n, n_series), or Series
             NaN marks a missing value, and so does an absent date.
-        y : ignored
+        y : series, default=None
+            Only looked at to refuse rows whose order a later step of a Pipeline would mistake.
 
         Returns
         -------
@@ -129,6 +131,7 @@ class Prefilter(RowTransformer):
         if self.fill_value is not None:
             fill = check_real(self.fill_value, "fill_value", low=-MAX_MAGNITUDE, high=MAX_MAGNITUDE)
         rows = read_long(X)
+        check_direction(self, X, y, rows.dates.time)
         axis, steps = find_steps(rows.dates, rows.values)
         series = spread(rows.values, steps)
         filters = [
@@ -167,8 +170,7 @@ class Prefilter(RowTransformer):
 
         Dated rows are placed at their dates, which ``set_output(transform="pandas")`` keeps in
         the index. If the training rows had dates and these have none, training rows are known
-        by their values. Others are taken to follow directly, oldest first: a table with a
-        warning, and a flat array of forecasts without.
+        by their values. A flat array of forecasts follows directly, and any other table is refused.
 
         Parameters
         ----------
@@ -191,7 +193,7 @@ class Prefilter(RowTransformer):
             positions = timeline.place_undated(table)
             # `transform` returns tables, from rows of any date. What is flat is a forecast.
             if np.ndim(values) > 1 and positions.min() >= timeline.length:
-                warn(_LOST_DATES, TimeIndexWarning)
+                raise ValueError(_LOST_DATES)
         is_placed = positions != NOWHERE
         given = np.where(is_placed[:, None], table, np.nan)
         # Inside the training span, a row that the filter left undefined is known.

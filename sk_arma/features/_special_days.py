@@ -1,47 +1,61 @@
 """Holidays, events and Easter, as sorted arrays of days since 1 January 1970."""
 
 import datetime
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._time import read_labels
-from .._utils import IntArray, import_extra
-from ._step_days import day_numbers
+from .._utils import IntArray, import_extra, record
+from ._step_days import MONDAY, WEEK, day_numbers
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _EASTER_WEEKEND = np.arange(-2, 2)  # Good Friday to Easter Monday, from the Sunday
+_EVERY_WEEK = 50  # times a year on one weekday, as the Sundays that Swedish law calls holidays
+
+ANY_HOLIDAY = ""  # the key of all holidays together
+
+# What becomes of a day off in the place of a holiday: a holiday of its own, the day to which that
+# holiday moves among all holidays together, or nothing.
+DaysOff: TypeAlias = Literal["added", "moved", "ignored"]
 
 
-def public_holidays(
-    country: str, subdivision: str | None, years: Iterable[int], observed: bool
-) -> dict[str, IntArray]:
-    """Return the days of each holiday in these years, by a name such as ``christmas_day``.
+@record("place")
+@dataclass(frozen=True)
+class Place:
+    """Whose holidays."""
 
-    With `observed`, a day off in the place of a holiday is included under a name of its own.
-    """
-    calendar = _calendar(country, subdivision)
-    # Left to itself, the package takes the language of its names from the environment.
-    language = "en_US" if "en_US" in calendar.supported_languages else calendar.default_language
-    known = [year for year in years if calendar.start_year <= year <= calendar.end_year]
-    calendar = _calendar(country, subdivision, years=known, language=language, observed=observed)
-    days = defaultdict(set)
-    for date in list(calendar):
-        for name in calendar.get_list(date):
-            days[_plain_name(name)].add(date.toordinal() - _EPOCH)
-    return {name: np.array(sorted(days[name]), dtype=np.int64) for name in sorted(days)}
+    country: str
+    subdivision: str | None
+    categories: tuple[str, ...] | None
 
 
-def check_years(country: str, subdivision: str | None, first: int, last: int) -> None:
+@functools.lru_cache(
+    maxsize=256
+)  # the package takes milliseconds, and a panel asks for each series
+def public_holidays(place: Place, years: range, days_off: DaysOff) -> dict[str, IntArray]:
+    """Return the days of each holiday in these years, by a name such as ``christmas_day``."""
+    named = _named_days(place, years, observed=days_off == "added")
+    days = set().union(*named.values())
+    if days_off == "moved":
+        extra = set().union(*_named_days(place, years, observed=True).values()) - days
+        days = _moved(days, extra, _blank_calendar(place).weekend)
+    named[ANY_HOLIDAY] = days
+    return {name: np.array(sorted(named[name]), dtype=np.int64) for name in sorted(named)}
+
+
+def check_years(place: Place, first: int, last: int) -> None:
     """Refuse years for which the package would list no holidays merely because it knows none."""
-    calendar = _calendar(country, subdivision)
+    calendar = _blank_calendar(place)
     if first < calendar.start_year or last > calendar.end_year:
         raise ValueError(
-            f"The holidays of {country!r} are known from {calendar.start_year} to "
+            f"The holidays of {place.country!r} are known from {calendar.start_year} to "
             f"{calendar.end_year}, but X reaches {first if first < calendar.start_year else last}. "
             "Drop those rows, or give the holidays as events."
         )
@@ -79,25 +93,66 @@ def days_at(days: IntArray, offset: int) -> IntArray:
 
 def widen(days: IntArray, before: int, after: int) -> IntArray:
     """Return the days together with those around them."""
+    if not (before or after):
+        return days
     return np.unique(np.add.outer(days, np.arange(-before, after + 1)))
 
 
-def _calendar(country: str, subdivision: str | None, **options: Any) -> Any:
-    holidays = import_extra("holidays", "holidays")
+def _named_days(place: Place, years: range, observed: bool) -> dict[str, set[int]]:
+    blank = _blank_calendar(place)
+    # Left to itself, the package takes the language of its names from the environment.
+    language = "en_US" if "en_US" in blank.supported_languages else blank.default_language
+    known = [year for year in years if blank.start_year <= year <= blank.end_year]
+    calendar = _calendar(place, years=known, language=language, observed=observed)
+    named = defaultdict(set)
+    for date in list(calendar):
+        for name in calendar.get_list(date):
+            named[_plain_name(name)].add(date.toordinal() - _EPOCH)
+    return {
+        name: days
+        for name, days in named.items()
+        if len(days) < _EVERY_WEEK * len(known) or len({day % WEEK for day in days}) > 1
+    }
+
+
+def _moved(holidays: set[int], days_off: set[int], weekend: set[int]) -> set[int]:
+    """Let each day off replace the nearest holiday that fell on a weekend within a week of it."""
+    on_weekends = {day for day in holidays if (day - MONDAY) % WEEK in weekend}
+    replaced: set[int] = set()
+    for day_off in sorted(days_off):
+        near = sorted((abs(day - day_off), day) for day in on_weekends - replaced)
+        replaced.update(day for distance, day in near[:1] if distance < WEEK)
+    return (holidays - replaced) | days_off
+
+
+@functools.lru_cache(maxsize=256)
+def _blank_calendar(place: Place) -> Any:
+    """Check a place, and return its calendar of no years."""
     try:
-        whole = holidays.country_holidays(country)
+        whole = _calendar(Place(place.country, None, None))
     except (NotImplementedError, TypeError) as error:
         raise ValueError(
             "country must be a code that the holidays package knows, such as 'US' or 'GB'; got "
-            f"{country!r}. holidays.list_supported_countries() lists them."
+            f"{place.country!r}. holidays.list_supported_countries() lists them."
         ) from error
+    if not set(place.categories or ()) <= set(whole.supported_categories):
+        raise ValueError(
+            f"categories must be among those of {place.country!r}, "
+            f"{list(whole.supported_categories)}; got {place.categories!r}."
+        )
     try:
-        return holidays.country_holidays(country, subdiv=subdivision, **options)
+        return _calendar(place)
     except NotImplementedError as error:
         raise ValueError(
-            f"subdivision must be None or one of those of {country!r}, "
-            f"{list(whole.subdivisions)}; got {subdivision!r}."
+            f"subdivision must be None or one of those of {place.country!r}, "
+            f"{list(whole.subdivisions)}; got {place.subdivision!r}."
         ) from error
+
+
+def _calendar(place: Place, **options: Any) -> Any:
+    return import_extra("holidays", "holidays").country_holidays(
+        place.country, subdiv=place.subdivision, categories=place.categories, **options
+    )
 
 
 def _plain_name(name: str) -> str:

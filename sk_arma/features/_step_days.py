@@ -1,7 +1,7 @@
 """The days that each row of a series stands for. A day is its number since 1 January 1970."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,11 @@ from .._utils import IntArray, record
 
 WEEK = 7
 MONDAY = 4  # 5 January 1970
+_SUNDAY = MONDAY - 1
 _SAMPLE = 25  # steps that are enough to tell a month from four weeks
 _EARLY, _LATE = 7, 22  # the first and the last week of a month end and start on these days
+
+Mark: TypeAlias = Literal["day", "start", "middle", "end", "either"]
 
 
 @record("step_days")
@@ -22,43 +25,53 @@ class StepDays:
 
     A "day" is the date's own and no more. Any other step runs to the next from its "start", from
     the last to its "end", or is the calendar's month or quarter with the date in its "middle".
+    If the dates do not tell a start from an end, it is "either".
     """
 
     axis: TimeAxis
     length: int  # of the training series, in steps
-    mark: Literal["day", "start", "middle", "end"]
+    mark: Mark
     months: int = 0  # in a step, if it is made of whole months
     whole_weeks: bool = False
     shortest: int = 1  # the days in the shortest step
+    ends_at_midnight: bool = False  # 00:00 ends a step within the day before
 
     @classmethod
-    def of(cls, axis: TimeAxis, length: int) -> "StepDays":
-        """Read the convention from the first dates of an axis."""
+    def of(cls, axis: TimeAxis, length: int, label: str, freq: object) -> "StepDays":
+        """Take the user's `label`, or read one from an axis and the `freq` of the dates given."""
         if not axis.regular:
             return cls(axis, length, "day")
         dates = axis.index(0, _SAMPLE)
         days = day_numbers(dates)
         gaps, month_gaps = np.diff(days), np.diff(months_of(days))
         shortest, is_even = int(gaps.min()), gaps.min() == gaps.max()
+        if isinstance(dates, pd.PeriodIndex):
+            label = "start"
         # Uneven steps within a week are opening days, such as Monday, Wednesday and Friday.
         if shortest <= 1 or (not is_even and gaps.max() < WEEK):
-            return cls(axis, length, "day")
-        if not is_even and month_gaps.min() == month_gaps.max():
-            months = int(month_gaps[0])
-            return cls(axis, length, _mark_of_months(days), months, shortest=shortest)
-        whole_weeks = not (gaps % WEEK).any()
-        if isinstance(dates, pd.PeriodIndex):
-            is_end = False
-        elif whole_weeks:  # pandas labels a week by its last day, and ISO 8601 by its Monday
-            is_end = days[0] % WEEK != MONDAY
+            return cls(axis, length, "day", ends_at_midnight=label == "end" and not shortest)
+        months = int(month_gaps[0]) if not is_even and month_gaps.min() == month_gaps.max() else 0
+        if months:
+            mark = _mark_of_months(days)
+        elif is_even:
+            mark = _mark_of_days(int(days[0]), shortest, freq)
         else:  # halves of months end on their dates if every other date ends a month
-            is_end = int(dates.is_month_end.sum()) >= _SAMPLE // 2
-        return cls(axis, length, "end" if is_end else "start", 0, whole_weeks, shortest)
+            mark = "end" if int(dates.is_month_end.sum()) >= _SAMPLE // 2 else "start"
+        if label not in ("auto", mark):  # such steps run from date to date, whatever the months
+            mark, months = "end" if label == "end" else "start", 0
+        return cls(axis, length, mark, months, not (gaps % WEEK).any(), shortest)
+
+    def readings(self) -> list["StepDays"]:
+        """Return each way in which the dates may mark their steps."""
+        if self.mark != "either":
+            return [self]
+        return [replace(self, mark="start"), replace(self, mark="end")]
 
     def spans(self, time: Time) -> tuple[IntArray, IntArray]:
         """Return the first day of each distinct date's step, and the day after its last."""
         if self.mark == "day":
-            days = day_numbers(self._on_training_clock(time))
+            time = self._on_training_clock(time)
+            days = day_numbers(time - pd.Timedelta(1, time.unit) if self.ends_at_midnight else time)
             return days, days + 1
         steps = self.axis.locate(time, self.length)
         is_stray = steps == NOWHERE
@@ -92,7 +105,8 @@ def day_numbers(time: Time) -> IntArray:
     """Return the day of each date on its own clock, or the first day of each period."""
     if isinstance(time, pd.PeriodIndex):
         return time.asfreq("D", how="start").asi8
-    return time.tz_localize(None).to_numpy().astype("M8[D]").astype(np.int64)
+    local = time if time.tz is None else time.tz_localize(None)
+    return local.to_numpy().astype("M8[D]").astype(np.int64)
 
 
 def months_of(days: IntArray) -> IntArray:
@@ -107,14 +121,27 @@ def years_of(days: IntArray) -> IntArray:
 
 def count_days(days: IntArray, first: IntArray, stop: IntArray) -> IntArray:
     """Return how many of the sorted, distinct `days` lie in each span."""
-    return np.searchsorted(days, stop) - np.searchsorted(days, first)
+    return days.searchsorted(stop) - days.searchsorted(first)
 
 
 def _first_days(months: IntArray) -> IntArray:
     return months.astype("M8[M]").astype("M8[D]").astype(np.int64)
 
 
-def _mark_of_months(days: IntArray) -> Literal["start", "middle", "end"]:
+def _mark_of_days(first: int, step: int, freq: object) -> Mark:
+    """Ask ISO 8601 and pandas, and believe them if one speaks and the other does not object.
+
+    An ISO week runs from Monday to Sunday. pandas labels "W" by the end, and "7D" by the start.
+    """
+    marks: set[Mark] = set()
+    if not step % WEEK and first % WEEK in (MONDAY, _SUNDAY):
+        marks.add("start" if first % WEEK == MONDAY else "end")
+    if isinstance(freq, pd.offsets.Week | pd.offsets.Day | pd.offsets.Tick):
+        marks.add("end" if isinstance(freq, pd.offsets.Week) else "start")
+    return marks.pop() if len(marks) == 1 else "either"
+
+
+def _mark_of_months(days: IntArray) -> Mark:
     day_of_month = days - _first_days(months_of(days)) + 1
     if day_of_month.max() <= _EARLY:
         return "start"

@@ -29,6 +29,7 @@ from .._utils import (
     run_each,
 )
 from ..base import Request
+from ..pipeline import may_read_text
 from . import _verbs
 from ._output import TOO_LARGE, VALUES, long_frame
 from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
@@ -69,7 +70,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         passed.
     feature_cols : list, optional
         The columns to use as regressors; ``[]`` for none. By default all that are not the ids,
-        the time or the target.
+        the time or the target, except text that is constant within each series.
     n_jobs : int, optional
         The number of joblib workers; -1 uses every core.
     progress : bool, default=False
@@ -137,7 +138,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
             Alone, the series. With `y`, a long frame of ids, times and regressors, or else a
             table of regressors that all the series share.
         y : array-like, optional
-            A value for each row of a long `X`, or else the series.
+            A value for each row of a long `X`, paired by index, or else the series.
 
         Returns
         -------
@@ -401,7 +402,10 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         """Check the parameters, and read series to fit. `taken` are the result's columns."""
         named = Columns(self.id_col, self.time_col, self.target_col, self.feature_cols)
         columns = recognise(check_names(named, taken), X, y)
-        return columns, read_observed(X, y, columns)
+        panel = read_observed(X, y, columns, drops_text=not may_read_text(self.estimator))
+        return columns._replace(
+            features=panel.features if panel.features is not None else columns.features
+        ), panel
 
     def _observed(self, X: Data, y: Data) -> Panel:
         return self._same_time(read_observed(X, y, self._columns, self._told))

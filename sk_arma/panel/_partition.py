@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._time import lacks_id, number_series, read_table, take_ids
+from .._time import lacks_id, number_series, take_ids
 from .._utils import (
     MAX_HORIZON,
     Data,
@@ -16,23 +16,21 @@ from .._utils import (
     check_int,
     record_warnings,
     run_each,
-    warn,
 )
 from ..base import Request
-from ..exceptions import TimeIndexWarning
+from ..pipeline import may_read_text
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, long_frame
 from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._sharing import Blanks
-from ._tables import Piece
+from ._tables import Piece, Stacked
 from ._template import as_template
 
 _NOTES = ("failure", "warning")
 _NO_ID = "ValueError: Some rows have no id. Fill it in, or drop them."
 _NO_TIME = (
-    "The series has no time, so its rows are taken in the order in which they came, and Dask's "
-    "shuffle and set_index do not keep that order. Keep a column of dates or of row numbers, and "
-    "name it in time_col."
+    "ValueError: The series has no time, and Dask's shuffle and set_index do not keep the order of "
+    "rows. Keep a column of dates or of row numbers, and name it in time_col."
 )
 
 
@@ -59,7 +57,7 @@ def forecast_partition(
     frame : DataFrame
         Whole series, in any form that `PanelForecaster.fit` takes alone. If there are
         regressors, each series ends with `steps` rows that hold their future values and no
-        value of the target. A series without time gets a warning, since Dask may reorder rows.
+        value of the target. A long frame needs time, since Dask may reorder its rows.
     estimator : forecaster, or a pipeline or search that ends in one
         It is cloned for each series.
     steps : int
@@ -96,42 +94,49 @@ def forecast_partition(
     columns = recognise(columns, frame, None)
     verb = functools.partial(_fit_and_forecast, steps=steps, request=request)
 
+    read = functools.partial(_read, columns=columns, drops_text=not may_read_text(estimator))
+
     def forecast_all(panel: Panel) -> list[Outcome]:
+        if isinstance(panel.series, Stacked) and panel.series.time is None:
+            return [Outcome(failure=_NO_TIME)] * len(panel.ids)
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
         return run_each(verb, [blanks] * len(panel.ids), panel.series, n_jobs=1)
 
-    return _forecast_frame(frame, columns, forecast_all, names)
+    return _forecast_frame(frame, columns, read, forecast_all, names)
 
 
 def _forecast_frame(
     frame: Data,
     columns: Columns,
+    read: Callable[[Data], tuple[Panel, list[str]]],
     forecast_all: Callable[[Panel], list[Outcome]],
     names: tuple[str, ...],
 ) -> pd.DataFrame:
     """Return the result for a frame, in which a time that cannot be read fails its own series."""
     dates_type = _loose_time.result_type(frame, columns.time_name)
     try:
-        panel, notes = _read(frame, columns)
+        panel, notes = read(frame)
     except ValueError as error:
         suspect = _loose_time.suspect(frame, columns)
         if suspect is None:
             raise
-        stand_in = _read(_loose_time.with_stand_in(frame, suspect), columns)[0]
+        stand_in = read(_loose_time.with_stand_in(frame, suspect))[0]
         if columns.id_names[0] in _loose_time.fields(frame) and len(stand_in.ids) > 1:
             keys = take_ids(pd.DataFrame(frame), columns.id_names)[1]
             groups = frame.groupby(number_series(keys)[0])
-            results = [_forecast_frame(rows, columns, forecast_all, names) for _, rows in groups]
+            results = [
+                _forecast_frame(rows, columns, read, forecast_all, names) for _, rows in groups
+            ]
             return pd.concat(results, ignore_index=True)
         outcomes = [Outcome(failure=f"ValueError: {error}")] * len(stand_in.ids)
         return _tabulate(stand_in, outcomes, [], columns, dates_type, names)
     return _tabulate(panel, forecast_all(panel), notes, columns, dates_type, names)
 
 
-def _read(frame: Data, columns: Columns) -> tuple[Panel, list[str]]:
+def _read(frame: Data, columns: Columns, drops_text: bool) -> tuple[Panel, list[str]]:
     """Return the series, and the warnings of reading them, which concern them all."""
     with record_warnings() as caught:
-        panel = read_observed(frame, None, columns, is_part=True)
+        panel = read_observed(frame, None, columns, is_part=True, drops_text=drops_text)
     return panel, [text for _, text in caught]
 
 
@@ -164,8 +169,6 @@ def _tabulate(
 
 def _fit_and_forecast(blanks: Blanks, piece: Piece, steps: int, request: Request) -> _verbs.Path:
     X, y = piece.X, piece.y
-    if read_table(y, "y").time is None:
-        warn(_NO_TIME, TimeIndexWarning)
     if X is None:
         return _verbs.forecast(_verbs.fit(blanks, piece), Piece(None, None), steps, request)
     if len(y) <= steps or not pd.isna(np.asarray(y)[-steps:]).all():

@@ -10,7 +10,6 @@ from .._time import (
     Clock,
     Time,
     has_field,
-    id_columns,
     id_names,
     is_polars,
     lacks_id,
@@ -22,8 +21,8 @@ from .._time import (
     take_ids,
     take_time,
 )
-from .._utils import BoolArray, Data, IntArray, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import BoolArray, Data, IntArray
+from ._pairing import pair_rows
 from ._tables import Listed, Stacked
 
 _NO_CLOCK = Clock()
@@ -53,6 +52,7 @@ class Panel(NamedTuple):
     series: Stacked | Listed
     clock: Clock = _NO_CLOCK
     target: Hashable = None
+    features: Any = None  # of a long frame, unless all its other columns are regressors
 
 
 def check_names(columns: Columns, taken: tuple[str, ...]) -> Columns:
@@ -104,12 +104,19 @@ def recognise(columns: Columns, X: Data, y: Data) -> Columns:
 
 
 def read_observed(
-    X: Data, y: Data, columns: Columns, like: Clock = _NO_CLOCK, *, is_part: bool = False
+    X: Data,
+    y: Data,
+    columns: Columns,
+    like: Clock = _NO_CLOCK,
+    *,
+    is_part: bool = False,
+    drops_text: bool = False,
 ) -> Panel:
     """Read the arguments of `fit`, or of another verb that takes observations.
 
     `like` is the clock of the training rows.
     A part of a larger panel may be empty, and may have rows without an id.
+    With `drops_text`, text that is constant within each series is no regressor.
     """
     if X is None:
         X, y = y, None
@@ -117,7 +124,9 @@ def read_observed(
         raise TypeError("No series were given. Pass a long frame, a wide frame or a list.")
     X = _from_polars(X)
     if _is_long(X, columns):
-        panel = _read_long(X, y, columns, like, has_values=True, needs_ids=not is_part)
+        panel = _read_long(
+            X, y, columns, like, has_values=True, needs_ids=not is_part, drops_text=drops_text
+        )
     elif columns.id is not None and isinstance(X, pd.DataFrame):
         raise _no_column("id_col", columns.id, X)
     elif y is None:
@@ -169,7 +178,14 @@ def _chosen(frame: pd.DataFrame, columns: Columns) -> pd.DataFrame:
 
 
 def _read_long(
-    frame: Data, y: Data, columns: Columns, like: Clock, *, has_values: bool, needs_ids: bool = True
+    frame: Data,
+    y: Data,
+    columns: Columns,
+    like: Clock,
+    *,
+    has_values: bool,
+    needs_ids: bool = True,
+    drops_text: bool = False,
 ) -> Panel:
     if isinstance(frame, pd.Series):
         frame = frame.to_frame()
@@ -179,10 +195,14 @@ def _read_long(
     labels = frame.index
     frame, keys = take_ids(frame, columns.id_names)
     frame, time, clock = _take_time(frame, columns, like)
-    target, values = columns.target, None
+    target, values, unused = columns.target, None, []
+    if drops_text and columns.features is None and (y is not None or frame.shape[1] > 1):
+        unused = _static_text(frame, keys, target)
+        frame = frame.drop(columns=unused) if unused else frame
     if y is not None:
-        values = _read_beside(y, frame)
-        _check_pairing(y, labels, keys, time, columns, clock)
+        values = _read_beside(y, frame)[
+            pair_rows(y, labels, keys, time, columns.id_names, columns.time_name, clock)
+        ]
     elif has_values:
         target = _find_target(frame, target, columns.features or [])
         values = _numbers(frame[target])
@@ -205,7 +225,8 @@ def _read_long(
     if time is None and len(origin):
         _check_labels(frame.index, bounds)
     X = frame.reset_index(drop=True) if frame.shape[1] else None
-    return Panel(ids, Stacked(bounds, values, X, time, origin, len(keys)), clock, target)
+    features = frame.columns.tolist() if unused else columns.features
+    return Panel(ids, Stacked(bounds, values, X, time, origin, len(keys)), clock, target, features)
 
 
 def _blank_rows(keys: pd.Index, time: Time | None, values: np.ndarray | None) -> BoolArray:
@@ -226,35 +247,13 @@ def _check_labels(index: pd.Index, bounds: IntArray) -> None:
     read_labels(index[bounds[series] : bounds[series + 1]], "the frame")
 
 
-def _check_pairing(
-    y: Data, labels: pd.Index, keys: pd.Index, time: Time | None, columns: Columns, clock: Clock
-) -> None:
-    """Refuse a `y` whose own ids or dates are not those of the rows of X that it stands beside."""
-    if not isinstance(y, pd.Series | pd.DataFrame) or y.index.equals(labels):
-        return
-    own, pairs = pd.DataFrame(index=y.index), []
-    for name, of_x in id_columns(keys, columns.id_names).items():
-        if has_field(own, name):
-            own, of_y = take_ids(own, [name])
-            pairs.append((of_x, of_y))
-    own_time = take_time(own, columns.time_name, clock)[1]
-    if time is not None and own_time is not None:
-        pairs.append((time, own_time))
-    for of_x, of_y in pairs:
-        differ = (of_x.astype(object) != of_y.astype(object)) & ~(of_x.isna() & of_y.isna())
-        if differ.any():
-            row = int(differ.argmax())
-            raise ValueError(
-                f"The ids or dates of X and y disagree, first at position {row}: {of_x[row]!r} "
-                f"and {of_y[row]!r}. Align them, or drop the index of y."
-            )
-    if not pairs and labels.is_unique and y.index.is_unique and y.index.isin(labels).all():
-        warn(
-            "X and y have the same labels in another order. Labels that are no ids or dates are "
-            "not read, so the rows are paired by position. Pass y.loc[X.index] to pair them by "
-            "label, or y.to_numpy() to silence this.",
-            TimeIndexWarning,
-        )
+def _static_text(frame: pd.DataFrame, keys: pd.Index, target: Hashable) -> list[Hashable]:
+    """Name the columns of text or dates that only describe a series, as its region does."""
+    names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "OUM" and name != target]
+    if not names:
+        return []
+    series = number_series(keys)[0]
+    return [name for name in names if not (frame[name].groupby(series).nunique() > 1).any()]
 
 
 def _find_target(frame: pd.DataFrame, target: Hashable, features: list[Hashable]) -> Hashable:

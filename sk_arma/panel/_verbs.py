@@ -1,14 +1,14 @@
 """What is done to one series. Results are plain arrays, which cross between processes cheaply."""
 
-import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._time import dates_alone, encode, is_dated
-from .._utils import FloatArray, IntArray
+from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, Request, unwrap
+from ..pipeline import ForecastPipeline
 from ._sharing import Blanks
 from ._tables import Piece
 from ._template import last_step
@@ -42,10 +42,30 @@ def update(model: Any, piece: Piece) -> Any:
     The second copy drops the filter's running state, as the journey back from another process
     does, so that even rounding is the same on every backend.
     """
-    model = copy.deepcopy(model)
+    model = _fork(model)
     forecaster, X = unwrap(model, piece.X)
-    forecaster.update(X, piece.y)
-    return copy.deepcopy(model)
+    forecaster.update(X, _values_for(forecaster, "update", piece))
+    return _fork(model)
+
+
+def _fork(model: Any) -> Any:
+    """Copy only what `update` changes: the record of the data, and whatever leads to it."""
+    twin = object.__new__(type(model))
+    vars(twin).update(own := vars(model))
+    if "_record" in own:
+        twin._record = type(model._record)(**model._record.saved_fields())
+    for name in own.keys() & {"estimator_", "best_estimator_"}:
+        setattr(twin, name, _fork(own[name]))
+    if "steps" in own:
+        *transformers, (name, last) = model.steps
+        twin.steps = [*transformers, (name, _fork(last))]
+    return twin
+
+
+def _values_for(model: Any, method: str, piece: Piece) -> Data:
+    """Our own methods take a series whose dates are read already. A subclass's get a Series."""
+    ours = getattr(BaseForecaster, method), getattr(ForecastPipeline, method)
+    return piece.table() if piece.X is None and getattr(type(model), method) in ours else piece.y
 
 
 def call(model: Any, piece: Piece, method: str, steps: int | None = None, **options: Any) -> Any:

@@ -2,4 +2,5 @@
 
 from ._pipeline import ForecastPipeline, make_forecast_pipeline
 
-__all__ = ["ForecastPipeline", "make_forecast_pipeline"]
+__all__ = ["ForecastPipeline", "make_forecast_pipeline", "may_read_text"]
+from ._transformers import may_read_text

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._utils import Data, FloatArray, Saved, Seed
 from ..base import BaseForecaster, Chain, Forecast, Request, reach_forecaster
 from ..base.inference import Summary
+from ._front import Front
 from ._route import Route, check_steps_of_pipeline
 
 
@@ -94,8 +95,8 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         Parameters
         ----------
         X : int or table
-            Rows like those given to `fit`, or a number of steps if `fit` had no columns. Rows
-            without dates are the next steps.
+            Rows like those given to `fit`, or a number of steps if their columns are not needed,
+            as where only lags are used. Rows without dates are the next steps.
         return_std : bool, default=False
             Whether to return the standard errors too.
         parameter_uncertainty : bool, default=True
@@ -229,7 +230,7 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         """Take in new observations, and keep every step's parameters.
 
         The rows of `X` are kept, and from now on go through the transformers ahead of any later
-        ones. So lags and filters continue from them.
+        ones. So lags and filters continue from them. A restated row replaces the one of its date.
 
         Parameters
         ----------
@@ -301,8 +302,14 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         return self
 
     def __getitem__(self, key: int | str | slice) -> Any:
-        """Return a step by name or number. A slice gives a plain ``Pipeline``."""
-        return Pipeline(self.steps)[key]
+        """Return a step by name or number. A slice gives a ``Pipeline``.
+
+        Once fitted, ``pipe[:-1].transform(X)`` gives what the forecaster would get.
+        """
+        part = Pipeline(self.steps)[key]
+        numbers = range(len(self))[key] if isinstance(key, slice) else ()
+        is_front = 0 in numbers and len(self) - 1 not in numbers
+        return Front.of(self, len(part)) if is_front and self.__sklearn_is_fitted__() else part
 
     def __copy__(self) -> Self:
         """Give the copy a last step of its own, since `update` changes that in place."""

@@ -1,35 +1,46 @@
 """Turn what a pipeline is given into pandas objects that have their time in the index."""
 
+import functools
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._data import check_regressors, read_ahead, read_pair
 from .._time import Dates, Like, Spelling, Table, blank_rows, is_dated, to_pandas
-from .._utils import Data, FloatArray, IntArray, record
+from .._utils import BoolArray, Data, FloatArray, IntArray, record
 
 
 class Given(NamedTuple):
     """The caller's rows, in the caller's order. Neither `X` nor `y` holds the dates."""
 
-    X: pd.DataFrame
+    X: pd.DataFrame | None  # None if it has no columns
     y: FloatArray | None
     dates: Dates
-    order: IntArray  # the rows that are not blank, oldest first
+    count: int
+    order: IntArray | None  # the rows that are not blank, oldest first; None if they all are so
     date_column: tuple[int, Hashable] | None = None  # its place in the caller's X, and its name
     y_names: tuple[Hashable, ...] | None = None
 
-    def series(self, rows: IntArray | slice, index: pd.Index) -> Data:
-        """Return some rows of `y`. Without names it stays an array, and `X` carries the time."""
-        assert self.y is not None
+    @property
+    def n_kept(self) -> int:
+        return self.count if self.order is None else len(self.order)
+
+    def in_order(self, values: Any) -> Any:
+        """Return those rows of an array, an index or a frame. An index keeps its frequency."""
+        if self.order is None:
+            return values
+        return values.iloc[self.order] if isinstance(values, pd.DataFrame) else values[self.order]
+
+    def series(self, values: FloatArray, index: pd.Index) -> Data:
+        """Label values of `y`. Without names they stay an array, and `X` carries the time."""
         if self.y_names is None:
-            return self.y[rows]
-        if self.y.ndim == 1:
-            return pd.Series(self.y[rows], index, name=self.y_names[0])
-        return pd.DataFrame(self.y[rows], index, list(self.y_names))
+            return values
+        if values.ndim == 1:
+            return pd.Series(values, index, name=self.y_names[0])
+        return pd.DataFrame(values, index, list(self.y_names))
 
 
 @record("pipeline_columns")
@@ -47,20 +58,27 @@ class Columns:
     def of(cls, given: Given) -> "Columns":
         time, spelling = given.dates.time, given.dates.spelling
         name = None if time is None else time.name
-        return cls(tuple(given.X.columns), given.date_column, name, spelling)
+        names = () if given.X is None else tuple(given.X.columns)
+        return cls(names, given.date_column, name, spelling)
 
-    def conform(self, X: pd.DataFrame) -> pd.DataFrame:
-        """Return the training columns of `X`. Without any, what the rows hold is ignored."""
+    def rows(self, given: Given, index: pd.Index) -> pd.DataFrame:
+        """Return the training columns, oldest row first. Without any, `X` is ignored."""
         if not self.names:
-            return X.iloc[:, :0]
-        if not X.shape[1]:
-            raise ValueError(
-                f"ForecastPipeline was fitted with the columns {list(self.names)} in X. Pass "
-                "their values too, one row a step. NaN will do where only lags of them are used."
-            )
-        given, known = _if_named(tuple(X.columns)), _if_named(self.names)
-        check_regressors(X.shape[1], given, len(self.names), known, "ForecastPipeline")
-        return X.set_axis(list(self.names), axis=1)
+            return frame_of(np.empty((len(index), 0)), index, ())
+        if given.X is None:
+            raise self.lack()
+        names = tuple(given.X.columns.tolist())
+        known = _if_named(self.names)
+        check_regressors(len(names), _if_named(names), len(self.names), known, "ForecastPipeline")
+        rows = given.in_order(given.X).set_axis(index)
+        return rows if names == self.names else rows.set_axis(list(self.names), axis=1)
+
+    def lack(self) -> ValueError:
+        """Return the error for rows that come without the values that they need."""
+        return ValueError(
+            f"ForecastPipeline was fitted with the columns {list(self.names)} in X. Pass "
+            "their values too, one row a step. NaN will do where only lags of them are used."
+        )
 
     def with_date_column(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Put the dates of the index in the column that held them in training, if one did."""
@@ -71,44 +89,57 @@ class Columns:
         return rows
 
 
+def frame_of(values: np.ndarray, index: pd.Index, names: tuple[Hashable, ...]) -> pd.DataFrame:
+    """Label an array, without copying it."""
+    return pd.DataFrame(values, index, _labels(names).view(), copy=False)
+
+
+@functools.lru_cache(maxsize=64)  # pandas takes longer over a few names than over the frame
+def _labels(names: tuple[Hashable, ...]) -> pd.Index:
+    return pd.Index(names, tupleize_cols=False) if names else pd.RangeIndex(0)
+
+
 def read_observed(X: Data, y: Data, like: Like = None) -> Given:
     """Read ``(X, y)``, or a series alone in the place of either."""
     values, names, dates, table = read_pair(X, y, like)
-    frame, date_column = pd.DataFrame(index=range(len(values))), None
-    if X is not None and y is not None:
-        frame, date_column = _without_dates(X, table)
-    blank = blank_rows(dates, values)
-    kept = np.arange(len(values)) if blank is None else np.flatnonzero(~blank)
-    return Given(frame, values, dates, _oldest_first(kept, dates), date_column, names)
+    frame, date_column = (None, None) if X is None or y is None else _without_dates(X, table)
+    order = _oldest_first(dates, blank_rows(dates, values))
+    return Given(frame, values, dates, len(values), order, date_column, names)
 
 
 def read_future(steps: Data, X: Data, columns: Columns) -> Given:
     """Read the arguments of `forecast`."""
     X, table, length = read_ahead(steps, X, columns.spelling)
-    is_read = X is not None and columns.names
-    frame = _without_dates(X, table)[0] if is_read else pd.DataFrame(index=range(length))
+    frame = _without_dates(X, table)[0] if X is not None and columns.names else None
     if table.time is not None and table.time.hasnans:
         raise ValueError(
             f"The date at position {table.time.isna().argmax()} is missing (NaT). Fill it in, or "
             "drop that row."
         )
-    return Given(frame, None, table.dates, _oldest_first(np.arange(len(frame)), table.dates))
+    return Given(frame, None, table.dates, length, _oldest_first(table.dates, None))
 
 
-def _without_dates(X: Data, table: Table) -> tuple[pd.DataFrame, tuple[int, Hashable] | None]:
+def _without_dates(
+    X: Data, table: Table
+) -> tuple[pd.DataFrame | None, tuple[int, Hashable] | None]:
     """Return the columns of `X` with their own types, and the one that held the dates."""
     if table.time is not None and not np.size(table.values):
         names = [] if table.time_column is None else list(getattr(X, "columns", ()))
-        return pd.DataFrame(index=range(len(table.time))), (0, names[0]) if names else None
-    frame, place = to_pandas(X, "X").reset_index(drop=True), table.time_column
+        return None, (0, names[0]) if names else None
+    frame, place = to_pandas(X, "X"), table.time_column
     if place is None:
-        return frame, None
+        return frame if frame.shape[1] else None, None
     others = [j for j in range(frame.shape[1]) if j != place]
     return frame.iloc[:, others], (place, frame.columns[place])
 
 
-def _oldest_first(rows: IntArray, dates: Dates) -> IntArray:
-    return rows if dates.time is None else rows[dates.time.asi8[rows].argsort(kind="stable")]
+def _oldest_first(dates: Dates, blank: BoolArray | None) -> IntArray | None:
+    time = dates.time
+    if blank is None:
+        is_sorted = time is None or time.is_monotonic_increasing
+        return None if is_sorted else time.asi8.argsort(kind="stable")
+    rows = np.flatnonzero(~blank)
+    return rows if time is None else rows[time.asi8[rows].argsort(kind="stable")]
 
 
 def _if_named(columns: tuple[Hashable, ...]) -> tuple[Hashable, ...] | None:

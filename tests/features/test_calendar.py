@@ -19,6 +19,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA, CalendarFeatures
 from sk_arma.exceptions import RegressorWarning, TimeIndexWarning
+from sk_arma.features import _calendar
+from sk_arma.features._special_days import public_holidays
 
 DAYS = pd.date_range("2021-01-01", "2023-12-31")
 MONTHS = pd.date_range("2012-01-01", "2019-12-01", freq="MS")
@@ -135,10 +137,9 @@ def test_hours_follow_the_clock_of_the_training_dates():
         (pd.date_range("2024-01", periods=9, freq="YE-JUN"), 0, "2023-07-01", "2024-06-30"),
         (pd.date_range("2024-01", periods=9, freq="SMS"), 1, "2024-01-15", "2024-01-31"),
         (pd.date_range("2024-01", periods=9, freq="SME"), 1, "2024-01-16", "2024-01-31"),
-        (pd.date_range("2024-01", periods=9, freq="W-MON"), 1, "2024-01-08", "2024-01-14"),
+        (pd.date_range("2024-01", periods=9, freq="7D"), 1, "2024-01-08", "2024-01-14"),
         (pd.date_range("2024-01", periods=9, freq="W-SUN"), 0, "2024-01-01", "2024-01-07"),
-        (pd.date_range("2024-01", periods=9, freq="4W-FRI"), 1, "2024-01-06", "2024-02-02"),
-        (pd.date_range("2024-01", periods=9, freq="3D"), 8, "2024-01-25", "2024-01-27"),
+        (pd.date_range("2024-01", periods=9, freq="4W-SUN"), 1, "2024-01-08", "2024-02-04"),
         (pd.date_range("2024-01", periods=9, freq="B"), 4, "2024-01-05", "2024-01-05"),
         (pd.period_range("2024-01", periods=9, freq="M"), 1, "2024-02-01", "2024-02-29"),
         (pd.period_range("2024Q1", periods=9, freq="Q-MAR"), 0, "2023-04-01", "2023-06-30"),
@@ -212,8 +213,8 @@ def test_a_blank_row_gets_nan_and_irregular_dates_their_own_days():
     assert marked(table["holiday"]) == ["2021-01-01", "2021-01-18"]
 
 
-def test_newest_first_in_a_column_is_warned_of():
-    with pytest.warns(TimeIndexWarning, match="CalendarFeatures does not pass on"):
+def test_newest_first_in_a_column_is_refused():
+    with pytest.raises(ValueError, match="CalendarFeatures does not pass on"):
         CalendarFeatures("US").fit(pd.DataFrame({"when": DAYS[::-1]}), np.ones(len(DAYS)))
 
 
@@ -325,5 +326,6 @@ def test_a_holiday_that_the_package_renames_is_not_silently_zero(monkeypatch):
         return self[date].replace("Labor", "Labour").split("; ")
 
     monkeypatch.setattr(holidays.HolidayBase, "get_list", renamed)
+    monkeypatch.setattr(_calendar, "public_holidays", public_holidays.__wrapped__)  # a new session
     with pytest.raises(ValueError, match=r"labor_day.*Fit again"):
         fitted.transform(DAYS)

@@ -176,13 +176,13 @@ def test_rows_that_lost_their_dates_are_refused():
         FourierFeatures("1D").fit(np.ones((3, 1)))
 
 
-def test_a_pipeline_that_would_lose_the_order_of_time_warns():
+def test_a_pipeline_that_would_lose_the_order_of_time_is_refused():
     dates = pd.date_range("2020", periods=40, freq="MS")
     X = pd.DataFrame({"month": dates})
     y = np.arange(40.0) + np.random.default_rng(0).normal(size=40)
     pipe = make_pipeline(FourierFeatures(12, 1), ARIMA((0, 1, 0), trend="drift"))
     expected = pipe.fit(X, y)[-1].residuals_
-    with pytest.warns(TimeIndexWarning, match="newest first"):
+    with pytest.raises(ValueError, match="not oldest first"):
         pipe.fit(X[::-1], y[::-1])
     pipe.fit(X[::-1], pd.Series(y, dates)[::-1])
     assert_allclose(pipe[-1].residuals_, expected)

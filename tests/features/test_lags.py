@@ -13,7 +13,6 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA, LagFeatures
-from sk_arma.exceptions import TimeIndexWarning
 
 from support.sklearn_checks import TIME_ORDER
 
@@ -113,12 +112,12 @@ def test_a_new_series_has_no_past():
 
 def test_a_series_with_a_step_of_its_own_is_named():
     weekly = LONG[(LONG["shop"] == "north") | (LONG["day"].dt.day_of_week == 0)]
-    with pytest.warns(TimeIndexWarning, match="'south' never has rows"):
+    with pytest.raises(ValueError, match="'south' has a longer step"):
         LagFeatures(1, "shop").fit(weekly)
 
 
-def test_newest_first_in_a_column_is_warned_of():
-    with pytest.warns(TimeIndexWarning, match="LagFeatures does not pass on"):
+def test_newest_first_in_a_column_is_refused():
+    with pytest.raises(ValueError, match="LagFeatures does not pass on"):
         LagFeatures(1).fit(X[::-1].reset_index(), np.ones(60))
 
 

@@ -134,9 +134,9 @@ def test_the_inverse_knows_scattered_rows_and_stretches_of_counts_with_absent_da
 
 
 @pytest.mark.parametrize("rows", [np.r_[119:99:-1], np.r_[105:110], np.r_[50:51]])
-def test_the_inverse_warns_of_a_table_that_it_cannot_place(rows):
+def test_the_inverse_refuses_a_table_that_it_cannot_place(rows):
     fitted = Prefilter(fill_value=0).fit(DATED[:100])
-    with pytest.warns(TimeIndexWarning, match="set_output"):
+    with pytest.raises(ValueError, match="set_output"):
         fitted.inverse_transform(fitted.transform(DATED.iloc[rows]))
 
 
