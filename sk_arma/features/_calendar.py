@@ -200,7 +200,8 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
         distinct, rows = _distinct_dates(given)
         check_cells(len(rows) * len(self._columns), "Use a narrower window or fewer rows.")
         self._check_holiday_names(self._steps)
-        return gather(self._table(distinct, self._steps, self._columns), rows)
+        table = self._table(distinct, self._steps, self._columns)
+        return table if len(rows) == len(distinct) else gather(table, rows)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the output columns, such as ``holiday`` and ``holiday_after1``.
@@ -247,20 +248,21 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
 
     def _table(self, time: pd.Index, steps: StepDays, columns: list[Column]) -> FloatArray:
         """Return a row for each distinct date, if every reading of the dates gives the same."""
-        counts, *others = (
-            self._counts(self._spans(time, one), columns) for one in steps.readings()
-        )
+        readings = [self._spans(time, one) for one in steps.readings()]
+        counts, *others = (self._counts(spans, columns) for spans in readings)
         if others and not np.array_equal(counts, others[0]):
             raise ValueError(
                 f"The dates of X are {steps.shortest} days apart, and do not show whether each is "
                 "the first day of its step or the last. That changes the columns, so set "
                 'label="start" or label="end". In pandas, resample("W") gives ends.'
             )
-        return np.array(counts, dtype=np.float64).reshape(len(counts), len(time)).T
+        table = np.array(counts, dtype=np.float64).reshape(len(counts), len(readings[0].first))
+        return table.T[readings[0].rows]
 
     def _spans(self, time: pd.Index, steps: StepDays) -> Spans:
         """Return the days of each step, and the special days that their windows may reach."""
         first, stop = steps.spans(time)
+        first, kept, rows = np.unique(first, return_index=True, return_inverse=True)
         before, after = self._window
         start, end = first.min(), stop.max() - 1
         # A holiday and the day off in its place may lie on either side of a new year.
@@ -274,7 +276,9 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
             check_years(self._place, *covered)
             holidays = public_holidays(self._place, years, _days_off(steps))
             special |= {("holiday", key): days for key, days in holidays.items()}
-        return Spans(first, stop, special, (0, 0) if steps.mark == "day" else self._window)
+        return Spans(
+            first, stop[kept], rows, special, (0, 0) if steps.mark == "day" else self._window
+        )
 
     def _counts(self, spans: Spans, columns: list[Column]) -> list[IntArray]:
         counts = [spans.count(column) for column in columns]

@@ -33,10 +33,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Spans:
-    """Rows as spans of days, with the special days that fall in or near them."""
+    """Distinct spans of days, with the special days that fall in or near them."""
 
-    first: IntArray
+    first: IntArray  # in order
     stop: IntArray
+    rows: IntArray  # the span of each date: the hours of a day share one
     special: dict[tuple[str, str], IntArray]  # by a column's kind and key
     reach: tuple[int, int]  # the days before and after a special day that count as part of it
 
@@ -83,8 +84,8 @@ def choose_holidays(
 def _is_recurring(spans: Spans, column: Column) -> bool:
     """Tell whether the rows hold this holiday in enough different years."""
     days = spans.special[column.kind, column.key]
-    begun = np.searchsorted(np.sort(spans.first), days, side="right")
-    ended = np.searchsorted(np.sort(spans.stop), days, side="right")
+    begun = np.searchsorted(spans.first, days, side="right")
+    ended = np.searchsorted(spans.stop, days, side="right")
     return len(np.unique(years_of(days[begun > ended]))) >= _FEWEST_YEARS
 
 

@@ -179,8 +179,9 @@ class LagFeatures(RowTransformer):
         if continues:
             assert seen is not None
             assert seen.series is not None
-            reach = seen.steps >= steps.min() - max(self._lags)
-            near = np.flatnonzero(reach & (seen.steps < steps.max()))
+            is_run = not series.any() and (np.diff(steps) == 1).all()  # which needs none among it
+            first, stop = steps.min() - max(self._lags), steps[0] if is_run else steps.max()
+            near = np.flatnonzero((seen.steps >= first) & (seen.steps < stop))
             values = np.concatenate([seen.values[near], values])
             series = np.concatenate([seen.series[near], series])
             steps = np.concatenate([seen.steps[near], steps])

@@ -1,16 +1,14 @@
 """One forecaster for each of many series."""
 
-import functools
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, ClassVar, Self, TypeAlias
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, MetaEstimatorMixin
+from sklearn.base import MetaEstimatorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import check_steps, is_count
-from .._time import DATES, Clock
+from .._data import is_count
 from .._utils import (
     Data,
     Estimators,
@@ -19,31 +17,25 @@ from .._utils import (
     Saved,
     Seed,
     Unpacker,
-    check_cells,
     check_flag,
     check_int,
     check_probabilities,
     check_seed,
     check_some_succeeded,
     report,
-    run_each,
 )
 from ..base import Request
-from ..pipeline import may_read_text
 from . import _verbs
-from ._output import TOO_LARGE, VALUES, long_frame
-from ._reading import Columns, Panel, check_names, read_future, read_observed, recognise
+from ._output import VALUES, long_frame
+from ._reading import Columns, check_names
+from ._runner import Runner
 from ._sharing import Blanks
-from ._tables import Listed, Stacked
 from ._template import as_template
 
-Verb: TypeAlias = Callable[..., Any]  # one of `_verbs`
-
-_UNKNOWN = "KeyError: This id was not among those given to fit."
 _ABSENT = "ValueError: X has no rows for this series."
 
 
-class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
+class PanelForecaster(Saved, MetaEstimatorMixin, Runner):
     """Fit a clone of one forecaster to each of many series.
 
     Each series gets what it would get alone, whatever `n_jobs` and the joblib backend are. One
@@ -150,9 +142,7 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         outcomes = self._run("fit", _verbs.fit, [blanks] * len(ids), panel)
         check_some_succeeded(ids, outcomes, "fit")
         self.ids_ = panel.ids
-        self.failures_: dict[Hashable, str] = {}
-        self.warnings_: dict[Hashable, list[str]] = {}
-        self._models: dict[Hashable, Any] = {}
+        self.failures_, self.warnings_, self._models = {}, {}, {}
         self._names = tuple(columns._replace(target=panel.target))
         self._clock, self._spelling = panel.clock
         self._store(ids, outcomes, "fit")
@@ -387,95 +377,6 @@ class PanelForecaster(Saved, MetaEstimatorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
-
-    @property
-    def _columns(self) -> Columns:
-        check_is_fitted(self)
-        return Columns(*self._names)
-
-    @property
-    def _told(self) -> Clock:
-        """How the training rows told the time."""
-        return Clock(self._clock, self._spelling)
-
-    def _read(self, X: Data, y: Data, taken: tuple[str, ...]) -> tuple[Columns, Panel]:
-        """Check the parameters, and read series to fit. `taken` are the result's columns."""
-        named = Columns(self.id_col, self.time_col, self.target_col, self.feature_cols)
-        columns = recognise(check_names(named, taken), X, y)
-        panel = read_observed(X, y, columns, drops_text=not may_read_text(self.estimator))
-        return columns._replace(
-            features=panel.features if panel.features is not None else columns.features
-        ), panel
-
-    def _observed(self, X: Data, y: Data) -> Panel:
-        return self._same_time(read_observed(X, y, self._columns, self._told))
-
-    def _mean_score(self, scorer: Any, X: Data, y: Data) -> float:
-        """Average over the series one of `make_forecast_scorer`'s scorers, or else `score`."""
-        scores = self._values("score", _verbs.score, self._observed(X, y), scorer=scorer)
-        return float(np.mean([score for score in scores if score is not None]))
-
-    def _future(self, steps: int | None, X: Data, per_row: int = len(VALUES)) -> Panel:
-        columns, steps = self._columns, check_steps(steps, X)
-        if X is None:
-            panel = Panel(self.ids_, Listed([None] * len(self.ids_), length=steps))
-        else:
-            panel = self._same_time(read_future(X, self.ids_, columns, self._told))
-        copies = 1 if isinstance(panel.series, Stacked) else len(panel.ids)
-        check_cells(per_row * copies * ((steps or 0) if X is None else len(X)), TOO_LARGE)
-        return panel
-
-    def _same_time(self, panel: Panel) -> Panel:
-        if self._clock and panel.clock.kind and self._clock != panel.clock.kind:
-            was, now = (
-                "dates" if k == DATES else "integers" for k in (self._clock, panel.clock.kind)
-            )
-            raise ValueError(f"Time was {was} in fit, but these rows have {now}. Convert them.")
-        return panel
-
-    def _run(self, name: str, verb: Verb, models: list[Any], panel: Panel) -> Any:
-        title = name if check_flag(self.progress, "progress") else None
-        changes = name in ("fit", "update")
-        return run_each(
-            verb, models, panel.series, self.n_jobs, progress=title, returns_models=changes
-        )
-
-    def _attempt(
-        self, name: str, verb: Verb, panel: Panel, seeds: list[int] | None = None, **options: Any
-    ) -> list[Outcome]:
-        """Apply a verb to the series that have models. Those that failed in fit pass in silence."""
-        ids = panel.ids.tolist()
-        models = [self._models.get(key) for key in ids]
-        if seeds is not None:
-            models = [m if m is None else (m, seed) for m, seed in zip(models, seeds, strict=True)]
-        outcomes = self._run(name, functools.partial(verb, **options), models, panel)
-        for i in np.flatnonzero(~panel.ids.isin(self.ids_)):
-            outcomes[i] = Outcome(failure=_UNKNOWN)
-        check_some_succeeded(ids, outcomes, name)
-        return outcomes
-
-    def _values(self, name: str, verb: Verb, panel: Panel, **options: Any) -> list[Any]:
-        """Return each series' result, or None, and warn of what went wrong."""
-        outcomes = self._attempt(name, verb, panel, **options)
-        report(panel.ids.tolist(), outcomes, name)
-        return [outcome.value for outcome in outcomes]
-
-    def _call(self, method: str, panel: Panel, **options: Any) -> list[Any]:
-        """Return what that method of each series' forecaster gives."""
-        return self._values(method, _verbs.call, panel, method=method, **options)
-
-    def _store(self, ids: list[Hashable], outcomes: list[Outcome], name: str) -> None:
-        for key, (model, failure, caught) in zip(ids, outcomes, strict=True):
-            if failure is not None:
-                self.failures_[key] = failure
-            elif model is not None:
-                self._models[key] = model
-                self.failures_.pop(key, None)
-                for category, text in caught or ():
-                    messages = self.warnings_.setdefault(key, [])
-                    if (message := f"{category.__name__}: {text}") not in messages:
-                        messages.append(message)
-        report(ids, outcomes, name, failures_in="failures_", warnings_in="warnings_")
 
 
 def _flags(**flags: Any) -> dict[str, Any]:

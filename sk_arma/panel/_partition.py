@@ -21,6 +21,7 @@ from ..base import Request
 from ..pipeline import may_read_text
 from . import _loose_time, _verbs
 from ._output import TOO_LARGE, long_frame
+from ._own_codes import refuse_unsettled, split_by_code
 from ._reading import Columns, Panel, check_names, read_observed, recognise
 from ._sharing import Blanks
 from ._tables import Piece, Stacked
@@ -100,9 +101,12 @@ def forecast_partition(
         if isinstance(panel.series, Stacked) and panel.series.time is None:
             return [Outcome(failure=_NO_TIME)] * len(panel.ids)
         check_cells(len(names) * steps * len(panel.ids), TOO_LARGE)
-        return run_each(verb, [blanks] * len(panel.ids), panel.series, n_jobs=1)
+        outcomes = run_each(verb, [blanks] * len(panel.ids), panel.series, n_jobs=1)
+        return refuse_unsettled(panel, outcomes)
 
-    return _forecast_frame(frame, columns, read, forecast_all, names)
+    parts = split_by_code(frame, columns)
+    results = [_forecast_frame(part, columns, read, forecast_all, names) for part in parts]
+    return pd.concat(results, ignore_index=True)
 
 
 def _forecast_frame(

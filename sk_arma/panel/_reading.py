@@ -52,7 +52,7 @@ class Panel(NamedTuple):
     series: Stacked | Listed
     clock: Clock = _NO_CLOCK
     target: Hashable = None
-    features: Any = None  # of a long frame, unless all its other columns are regressors
+    features: Any = None  # the regressors, unless they are all the other columns
 
 
 def check_names(columns: Columns, taken: tuple[str, ...]) -> Columns:
@@ -140,7 +140,7 @@ def read_observed(
         panel = _read_apart(X, y, columns, like)
     if not (len(panel.ids) or is_part):
         raise ValueError("The panel is empty. Pass at least one series.")
-    return panel
+    return panel if columns.features is None else panel._replace(features=columns.features)
 
 
 def read_future(X: Data, ids: pd.Index, columns: Columns, like: Clock) -> Panel:
@@ -225,7 +225,7 @@ def _read_long(
     if time is None and len(origin):
         _check_labels(frame.index, bounds)
     X = frame.reset_index(drop=True) if frame.shape[1] else None
-    features = frame.columns.tolist() if unused else columns.features
+    features = frame.columns.tolist() if unused else None
     return Panel(ids, Stacked(bounds, values, X, time, origin, len(keys)), clock, target, features)
 
 

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from .._time import Dates, Time, find_steps, read_labels
 from .._utils import record_warnings
 from ..base import BaseForecaster
+from ..pipeline import ForecastPipeline
 
 _REMEMBERED = 64  # sets of dates, which bounds the memory when no two series have the same
 
@@ -53,6 +54,8 @@ class Blanks:
         self._attributes = vars(blank) if is_plain else None
 
     def new(self) -> Any:
+        if type(self.template) is ForecastPipeline:  # whose fit clones the steps
+            return ForecastPipeline(self.template.steps)
         if self._attributes is None:
             return clone(self.template)
         blank = object.__new__(type(self.template))

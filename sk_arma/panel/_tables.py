@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._time import Table, Time
 from .._utils import Data, FloatArray, IntArray
+from ..pipeline import frame_of
 from ._sharing import Calendars
 
 
@@ -65,7 +66,7 @@ class Stacked:
             if self.X is not None or self.y is None:
                 index = pd.RangeIndex(stop - start) if self.time is None else self.time[rows]
                 X = (
-                    pd.DataFrame(index=index)
+                    frame_of(np.empty((stop - start, 0)), index, ())
                     if self.X is None
                     else self.X.iloc[rows].set_axis(index)
                 )

@@ -46,5 +46,7 @@ def as_template(estimator: Any) -> Any:
 
 def last_step(estimator: Any) -> BaseForecaster:
     """Return the forecaster that ends such an estimator, fitted or not."""
+    if isinstance(estimator, BaseForecaster):
+        return estimator
     last = last_part(estimator)
     return last_step(last.steps[-1][1]) if isinstance(last, Chain) else last

@@ -26,8 +26,8 @@ class Path(NamedTuple):
 
 def fit(blanks: Blanks, piece: Piece) -> Any:
     template, X = blanks.template, piece.X
-    if X is None and piece.calendars is not None and type(template).fit is BaseForecaster.fit:
-        return blanks.new().fit(None, piece.table())  # a subclass's own fit gets a Series
+    if X is None and piece.calendars is not None and _is_ours(template, "fit"):
+        return blanks.new().fit(None, piece.table())
     y = piece.y
     if X is None and not isinstance(template, BaseForecaster):  # a search splits the rows of X
         X = dates_alone(y, "y")
@@ -62,16 +62,24 @@ def _fork(model: Any) -> Any:
     return twin
 
 
-def _values_for(model: Any, method: str, piece: Piece) -> Data:
-    """Our own methods take a series whose dates are read already. A subclass's get a Series."""
+def _is_ours(model: Any, method: str) -> bool:
+    """Tell whether a method takes a series whose dates are read already. A subclass's may not."""
     ours = getattr(BaseForecaster, method), getattr(ForecastPipeline, method)
-    return piece.table() if piece.X is None and getattr(type(model), method) in ours else piece.y
+    return getattr(type(model), method, None) in ours
+
+
+def _values_for(model: Any, method: str, piece: Piece) -> Data:
+    if piece.values is None:
+        return None
+    return piece.table() if piece.X is None and _is_ours(model, method) else piece.y
 
 
 def call(model: Any, piece: Piece, method: str, steps: int | None = None, **options: Any) -> Any:
     """Call a method of the forecaster, with whichever of the steps, `X` and `y` there are."""
     forecaster, X = unwrap(model, piece.X)
-    given = [part for part in (steps, X, piece.y) if part is not None]
+    given = [
+        part for part in (steps, X, _values_for(forecaster, method, piece)) if part is not None
+    ]
     return getattr(forecaster, method)(*given, **options)
 
 
@@ -97,17 +105,22 @@ def sample(seeded: tuple[Any, int], piece: Piece, **options: Any) -> FloatArray:
 
 def describe(model: Any, _: Piece, code: str | None) -> dict[str, Any]:
     """Return a row of the summary. `code` is how integers stand for time, if they do."""
-    forecaster = last_step(model)
+    forecaster: Any = last_step(model)
     facts = {name: getattr(forecaster, f"{name}_", None) for name in _SUMMARY}
     observed = int(np.count_nonzero(~np.isnan(forecaster._history.y)))
     row = {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
     if hasattr(forecaster, "season_lengths_"):
         row["season_lengths"] = forecaster.season_lengths_
-    if hasattr(forecaster, "outliers_"):
-        events = forecaster.outliers_
-        starts = pd.Index(events["start"])
-        if code is not None and starts.dtype.kind not in "iu":
-            starts = pd.Index(encode(starts, code))
-        row["n_events"] = len(events)
-        row["events"] = ", ".join(map("{} {}".format, events["kind"], starts.astype(str)))
+    own = vars(forecaster)
+    events = own.get("_events", getattr(own.get("estimator_"), "_events", None))
+    if events is not None:  # even an empty table of them takes longer than a small fit
+        named = _name_events(forecaster.outliers_, code) if any(events) else []
+        row |= {"n_events": len(named), "events": ", ".join(named)}
     return row
+
+
+def _name_events(events: pd.DataFrame, code: str | None) -> list[str]:
+    starts = pd.Index(events["start"])
+    if code is not None and starts.dtype.kind not in "iu":
+        starts = pd.Index(encode(starts, code))
+    return list(map("{} {}".format, events["kind"], starts.astype(str)))

@@ -2,5 +2,6 @@
 
 from ._pipeline import ForecastPipeline, make_forecast_pipeline
 
-__all__ = ["ForecastPipeline", "make_forecast_pipeline", "may_read_text"]
+__all__ = ["ForecastPipeline", "frame_of", "make_forecast_pipeline", "may_read_text"]
+from ._rows import frame_of
 from ._transformers import may_read_text

@@ -1,12 +1,21 @@
 """Point forecasts of every step of a series, each from a fixed number of steps before it."""
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 
 from ..._numerics import Filter, psi_weights
 from ..._utils import FloatArray, IntArray
 from ._floor import Floored
+from ._gaussian import GaussianPrediction
 from ._linear import LinearModel
-from ._protocols import Model
+from ._mixture import Mixture, MixturePrediction
+from ._positive import Positive, positive_part
+from ._protocols import Model, Prediction
+from ._uncertain import UncertainModel
+
+_SURELY = 0.5  # of a spread scaled from the one-step spread, which the true one exceeds
 
 
 def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> FloatArray:
@@ -14,14 +23,8 @@ def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> F
 
     The model is of one series, has no regressors, and starts at the first value of `y`.
     """
-    X, means = np.empty((len(y), 0)), np.full(len(steps), np.nan)
-    free = model.free if isinstance(model, Floored) else model
-    if isinstance(free, LinearModel) and not free.begins and free.boxcox is None:
-        errors = _from_every_state(free._filter, free.errors(y, X), horizon)
-        means = (errors + free.terms.level(free.effects, 0, X))[steps]
-        if free is not model:  # each origin knows for itself whether the floor still holds
-            means[means < 0] = np.nan
-    # The rest, such as those near a diffuse start or on another scale, are forecast one at a time.
+    X, means = np.empty((len(y), 0)), _all_at_once(model, y, horizon)[steps]
+    # The rest, such as those near a diffuse start, are forecast one at a time.
     state, known = model.start(), 0
     for i in np.flatnonzero(np.isnan(means)):
         origin = max(int(steps[i]) - horizon + 1, 0)
@@ -32,8 +35,55 @@ def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> F
     return means
 
 
-def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> FloatArray:
+def _all_at_once(model: Model, y: FloatArray, horizon: int) -> FloatArray:
+    """Return the mean of every step, or NaN where only a forecast of its own can tell."""
+    if isinstance(model, Floored):  # each origin knows for itself whether the floor still holds
+        means = _all_at_once(model.free, y, horizon)
+        is_lifted = (_later(np.cumsum(y < 0), horizon) > 0) & (not model.is_firm)
+        return np.where(is_lifted, means, np.maximum(means, 0.0))
+    members = model.members if isinstance(model, Mixture) else (model,)
+    parts = [part for one in members if (part := _predict(one, y, horizon)) is not None]
+    if len(parts) < len(members):
+        return np.full(len(y), np.nan)
+    if not isinstance(model, Mixture):
+        return parts[0].mean
+    # A member that is absent, or that is doubted even by too narrow a spread, changes the weights.
+    mixture = MixturePrediction(parts, model.weights)
+    is_usual = np.isclose(mixture.weights, model.weights[:, None], rtol=1e-12, atol=0).all(axis=0)
+    return np.where(is_usual, mixture.mean, np.nan)
+
+
+def _predict(model: Model, y: FloatArray, horizon: int) -> Prediction | None:
+    """Return a linear model's prediction of every step. Its means are exact, but not its spread."""
+    X = np.empty((len(y), 0))
+    free, seen = (model.free, positive_part(y)) if isinstance(model, Positive) else (model, y)
+    if not isinstance(free, LinearModel) or free.begins:
+        return None
+    errors, growth = _from_every_state(free._filter, free.errors(seen, X), horizon)
+    first = cast(GaussianPrediction, model.filter(model.start(), y, X)[0])
+    centre = errors + free.terms.level(free.effects, 0, X)
+    centre[np.isnan(_later(first.centre, horizon - 1))] = np.nan
+    spread = _later(first.spread, horizon - 1) * growth
+    ahead = replace(first, centre=centre, spread=_SURELY * spread, noise=spread, knots=None)
+    if not isinstance(free, UncertainModel) or first.noise is None:
+        return ahead
+    error = free.sampling_error
+    ahead.noise = np.minimum(_later(first.noise, horizon - 1) * growth, error.most_noise)
+    if error.largest is not None and first.knots is not None:
+        reach = first.knots / np.fmax(first.median, error.largest)
+        ahead.knots = reach * np.fmax(ahead.median, error.largest)
+    return ahead
+
+
+def _later(values: FloatArray, steps: int) -> FloatArray:
+    return np.r_[np.full(min(steps, len(values)), np.nan), values][: len(values)]
+
+
+def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> tuple[FloatArray, FloatArray]:
     """Forecast from all origins at once; NaN where the state is not yet known.
+
+    Return too each forecast's standard error, over that of one step from the same origin. Its
+    variance is the step's own, plus what each value since the origin has explained of it.
 
     The state moves as ``a[t + 1, i] = a[t, i + 1] + transition[i] u[t] - gain[t, i] v[t]``, where
     ``v[t]`` is the error of prediction, and a missing ``u[t]`` is its prediction. So each element
@@ -41,7 +91,7 @@ def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> FloatArray
     the AR part alone.
     """
     gains = np.empty((len(u), kalman.size))
-    predicted = kalman.run(kalman.start(), u, gains=gains)[0]
+    predicted, variances, _ = kalman.run(kalman.start(), u, gains=gains)
     filled = np.where(np.isnan(u), predicted, u)
     responses = psi_weights(kalman.transition, [], horizon)
     element, total = np.zeros(len(u) + 1), np.zeros(len(u) + 1)
@@ -54,4 +104,9 @@ def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> FloatArray
     # anywhere in the state, so none is trusted until a whole state's length after the last.
     unknown = np.convolve(np.isnan(predicted), np.ones(kalman.size + 1))[: len(u)] > 0
     forecasts = np.where(unknown, np.nan, total[: len(u)])
-    return np.r_[np.full(horizon - 1, np.nan), forecasts][: len(u)]
+    explained, variance = np.where(np.isnan(u), 0.0, variances), variances.copy()
+    moves = kalman.transition - gains  # of the state, by an error of 1
+    for lag in range(1, min(horizon, len(u))):
+        weights = responses[:lag][::-1][: kalman.size]
+        variance += _later((moves[:, : len(weights)] @ weights) ** 2 * explained, lag)
+    return _later(forecasts, horizon - 1), np.sqrt(variance / _later(variances, horizon - 1))
