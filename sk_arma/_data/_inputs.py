@@ -1,7 +1,7 @@
 """From what users pass to plain arrays: the series, its regressors and its dates."""
 
-import numbers
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +36,7 @@ from .._utils import (
     to_float,
     warn,
 )
+from ._numbers import row_numbers
 from ._terms import Term, Terms
 
 Labels = tuple[Any, ...] | None
@@ -60,6 +61,9 @@ class Training:
     flat: bool = False  # a multivariate forecaster was given a 1-D series, and answers in kind
     owned: tuple[Term, ...] = ()  # further terms, that a model is to own
     years: tuple[int, int] | None = None  # the first and the step, if those label undated rows
+    numbers: pd.Index | None = None  # pandas' row numbers of the first steps, if they are undated
+    absent: IntArray | None = None  # the steps that no row was given for
+    is_stripped: bool = False  # X was a bare array, so y alone had any dates or row numbers
 
     @property
     def terms(self) -> Terms:
@@ -75,6 +79,7 @@ class Rows(NamedTuple):
     x_names: Labels = None
     y_names: Labels = None
     unanswered: BoolArray | None = None  # rows that keep their steps, but lack regressors
+    numbers: pd.Index | None = None  # pandas' row numbers
 
     @property
     def time(self) -> Time | None:
@@ -154,10 +159,14 @@ def read_training(X: Data, y: Data, *, multivariate: bool = False) -> Training:
     flat = multivariate and values.ndim == 1
     if flat:
         values = values[:, None]
+    absent, numbers = None, rows.numbers
     if positions is not None:
         values, regressors = lay_out(values, regressors, positions)
+        absent, numbers = absent_steps(positions), None
     years = find_years(X if y is None else y) if axis is None else None
-    return Training(values, regressors, rows.x_names, rows.y_names, axis, flat, years=years)
+    is_stripped = regressors.shape[1] > 0 and isinstance(X, np.ndarray)
+    labels = rows.x_names, rows.y_names, axis
+    return Training(values, regressors, *labels, flat, (), years, numbers, absent, is_stripped)
 
 
 def read_observed(
@@ -202,7 +211,8 @@ def read_future(X: Data, like: Training, owner: str, steps: Data = None) -> Rows
         check_regressors(regressors.shape[1], names, like.X.shape[1], like.x_names, owner)
     if dates.unlabelled is not None:  # each row must be forecast
         dates = dates._replace(unlabelled=None)
-    return Rows(np.full((length, *like.y.shape[1:]), np.nan), regressors, dates, names)
+    unknown = np.full((length, *like.y.shape[1:]), np.nan)
+    return Rows(unknown, regressors, dates, names, numbers=numbers_of(X, None, dates))
 
 
 def check_regressors(width: int, names: Labels, fitted: int, known: Labels, owner: str) -> None:
@@ -227,7 +237,7 @@ def check_steps(steps: Any, X: Data) -> int | None:
 
 def is_count(X: Data) -> bool:
     """Tell a number of steps, valid or not, from a table."""
-    return X is None or type(X) is int or isinstance(X, numbers.Number | np.bool_)
+    return X is None or type(X) is int or isinstance(X, Number | np.bool_)
 
 
 def is_table_or_dates(value: Data) -> bool:
@@ -245,13 +255,30 @@ def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArr
     return values, X if values is y else spread(X, positions, fill=0.0)
 
 
+def absent_steps(positions: IntArray) -> IntArray | None:
+    """Return the steps that `lay_out` adds, or None if there are none."""
+    is_absent = np.ones(positions.max() + 1, dtype=bool)
+    is_absent[positions[positions != NOWHERE]] = False
+    return np.flatnonzero(is_absent) if is_absent.any() else None
+
+
+def numbers_of(X: Data, y: Data, dates: Dates) -> pd.Index | None:
+    """Return the row numbers of undated rows. Those of `X` come first, as `predict` sees no y."""
+    for part in (X, y) if dates.time is None else ():
+        if isinstance(part, (pd.DataFrame, pd.Series)):
+            return row_numbers(part)
+    return None
+
+
 def _read(X: Data, y: Data, multivariate: bool, like: TimeAxis | None) -> Rows:
     """Return the rows, with any NaN still among the regressors."""
     series, y_names, dates, table = read_pair(X, y, like, multivariate=multivariate)
+    numbers = numbers_of(X, y, dates)
     if X is None or y is None:
-        return Rows(series, np.empty((len(series), 0)), dates, None, y_names)
+        return Rows(series, np.empty((len(series), 0)), dates, None, y_names, None, numbers)
     regressors = _regressors(table.values, table.names, allow_nan=True)
-    return Rows(series, regressors, dates, table.names if regressors.shape[1] else None, y_names)
+    x_names = table.names if regressors.shape[1] else None
+    return Rows(series, regressors, dates, x_names, y_names, None, numbers)
 
 
 def _leading_rows(rows: Rows) -> BoolArray:

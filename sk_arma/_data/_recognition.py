@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._time import NOWHERE
-from .._utils import BoolArray, FloatArray, IntArray, record, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import BoolArray, FloatArray, IntArray, record
+from ._folds import FoldError
 
 # A match moves rows into the past without a word, so chance must all but never produce one.
 _LOG_CHANCE = np.log(1e-6)
@@ -22,12 +22,9 @@ Digests: TypeAlias = tuple[bytes, list[tuple[bytes, bytes]]]
 
 _UNLIKE = ("doubtful", "different")
 _DOUBTS = {
-    "constant": "X equals the training table, so it is taken for the training rows. But all its "
-    "rows are alike, and if they are later ones",
-    "shuffled": "X holds the values of the training table in another order, so it is taken for "
-    "the training rows. If whole rows were moved,",
-    "doubtful": "X is taken to follow the training rows, but it is as long as they are and "
-    "repeats their values. If it is those rows with a column shuffled or changed,",
+    "constant": "X equals the training table, but all its rows are alike",
+    "shuffled": "X holds the values of the training table in another order",
+    "doubtful": "X is as long as the training table and repeats some of its values",
 }
 
 
@@ -77,7 +74,7 @@ class Seen:
         rows = self.numbers.get_indexer(numbers)
         is_rising = (np.diff(rows) > 0).all()
         is_fresh = is_rising and rows[-1] == len(rows) - 1
-        if rows.min() < 0 or is_fresh or (is_rising and not _is_telling(table).any()):
+        if rows.min() < 0 or is_fresh or (is_rising and not is_telling(table).any()):
             return None
         likeness = _compare(table, _digests(self.values[rows]))
         return None if likeness in _UNLIKE else rows
@@ -92,15 +89,14 @@ class Seen:
         return None
 
     def _as_shuffled(self, table: FloatArray) -> IntArray | None:
-        """Tell the training table from later rows, with a warning if it could be either."""
+        """Tell the training table from later rows, and refuse one that could be either."""
         if len(table) != len(self.steps):
             return None
         likeness = _compare(table, self.digests or _digests(self.values))
         if likeness in _DOUBTS:
-            warn(
-                f"{_DOUBTS[likeness]} their phase is wrong. Give X dates, or a column that counts "
-                "the rows, named as position.",
-                TimeIndexWarning,
+            raise FoldError(
+                f"{_DOUBTS[likeness]}, so it may be those rows or later ones, and their phase is "
+                "unknown. Give X dates, or a column that counts the rows, named as position."
             )
         return None if likeness in _UNLIKE else np.arange(len(table))
 
@@ -127,10 +123,15 @@ def _are_equal(one: FloatArray, other: FloatArray) -> bool:
     return np.array_equal(one, other, equal_nan=True)
 
 
-def _is_telling(table: FloatArray) -> BoolArray:
+def is_telling(table: FloatArray) -> BoolArray:
     """Tell which columns would not recur in later rows."""
     n_values = np.array([len(np.unique(column)) for column in table.T])
     return n_values > max(len(table) / 2, _FEW_VALUES)
+
+
+def is_rearranged(table: FloatArray, known: FloatArray) -> bool:
+    """Tell whether a table is another with a column shuffled, as permutation importance does."""
+    return _compare(table, _digests(known)) not in _UNLIKE
 
 
 def _digest(values: FloatArray) -> bytes:
@@ -155,11 +156,11 @@ def _compare(table: FloatArray, known: Digests) -> str:
         return "different"
     pairs = list(zip(_digests(table)[1], known[1], strict=True))
     in_place = np.array([found[0] == kept[0] for found, kept in pairs])
-    same_values, is_telling = all(found[1] == kept[1] for found, kept in pairs), _is_telling(table)
-    if same_values and is_telling.any():
+    same_values, telling = all(found[1] == kept[1] for found, kept in pairs), is_telling(table)
+    if same_values and telling.any():
         is_anchored = (~in_place).sum() == 1 and (in_place & varies).any()
         return "one column shuffled" if is_anchored else "shuffled"
-    return "doubtful" if same_values or (in_place & is_telling).any() else "different"
+    return "doubtful" if same_values or (in_place & telling).any() else "different"
 
 
 def _find_rows(table: FloatArray, known: FloatArray) -> IntArray | None:

@@ -238,6 +238,6 @@ def _report_aside(data: Training, unused: list[int]) -> None:
     warn(
         f"The columns {names} of X were set aside, with coefficient 0: in the training rows the "
         "mean, the differences and the earlier columns determine them, to the precision of their "
-        "values. Drop them to silence this.",
+        "values. Later rows can be forecast while that holds. Drop them to silence this.",
         RegressorWarning,
     )

@@ -1,5 +1,6 @@
 """Where rows lie in time, among those that an estimator has seen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from .._time import (
     find_steps,
     sorting_order,
 )
-from .._utils import MAX_HORIZON, Data, FloatArray, IntArray, check_int, record, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import MAX_HORIZON, Data, FloatArray, IntArray, check_int, record
+from ._folds import USE_EARLIER_ROWS, FoldError
+from ._numbers import are_same_regressors, are_same_values, place_new, row_numbers, steps_by_number
 from ._recognition import Match, Seen
 
 
@@ -31,18 +33,20 @@ class Timeline:
     1. Its date.
     2. Its row number. An index named `STEP`, as a ForecastPipeline gives its transformers, is
        believed. pandas' own numbers count where they show a slice, a shuffle or a sample of the
-       training rows, and the values bear that out.
+       training rows, and the values bear that out; and where they go on from the training rows.
+       Numbers that lie before or among those rows, and were not trained on, are refused.
     3. Its values, if they are those of the rows `seen`.
     4. Otherwise it follows the steps seen, in the order given.
 
     Rows that must be new, as those of `update` and of an undated forecast must, are placed on a
-    timeline without `seen`. `X` is always the caller's table, of which only the index is read.
+    timeline without `seen`. `X` is the caller's table or its index, and only the index is read.
     """
 
     axis: TimeAxis | None
     length: int
     seen: Seen | None = None
     is_counted: bool = False  # whether an index named STEP is believed
+    numbers: pd.Index | None = None  # pandas' row numbers of the first steps of one series
 
     @classmethod
     def of(
@@ -55,12 +59,16 @@ class Timeline:
         series: IntArray | None = None,
     ) -> "Timeline":
         """Return the timeline of training rows at these `steps`. With a `match` it keeps them."""
-        numbers = _row_numbers(X) if axis is None else None
+        numbers = row_numbers(X) if axis is None else None
         if axis is None and (blank := steps == NOWHERE).any():  # `place` leaves them out too
             values, steps = values[~blank], steps[~blank]
             series = None if series is None else series[~blank]
         seen = match and Seen(values, steps, match, axis is not None, numbers, series)
-        return cls(axis, int(steps.max()) + 1, seen, is_counted(X, axis, steps))
+        length = int(steps.max()) + 1
+        is_one_series = numbers is not None and len(numbers) == length
+        return cls(
+            axis, length, seen, is_counted(X, axis, steps), numbers if is_one_series else None
+        )
 
     def place(
         self, values: FloatArray, dates: Dates, X: Data = None, series: IntArray | None = None
@@ -78,13 +86,6 @@ class Timeline:
             positions[~blank] = self.place(values[~blank], Dates(time), None, series)
             return positions
         if time is None:
-            if self.axis is not None and not self._believes(X):
-                warn(
-                    "The model was fitted with dates, but these rows have none, so they are taken "
-                    "by position. Give them a DatetimeIndex. If a transformer stripped it, call "
-                    'set_output(transform="pandas") on that or on its Pipeline.',
-                    TimeIndexWarning,
-                )
             return self.place_undated(values, X, series)
         if self.axis is None:
             order = sorting_order(time)
@@ -101,7 +102,7 @@ class Timeline:
         """Return the positions of rows that may have any date, and may share one."""
         if (dates.time is None) != (self.axis is None) and not self._believes(X):
             had, has = ("dates", "none") if dates.time is None else ("no dates", "them")
-            raise ValueError(
+            raise FoldError(
                 f"The training rows had {had}, but X has {has}, so its place in time is unknown. "
                 'Give both dates; in a Pipeline, set_output(transform="pandas") keeps them.'
             )
@@ -114,12 +115,18 @@ class Timeline:
         self, values: FloatArray, X: Data = None, series: IntArray | None = None
     ) -> IntArray:
         """Return the positions of rows without dates. Each of several `series` has its own end."""
-        if self._believes(X):
-            for end in (X.index.min(), X.index.max()):
+        numbers = row_numbers(X)
+        if numbers is not None and self._believes(numbers):
+            for end in (numbers.min(), numbers.max()):
                 check_int(end, "A step in the index", high=self.length + len(X) + MAX_HORIZON)
-            return X.index.to_numpy(copy=True)
+            return numbers.to_numpy(copy=True)
         seen, following = self.seen, np.arange(len(values))
-        found = None if seen is None else seen.find(values, _row_numbers(X), series)
+        found = None if seen is None else seen.find(values, numbers, series)
+        is_one_series = series is None or not series.any()
+        if found is None and is_one_series and self.numbers is not None and numbers is not None:
+            steps = place_new(self.numbers, numbers, self.length)
+            if steps is not None:
+                return steps
         if seen is None or (found is None and series is None):
             return self.length + following
         rows = len(seen.steps) + following if found is None else found
@@ -130,6 +137,30 @@ class Timeline:
             ends = np.bincount(seen.series, minlength=series.max() + 1)
             positions[is_new] = ends[series[is_new]] + count_within(series[is_new])
         return positions
+
+    def recall(
+        self, values: FloatArray, known: Callable[[], FloatArray], X: Data, *, are_regressors: bool
+    ) -> IntArray | None:
+        """Return the positions of numbered rows that reach into the steps seen, if these do.
+
+        `values` are of the series or else regressors, and `known` gives those of every step.
+        """
+        numbers = row_numbers(X)
+        if self.numbers is None or numbers is None or self._believes(numbers):
+            return None
+        steps = steps_by_number(self.numbers, numbers)
+        if not 0 <= steps.min() < self.length or steps.max() >= self.length + 2 * len(steps):
+            return None
+        are_same = are_same_regressors if are_regressors else are_same_values
+        return steps if are_same(values, known(), numbers, steps) else None
+
+    def numbers_after(self, X: Data, positions: IntArray) -> pd.Index | None:
+        """Return the `numbers` that hold once rows are taken in. Rows of another frame end them."""
+        numbers = row_numbers(X)
+        if self.numbers is None or numbers is None:
+            return self.numbers
+        steps = steps_by_number(self.numbers, numbers)
+        return self.numbers if ((steps < 0) | (steps == positions)).all() else None
 
     def count_seen(self, values: FloatArray, likely: int) -> int | None:
         """Return how many rows of a longer series reach to the end of those seen, if any do.
@@ -145,15 +176,14 @@ class Timeline:
         return None
 
     def _believes(self, X: Data) -> bool:
-        return self.is_counted and _has_steps(X)
+        return self.is_counted and _steps_in(X) is not None
 
     def _check_reach(self, time: Time, positions: IntArray) -> None:
         first = earliest(positions)
         if positions[first] < 0:
-            raise ValueError(
-                f"The date {time[first]} is before the training span, and a "
-                "model cannot predict its past. In cross-validation use TimeSeriesSplit, on rows "
-                "sorted oldest first: the default KFold trains on the future."
+            raise FoldError(
+                f"The date {time[first]} is before the training span, and a model cannot predict "
+                f"its past. {USE_EARLIER_ROWS}"
             )
         if positions.max() - self.length - len(positions) >= MAX_HORIZON:
             raise ValueError(
@@ -198,7 +228,8 @@ def is_counted(X: Data, axis: TimeAxis | None, steps: IntArray) -> bool:
     """
     if axis is not None:
         return not axis.regular
-    return _has_steps(X) and np.array_equal(X.index, steps)
+    counted = _steps_in(X)
+    return counted is not None and np.array_equal(counted, steps)
 
 
 def earliest(positions: IntArray) -> int:
@@ -212,13 +243,9 @@ def earliest(positions: IntArray) -> int:
     return int(placed[positions[placed].argmin()])
 
 
-def _row_numbers(X: Data) -> pd.Index | None:
-    is_pandas = isinstance(X, pd.DataFrame | pd.Series)
-    return X.index if is_pandas and X.index.dtype == np.int64 and X.index.is_unique else None
-
-
-def _has_steps(X: Data) -> bool:
-    return _row_numbers(X) is not None and X.index.name == STEP
+def _steps_in(X: Data) -> pd.Index | None:
+    numbers = row_numbers(X)
+    return numbers if numbers is not None and numbers.name == STEP else None
 
 
 def _distinct(dates: Dates) -> tuple[IntArray, Time]:

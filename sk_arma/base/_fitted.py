@@ -2,13 +2,26 @@
 
 import dataclasses
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._data import Rows, Seen, Timeline, Training, earliest, lay_out
-from .._time import NOWHERE, TimeAxis, gather
+from .._data import (
+    USE_EARLIER_ROWS,
+    FoldError,
+    Rows,
+    Seen,
+    Timeline,
+    Training,
+    Unmeasured,
+    absent_steps,
+    are_split,
+    earliest,
+    lay_out,
+)
+from .._time import NOWHERE, STEP, gather
 from .._utils import Data, FloatArray, IntArray, one_core, record
 from .models import Model, Prediction, warn_refuted
 
@@ -33,7 +46,7 @@ class Fitted:
 
     def __init__(self, model: Model, data: Training) -> None:
         self.model = model
-        self.layout = data  # its names, shapes and axis are current; its values may be old
+        self.layout = data  # its names, shapes and labels are current; its values may be old
         self.length = len(data.y)
         self._pieces = [(data.y, data.X)]
         self._state: Any = None
@@ -69,6 +82,12 @@ class Fitted:
             self.cache["in sample"] = self._filter(self.model.start(), data.y, data.X)[0]
         return self.cache["in sample"]
 
+    @cached_property
+    def unmeasured(self) -> Unmeasured | None:
+        """The regressors that the training rows could not tell from the others."""
+        with one_core(self.layout.X.size):
+            return Unmeasured.of(self.layout)
+
     def view(self, key: Hashable, make: Callable[[], Model]) -> "Fitted":
         """Return the same data under a model that derives from this one. It follows `extend`."""
         if key not in self._views:
@@ -88,22 +107,43 @@ class Fitted:
         axis, seen = self.layout.axis, None
         if may_repeat:
             seen = Seen(self.data.y, np.arange(self.length), "whole", axis is not None)
-        return Timeline(axis, self.length, seen, is_counted=True)
+        numbers = self.layout.numbers
+        is_counted = numbers is None or (
+            numbers.name == STEP and numbers.equals(pd.RangeIndex(len(numbers)))
+        )
+        return Timeline(axis, self.length, seen, is_counted, numbers)
 
     def place(self, rows: Rows, *, may_repeat: bool = False, counted: Data = None) -> IntArray:
         """Return each row's position, or NOWHERE if it is blank, a stray or lacks regressors.
 
-        `counted` is the caller's table, if an index of steps there is to be believed.
+        With `may_repeat` the rows hold values, and otherwise they are to be forecast. `counted` is
+        the caller's table, if an index of steps there is to be believed.
         """
-        # `data` joins all the updates, which rows that cannot be the training rows are spared.
-        if self.layout.axis is None:
-            may_repeat = may_repeat and len(rows.y) >= self.length
-        else:
-            may_repeat = may_repeat and rows.time is None
-        positions = self.timeline(may_repeat=may_repeat).place(rows.y, rows.dates, counted)
-        if rows.unanswered is not None:
-            positions = np.where(rows.unanswered, NOWHERE, positions)
+        positions = self._locate(rows, may_repeat, may_repeat, counted)
+        if self.layout.absent is not None and rows.time is not None:
+            is_held_out = np.isin(positions, self.layout.absent)
+            if may_repeat:
+                is_held_out &= ~np.isnan(rows.y).reshape(len(positions), -1).all(axis=1)
+            if is_held_out.any():
+                raise FoldError(
+                    f"The date {rows.time[is_held_out.argmax()]} lies inside the training span but "
+                    f"was not trained on, so the model has seen its future. {USE_EARLIER_ROWS} To "
+                    "fill gaps, call in_sample()."
+                )
         return positions
+
+    def refuse_stripped(self, rows: Rows) -> None:
+        """Refuse rows that a Pipeline may have stripped of the labels that would place them."""
+        layout = self.layout
+        if not layout.is_stripped or rows.time is not None or rows.numbers is not None:
+            return
+        if layout.axis is not None or (layout.numbers is not None and are_split(layout.numbers)):
+            had = "dates" if layout.axis is not None else "row numbers like those of a fold"
+            raise FoldError(
+                f"In training y had {had}, but X is a bare array, so its place in time is unknown. "
+                'In a Pipeline, call set_output(transform="pandas") to keep the labels of X. If '
+                "these rows are the next steps, call forecast(X=X)."
+            )
 
     def span(self, rows: Rows, positions: IntArray | None, *, overwrite: bool) -> Span:
         """Lay rows out for filtering. With `overwrite` they replace the training rows they meet.
@@ -135,35 +175,87 @@ class Fitted:
             asked[span.rows[is_placed]] = rows.X[is_placed]
         return self.predict(span, asked), span
 
-    def extend(self, rows: Rows) -> Training | None:
-        """Take in rows that follow the training span, at a cost that depends on them alone.
+    def extend(self, rows: Rows, events: Callable[[], list[range]]) -> Training | None:
+        """Take in rows, at a cost that depends on them alone unless they restate earlier ones.
 
-        If they refute the model, change nothing and return all the data, which need another.
+        If they refute the model, or restate a step of one of its `events`, change nothing and
+        return all the data, which need another.
         """
-        positions = self.place(rows)
-        axis = self.layout.axis
-        if rows.time is not None and axis is not None:
-            first = earliest(positions)
-            if positions[first] < self.length:
-                raise ValueError(
-                    f"The date {rows.time[first]} is inside the training span. Pass "
-                    "only later rows to update, or call fit to revise the past."
-                )
-            axis = axis.extended(rows.time, self.length)
-        y, X = lay_out(rows.y, rows.X, self._offsets(positions))
-        prediction, state = self._filter(self.state, y, X)
+        positions = self._locate(rows, True, False)
+        start = min(int(positions[earliest(positions)]), self.length)
+        offsets = np.where(positions == NOWHERE, NOWHERE, positions - start)
+        y, X = lay_out(rows.y, rows.X, offsets)
+        layout = self._layout_after(rows, positions)
+        is_stale, is_restated = False, start < self.length
+        if is_restated:
+            old = self.data
+            y, X = _restate(old.y[start:], old.X[start:], y, X)
+            changes = np.abs(y[: self.length - start] - old.y[start:]) > 0
+            changed = start + np.flatnonzero(changes.reshape(len(changes), -1).any(axis=1))
+            is_stale = any(step in event for event in events() for step in changed.tolist())
+        prediction, state = self._filter(self._state_at(start), y, X)
         if prediction.is_refuted_by(y) and warn_refuted(y - prediction.mean, self.layout.y):
-            y, X = np.concatenate((self.data.y, y)), np.concatenate((self.data.X, X))
-            return dataclasses.replace(self.layout, y=y, X=X, axis=axis)
-        self._append(y, X, axis, state)
+            is_stale = True
+        if not (is_stale or is_restated):
+            self._append(y, X, layout, state)
+            return None
+        y, X = np.concatenate((self.data.y[:start], y)), np.concatenate((self.data.X[:start], X))
+        data = dataclasses.replace(layout, y=y, X=X)
+        if is_stale:
+            return data
+        self.layout, self.length, self._pieces, self._state = data, len(y), [(y, X)], state
+        self._views, self.cache = {}, {}
         return None
 
-    def _append(self, y: FloatArray, X: FloatArray, axis: TimeAxis | None, state: Any) -> None:
+    def _locate(
+        self, rows: Rows, has_values: bool, may_repeat: bool, counted: Data = None
+    ) -> IntArray:
+        # `data` joins all the updates, which rows that cannot be the training rows are spared.
+        if self.layout.axis is None:
+            may_repeat = may_repeat and len(rows.y) >= self.length
+        else:
+            may_repeat = may_repeat and rows.time is None
+        timeline = self.timeline(may_repeat=may_repeat)
+        numbers = counted if self.layout.numbers is None else rows.numbers
+        positions = timeline.recall(
+            rows.y if has_values else rows.X,
+            lambda: self.data.y if has_values else self.data.X,
+            numbers,
+            are_regressors=not has_values,
+        )
+        if positions is None:
+            positions = timeline.place(rows.y, rows.dates, numbers)
+        if rows.unanswered is not None:
+            positions = np.where(rows.unanswered, NOWHERE, positions)
+        return positions
+
+    def _layout_after(self, rows: Rows, positions: IntArray) -> Training:
+        """Return the layout with the labels that it has once these rows are taken in."""
+        axis, absent = self.layout.axis, self.layout.absent
+        numbers = self.timeline().numbers_after(rows.numbers, positions)
+        if rows.time is not None and axis is not None:
+            if absent is not None:
+                absent = absent[~np.isin(absent, positions)]
+            if (is_later := positions >= self.length).any():
+                axis = axis.extended(
+                    rows.time if is_later.all() else rows.time[is_later], self.length
+                )
+                if (skipped := absent_steps(positions[is_later] - self.length)) is not None:
+                    skipped += self.length
+                    absent = skipped if absent is None else np.concatenate((absent, skipped))
+        return dataclasses.replace(self.layout, axis=axis, absent=absent, numbers=numbers)
+
+    def _state_at(self, step: int) -> Any:
+        if step == self.length:
+            return self.state
+        y, X, state = self.data.y[:step], self.data.X[:step], self.model.start()
+        return self._filter(state, y, X)[1] if step else state
+
+    def _append(self, y: FloatArray, X: FloatArray, layout: Training, state: Any) -> None:
         for view in self._views.values():
             after = None if view._state is None else view._filter(view._state, y, X)[1]
-            view._append(y, X, axis, after)
-        self._state = state
-        self.layout = dataclasses.replace(self.layout, axis=axis)
+            view._append(y, X, dataclasses.replace(layout, y=view.layout.y, X=view.layout.X), after)
+        self._state, self.layout = state, layout
         self._pieces.append((y, X))
         self.length += len(y)
         self.cache = {}
@@ -177,3 +269,17 @@ class Fitted:
     ) -> tuple[Prediction, Any]:
         with one_core(y.size + X.size):
             return self.model.filter(state, y, X, X_asked)
+
+
+def _restate(
+    old_y: FloatArray, old_X: FloatArray, y: FloatArray, X: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Lay new steps over old ones that start with them. A missing value restates nothing."""
+    all_y, all_X = (
+        np.concatenate((old_y, y[len(old_y) :])),
+        np.concatenate((old_X, X[len(old_X) :])),
+    )
+    is_given = ~np.isnan(y)
+    has_value = is_given.reshape(len(y), -1).any(axis=1)
+    all_y[: len(y)][is_given], all_X[: len(X)][has_value] = y[is_given], X[has_value]
+    return all_y, all_X

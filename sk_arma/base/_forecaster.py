@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 
@@ -80,7 +81,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         X : int or array-like
             A number of steps, or rows that hold the regressors if the model has any. Dated rows
             are forecast at their dates; those inside the training span get one-step
-            predictions. Undated rows are the next steps.
+            predictions, if they were trained on. Undated rows are the next steps, unless pandas'
+            row numbers show that they are training rows, or that steps were skipped.
         return_std : bool, default=False
             Whether to return the standard errors too.
         parameter_uncertainty : bool, default=True
@@ -94,7 +96,9 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """
         check_flag(return_std, "return_std")
         fitted = self._predictor(parameter_uncertainty, needs_spread=return_std)
-        prediction, span = fitted.forecast(*self._future(X))
+        rows, positions = self._future(X)
+        fitted.refuse_stripped(rows)
+        prediction, span = fitted.forecast(rows, positions)
         mean = self._finite(prediction.mean, span)
         return (mean, self._finite(prediction.std, span)) if return_std else mean
 
@@ -170,7 +174,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """Predict each value from all those before it, with the parameters fixed.
 
         Call it as ``predict_one_step(y)`` or ``predict_one_step(X, y)``. Undated values follow
-        the training span, unless they equal the training series.
+        the training span, unless they equal the training series or their row numbers place them.
 
         Returns
         -------
@@ -200,9 +204,10 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def update(self, X: Data = None, y: Data = None) -> Self:
         """Take in new observations and keep the parameters, as ``update(y)`` or ``update(X, y)``.
 
-        The training span grows, and the cost depends on the new rows only. A model that was fitted
-        without noise, and that the new values contradict, is fitted again to all the values. A
-        `DegenerateSeriesWarning` then says so.
+        The training span grows, and the cost depends on the new rows only. A value for a step that
+        was seen before replaces the old one. The model is fitted again to all the values if that
+        step was one of its events; or, with a `DegenerateSeriesWarning`, if it had no noise and
+        the new values contradict it.
 
         Returns
         -------
@@ -210,7 +215,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """
         fitted = self._fitted
         rows = read_observed(X, y, fitted.layout, self._name, needs_every_row=False, is_new=True)
-        refuting = fitted.extend(rows)
+        refuting = fitted.extend(rows, self._event_steps)
         if refuting is None:
             return self
         with ONE_BLAS_THREAD:
@@ -247,9 +252,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         history = fitted.data if check_flag(bootstrap, "bootstrap") else None
         rows, positions = self._future(X, steps)
         if positions is not None and ((positions >= 0) & (positions < fitted.length)).any():
-            raise ValueError(
-                "X has dates inside the training span. Pass only later ones to sample."
-            )
+            raise ValueError("X has rows inside the training span. Pass only later ones to sample.")
         prediction, span = fitted.forecast(rows, positions)
         check_int(n_paths, "n_paths", low=1, high=MAX_CELLS // span.y.size)
         self._finite(prediction.std, span)
@@ -335,6 +338,18 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         """Return the fit whose predictions allow for the error in its estimates."""
         return self._fitted
 
+    def _event_steps(self) -> list[range]:
+        """Return the steps of each event, whose estimate rests on those few values."""
+        events = getattr(self, "outliers_", None)
+        if events is None or not len(events):
+            return []
+        labels = self._fitted.index(0, self._fitted.length)
+        firsts, stops = (
+            labels.searchsorted(events["start"]),
+            labels.searchsorted(events["end"], "right"),
+        )
+        return list(map(range, firsts, stops))
+
     def _likelihood(self) -> tuple[float, int]:
         """Return the log-likelihood and the number of rows in it."""
         fitted = self._fitted
@@ -364,11 +379,15 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         prediction, span = fitted.forecast(rows, positions)
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
         index, covariance, asked = rows.time, prediction.covariance, request.quantiles
+        if index is None and (positions is None or fitted.layout.numbers is None):
+            index = fitted.index(fitted.length, len(mean), shared=shared)
+        elif index is None:
+            index = pd.Index(positions)
         return Forecast(
             mean,
             std,
             *self._interval(prediction, span, request.level),
-            fitted.index(fitted.length, len(mean), shared=shared) if index is None else index,
+            index,
             request.level,
             None if covariance is None else span.pick(covariance),
             None if covariance is None else fitted.layout.y_names,
@@ -380,6 +399,9 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     def _future(self, X: Data, steps: int | Data = None) -> tuple[Rows, IntArray | None]:
         fitted = self._fitted
         rows = read_future(X, fitted.layout, self._name, steps)
+        # A column that was set aside has a coefficient of zero, if the model shows any.
+        if rows.X.size and not np.all(getattr(self, "coef_", 0)) and fitted.unmeasured:
+            fitted.unmeasured.refuse_departures(rows)
         return rows, None if is_count(X) and is_count(steps) else fitted.place(rows)
 
     def _observed(self, fitted: Fitted, X: Data, y: Data, *, needs_every_row: bool) -> Span:

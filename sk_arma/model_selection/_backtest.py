@@ -43,9 +43,8 @@ def backtest(
         It is cloned, and each clone sees the series only up to its origin. A forecaster in a
         ``FrozenEstimator`` must have been trained on nothing after the first origin. A copy of it
         takes in the later values by ``update``, whatever `refit` says. Without dates, its training
-        values must be found in the series. Transformers beside it that are not frozen are fitted
-        once, on the rows up to the end of its training span. A frozen transformer gives a warning,
-        or an error if it is a ``OneStepFeatures`` that saw later dates.
+        values must be found in the series. Transformers beside it are fitted once, on the rows up
+        to the end of its training span. A transformer that is frozen by itself is an error.
 
         A ``PanelForecaster`` backtests each series as it would be alone. A ``Pipeline`` that ends
         in an ordinary regressor is fitted to all the series of a long frame at once. Its `y` is
@@ -54,7 +53,7 @@ def backtest(
         Regressors, whose values over each horizon are taken as known. It may hold the series
         itself, for a pipeline that uses only its values up to the origin; that is checked. Alone,
         it is the series or the panel. A plain Pipeline that ends in a forecaster then transforms
-        it, and reports on the new scale.
+        it, and reports on the new scale; but if it reads only the dates, the series is the target.
     y : array-like of shape (n,) or (n, n_series), optional
         The series. Given without `X`, it hands a Pipeline its dates alone.
     horizon : int, default=1

@@ -7,10 +7,8 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
 from .._time import read_table
-from .._utils import to_float, warn
-from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster, parts, reach_forecaster
-from ..exceptions import ARMAWarning
-from ..features import OneStepFeatures
+from .._utils import to_float
+from ..base import BaseForecaster, frozen_parts, is_frozen_forecaster, reach_forecaster
 from ._history import History, as_columns
 
 
@@ -22,12 +20,8 @@ def find_frozen_end(estimator: Any, history: History, origin: int) -> int | None
     last = estimator
     while isinstance(last, Pipeline):
         last = last[-1]
-    is_frozen = isinstance(last, FrozenEstimator)
-    covered = [id(part) for part in parts(last)] if is_frozen else []
-    for part in frozen_parts(estimator):
-        if id(part) not in covered:
-            check_frozen_step(part, history.labels, origin)
-    if not is_frozen:
+    refuse_frozen([part for part in frozen_parts(estimator) if part is not last])
+    if not isinstance(last, FrozenEstimator):
         return None
     forecaster = reach_forecaster(last, None)[0]
     end = _end_by_date(forecaster, history.labels, origin)
@@ -47,25 +41,19 @@ def find_frozen_end(estimator: Any, history: History, origin: int) -> int | None
     return _checked(forecaster, int(history.positions[count - 1]) + 1, origin)
 
 
-def check_frozen_step(part: FrozenEstimator, labels: pd.Index, origin: int) -> None:
-    """Refuse a frozen part that is known to have seen the future, and warn of any other."""
-    if is_frozen_forecaster(part):
+def refuse_frozen(frozen: list[FrozenEstimator]) -> None:
+    """Refuse frozen parts that were not fitted together with the forecaster."""
+    if any(map(is_frozen_forecaster, frozen)):
         raise ValueError(
             "A search holds a frozen forecaster, which no fold can fit, so its scores may rest on "
             "the future. Freeze the fitted search as a whole, or nothing."
         )
-    for inner in parts(part):
-        # The series of a long frame have axes of their own, which `labels` do not number.
-        is_fitted = isinstance(inner, OneStepFeatures) and hasattr(inner, "estimators_")
-        if is_fitted and inner.id_col is None:
-            _end_by_date(inner.estimators_[0], labels, origin)
-    warn(
-        f"The frozen {type(part.estimator).__name__} is not fitted again at each origin. If it was "
-        f"fitted on rows after the first {origin} steps, the forecasts see the future; and if it "
-        "continues from its training rows, it falls behind. Unfreeze it, or freeze the whole "
-        "Pipeline.",
-        ARMAWarning,
-    )
+    if frozen:
+        raise ValueError(
+            f"The frozen {type(frozen[0].estimator).__name__} is not fitted again at each origin, "
+            "and may have seen the future. Unfreeze it, or freeze a whole Pipeline that ends in a "
+            "forecaster. If it was fitted on other data, apply it to X yourself."
+        )
 
 
 def _end_by_date(forecaster: BaseForecaster, labels: pd.Index, origin: int) -> int | None:

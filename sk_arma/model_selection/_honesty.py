@@ -1,11 +1,16 @@
 """Regressors are taken as known over the horizon. The series itself, if among them, is not."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import sparse, stats
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
 from .._time import to_pandas
 from .._utils import BoolArray, Data, FloatArray
+from ..base import parts
 
 _ROUNDING = 1e-9  # of a column's largest value
 
@@ -23,6 +28,18 @@ def target_columns(X: Data, series: FloatArray, *, by_rank: bool = False) -> lis
             if any(_is_copy(numbers, one, by_rank) for one in series.T):
                 found.append(j)
     return found
+
+
+def ignores_values(estimator: Any, series: Data) -> bool:
+    """Tell whether a plain Pipeline makes features of a series' dates, and none of its values."""
+    pipeline = next((part for part in parts(estimator) if isinstance(part, Pipeline)), ())
+    if len(pipeline) < 2 or series is None:
+        return False
+    series = series if hasattr(series, "shape") else np.asarray(series)
+    numeric = [j for j, dtype in enumerate(_as_frame(series).dtypes) if dtype.kind in "fiu"]
+    other = with_other_future(series, numeric, np.arange(len(series)) >= len(series) // 2)
+    one, another = (clone(pipeline[:-1]).fit_transform(each) for each in (series, other))
+    return one.shape == another.shape and not changed_rows(one, another).any()
 
 
 def with_other_future(X: Data, columns: list[int], is_future: BoolArray) -> Data:

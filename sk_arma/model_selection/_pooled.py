@@ -27,7 +27,7 @@ from .._time import (
 from .._utils import Data, FloatArray, to_float
 from ..base import BaseForecaster, Chain, frozen_parts, last_part, parts, unwrap
 from ..panel import PanelForecaster
-from ._frozen import check_frozen_step
+from ._frozen import refuse_frozen
 from ._history import History, label_steps, oldest_first, take
 from ._honesty import target_columns
 from ._origins import Replay, tidy
@@ -52,8 +52,7 @@ def replay_pooled(estimator: Any, X: Data, y: Data, id_col: Any, plan: Plan) -> 
     check_id_names(names, plan)
     pool, keys, series, code = _read_pool(X, y, names)
     origins = plan.origins(pool.positions, pool.axis)
-    for part in frozen_parts(estimator):
-        check_frozen_step(part, pool.labels, origins[0])
+    refuse_frozen(frozen_parts(estimator))
     targets = target_columns(pool.X, pool.y[:, None], by_rank=True)
     origin, rows, mean = _Regressing(estimator, pool, targets, plan).walk(plan.fits(origins))
     order = np.lexsort((rows, origin, series[rows]))

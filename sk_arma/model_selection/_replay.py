@@ -10,18 +10,23 @@ from .._utils import Data, FloatArray, to_float
 from ..base import BaseForecaster, Chain, last_part, reach_observed, unwrap
 from ._frozen import find_frozen_end
 from ._history import as_columns, label, read_history
-from ._honesty import looks_ahead, target_columns
+from ._honesty import ignores_values, looks_ahead, target_columns
 from ._origins import Replay, tidy
 from ._plan import Plan
 
 
 def replay_series(estimator: Any, X: Data, y: Data, plan: Plan) -> pd.DataFrame:
     """Return the table of `backtest`."""
-    if y is None and isinstance(last_part(estimator), Chain):
+    if y is None and (isinstance(last_part(estimator), Chain) or ignores_values(estimator, X)):
         X, y = None, X
     if X is None and y is not None and not isinstance(estimator, BaseForecaster):
         X = dates_alone(y, "y")
     history, names = read_history(X, y)
+    if names is not None and len(set(names)) < len(names):
+        raise ValueError(
+            f"The columns of y repeat a name, in {list(names)}, so the result could not tell their "
+            "series apart. Rename them."
+        )
     origins = plan.origins(history.positions, history.axis)
     targets = []
     if history.y is not None:
@@ -61,7 +66,7 @@ class _Forecasting(Replay):
         blank = as_columns(np.isnan(future)).any(axis=1) & as_columns(np.isnan(actual)).all(axis=1)
         future[blank] = 0.0
         time = None if self.history.time is None else self.history.time[test]
-        if time is not None or names is not None:
+        if time is not None:
             future = label(future, time, names)
         columns = actual, *model.forecast(X=future, **self.plan.request.keywords)._column_values()
         values = np.stack([as_columns(column) for column in columns], axis=-1)

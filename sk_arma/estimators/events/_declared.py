@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._data import Training
+from ..._data import Training, is_in_fold
 from ..._time import steps_of
 from ..._utils import MAX_HORIZON, check_choice, check_int, warn
 from ...base.models import EPISODE, KINDS, Event
@@ -42,6 +42,13 @@ def settle_events(
     if not isinstance(outliers, list | tuple):
         raise ValueError(f"{_FORM}; got {outliers!r}.")
     events = [_read_event(pair, data) for pair in outliers]
+    for pair, event in zip(outliers, events, strict=True):
+        if event.kind != EPISODE and event.first >= len(data.y) and not is_in_fold():
+            raise ValueError(
+                f"The event {pair!r} comes after the training rows, so its effect on the forecasts "
+                f"cannot be measured. An integer is a position, from 0 to {len(data.y) - 1}. "
+                "Correct the event, or drop it."
+            )
     inside = [event for event in events if _is_inside(event, data)]
     if len(inside) < len(events):
         outside = [pair for pair, e in zip(outliers, events, strict=True) if e not in inside]
