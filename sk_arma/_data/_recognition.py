@@ -58,6 +58,9 @@ class Seen:
         if series is not None and self.series is not None:
             joined = replace(self, values=np.column_stack([self.series, self.values]))
             return joined.find(np.column_stack([series, values]), numbers)
+        known = self.numbers if self.match == "shuffled" else None
+        if numbers is not None and known is not None and numbers.min() > known.max():
+            return None  # later rows, however like the training rows they are
         by_values = {
             "whole": self._as_whole,
             "shuffled": self._as_shuffled,

@@ -46,7 +46,7 @@ def backtest(
         values must be found in the series. Transformers beside it are fitted once, on the rows up
         to the end of its training span. A transformer that is frozen by itself is an error.
 
-        A ``PanelForecaster`` backtests each series as it would be alone. A ``Pipeline`` that ends
+        A ``PanelForecaster`` backtests each series by itself. A ``Pipeline`` that ends
         in an ordinary regressor is fitted to all the series of a long frame at once. Its `y` is
         found among the columns of `X` even as a rising function of one, such as its logarithm.
     X : array-like of shape (n, n_regressors), optional
@@ -60,8 +60,9 @@ def backtest(
         The number of steps forecast from each origin.
     initial : int or date, optional
         The number of steps up to the first origin, or the last date that is known there. By
-        default `window`, or half of the series. A date gives a panel's series the same origins,
-        and one that starts later joins at the next.
+        default `window`, or half of the series. A date or the default gives a panel's series the
+        same origins. One that starts later joins at a later one, and one that ends earlier is
+        scored as far as it goes.
     step : int, default=1
         The number of steps between origins.
     window : int, optional

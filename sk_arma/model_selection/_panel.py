@@ -1,5 +1,6 @@
-"""The backtest of a panel: each series as it would be alone."""
+"""The backtest of a panel: each series by itself, at origins that they share."""
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Hashable
@@ -8,9 +9,18 @@ from typing import Any
 import pandas as pd
 from sklearn.base import clone
 
-from .._time import encode, id_columns
-from .._utils import Data, check_cells, check_flag, check_some_succeeded, report, run_each
+from .._time import encode, id_columns, kind_of_time
+from .._utils import (
+    Data,
+    check_cells,
+    check_flag,
+    check_some_succeeded,
+    record_warnings,
+    report,
+    run_each,
+)
 from ..panel import PanelForecaster, as_template
+from ._history import read_history
 from ._plan import Plan
 from ._replay import replay_series
 
@@ -29,8 +39,11 @@ def replay_panel(estimator: Any, X: Data, y: Data, id_col: Any, plan: Plan) -> p
     check_id_names(columns.id_names, plan)
     ids = panel.ids.tolist()
     shows_bar = plan.progress or check_flag(estimator.progress, "progress")
+    each = dataclasses.replace(
+        plan, n_jobs=1, progress=False, shared=_shared_dates(panel.series, plan)
+    )
     outcomes = run_each(
-        functools.partial(_replay, plan=dataclasses.replace(plan, n_jobs=1, progress=False)),
+        functools.partial(_replay, plan=each),
         [template] * len(ids),
         panel.series,
         estimator.n_jobs if plan.n_jobs is None else plan.n_jobs,
@@ -61,6 +74,22 @@ def check_id_names(names: list[Hashable], plan: Plan) -> None:
                 f"The id column {name!r} has the name of a column of the result, {taken}. "
                 "Rename it."
             )
+
+
+def _shared_dates(pieces: Any, plan: Plan) -> tuple[Any, Any] | None:
+    """Return the default first origin of the series with most rows, and the last date of any."""
+    histories = []
+    for piece in pieces:
+        # The series' own backtest reports whatever is amiss.
+        with record_warnings(), contextlib.suppress(TypeError, ValueError):
+            history = read_history(piece.X, piece.y)[0]
+            if history.axis is not None and history.axis.regular:
+                histories.append((len(history.positions), history.labels))
+    if len({kind_of_time(labels) for _, labels in histories}) != 1:
+        return None
+    longest = max(histories, key=lambda pair: pair[0])[1]
+    origin = min(plan.default_origin(len(longest)), len(longest))
+    return longest[origin - 1], max(labels[-1] for _, labels in histories)
 
 
 def _replay(template: Any, piece: Any, plan: Plan) -> pd.DataFrame:

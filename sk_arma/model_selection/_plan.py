@@ -39,6 +39,8 @@ class Plan:
     request: Request
     n_jobs: int | None
     progress: bool
+    # The dates that the series of a panel share: the first origin by default, and the last of all.
+    shared: tuple[Any, Any] | None = None
 
     def __post_init__(self) -> None:
         self.horizon = check_int(self.horizon, "horizon", low=1, high=MAX_HORIZON)
@@ -58,18 +60,21 @@ class Plan:
     def origins(self, positions: IntArray, axis: TimeAxis | None) -> list[int]:
         """Return each origin that has a row to forecast, given the sorted steps of the rows."""
         length, horizon = int(positions[-1]) + 1, self.horizon
+        first, end = self.default_origin(length), length
         if isinstance(self.initial, _DATES):
-            first = _steps_up_to(self.initial, axis, length)
-            if first < 1:  # a series that starts later joins the others at one of their origins
-                first = (first - 1) % self.step + 1
-        else:
-            first = self.initial or self.window or max(length // 2, 1)
-        if first + horizon > length:
+            first = self._joining(_steps_up_to(self.initial, axis, length), 1)
+        elif self.initial is not None:
+            first = self.initial
+        if self.shared is not None and axis is not None and axis.regular:
+            start, end = (_steps_up_to(date, axis, length + horizon) for date in self.shared)
+            first = self._joining(start, first) if self.initial is None else first
+        last = min(end - horizon, length - 1)
+        if first > last:
             raise ValueError(
                 f"The series has {length} steps, but initial={self.initial or first!r} and "
-                f"horizon={horizon} need {first + horizon}. Lower one of them."
+                f"horizon={horizon} need {first + length - last}. Lower one of them."
             )
-        origins = np.arange(first, length - horizon + 1, min(self.step, length))
+        origins = np.arange(first, last + 1, min(self.step, length))
         rows = positions.searchsorted(origins + horizon) - positions.searchsorted(origins)
         if not rows.any():
             raise ValueError(
@@ -78,6 +83,13 @@ class Plan:
         cells = int(rows.sum()) * len(self.value_names)
         check_cells(cells, "Use a longer step or a shorter horizon.")
         return origins[rows > 0].tolist()
+
+    def default_origin(self, length: int) -> int:
+        return self.window or max(length // 2, 1)
+
+    def _joining(self, origin: int, least: int) -> int:
+        """A series that starts later joins the others at one of their origins."""
+        return origin if origin >= least else least + (origin - least) % self.step
 
     def fits(self, origins: list[int]) -> list[tuple[int, list[int]]]:
         """Return the origin of each fit, and all the origins that it serves."""

@@ -68,9 +68,9 @@ def test_other_ways_to_give_dates(y):
     assert model.score(y[90:]) == expected.score(Y[90:])
 
 
-def test_an_integer_index_is_not_time():
+def test_the_numbers_of_a_new_frame_are_not_time():
     model = fit(Y.set_axis(np.arange(200, 0, -2)))
-    assert_array_equal(model.predict(pd.DataFrame(index=[0, 5, 1])), fit(Y.to_numpy()).predict(3))
+    assert_array_equal(model.predict(pd.DataFrame(index=[0, 1, 2])), fit(Y.to_numpy()).predict(3))
 
 
 def test_a_datetime_column_is_no_regressor():
@@ -150,7 +150,7 @@ def test_a_date_before_the_training_span_points_to_time_series_split(verb):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (Y[79:], "inside the training span"),
+        (Y[:80].shift(-1, DATES.freq), "before the training span"),
         (Y.iloc[[85, 85]], "twice"),
         (Y[80:].shift(1, "h"), "not on the step"),
         (Y[80:].tz_localize("UTC"), "time zone"),
@@ -169,21 +169,17 @@ def test_sample_refuses_the_past():
         fit(Y).sample(X=DATES[-2:])
 
 
-def test_undated_rows_after_a_dated_fit_warn_but_a_count_does_not():
+def test_undated_rows_after_a_dated_fit_are_the_next_steps():
     model = fit(Y[:80].drop(DATES[7]))
-    with pytest.warns(TimeIndexWarning, match=r'set_output\(transform="pandas"\)') as caught:
-        assert_array_equal(model.predict(np.empty((3, 0))), model.predict(3))
-    assert [warning.filename for warning in caught] == [__file__]
+    assert_array_equal(model.predict(np.empty((3, 0))), model.predict(3))
     for rows in (Y[80:], Y[:80].drop(DATES[7])):
-        with pytest.warns(TimeIndexWarning):
-            assert model.score(rows.to_numpy()) == model.score(rows)
+        assert model.score(rows.to_numpy()) == model.score(rows)
 
 
 def test_the_training_values_in_the_callers_order_are_in_sample():
     y = Y[::-1]
     model = fit(y)
-    with pytest.warns(TimeIndexWarning):
-        assert_array_equal(model.predict_one_step(y.to_numpy()), model.predict_one_step(y))
+    assert_array_equal(model.predict_one_step(y.to_numpy()), model.predict_one_step(y))
 
 
 def test_dated_rows_after_an_undated_fit_follow_it_in_order_of_date():

@@ -38,7 +38,6 @@ from sk_arma import (
     Prefilter,
 )
 from sk_arma.base._composite import reach_forecaster
-from sk_arma.exceptions import TimeIndexWarning
 
 from support.catalogue import ESTIMATORS
 from support.conditioning import arma_series, conditional, rolling
@@ -99,8 +98,9 @@ def test_a_pipeline_with_pandas_output_keeps_the_dates():
 
 def test_a_pipeline_that_strips_the_dates_is_told_the_remedy():
     pipe = make_pipeline(StandardScaler(), BurgAR(order=2)).fit(X[:140], YX[:140])
-    with pytest.warns(TimeIndexWarning, match="set_output"):
-        predicted = pipe.predict(X[140:])
+    with pytest.raises(ValueError, match="set_output"):
+        pipe.predict(X[140:])
+    predicted = pipe.set_output(transform="pandas").fit(X[:140], YX[:140]).predict(X[140:])
     assert_allclose(predicted, BurgAR(order=2).fit(X[:140], YX[:140]).predict(X[140:]))
 
 

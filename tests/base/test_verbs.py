@@ -249,11 +249,11 @@ FAILURES = [
 @pytest.mark.parametrize(("call", "message"), FAILURES, ids=[m for _, m in FAILURES])
 def test_a_failed_call_names_its_cause_and_leaves_the_model_as_it_was(call, message):
     model = ARIMA(order=(1, 0, 1)).fit(FRAME, YX)
-    saved, expected = pickle.dumps(model), model.predict(FRAME[:3])
+    saved, expected = pickle.dumps(model), model.predict(FRAME[:3] + 1)
     with pytest.raises((ValueError, TypeError), match=message):
         call(model)
     assert pickle.dumps(model) == saved
-    assert_array_equal(model.predict(FRAME[:3]), expected)
+    assert_array_equal(model.predict(FRAME[:3] + 1), expected)
 
 
 def test_an_update_that_the_scale_refuses_changes_nothing():

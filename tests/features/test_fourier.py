@@ -91,18 +91,17 @@ def test_permuting_an_idle_column_leaves_the_phase(rows):
     assert_allclose(result.importances, 0, atol=1e-12)
 
 
-def test_undated_rows_that_resemble_the_training_rows_are_warned_of():
+def test_undated_rows_that_resemble_the_training_rows_are_refused():
     noise, flags = np.random.default_rng(0).normal(size=(30, 2)), np.arange(30)[:, None] // 10
     cases = [
-        (noise[:, :1], noise[::-1, :1], 0, "another order"),
-        (noise, noise[::-1], 0, "another order"),
-        (noise, noise * [1, 2], 30, "shuffled or changed"),
-        (flags, flags[::-1], 30, "shuffled or changed"),
+        (noise[:, :1], noise[::-1, :1], "another order"),
+        (noise, noise[::-1], "another order"),
+        (noise, noise * [1, 2], "repeats some"),
+        (flags, flags[::-1], "repeats some"),
     ]
-    for training, rows, start, words in cases:
-        with pytest.warns(TimeIndexWarning, match=words):
-            result = FourierFeatures(7, 1).fit(training).transform(rows)
-        assert_allclose(result, waves(range(start, start + 30), 7, 1), atol=1e-12)
+    for training, rows, words in cases:
+        with pytest.raises(ValueError, match=words):
+            FourierFeatures(7, 1).fit(training).transform(rows)
 
 
 def test_a_column_that_recurs_does_not_make_later_rows_the_training_rows():
@@ -127,11 +126,11 @@ def test_a_sine_that_vanishes_is_exactly_zero():
     assert_array_equal(FourierFeatures("2h", 1).fit_transform(HOURS)[:, 0], 0)
 
 
-def test_a_placeholder_table_that_could_be_the_past_or_the_future_is_warned_of():
+def test_a_placeholder_table_that_could_be_the_past_or_the_future_is_refused():
     fourier, blank = FourierFeatures(7, 1), np.zeros((10, 1))
     assert_allclose(fourier.fit_transform(blank), waves(range(10), 7, 1), atol=1e-12)
     assert_allclose(fourier.transform(blank[:4]), waves(range(10, 14), 7, 1), atol=1e-12)
-    with pytest.warns(TimeIndexWarning, match="position"):
+    with pytest.raises(ValueError, match="position"):
         fourier.transform(blank)
     with pytest.raises(ValueError, match="one row for each step"):
         fourier.transform(4)

@@ -180,8 +180,7 @@ def test_a_datetime_column_is_time_and_no_feature():
 def test_lost_dates_earlier_dates_and_wrong_widths():
     y = load_airline()
     prefilter = Prefilter().fit(y[12:100])
-    with pytest.warns(TimeIndexWarning):
-        prefilter.transform(y[100:].to_numpy()[:, None])
+    assert_allclose(prefilter.transform(y[100:].to_numpy()[:, None])[:, 0], y.diff()[100:])
     with pytest.raises(ValueError, match="before the training span"):
         prefilter.transform(y[:12])
     with pytest.raises(ValueError, match="2 series"):

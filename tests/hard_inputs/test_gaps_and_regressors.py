@@ -50,6 +50,10 @@ def test_a_redundant_column_is_named_once_and_set_aside(model, extra):
     assert len(caught) == 1
     narrow = wide.drop(columns="useless")
     expected = clone(model).fit(narrow[:200], Y).predict(narrow[200:])
+    if wide["useless"][200:].all() and not wide["useless"][:200].any():
+        with pytest.raises(ValueError, match="effect of the column 'useless' of X is unknown"):
+            model.predict(wide[200:])
+        wide["useless"] = 0.0
     assert_allclose(model.predict(wide[200:]), expected, atol=1e-4)
 
 

@@ -83,9 +83,11 @@ def test_every_forecaster_sets_it_aside(model, name):
     X = REDUNDANT[name]
     with pytest.warns(RegressorWarning):
         model.fit(X, Y)
-    future = X[:3] + 0.01
+    future = X[-3:]
     expected = clone(model).fit(X[:, :-1], Y).predict(future[:, :-1])
     assert_allclose(model.predict(future), expected, atol=1e-3)
+    with pytest.raises(ValueError, match="of X is unknown"):
+        model.predict(future + 0.01)
 
 
 @pytest.mark.parametrize("name", DISTINCT)

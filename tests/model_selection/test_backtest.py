@@ -16,7 +16,6 @@ from sklearn.preprocessing import StandardScaler
 
 import sk_arma
 from sk_arma import ARIMA, BurgAR, FourierFeatures, OneStepFeatures, Prefilter
-from sk_arma.exceptions import ARMAWarning
 from sk_arma.model_selection import backtest
 
 from support.conditioning import arma_series, conditional
@@ -243,10 +242,9 @@ def test_frozen_parts_of_what_is_fitted_again():
     for search in (GridSearchCV(frozen, {}), GridSearchCV(pipe, {"arima": [frozen]})):
         with pytest.raises(ValueError, match="search holds a frozen forecaster"):
             backtest(search, X, Y)
-    with pytest.raises(ValueError, match="has seen values"):
-        backtest(make_pipeline(FrozenEstimator(OneStepFeatures().fit(X)), ARIMA()), X, Y)
-    with pytest.warns(ARMAWarning, match="frozen StandardScaler"):
-        backtest(make_pipeline(FrozenEstimator(StandardScaler().fit(X)), ARIMA()), X, Y, step=20)
+    for step in (OneStepFeatures(), StandardScaler()):
+        with pytest.raises(ValueError, match=f"frozen {type(step).__name__} is not fitted again"):
+            backtest(make_pipeline(FrozenEstimator(step.fit(X)), ARIMA()), X, Y)
 
 
 @pytest.mark.parametrize("n_series", [1, 2])

@@ -47,7 +47,7 @@ NAMES = {"id_col": IDS, "target_col": "sales"}
     ],
 )
 def test_a_panel_s_backtest_is_its_series_one_by_one(estimator, settings):
-    ragged = LONG.drop([0, 1, 2, 44, 95, 140]).sample(frac=1, random_state=0)
+    ragged = LONG.drop([5, 6, 7, 44, 94, 140]).sample(frac=1, random_state=0)
     found = backtest(PanelForecaster(estimator, **NAMES), ragged, horizon=3, **settings)
     parts = []
     for (store, item), rows in ragged.groupby(IDS, sort=False):
@@ -79,6 +79,23 @@ def test_a_series_that_starts_later_shares_the_origins():
     found = backtest(PanelForecaster(ARIMA((0, 1, 0))), series, initial="2015-06", step=6)
     old, new = (rows["origin"].tolist() for _, rows in found.groupby("series", sort=False))
     assert new == old[2:]
+
+
+def test_series_of_different_lengths_share_their_origins():
+    days, values = pd.date_range("2024", periods=40), WIDE["s0"].to_numpy()
+    series = {"a": days, "b": days[:26], "c": days[15:]}
+    series = {name: pd.Series(values[: len(time)], time) for name, time in series.items()}
+    panel = PanelForecaster(ARIMA((0, 1, 0)))
+    origins = backtest(panel, series, horizon=3, step=5).groupby("series")["origin"].unique()
+    assert [list(pd.DatetimeIndex(each).day) for each in origins] == [
+        [20, 25, 30, 4],
+        [20, 25],
+        [30, 4],
+    ]
+    found = backtest(panel, series, horizon=7, initial="2024-01-22", step=7)
+    ended = found[found["series"] == "b"]
+    assert ended["time"].tolist() == days[22:26].tolist()
+    assert_allclose(ended["mean"], values[21])
 
 
 def test_integer_times_come_back_in_kind():

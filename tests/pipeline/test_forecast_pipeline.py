@@ -254,7 +254,6 @@ def test_parameters_are_named_as_a_pipeline_s():
         (lambda pipe: pipe.predict(X[90:].add_prefix("a")), "feature names should match"),
         (lambda pipe: pipe.predict(X[:0]), "X is empty"),
         (lambda pipe: pipe.update(Y[90:]), "fitted with the columns"),
-        (lambda pipe: pipe.update(X[82:88] + 9, Y[82:88]), "inside the training span"),
         (lambda pipe: pipe.update(X[90:].to_period(), Y.values[90:]), "Convert them"),
         (lambda pipe: pipe.fit(X[:9], Y), "inconsistent numbers"),
         (lambda pipe: pipe.fit(X + 9, Y * np.nan), "y"),
