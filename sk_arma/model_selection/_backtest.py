@@ -43,26 +43,26 @@ def backtest(
         It is cloned, and each clone sees the series only up to its origin. A forecaster in a
         ``FrozenEstimator`` must have been trained on nothing after the first origin. A copy of it
         takes in the later values by ``update``, whatever `refit` says. Without dates, its training
-        values must be found in the series. Transformers beside it that are not frozen are fitted
-        once, on the rows up to the end of its training span. A frozen transformer gives a warning,
-        or an error if it is a ``OneStepFeatures`` that saw later dates.
+        values must be found in the series. Transformers beside it are fitted once, on the rows up
+        to the end of its training span. A transformer that is frozen by itself is an error.
 
-        A ``PanelForecaster`` backtests each series as it would be alone. A ``Pipeline`` that ends
+        A ``PanelForecaster`` backtests each series by itself. A ``Pipeline`` that ends
         in an ordinary regressor is fitted to all the series of a long frame at once. Its `y` is
         found among the columns of `X` even as a rising function of one, such as its logarithm.
     X : array-like of shape (n, n_regressors), optional
         Regressors, whose values over each horizon are taken as known. It may hold the series
         itself, for a pipeline that uses only its values up to the origin; that is checked. Alone,
         it is the series or the panel. A plain Pipeline that ends in a forecaster then transforms
-        it, and reports on the new scale.
+        it, and reports on the new scale; but if it reads only the dates, the series is the target.
     y : array-like of shape (n,) or (n, n_series), optional
         The series. Given without `X`, it hands a Pipeline its dates alone.
     horizon : int, default=1
         The number of steps forecast from each origin.
     initial : int or date, optional
         The number of steps up to the first origin, or the last date that is known there. By
-        default `window`, or half of the series. A date gives a panel's series the same origins,
-        and one that starts later joins at the next.
+        default `window`, or half of the series. A date or the default gives a panel's series the
+        same origins. One that starts later joins at a later one, and one that ends earlier is
+        scored as far as it goes.
     step : int, default=1
         The number of steps between origins.
     window : int, optional
