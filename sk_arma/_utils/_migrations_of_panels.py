@@ -95,4 +95,6 @@ def panels_from_5(state: State, classes: set[str]) -> State:
         if state.get("_place") is not None:
             fields = zip(("country", "subdivision"), state["_place"], strict=True)
             state["_place"] = {"__record__": "place", "categories": None, **dict(fields)}
+    if "OneStepFeatures" in classes:
+        state.pop("_is_counted", None)
     return state

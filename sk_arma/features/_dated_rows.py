@@ -1,12 +1,14 @@
 """The dates of the rows, for transformers that read them and do not pass them on."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn import get_config
 
-from .._time import Table, Time, blank_rows, read_labels
+from .._data import Timeline, numbers_of
+from .._time import Dates, Table, Time, blank_rows, read_labels
 from .._utils import BoolArray, Data
 
 
@@ -30,6 +32,17 @@ def check_direction(transformer: Any, X: Data, y: Data, time: Time | None) -> No
             "their dates, so a forecaster after it would take them in the wrong order. Sort them "
             "by date, or use make_forecast_pipeline."
         )
+
+
+def timeline_for(X: Data, timeline: Timeline) -> Timeline:
+    """Forget the training values if the row numbers of `X` go on from theirs.
+
+    A table that repeats them, as the next cycle of a schedule does, is then not taken for them.
+    """
+    numbers, trained = numbers_of(X, None, Dates()), timeline.numbers
+    if numbers is None or trained is None or not len(numbers) or numbers.min() <= trained.max():
+        return timeline
+    return replace(timeline, seen=None)
 
 
 def _is_pandas(data: Data) -> bool:

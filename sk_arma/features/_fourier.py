@@ -26,7 +26,7 @@ from .._utils import (
 )
 from ..base.models import Wave
 from ._columns import as_table, check_columns, input_names
-from ._dated_rows import check_direction, known_dates
+from ._dated_rows import check_direction, known_dates, timeline_for
 
 _ROUNDING = 1e-10  # of the highest harmonic
 
@@ -215,7 +215,7 @@ class FourierFeatures(Saved, TransformerMixin, BaseEstimator):
         axis = self._timeline.axis
         if steps is None:
             table = _values_to_know(X, rows.values, rows.names, rows.time)
-            steps = self._timeline.locate(table, rows.dates, X)
+            steps = timeline_for(X, self._timeline).locate(table, rows.dates, X)
         if axis is not None and rows.time is not None and (is_stray := steps == NOWHERE).any():
             steps[is_stray] = axis.nearest(rows.time[is_stray])[0]
         return steps

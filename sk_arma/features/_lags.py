@@ -17,7 +17,7 @@ from .._utils import (
     check_cells,
     check_int,
 )
-from ._dated_rows import check_direction
+from ._dated_rows import check_direction, timeline_for
 from ._long_rows import LongRows, RowTransformer, read_long
 
 _FEWEST_TO_JUDGE = 6  # rows of a series; fewer may skip every other step by chance
@@ -130,7 +130,7 @@ class LagFeatures(RowTransformer):
         # The training ids come first, so they keep their numbers and a new id gets the next.
         ids = pd.Index([*self._ids, *given], dtype=object, tupleize_cols=False)
         series = ids.factorize()[0][len(self._ids) :][numbers]
-        steps = self._timeline.locate(values, dates, X, series)
+        steps = timeline_for(X, self._timeline).locate(values, dates, X, series)
         return self._lagged(values, series, steps, continues=True)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:

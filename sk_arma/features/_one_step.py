@@ -5,11 +5,12 @@ from collections.abc import Callable, Hashable
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import Rows, Training, is_counted
+from .._data import Rows, Training, numbers_of
 from .._time import NOWHERE, Dates, find_steps, spread
 from .._utils import (
     MAX_AR_ORDER,
@@ -50,7 +51,7 @@ class OneStepFeatures(RowTransformer):
     the prediction is made from there, and the innovations are those from lag :math:`h` on.
 
     Rows are placed as in ``predict_one_step``: by date if they have dates, and otherwise
-    directly after the training rows unless they equal them.
+    directly after the training rows, unless they equal them or their row numbers place them.
 
     Parameters
     ----------
@@ -132,16 +133,16 @@ class OneStepFeatures(RowTransformer):
                 "estimator must be an sk_arma forecaster of one series, such as BurgAR() or "
                 f"ARIMA(); got {estimator!r}."
             )
-        rows, failures, counted = read_long(X, self.id_col), None, False
+        rows, failures = read_long(X, self.id_col), None
         if self.id_col is None:
             check_direction(self, X, y, rows.dates.time)
-            estimators: Any = _fit_series(estimator, rows, check_jobs(self.n_jobs))
-            counted = is_counted(X, estimators[0]._fitted.layout.axis, np.arange(len(rows.values)))
+            numbers = numbers_of(X, None, rows.dates) if rows.dates.unlabelled is None else None
+            estimators: Any = _fit_series(estimator, rows, check_jobs(self.n_jobs), numbers)
         else:
             estimators, failures = _fit_ids(estimator, rows, self.n_jobs)
         self._keep_columns(X, rows, self.id_col)
         self.estimators_, self._lags, self._horizon = estimators, lags, horizon
-        self._spelling, self._is_counted = rows.dates.spelling, counted
+        self._spelling = rows.dates.spelling
         self.__dict__.pop("failures_", None)
         if failures is not None:
             self.failures_ = failures
@@ -167,7 +168,7 @@ class OneStepFeatures(RowTransformer):
         verb = functools.partial(_transform_series, lags=self._lags, horizon=self._horizon)
         if is_long:
             return self._transform_ids(verb, rows)
-        return verb(self.estimators_, rows, counted=X if self._is_counted else None)
+        return verb(self.estimators_, rows, numbers=numbers_of(X, None, rows.dates))
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return ``<column>_prediction``, ``<column>_innovation_lag1`` and so on.
@@ -231,12 +232,15 @@ def _fit_ids(
 
 
 def _fit_series(
-    estimator: BaseForecaster, series: LongRows, n_jobs: int | None = 1
+    estimator: BaseForecaster,
+    series: LongRows,
+    n_jobs: int | None = 1,
+    numbers: pd.Index | None = None,
 ) -> list[BaseForecaster]:
     axis, positions = find_steps(series.dates, series.values)
     table = spread(series.values, positions)
     tasks = [
-        (clone(estimator), Training(column, table[:, :0], axis=axis), name)
+        (clone(estimator), Training(column, table[:, :0], axis=axis, numbers=numbers), name)
         for name, column in zip(series.names or range(table.shape[1]), table.T.copy(), strict=True)
     ]
     if n_jobs == 1:
@@ -256,19 +260,22 @@ def _fit_column(estimator: BaseForecaster, data: Training, name: Any) -> BaseFor
 
 
 def _transform_series(
-    models: list[BaseForecaster], rows: LongRows, lags: int, horizon: int, counted: Data = None
+    models: list[BaseForecaster],
+    rows: LongRows,
+    lags: int,
+    horizon: int,
+    numbers: pd.Index | None = None,
 ) -> FloatArray:
-    """`counted` is the caller's table, if its index may hold the steps of the rows."""
     empty = np.empty((len(rows.values), 0))
-    pairs = zip(models, (Rows(y, empty, rows.dates) for y in rows.values.T), strict=True)
-    return np.hstack([_features(model, one, lags, horizon, counted) for model, one in pairs])
+    each = (Rows(y, empty, rows.dates, numbers=numbers) for y in rows.values.T)
+    pairs = zip(models, each, strict=True)
+    return np.hstack([_features(model, one, lags, horizon) for model, one in pairs])
 
 
-def _features(
-    model: BaseForecaster, rows: Rows, lags: int, horizon: int, counted: Data
-) -> FloatArray:
+def _features(model: BaseForecaster, rows: Rows, lags: int, horizon: int) -> FloatArray:
     fitted = model._predictor(needs_spread=False)
-    span = fitted.span(rows, fitted.place(rows, may_repeat=True, counted=counted), overwrite=True)
+    positions = fitted.place(rows, may_repeat=True, counted=rows.numbers)
+    span = fitted.span(rows, positions, overwrite=True)
     predicted = fitted.predict(span).mean
     reach = lags + horizon - 1  # of the oldest innovation
     earlier = np.zeros(reach)

@@ -10,7 +10,7 @@ from scipy import signal
 from sklearn.utils.validation import check_is_fitted
 
 from .._data import Timeline, Training, difference_polynomial, regress
-from .._time import NOWHERE, find_steps, gather, read_table, spread
+from .._time import NOWHERE, Dates, find_steps, gather, read_table, spread
 from .._utils import (
     MAX_DIFFERENCES,
     MAX_LAG,
@@ -30,7 +30,7 @@ from ..estimators.direct import complete
 from ..estimators.methods import near_unit_factor
 from ..exceptions import ARMAWarning
 from ._columns import as_table
-from ._dated_rows import check_direction
+from ._dated_rows import check_direction, timeline_for
 from ._long_rows import RowTransformer, read_long
 
 _KINDS = ("difference", "quasi-difference", "near-unit")
@@ -45,9 +45,9 @@ class Prefilter(RowTransformer):
     r"""Shorten the memory of each column by a filter that can be undone.
 
     Time runs down the rows, and row t becomes :math:`x_t + g_1 x_{t-1} + \dots + g_d x_{t-d}`.
-    With the filter fixed, no row uses a later one. Dated rows are placed at their dates. Undated
-    rows follow the training rows, unless they begin with all of them, or pandas' row numbers and
-    their values show them to be some of them.
+    With the filter fixed, no row uses a later one. Dated rows are placed at their dates. After
+    undated training, rows follow directly, unless they begin with all the training rows, or pandas'
+    row numbers place them.
 
     A `Pipeline` never transforms ``y``, so use this on features, or on a series by itself.
 
@@ -157,7 +157,7 @@ class Prefilter(RowTransformer):
         """
         check_is_fitted(self)
         table, dates, *_ = self._read(X, self._timeline.axis)
-        series, positions = self._window(self._timeline.place(table, dates, X))
+        series, positions = self._window(_place(self._timeline, table, dates, X))
         is_placed = positions != NOWHERE
         series[positions[is_placed]] = table[is_placed]
         return self._filled(gather(self._apply(series), positions))
@@ -187,13 +187,8 @@ class Prefilter(RowTransformer):
         training, seen = self._apply(self._series), self._timeline.seen
         seen = seen and replace(seen, values=self._filled(gather(training, seen.steps)))
         timeline = replace(self._timeline, seen=seen)
-        if dates.time is not None or timeline.axis is None:
-            positions = timeline.place(table, dates, X)
-        else:
-            positions = timeline.place_undated(table)
-            # `transform` returns tables, from rows of any date. What is flat is a forecast.
-            if np.ndim(values) > 1 and positions.min() >= timeline.length:
-                raise ValueError(_LOST_DATES)
+        # `transform` returns tables, from rows of any date. What is flat is a forecast.
+        positions = _place(timeline, table, dates, X, may_follow=np.ndim(values) == 1)
         is_placed = positions != NOWHERE
         given = np.where(is_placed[:, None], table, np.nan)
         # Inside the training span, a row that the filter left undefined is known.
@@ -263,6 +258,17 @@ class Prefilter(RowTransformer):
 
     def _filled(self, values: FloatArray) -> FloatArray:
         return np.where(np.isnan(values), self._fill, values)
+
+
+def _place(
+    timeline: Timeline, table: FloatArray, dates: Dates, X: Data, *, may_follow: bool = False
+) -> IntArray:
+    """Return the position of each row. Rows that have lost their dates must be training rows."""
+    positions = timeline_for(X, timeline).place(table, dates, X)
+    are_lost = dates.time is None and timeline.axis is not None and timeline.axis.regular
+    if are_lost and not may_follow and positions.min() >= timeline.length:
+        raise ValueError(_LOST_DATES)
+    return positions
 
 
 def _find_filter(column: FloatArray, order: int, threshold: float) -> FloatArray:

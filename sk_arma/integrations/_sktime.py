@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from .._time import is_dated
+from .._time import STEP, is_dated
 from .._utils import MAX_ABSENT, FloatArray, import_extra
 from ..estimators.arima import ARIMA
 from ..estimators.direct import BurgAR
@@ -179,7 +179,7 @@ class SktimeForecaster(BaseForecaster):
 
     def _own(self, steps: pd.Index) -> pd.Index:
         """Return steps as the estimator knows them: dates as they are, and integers from 0."""
-        return steps if is_dated(steps) else steps - self._past_y.index[0]
+        return steps if is_dated(steps) else (steps - self._past_y.index[0]).rename(STEP)
 
     def _regressors(self, X: pd.DataFrame | None) -> pd.DataFrame:
         """Return every row of the regressors that is known."""
@@ -231,7 +231,7 @@ def _lay_out(data: Any, end: Any) -> Any:
     """Return the rows up to `end`. Integers become positions, with NaN for any that is absent."""
     if is_dated(data.index):
         return data.loc[:end]
-    return data.reindex(_count(data.index[0], end)).reset_index(drop=True)
+    return data.reindex(_count(data.index[0], end)).reset_index(drop=True).rename_axis(STEP)
 
 
 def _count(first: int, last: int) -> pd.RangeIndex:

@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
+from .._time import STEP
 from .._utils import MAX_HORIZON, Data, FloatArray, as_series, check_int, import_extra
 from ..panel import last_step
 from ._wrapped import ask_in_sample, catch_up, check_forecaster, in_sample
@@ -92,8 +93,7 @@ class StatsForecastModel:
         -------
         self
         """
-        series = pd.Series(as_series(y))
-        rows = _rows(X, 0, len(series), "X")
+        rows, series = _labelled(X, as_series(y))
         self.estimator_ = clone(self.estimator).fit(rows, series)
         self._y, self._X = series.to_numpy(), rows.to_numpy(copy=True)
         return self
@@ -116,7 +116,7 @@ class StatsForecastModel:
             ``mean``, and for each level a pair such as ``lo-80`` and ``hi-80``.
         """
         rows, series = self._training()
-        return self._forecast_after(rows, series, h, X, level)
+        return self._forecast_after(rows, series, len(series), h, X, level)
 
     def predict_in_sample(self, level: Percentages = None) -> Columns:
         """Predict each fitted value from those before it.
@@ -124,7 +124,7 @@ class StatsForecastModel:
         Parameters
         ----------
         level : list of float, optional
-            As in `predict`. Intervals cost a second fit.
+            As in `predict`.
 
         Returns
         -------
@@ -132,7 +132,7 @@ class StatsForecastModel:
             ``fitted``, and for each level a pair such as ``fitted-lo-80`` and ``fitted-hi-80``.
             They are NaN where a model's differences have yet to start.
         """
-        return self._in_sample(*self._training(), level)
+        return self._in_sample(*self._training(), len(self._y), level)
 
     def forecast(
         self,
@@ -176,33 +176,49 @@ class StatsForecastModel:
         Parameters
         ----------
         y, h, X, X_future, level, fitted
-            As in `forecast`. `y` and `X` must begin with the rows that `fit` was given.
+            As in `forecast`. `y` and `X` must start at the same step as those of `fit`. Earlier
+            values may be revised, as ``MSTL`` revises them when it adjusts a longer series.
 
         Returns
         -------
         dict of ndarray
         """
-        known_rows, known = self._training()
-        series = pd.Series(as_series(y))
-        rows = _rows(X, 0, len(series), "X")
-        if not (series[: len(known)].equals(known) and rows[: len(known)].equals(known_rows)):
+        known = self._training()[1].to_numpy()
+        rows, series = _labelled(X, as_series(y))
+        first = series.to_numpy()[: len(known)]
+        is_kept = np.array_equal(first, known, equal_nan=True)
+        # A window that slides is no longer than the first, or holds its last values earlier.
+        has_slid = not is_kept and (len(series) <= len(known) or _holds_end(first[:-1], known))
+        if has_slid or not rows[: len(known)].equals(self._training()[0]):
             raise ValueError(
                 f"{self.alias} keeps its parameters only for a series that begins with the rows "
                 "that it was fitted on. In cross_validation, leave out input_size or set "
                 "refit=True."
             )
-        columns = self._forecast_after(rows, series, h, X_future, level)
-        return columns | self._in_sample(rows, series, level) if fitted else columns
+        n_kept = len(known) if is_kept else 0
+        columns = self._forecast_after(rows, series, n_kept, h, X_future, level)
+        return columns | self._in_sample(rows, series, n_kept, level) if fitted else columns
+
+    @property
+    def model_(self) -> Any:
+        """`estimator_`, under the name by which statsforecast's ``MSTL`` tells a fitted model."""
+        return self.estimator_
 
     def _training(self) -> tuple[pd.DataFrame, pd.Series]:
         if not hasattr(self, "estimator_"):
             raise NotFittedError(f"{self.alias} is not fitted yet. Call fit first.")
-        return pd.DataFrame(self._X), pd.Series(self._y)
+        return _labelled(self._X, self._y)
 
     def _forecast_after(
-        self, X: pd.DataFrame, y: pd.Series, h: int, X_future: Data, level: Percentages
+        self,
+        X: pd.DataFrame,
+        y: pd.Series,
+        n_fitted: int,
+        h: int,
+        X_future: Data,
+        level: Percentages,
     ) -> Columns:
-        h, n_fitted = check_int(h, "h", low=1, high=MAX_HORIZON), len(self._y)
+        h = check_int(h, "h", low=1, high=MAX_HORIZON)
         rows = _rows(X_future if X.shape[1] else None, len(y), h, "The future X")
         if rows.shape[1] != X.shape[1]:
             raise ValueError(
@@ -218,8 +234,10 @@ class StatsForecastModel:
         result = forecaster.forecast(X=rows, level=[one / 100 for one in levels])
         return {"mean": result.mean} | _limits("", levels, result.lower, result.upper)
 
-    def _in_sample(self, X: pd.DataFrame, y: pd.Series, level: Percentages) -> Columns:
-        known = in_sample(self.estimator_, X, y, len(self._y))
+    def _in_sample(
+        self, X: pd.DataFrame, y: pd.Series, n_fitted: int, level: Percentages
+    ) -> Columns:
+        known = in_sample(self.estimator_, X, y, n_fitted)
         means = known["predicted"].to_numpy()
         levels = _sorted_levels(level)
         if not levels:
@@ -233,8 +251,19 @@ class StatsForecastModel:
         has_begun = known["actual"].notna().cummax().to_numpy()
         steps = y.index[has_begun & X.notna().all(axis=1).to_numpy()]
         found = np.full((len(y), 2, len(levels)), np.nan)
-        found[steps] = ask_in_sample(self.estimator_, X, y, len(self._y), steps, ends)
+        found[steps] = ask_in_sample(self.estimator_, X, y, n_fitted, steps, ends)
         return {"fitted": means} | _limits("fitted-", levels, found[:, 0], found[:, 1])
+
+
+def _labelled(X: Data, y: FloatArray) -> tuple[pd.DataFrame, pd.Series]:
+    rows = _rows(X, 0, len(y), "X")
+    return rows, pd.Series(y, rows.index)
+
+
+def _holds_end(values: FloatArray, known: FloatArray) -> bool:
+    """Tell whether some values begin with an end of the known ones."""
+    stops = np.flatnonzero(values == known[-1]) + 1
+    return any(np.array_equal(values[:n], known[-n:], equal_nan=True) for n in stops)
 
 
 def _rows(X: Data, start: int, count: int, name: str) -> pd.DataFrame:
@@ -244,7 +273,7 @@ def _rows(X: Data, start: int, count: int, name: str) -> pd.DataFrame:
         raise ValueError(
             f"{name} has shape {values.shape}. Give it {count} rows, and a column a regressor."
         )
-    return pd.DataFrame(values, index=pd.RangeIndex(start, start + count))
+    return pd.DataFrame(values, index=pd.RangeIndex(start, start + count, name=STEP))
 
 
 def _sorted_levels(level: Percentages) -> list[float]:

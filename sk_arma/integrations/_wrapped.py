@@ -1,19 +1,16 @@
 """Drive a forecaster, a Pipeline or a search by its public verbs.
 
 `X` is always a frame, without columns if there are no regressors. It is indexed as `y` is: by
-dates, or else by the positions 0, 1, 2, ...
+dates, or else by the positions 0, 1, 2, ..., named `STEP` so that they are believed.
 """
 
 import copy
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
-from .._time import is_dated
-from .._utils import FloatArray, record_warnings
+from .._utils import FloatArray
 from ..base import parts, unwrap
 from ..panel import as_template, last_step
 
@@ -66,31 +63,6 @@ def ask_in_sample(
     fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int, steps: pd.Index, question: Question
 ) -> FloatArray:
     """Put a question about the one-step predictions at some `steps` of such a series."""
-    if not is_dated(y.index):
-        return _ask_dated_twin(fitted, X, y, n_fitted, steps, question)
     forecaster = catch_up(fitted, X.iloc[n_fitted:], y.iloc[n_fitted:])[0]
-    known = X.reindex(X.index.union(steps))
-    return question(forecaster, reach(fitted, known)[1].loc[steps])
-
-
-def _ask_dated_twin(
-    fitted: Any, X: pd.DataFrame, y: pd.Series, n_fitted: int, steps: pd.Index, question: Question
-) -> FloatArray:
-    """Answer for an undated series, by fitting it again with labels.
-
-    A forecaster gives the spread of a past step only if that is named by its date. Dates with no
-    regular step are taken by position, so the second fit is the same model as the first.
-    """
-    seconds = np.cumsum(np.arange(len(y)) + 1)  # each gap is longer than the last
-    labels = pd.DatetimeIndex(seconds.astype("M8[s]"))
-    X_twin, y_twin = X.set_axis(labels), y.set_axis(labels)
-    with record_warnings():  # those of the first fit again, and of the labels
-        twin = clone(fitted).fit(X_twin.iloc[:n_fitted], y_twin.iloc[:n_fitted])
-        own = in_sample(fitted, X, y, n_fitted)["predicted"]
-        again = in_sample(twin, X_twin, y_twin, n_fitted)["predicted"]
-        if len(own) != len(again) or not np.allclose(own, again, 1e-9, 0, equal_nan=True):
-            raise ValueError(
-                "In-sample intervals of a series without dates need a second fit, and that gave "
-                "another model. Set the estimator's random_state, or ask for no such intervals."
-            )
-        return ask_in_sample(twin, X_twin, y_twin, n_fitted, labels[steps], question)
+    known = X.reindex(X.index.union(steps).rename(X.index.name))
+    return question(forecaster, reach(fitted, known)[1].loc[steps].rename_axis(X.index.name))

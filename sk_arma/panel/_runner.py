@@ -2,14 +2,14 @@
 
 import functools
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._data import check_steps
+from .._data import FoldError, check_steps, is_in_fold
 from .._time import DATES, Clock, Spelling
 from .._utils import (
     Data,
@@ -34,16 +34,17 @@ _UNKNOWN = "KeyError: This id was not among those given to fit."
 class Runner(BaseEstimator):
     """Reads rows for the verbs of `PanelForecaster`, and runs them on the series."""
 
-    estimator: Any
-    id_col: Any
-    time_col: Hashable
-    target_col: Hashable
-    feature_cols: Sequence[Hashable] | None
-    n_jobs: int | None
-    progress: bool
-    ids_: pd.Index
-    failures_: dict[Hashable, str]
-    warnings_: dict[Hashable, list[str]]
+    if TYPE_CHECKING:  # the subclass has them
+        estimator: Any
+        id_col: Any
+        time_col: Hashable
+        target_col: Hashable
+        feature_cols: Sequence[Hashable] | None
+        n_jobs: int | None
+        progress: bool
+        ids_: pd.Index
+        failures_: dict[Hashable, str]
+        warnings_: dict[Hashable, list[str]]
     _models: dict[Hashable, Any]
     _names: tuple[Any, ...]
     _clock: str | None
@@ -110,6 +111,7 @@ class Runner(BaseEstimator):
         outcomes = self._run(name, functools.partial(verb, **options), models, panel)
         for i in np.flatnonzero(~panel.ids.isin(self.ids_)):
             outcomes[i] = Outcome(failure=_UNKNOWN)
+        _check_fold(ids, outcomes)
         check_some_succeeded(ids, outcomes, name)
         return outcomes
 
@@ -135,3 +137,16 @@ class Runner(BaseEstimator):
                     if (message := f"{category.__name__}: {text}") not in messages:
                         messages.append(message)
         report(ids, outcomes, name, failures_in="failures_", warnings_in="warnings_")
+
+
+def _check_fold(ids: list[Hashable], outcomes: list[Outcome]) -> None:
+    """Stop a cross-validation whose split is at fault, lest it score only the other series."""
+    failures = {key: o.failure for key, o in zip(ids, outcomes, strict=True) if o.failure}
+    if not (failures and is_in_fold()):
+        return
+    remedy = "Split a long frame with cv=PanelTimeSeriesSplit()."
+    for key, failure in failures.items():
+        if failure.startswith(FoldError.__name__):
+            raise FoldError(f"For {key!r}: {failure.partition(': ')[2]} {remedy}")
+    if all(outcome.failure == _UNKNOWN for outcome in outcomes):
+        raise FoldError(f"No series of this fold was trained on. {remedy}")

@@ -30,7 +30,8 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
     - The dates are a column too for a ``ColumnTransformer`` that names them. If they came as a
       column, they stay one for a ``FunctionTransformer``, and for any transformer that is not
       scikit-learn's.
-    - A number of steps, or rows without dates, get the dates that come next.
+    - A number of steps, or rows without dates, get the dates that come next. Without any dates,
+      pandas' row numbers place rows as they do for the forecaster alone.
     - `update` also advances transformers that continue from their last row.
 
     Parameters
@@ -241,7 +242,7 @@ class ForecastPipeline(Saved, Chain, MetaEstimatorMixin, RegressorMixin, BaseEst
         -------
         self
         """
-        self._since = self._route.update(X, y)
+        self._columns, self._since = self._route.update(X, y)
         return self
 
     def in_sample(self) -> pd.DataFrame:

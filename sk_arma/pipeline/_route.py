@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._data import Timeline
 from .._time import STEP, find_years, is_dated, kind_of_time
-from .._utils import Data, FloatArray
+from .._utils import Data, IntArray
 from ..base import BaseForecaster, reach_forecaster
 from ._rows import Columns, Given, frame_of, read_future, read_observed
 from ._transformers import (
@@ -90,50 +91,63 @@ class Route:
 
     def future(self, steps: Data, X: Data) -> pd.DataFrame:
         """Return the forecaster's regressors for the arguments of `forecast`."""
-        given = read_future(steps, X, self.columns)
-        if given.X is not None or not self.columns.names:
-            return self._regressors(given, self._place(given, may_repeat=False))
+        given, names = read_future(steps, X, self.columns), self.columns.names
+        if given.X is not None or not names:
+            return self._regressors(*self._place(given))
         # Lags of the columns may be known already, though their future values are not.
-        blank = np.full((given.count, len(self.columns.names)), np.nan)
-        given = given._replace(X=frame_of(blank, pd.RangeIndex(given.count), self.columns.names))
-        result = self._regressors(given, self._place(given, may_repeat=False), are_unknown=True)
+        blank = frame_of(
+            np.full((given.length, len(names)), np.nan), pd.RangeIndex(given.length), names
+        )
+        result = self._regressors(*self._place(given._replace(X=blank)), are_unknown=True)
         if result.isna().to_numpy().any():
             raise self.columns.lack()
         return result
 
     def regressors(self, X: Data) -> pd.DataFrame:
-        """Return what the transformers make of any rows. Undated ones may be training rows."""
+        """Return what the transformers make of any rows. They know bare ones by their values."""
         given = read_future(None, X, self.columns)
-        if given.dates.time is not None or self.since is not None or self._is_dated:
+        is_labelled = given.dates.time is not None or given.numbers is not None
+        if is_labelled or self.since is not None or self._is_dated:
             return self.future(None, X)
-        return self._transform(
-            self.columns.rows(given, getattr(given.X, "index", pd.RangeIndex(given.count)))
-        )
+        return self._transform(self.columns.rows(given, pd.RangeIndex(given.length)))
 
     def observed(self, X: Data, y: Data, *, is_new: bool = False) -> tuple[pd.DataFrame, Data]:
         """Return the forecaster's regressors and series for the arguments of `score`."""
         given = read_observed(X, y, self.columns.spelling)
-        regressors = self._regressors(given, self._place(given, may_repeat=not is_new))
+        regressors = self._regressors(*self._place(given, may_repeat=not is_new))
         return regressors, given.series(given.y, regressors.index)
 
-    def update(self, X: Data, y: Data) -> pd.DataFrame | None:
-        """Advance the forecaster, and return the new value of `since`."""
-        given = read_observed(X, y, self.columns.spelling)
-        rows = self._place(given, may_repeat=False)
-        regressors = self._regressors(given, rows)
-        is_system = given.y.ndim > 1  # whose names are checked
-        self.forecaster.update(
-            regressors, given.series(given.y, regressors.index) if is_system else given.y
-        )
+    def update(self, X: Data, y: Data) -> tuple[Columns, pd.DataFrame | None]:
+        """Advance the forecaster, and return the new values of `columns` and `since`."""
+        given, rows = self._place(read_observed(X, y, self.columns.spelling))
+        regressors, columns = self._regressors(given, rows), self.columns
+        is_system = given.y is not None and given.y.ndim > 1  # whose names are checked
+        series = given.series(given.y, regressors.index) if is_system else given.y
+        self.forecaster.update(regressors, series)
+        if columns.numbers is not None and given.numbers is not None:
+            numbers = self._timeline().numbers_after(
+                given.in_order(given.numbers), rows.index.to_numpy()
+            )
+            columns = replace(columns, numbers=numbers)
         if not any(map(looks_back, self.transformers)):
-            return None
-        return rows.copy() if self.since is None else _stack(self.since, rows)
+            return columns, None
+        return columns, rows.copy() if self.since is None else _stack(self.since, rows)
 
     @property
     def _is_dated(self) -> bool:
         return self.forecaster._fitted.layout.axis is not None
 
-    def _place(self, given: Given, *, may_repeat: bool) -> pd.DataFrame:
+    def _timeline(self, *, may_repeat: bool = False) -> Timeline:
+        """Return the forecaster's timeline, with the row numbers that it never sees."""
+        timeline, numbers = (
+            self.forecaster._fitted.timeline(may_repeat=may_repeat),
+            self.columns.numbers,
+        )
+        if numbers is not None and numbers.name == STEP and numbers.equals(timeline.numbers):
+            return timeline
+        return replace(timeline, numbers=numbers, is_counted=False)
+
+    def _place(self, given: Given, *, may_repeat: bool = False) -> tuple[Given, pd.DataFrame]:
         """Return the rows that are not blank, oldest first, labelled as the training rows were.
 
         With `may_repeat`, undated values that equal all that the forecaster has seen are those.
@@ -142,23 +156,34 @@ class Route:
         if time is not None and self._is_dated:
             index = given.in_order(time)
         else:
-            index = fitted.index(fitted.length, given.n_kept)
-            if may_repeat and given.y is not None and given.y[0].size == fitted.layout.y[0].size:
-                index = self._if_seen(given.in_order(given.y), index)
+            steps = self._steps(given, may_repeat)
+            if (np.diff(steps) < 0).any():
+                given = given._replace(
+                    order=given.in_order(np.arange(given.length))[steps.argsort()]
+                )
+            first, count = int(steps.min()), int(np.ptp(steps)) + 1
+            index = fitted.index(first, count)
+            index = index if count == len(steps) else index[np.sort(steps) - first]
         name = self.columns.time_name if is_dated(index) else STEP
-        return self.columns.rows(given, index if index.name == name else index.rename(name))
+        return given, self.columns.rows(given, index if index.name == name else index.rename(name))
 
-    def _if_seen(self, values: FloatArray, following: pd.Index) -> pd.Index:
-        """Return the labels of undated values: their own if they were seen, or else `following`."""
-        fitted = self.forecaster._fitted
-        history = fitted.data.y
-        values = values.reshape(-1, *history.shape[1:]).copy()
-        if len(values) == len(history):  # it dropped the first values, which lags leave unknown
-            values[: np.isnan(history).reshape(len(history), -1).all(axis=1).argmin()] = np.nan
-        positions = fitted.timeline(may_repeat=True).place_undated(values)
-        return (
-            fitted.index(0, fitted.length)[positions] if positions[0] < fitted.length else following
-        )
+    def _steps(self, given: Given, may_repeat: bool) -> IntArray:
+        """Place undated rows as the forecaster would, if it got them untransformed."""
+        fitted, known = self.forecaster._fitted, self.columns.fingerprints
+        numbers = None if given.numbers is None else given.in_order(given.numbers)
+        if given.y is None or given.y[0].size != fitted.layout.y[0].size:
+            timeline, values, steps = self._timeline(), np.empty((given.n_kept, 0)), None
+            if known is not None and numbers is not None:
+                values = given.fingerprints()
+                steps = timeline.recall(values, lambda: known, numbers, are_regressors=True)
+        else:
+            timeline = self._timeline(may_repeat=may_repeat)
+            values = given.in_order(given.y).reshape(-1, *fitted.layout.y.shape[1:]).copy()
+            if len(values) == fitted.length:  # it dropped the first values, whose lags are unknown
+                is_missing = np.isnan(fitted.data.y).reshape(len(values), -1).all(axis=1)
+                values[: is_missing.argmin()] = np.nan
+            steps = timeline.recall(values, lambda: fitted.data.y, numbers, are_regressors=False)
+        return timeline.place_undated(values, numbers) if steps is None else steps
 
     def _regressors(
         self, given: Given, rows: pd.DataFrame, *, are_unknown: bool = False
@@ -166,7 +191,7 @@ class Route:
         """Transform placed rows, and return them in the caller's order, blank ones included."""
         result, time = self._transform_after_updates(rows, are_unknown), given.dates.time
         if given.order is not None:
-            everything = range(given.count)
+            everything = range(given.length)
             labels = result.index.to_series(index=given.order).reindex(everything)
             result = result.set_axis(given.order).reindex(everything).set_axis(pd.Index(labels))
         return result if time is None or result.index.is_(time) else result.set_axis(time)

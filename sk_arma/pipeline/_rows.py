@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._data import check_regressors, read_ahead, read_pair
-from .._time import Dates, Like, Spelling, Table, blank_rows, is_dated, to_pandas
+from .._data import check_regressors, numbers_of, read_ahead, read_pair
+from .._time import Dates, Like, Spelling, Table, Time, blank_rows, is_dated, to_pandas
 from .._utils import BoolArray, Data, FloatArray, IntArray, record
 
 
@@ -19,14 +19,15 @@ class Given(NamedTuple):
     X: pd.DataFrame | None  # None if it has no columns
     y: FloatArray | None
     dates: Dates
-    count: int
+    length: int
     order: IntArray | None  # the rows that are not blank, oldest first; None if they all are so
     date_column: tuple[int, Hashable] | None = None  # its place in the caller's X, and its name
     y_names: tuple[Hashable, ...] | None = None
+    numbers: pd.Index | None = None  # pandas' row numbers, if there are no dates
 
     @property
     def n_kept(self) -> int:
-        return self.count if self.order is None else len(self.order)
+        return self.length if self.order is None else len(self.order)
 
     def in_order(self, values: Any) -> Any:
         """Return those rows of an array, an index or a frame. An index keeps its frequency."""
@@ -34,7 +35,12 @@ class Given(NamedTuple):
             return values
         return values.iloc[self.order] if isinstance(values, pd.DataFrame) else values[self.order]
 
-    def series(self, values: FloatArray, index: pd.Index) -> Data:
+    def fingerprints(self) -> FloatArray:
+        """Return a number for each cell of `X`, by which rows can be known again."""
+        columns = [] if self.X is None else [_as_numbers(column) for _, column in self.X.items()]
+        return self.in_order(np.array(columns).reshape(len(columns), self.length).T)
+
+    def series(self, values: Any, index: pd.Index) -> Data:
         """Label values of `y`. Without names they stay an array, and `X` carries the time."""
         if self.y_names is None:
             return values
@@ -53,13 +59,18 @@ class Columns:
     time_name: Hashable
     spelling: Spelling | None
     dated_steps: tuple[int, ...] = ()  # the transformers that get the dates as a column too
+    # Undated training rows, if pandas numbered them. The later steps see only their positions.
+    numbers: pd.Index | None = None
+    fingerprints: FloatArray | None = None
 
     @classmethod
     def of(cls, given: Given) -> "Columns":
         time, spelling = given.dates.time, given.dates.spelling
         name = None if time is None else time.name
         names = () if given.X is None else tuple(given.X.columns)
-        return cls(names, given.date_column, name, spelling)
+        if given.numbers is None or given.order is not None:
+            return cls(names, given.date_column, name, spelling)
+        return cls(names, None, name, spelling, (), given.numbers, given.fingerprints())
 
     def rows(self, given: Given, index: pd.Index) -> pd.DataFrame:
         """Return the training columns, oldest row first. Without any, `X` is ignored."""
@@ -104,7 +115,9 @@ def read_observed(X: Data, y: Data, like: Like = None) -> Given:
     values, names, dates, table = read_pair(X, y, like)
     frame, date_column = (None, None) if X is None or y is None else _without_dates(X, table)
     order = _oldest_first(dates, blank_rows(dates, values))
-    return Given(frame, values, dates, len(values), order, date_column, names)
+    return Given(
+        frame, values, dates, len(values), order, date_column, names, numbers_of(X, y, dates)
+    )
 
 
 def read_future(steps: Data, X: Data, columns: Columns) -> Given:
@@ -116,7 +129,8 @@ def read_future(steps: Data, X: Data, columns: Columns) -> Given:
             f"The date at position {table.time.isna().argmax()} is missing (NaT). Fill it in, or "
             "drop that row."
         )
-    return Given(frame, None, table.dates, length, _oldest_first(table.dates, None))
+    order, numbers = _oldest_first(table.dates, None), numbers_of(X, None, table.dates)
+    return Given(frame, None, table.dates, length, order, numbers=numbers)
 
 
 def _without_dates(
@@ -134,12 +148,18 @@ def _without_dates(
 
 
 def _oldest_first(dates: Dates, blank: BoolArray | None) -> IntArray | None:
-    time = dates.time
+    time: Time = dates.time
     if blank is None:
         is_sorted = time is None or time.is_monotonic_increasing
         return None if is_sorted else time.asi8.argsort(kind="stable")
     rows = np.flatnonzero(~blank)
     return rows if time is None else rows[time.asi8[rows].argsort(kind="stable")]
+
+
+def _as_numbers(column: pd.Series) -> FloatArray:
+    if column.dtype.kind in "fiub":
+        return column.to_numpy(dtype=np.float64, na_value=np.inf)
+    return pd.util.hash_array(column.astype(str).to_numpy(dtype=object)).astype(np.float64)
 
 
 def _if_named(columns: tuple[Hashable, ...]) -> tuple[Hashable, ...] | None:

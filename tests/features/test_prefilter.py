@@ -180,7 +180,8 @@ def test_a_datetime_column_is_time_and_no_feature():
 def test_lost_dates_earlier_dates_and_wrong_widths():
     y = load_airline()
     prefilter = Prefilter().fit(y[12:100])
-    assert_allclose(prefilter.transform(y[100:].to_numpy()[:, None])[:, 0], y.diff()[100:])
+    with pytest.raises(ValueError, match="these rows have none"):
+        prefilter.transform(y[100:].to_numpy()[:, None])
     with pytest.raises(ValueError, match="before the training span"):
         prefilter.transform(y[:12])
     with pytest.raises(ValueError, match="2 series"):

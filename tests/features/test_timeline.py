@@ -68,7 +68,7 @@ def test_no_transformer_guesses_in_a_forecast_pipeline(transformer, by_hand):
     twice, y = pd.concat([X[:30], X[:30]], ignore_index=True), np.sin(T[:30] ** 2)
     regressors = pd.DataFrame(by_hand(twice)).add_prefix("x")
     expected = ARIMA().fit(regressors[:30], y).predict(regressors[30:])
-    found = make_forecast_pipeline(transformer, ARIMA()).fit(X[:30], y).predict(X[:30])
+    found = make_forecast_pipeline(transformer, ARIMA()).fit(X[:30], y).predict(twice[30:])
     assert_allclose(found, expected, atol=1e-5)
 
 

@@ -114,17 +114,19 @@ def test_fitted_intervals_keep_the_season_that_was_found_without_dates():
     assert_allclose((found["fitted-lo-80"] + found["fitted-hi-80"]) / 2, found["fitted"])
 
 
-def test_fitted_intervals_are_refused_if_a_second_fit_differs():
-    class Fickle(ARIMA):
-        orders = iter([(1, 0, 0), (3, 0, 0)])
+def test_mstl_keeps_the_parameters_of_its_trend_forecaster():
+    """MSTL adjusts each longer series anew, so its earlier values change too."""
+    y = np.asarray(SERIES["air"], dtype=float)
+    trend = StatsForecastModel(ARIMA((0, 1, 0), trend="drift"))
+    frame = pd.DataFrame({"unique_id": "air", "ds": np.arange(len(y)), "y": y})
+    host = StatsForecast([MSTL(12, trend_forecaster=trend)], freq=1)
+    found = host.cross_validation(df=frame, h=1, n_windows=3, refit=False)["MSTL"]
 
-        def fit(self, X=None, y=None):
-            self.order = next(self.orders)
-            return super().fit(X, y)
-
-    model = StatsForecastModel(Fickle()).fit(SERIES["air"])
-    with pytest.raises(ValueError, match="gave another model"):
-        model.predict_in_sample(level=[80])
+    parts = [mstl(y[: len(y) - k], [12]) for k in (3, 2, 1)]
+    adjusted = [(part["trend"] + part["remainder"]).to_numpy() for part in parts]
+    seasons = [part["seasonal"].iloc[-12] for part in parts]
+    expected = np.add([one[-1] for one in adjusted], seasons) + np.diff(adjusted[0]).mean()
+    assert_allclose(found, expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize("estimator", [MODEL, make_pipeline(StandardScaler(), MODEL)], ids=repr)
