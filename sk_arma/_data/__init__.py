@@ -19,7 +19,7 @@ from ._inputs import (
     read_pair,
     read_training,
 )
-from ._numbers import are_split
+from ._numbers import are_split, is_fresh
 from ._precision import WORST_SINGLE_ERROR, single_precision_error
 from ._recognition import Seen
 from ._regression import Regression, difference_polynomial, on_search_grid, regress

@@ -63,7 +63,7 @@ class Training:
     years: tuple[int, int] | None = None  # the first and the step, if those label undated rows
     numbers: pd.Index | None = None  # pandas' row numbers of the first steps, if they are undated
     absent: IntArray | None = None  # the steps that no row was given for
-    is_stripped: bool = False  # X was a bare array, so y alone had any dates or row numbers
+    x_form: str | None = None  # "table", or "array", in which case only y can have had labels
 
     @property
     def terms(self) -> Terms:
@@ -164,9 +164,9 @@ def read_training(X: Data, y: Data, *, multivariate: bool = False) -> Training:
         values, regressors = lay_out(values, regressors, positions)
         absent, numbers = absent_steps(positions), None
     years = find_years(X if y is None else y) if axis is None else None
-    is_stripped = regressors.shape[1] > 0 and isinstance(X, np.ndarray)
+    x_form = None if X is None or y is None else "array" if isinstance(X, np.ndarray) else "table"
     labels = rows.x_names, rows.y_names, axis
-    return Training(values, regressors, *labels, flat, (), years, numbers, absent, is_stripped)
+    return Training(values, regressors, *labels, flat, (), years, numbers, absent, x_form)
 
 
 def read_observed(

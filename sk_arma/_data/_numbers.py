@@ -34,7 +34,7 @@ def row_numbers(X: Data) -> pd.Index | None:
 
 
 def steps_by_number(trained: pd.Index, numbers: pd.Index) -> IntArray:
-    """Return the step that each number names, or a negative one. Even numbers run on."""
+    """Return the step that each number names, or a negative one. Evenly spaced ones run on."""
     if not isinstance(trained, pd.RangeIndex):
         return trained.get_indexer(numbers)
     steps, between = np.divmod(numbers.to_numpy() - trained.start, trained.step)
@@ -46,7 +46,7 @@ def place_new(trained: pd.Index, numbers: pd.Index, length: int) -> IntArray | N
     steps = steps_by_number(trained, numbers)
     if ((steps >= 0) & (steps < length)).any():  # they are of another frame
         return None
-    if _is_fresh(numbers):
+    if is_fresh(numbers):
         if len(numbers) == trained.min() and len(numbers) * (_FOLDS - 1) >= len(trained):
             raise _not_later(numbers[0], trained)
         return None
@@ -91,7 +91,7 @@ def are_same_regressors(
     is_whole = len(kept) == len(known)
     if not np.array_equal(given, kept):
         return is_whole and is_rearranged(given, kept)
-    if not _is_fresh(numbers):
+    if not is_fresh(numbers):
         is_sample = not numbers.is_monotonic_increasing
         is_placed = is_whole or is_sample or _is_tail(numbers, steps, len(known))
         return is_placed or bool(is_telling(known).any())
@@ -114,13 +114,14 @@ def are_split(trained: pd.Index) -> bool:
     return np.count_nonzero(holes) == 1 and holes.max() * _MOST_FOLDS >= len(trained)
 
 
-def _is_fresh(numbers: pd.Index) -> bool:
+def is_fresh(numbers: pd.Index) -> bool:
+    """Tell whether rows are numbered as those of a new frame are."""
     return numbers[0] == 0 and numbers.equals(pd.RangeIndex(len(numbers)))
 
 
 def _is_tail(numbers: pd.Index, steps: IntArray, length: int) -> bool:
     """Tell whether rows start late in the span and reach its end, as no new frame would."""
-    return not _is_fresh(numbers) and 2 * steps.min() >= length and steps.max() >= length - 1
+    return not is_fresh(numbers) and 2 * steps.min() >= length and steps.max() >= length - 1
 
 
 def _is_periodic(table: FloatArray) -> bool:

@@ -19,6 +19,7 @@ from .._data import (
     absent_steps,
     are_split,
     earliest,
+    is_fresh,
     lay_out,
 )
 from .._time import NOWHERE, STEP, gather
@@ -135,7 +136,8 @@ class Fitted:
     def refuse_stripped(self, rows: Rows) -> None:
         """Refuse rows that a Pipeline may have stripped of the labels that would place them."""
         layout = self.layout
-        if not layout.is_stripped or rows.time is not None or rows.numbers is not None:
+        is_labelled = rows.time is not None or rows.numbers is not None
+        if layout.x_form != "array" or not rows.X.size or is_labelled:
             return
         if layout.axis is not None or (layout.numbers is not None and are_split(layout.numbers)):
             had = "dates" if layout.axis is not None else "row numbers like those of a fold"
@@ -217,6 +219,8 @@ class Fitted:
             may_repeat = may_repeat and rows.time is None
         timeline = self.timeline(may_repeat=may_repeat)
         numbers = counted if self.layout.numbers is None else rows.numbers
+        if not (has_values or self.layout.x_form or numbers is None) and is_fresh(numbers):
+            numbers = None  # there was no training table that this one could be
         positions = timeline.recall(
             rows.y if has_values else rows.X,
             lambda: self.data.y if has_values else self.data.X,

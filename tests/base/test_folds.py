@@ -182,6 +182,9 @@ def test_whole_cycles_could_be_the_past_or_the_future():
     assert_array_equal(model.predict(flags[:8]), model.predict(flags[:8].to_numpy()))
     with pytest.raises(ValueError, match="later rows might have them too"):
         model.predict(flags)
+    with pytest.raises(ValueError, match="later rows might have them too"):
+        drift().fit(flags[[]], LINE).predict(flags[[]])
+    assert_array_equal(drift().fit(LINE).predict(flags[[]]), drift().fit(LINE).predict(100))
 
 
 @pytest.mark.parametrize(
