@@ -40,7 +40,7 @@ class RegressorWarning(ARMAWarning):
 
 
 class TimeIndexWarning(ARMAWarning):
-    """The dates are in doubt, irregular or lacking. The message says how the rows were taken."""
+    """Some dates could not be used, so rows are left out or forecasts are numbered."""
 
 
 class UnstableModelWarning(ARMAWarning):

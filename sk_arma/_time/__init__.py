@@ -1,11 +1,11 @@
 """The one reader of time: from the labels of rows to dates, and from dates to numbered steps.
 
 `read_table` takes an input apart, and `find_steps` finds the step of training rows. Later rows
-are placed by `TimeAxis.locate`. Whatever is in doubt gives a `TimeIndexWarning`.
+are placed by `TimeAxis.locate`. What the labels do not settle is refused.
 """
 
 from ._axis import NOWHERE, Spelling, Time, TimeAxis, is_dated, kind_of_time, sorting_order
-from ._codes import COUNTS, decode, encode, find_code, seem_dates, seem_time
+from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._cycles import calendar_periods, has_calendar
 from ._fields import DATES, Clock, has_field, take_time
 from ._frames import (
@@ -35,3 +35,4 @@ from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
 from ._series import read_pair, read_series, trim
 from ._text import Like
+from ._undated import seem_time

@@ -17,6 +17,7 @@ import pandas as pd
 from .._utils import MAX_ABSENT, BoolArray, IntArray, record, warn
 from ..exceptions import TimeIndexWarning
 from ._calendars import DAY, Calendar, Cycle, Months, frequency_name
+from ._zones import superseded
 
 Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
 
@@ -30,6 +31,10 @@ _NEAR = 0.2
 _ROWS_A_STRAY = 20  # more strays than one row in so many are a habit, and no accident
 _ALWAYS_FEW = 2  # strays that are few in a series of any length
 _LONGEST_NAMED = 10_000  # pandas checks a frequency date by date, so longer indexes go without
+
+# A gap of so many years and usual steps is a typing error if it is longer than the series itself.
+# With many rows on either side, it must be so many times longer.
+_FAR_YEARS, _FAR_STEPS, _FAR_TIMES = 5, 10, 10
 
 _PAGE = 128  # steps; shorter runs of dates are cut from pages, which axes share
 
@@ -82,6 +87,11 @@ class TimeAxis:
         return self.calendar is not None
 
     @property
+    def is_annual(self) -> bool:
+        """Whether the dates are annual periods, as a panel's counts of steps are too."""
+        return self.resolution is None and self.unit.lstrip(digits).startswith("Y")
+
+    @property
     def day(self) -> int:
         """The ticks in a day: 0 for periods other than days, which follow no working week."""
         if self.resolution is None:
@@ -96,6 +106,10 @@ class TimeAxis:
         if len(time) == 0:
             return np.empty(0, dtype=np.int64)
         order = sorting_order(time)
+        if order is not None and (is_spare := superseded(time)).any():
+            positions = np.full(len(time), NOWHERE)
+            positions[~is_spare] = self.locate(time[~is_spare], length)
+            return positions
         time = self._conform(time)
         if self.calendar is None:
             return self._locate_by_rank(time, length)
@@ -180,6 +194,9 @@ class TimeAxis:
     def extended(self, time: Time, length: int | None = None) -> "TimeAxis":
         """Return the axis once rows with these later dates follow the first `length` positions."""
         if self.stamps is None:
+            later = self._conform(time)
+            if length and self._read(later)[0].max() - length >= len(time) + _FAR_STEPS:
+                refuse_far(self.index(0, length).union(later.dropna().unique()))
             return self
         # Positions that came without dates repeat the last date known.
         undated = np.repeat(self.stamps[-1], 0 if length is None else length - len(self.stamps))
@@ -195,7 +212,8 @@ class TimeAxis:
         ratio = PER_SECOND[time.unit] // PER_SECOND[self.resolution]
         if not ratio:
             return time.as_unit(self.resolution).asi8, 0
-        ticks, left = np.divmod(time.asi8, ratio)
+        ticks = time.asi8 // ratio  # np.divmod takes four times as long
+        left = time.asi8 - ratio * ticks
         if self.fraction:
             left = left * (PER_SECOND["ns"] // PER_SECOND[time.unit]) - self.fraction
         return ticks, left
@@ -205,11 +223,13 @@ class TimeAxis:
         assert self.calendar is not None
         ticks, left = self.ticks(time)
         numbers = self.calendar.number(ticks)
-        positions, between = np.divmod(numbers - self.first, self.stride)
+        positions = (numbers - self.first) // self.stride
         off = self.calendar.tick(numbers) != ticks
         if self.wall and off.any():  # a reading that a clock change skipped
             off &= self._dates(self.calendar.tick(numbers)) != time
-        return positions, off | (between != 0) | (left != 0)
+        if self.stride > 1:
+            off |= self.first + self.stride * positions != numbers
+        return positions, off | (left != 0)
 
     def _admit(self, time: Time, positions: IntArray, off: BoolArray) -> IntArray:
         """Treat a few later dates that are off the step as `fit` would, and refuse more."""
@@ -217,10 +237,8 @@ class TimeAxis:
         is_stray = settled == NOWHERE
         if self.loose:
             accepted = are_few(int(is_stray.sum()), len(time)) and not is_stray.all()
-            moved = np.zeros(len(time), dtype=bool)  # the training dates had warned of that
         else:
             accepted = _ROWS_A_STRAY * int(off.sum()) <= len(time)
-            moved = off & ~is_stray
         if not accepted:
             i = int(np.argmax(off))
             start = int(positions[i])
@@ -230,8 +248,7 @@ class TimeAxis:
                 f"{before} and then {after}. Resample the rows to that step, or fit again on an "
                 "index that has the finer step, as .asfreq() gives."
             )
-        if is_stray.any() or moved.any():
-            warn(describe_strays(time[is_stray], time[moved]), TimeIndexWarning)
+        report_strays(time, settled)
         return settled
 
     def _conform(self, time: Time) -> Time:
@@ -345,7 +362,7 @@ def sorting_order(time: Time) -> IntArray | None:
     refuse_missing(time.isna())
     order = np.argsort(ticks, kind="stable")
     repeated = np.diff(ticks[order]) == 0
-    if repeated.any():
+    if repeated.any() and not superseded(time).any():
         i, j = order[np.argmax(repeated) :][:2]
         raise ValueError(
             f"The date {show(time[i])} appears twice, at positions {i} and {j}. Combine or drop "
@@ -356,10 +373,29 @@ def sorting_order(time: Time) -> IntArray | None:
 
 def check_absent(absent: int, time: Time, culprit: int) -> None:
     if absent > MAX_ABSENT:
+        before = f" from {show(time[culprit - 1])}" if culprit else ""
         raise ValueError(
-            f"Reaching {show(time[culprit])} leaves {absent:,} dates absent, above the limit of "
-            f"{MAX_ABSENT:,}. Check that date and the one before it for a typing error, or "
-            "resample to a longer step."
+            f"Reaching {show(time[culprit])}{before} leaves {absent:,} dates absent, above the "
+            f"limit of {MAX_ABSENT:,}. Check for a typing error, or resample to a longer step."
+        )
+
+
+def refuse_far(time: Time) -> None:
+    """Refuse sorted dates with a gap that only a mistyped year would leave."""
+    if len(time) < 3:
+        return
+    gaps = np.diff(time.asi8.astype(np.float64))
+    row = int(gaps.argmax()) + 1
+    is_long = gaps > _FAR_STEPS * np.quantile(gaps, 0.5, method="lower")
+    alone = min(row, len(time) - row)
+    times = 1 if are_few(alone, len(time)) else _FAR_TIMES
+    is_far = is_long.any() and gaps.max() > times * gaps[~is_long].sum()
+    if is_far and time[row].year - time[row - 1].year > _FAR_YEARS:
+        odd, near = (time[row - 1], time[row])[:: 1 if alone == row else -1]
+        raise ValueError(
+            f"The date {show(odd)} lies far from the others, of which the nearest is {show(near)}"
+            ", so its year seems mistyped. Correct it, or drop that row. If it is right, give the "
+            "gap rows of missing values, as .asfreq() does."
         )
 
 
@@ -377,15 +413,22 @@ def are_few(strays: int, rows: int) -> bool:
     return strays <= max(_ALWAYS_FEW, rows // _ROWS_A_STRAY)
 
 
-def describe_strays(left_out: Time, moved: Time) -> str:
-    """Say which dates were off the step, and what became of their rows."""
-    parts = []
-    if len(left_out):
-        parts.append(f"Rows off the step of the other dates are left out: {_listed(left_out)}.")
-    if len(moved):
-        parts.append(f"Rows a little early or late take the nearest step: {_listed(moved)}.")
-    remedy = "Correct those dates, or if the step is finer, state it with .asfreq()."
-    return " ".join([*parts, remedy])
+def report_strays(time: Time, positions: IntArray) -> None:
+    """Name the rows that are left out. The newest cannot be, since forecasts start from it."""
+    is_stray = positions == NOWHERE
+    if not is_stray.any():
+        return
+    remedy = "if the step is finer, state it with .asfreq()."
+    if is_stray[newest := time.argmax()]:
+        raise ValueError(
+            f"The last date, {show(time[newest])}, is off the step of the others. Correct it or "
+            f"drop that row; {remedy}"
+        )
+    warn(
+        f"Rows off the step of the other dates are left out: {_listed(time[is_stray])}. Correct "
+        f"those dates, or {remedy}",
+        TimeIndexWarning,
+    )
 
 
 def show(stamp: Any) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from .._utils import IntArray
 from ._axis import Time, is_in_order
 from ._spellings import YEARS, parse
+from ._weeks import CDC, ISO, find_calendar, week_dates, week_numbers
 
 FEWEST_CODES = 6  # so many numbers are not all valid dates by accident
 COUNTS = "integers"
@@ -21,12 +22,12 @@ _NEARLY_ALL = 0.9  # of some integers are valid dates only if they are meant to 
 _FORMATS = {  # each code has as many digits as its name has letters
     "yyyyq": "%Y%q",
     "yyyymm": "%Y%m",
-    "yyyyww": "%G%V",
     "yyyymmdd": "%Y%m%d",
     "yyyymmddhh": "%Y%m%d%H",
     "yyyymmddhhmm": "%Y%m%d%H%M",
     "yyyymmddhhmmss": "%Y%m%d%H%M%S",
 }
+_WEEKS = {"yyyyww": ISO, "yyyyww (CDC)": CDC}
 
 # What the digits of a label may stand for, by their number. Serial numbers fit these too easily
 # for them to be read as dates.
@@ -50,7 +51,7 @@ def find_code(numbers: IntArray) -> str:
 def seem_dates(numbers: IntArray) -> bool:
     """Tell whether integers are dates in a code, or nearly so.
 
-    Nearly: with a slip of the pen, or with a week 0 or 53 that ISO 8601 does not have. Counts that
+    Nearly: with a slip of the pen, or with a week 0 or 53 that no calendar has. Counts that
     happen to pass through valid codes fill the numbers between them too, and dates do not.
     """
     distinct = np.unique(numbers)
@@ -61,19 +62,11 @@ def seem_dates(numbers: IntArray) -> bool:
 def _code_of_most(distinct: IntArray, share: float) -> str:
     """Return the first code in which that share of some sorted integers are dates."""
     middle = str(distinct[len(distinct) // 2]) if len(distinct) else ""
-    codes = (code for code in _FORMATS if len(code) == len(middle) and int(middle[:4]) in YEARS)
+    codes = [code for code in _FORMATS if len(code) == len(middle) and int(middle[:4]) in YEARS]
+    if codes == ["yyyymm"]:
+        calendar = find_calendar(*np.divmod(distinct, 100.0))
+        codes += [code for code in _WEEKS if _WEEKS[code] == calendar]
     return next((c for c in codes if decode(distinct, c).year.isin(YEARS).mean() >= share), COUNTS)
-
-
-def seem_time(labels: pd.Index) -> bool:
-    """Tell whether labels are durations or spans of time, all years, or all dates in a code."""
-    if labels.dtype.kind in "mO":  # intervals have the kind of objects
-        return getattr(labels, "left", labels).dtype.kind in "mM"
-    numbers = labels.dropna().to_numpy(dtype=np.float64)
-    if not len(numbers) or not YEARS.start <= numbers.min() <= numbers.max() < 1e14:
-        return False
-    whole = numbers.astype(np.int64)
-    return bool(numbers.max() < YEARS.stop or ((whole == numbers).all() and seem_dates(whole)))
 
 
 def seem_newest_first(texts: list[str]) -> bool:
@@ -91,6 +84,8 @@ def decode(numbers: IntArray, code: str) -> Time:
     """Return the dates of some integers, with NaT for each that is none in this code."""
     if code == COUNTS:
         return pd.PeriodIndex.from_ordinals(numbers - _YEAR_OF_ORDINAL_ZERO, freq="Y")
+    if code in _WEEKS:
+        return week_dates(*np.divmod(numbers, 100.0), _WEEKS[code])
     rows, distinct = pd.factorize(numbers)
     time = parse(distinct.astype(str).astype(object), _FORMATS[code])
     # pandas reads some numbers too freely, so only those that it writes back are dates.
@@ -102,6 +97,8 @@ def encode(time: Time, code: str) -> IntArray:
     if code == COUNTS:
         return time.asi8 + _YEAR_OF_ORDINAL_ZERO
     rows, distinct = time.fillna(pd.Timestamp(0, tz=time.tz)).factorize()
+    if code in _WEEKS:
+        return week_numbers(distinct, _WEEKS[code])[rows]
     if code == "yyyyq":
         return np.asarray(10 * distinct.year + distinct.quarter, dtype=np.int64)[rows]
     return np.array(distinct.strftime(_FORMATS[code]).tolist(), dtype=np.int64)[rows]

@@ -25,7 +25,7 @@ def calendar_periods(axis: TimeAxis, length: int) -> list[float]:
     The cycles are the day, the week and the year. Daily series may also follow the month, and the
     finest steps the hour or the minute.
     """
-    if _is_annual(axis):
+    if axis.is_annual:
         return []
     seconds = _seconds(axis.index(0, min(length, _SAMPLE)))
     if len(seconds) < 2:
@@ -49,13 +49,9 @@ def has_calendar(axis: TimeAxis | None, length: int) -> bool:
     """
     if axis is None or not axis.regular:
         return False
-    if not _is_annual(axis):
+    if not axis.is_annual:
         return True
     return all(encode(axis.index(end, 1), COUNTS)[0] in YEARS for end in (0, length - 1))
-
-
-def _is_annual(axis: TimeAxis) -> bool:
-    return axis.resolution is None and axis.unit.lstrip("0123456789").startswith("Y")
 
 
 def _seconds(dates: pd.Index) -> FloatArray:

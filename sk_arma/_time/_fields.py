@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import warn
-from ..exceptions import TimeIndexWarning
 from ._axis import Spelling, Time
 from ._codes import COUNTS, decode, find_code, seem_dates
 from ._frames import find_time
@@ -83,11 +81,10 @@ def _read_integers(field: pd.Index, name: Hashable, code: str | None) -> tuple[T
     if code is None:
         code = find_code(numbers)
         if code == COUNTS and seem_dates(numbers):
-            warn(
+            raise ValueError(
                 f"The time column {name!r} looks like dates such as {numbers[0]}, but no one "
-                "calendar has them all, so they are taken as counts of steps. Correct them, or "
-                "convert them with pd.to_datetime.",
-                TimeIndexWarning,
+                "calendar has them all. Correct them, or convert them with pd.to_datetime. If "
+                "they count steps, subtract the least of them."
             )
     time = decode(numbers, code)
     if time.hasnans:

@@ -13,8 +13,9 @@ from scipy import sparse
 
 from .._utils import Data, frame_to_numpy
 from ._axis import Time
-from ._labels import Dates, holds_written_dates, read_bare_dates, read_labels, stored_dates
+from ._labels import Dates, flawed, holds_written_dates, read_bare_dates, read_index, stored_dates
 from ._text import Like
+from ._undated import flaw_of_column, has_time_name
 
 STEP = "step"  # names an index that counts the steps of an undated series from 0
 
@@ -43,7 +44,7 @@ def read_table(data: Data, name: str, like: Like = None, *, use_index: bool = Tr
         return data
     if isinstance(data, pd.Series):
         if data.dtype.kind in "fiub":
-            dates = read_labels(data.index, name, like) if use_index else _UNDATED
+            dates = read_index(data.index, name, like) if use_index else _UNDATED
             return Table(data, dates, (data.name,))
         table = _read_frame(data.to_frame(), name, like, use_index)
         return table._replace(values=data, names=(data.name,)) if table.names else table
@@ -56,7 +57,7 @@ def read_table(data: Data, name: str, like: Like = None, *, use_index: bool = Tr
 
 
 def read_beside(X: Data, y: Data, like: Like = None) -> Table:
-    """Read regressors. An index that they share with `y` is not read, or warned of, twice."""
+    """Read regressors. An index that they share with `y` is not read twice."""
     are_pandas = all(isinstance(each, pd.Series | pd.DataFrame) for each in (X, y))
     return read_table(X, "X", like, use_index=not (are_pandas and X.index.equals(y.index)))
 
@@ -64,7 +65,8 @@ def read_beside(X: Data, y: Data, like: Like = None) -> Table:
 def common_dates(x: Dates, y: Dates) -> Dates:
     """Return the dates of X and y, which must agree if both have some."""
     if x.time is None or y.time is None:
-        return x if x.time is not None or (y.time is None and y.unlabelled is None) else y
+        y_says_more = y.time is not None or (y.unlabelled is not None and not x.flaw)
+        return y if x.time is None and y_says_more else x
     try:
         differ = np.asarray(x.time != y.time) & ~(x.time.isna() & y.time.isna())
     except (TypeError, ValueError):
@@ -127,16 +129,16 @@ def find_time(
                 f"{name} has dates in its index and different ones in its column "
                 f"{frame.columns[found[0]]!r}. Drop the column, or call .reset_index(drop=True)."
             )
-        return read_labels(time if index is None else index, name), found[0]
+        return read_index(time if index is None else index, name, like), found[0]
     written = [j for j, column in columns.items() if holds_written_dates(column, like)]
     is_alone = len(written) == 1
     if use_index and not (is_alone and frame.index.dtype.kind in "iuf"):
-        dates = read_labels(frame.index, name, like, needed=needed)
+        dates = read_index(frame.index, name, like, needed=needed)
         if dates.time is not None or not is_alone:
             return dates, None
     if not is_alone:
         return _UNDATED, None
-    return read_labels(pd.Index(columns[written[0]]), name, like, needed=True), written[0]
+    return read_index(pd.Index(columns[written[0]]), name, like, needed=True), written[0]
 
 
 def _read_frame(frame: pd.DataFrame, name: str, like: Like, use_index: bool) -> Table:
@@ -144,15 +146,26 @@ def _read_frame(frame: pd.DataFrame, name: str, like: Like, use_index: bool) -> 
     if len(frame) <= _SMALL_FRAME:
         values = frame_to_numpy(frame)
         if values.dtype.kind in "fiub":
-            dates = read_labels(frame.index, name, like) if use_index else _UNDATED
-            return Table(values, dates, names)
+            dates = read_index(frame.index, name, like) if use_index else _UNDATED
+            return _with_numeric_time(Table(values, dates, names), name)
     dates, column = find_time(frame, name, like, use_index=use_index)
     if column is not None:
         kept = [j for j in range(len(names)) if j != column]
         frame, names = frame.iloc[:, kept], tuple(names[j] for j in kept)
     if all(dtype.kind in "fiub" for dtype in frame.dtypes):
-        return Table(frame.to_numpy(dtype=np.float64, na_value=np.nan), dates, names, column)
+        values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
+        return _with_numeric_time(Table(values, dates, names, column), name)
     return Table(frame, dates, names, column)
+
+
+def _with_numeric_time(table: Table, name: str) -> Table:
+    """Note if undated rows have a numeric column of time, which shows them newest first."""
+    if table.time is None and table.values.ndim == 2 and table.values.dtype.kind in "iuf":
+        for j, label in enumerate(table.names or ()):
+            if has_time_name(label):
+                flaw = flaw_of_column(pd.Index(table.values[:, j], name=label), name)
+                table = table._replace(dates=flawed(flaw, len(table.values))) if flaw else table
+    return table
 
 
 def _read_polars(data: Any, name: str, like: Like) -> Table:
@@ -165,7 +178,7 @@ def _read_polars(data: Any, name: str, like: Like) -> Table:
         if table.time is not None:
             time = table.time.rename(table.time.name or None)  # polars has "" for no name
             return table._replace(dates=table.dates._replace(time=time))
-    return Table(data.to_numpy(), _UNDATED, names)
+    return _with_numeric_time(Table(data.to_numpy(), _UNDATED, names), name)
 
 
 def polars_to_pandas(columns: list[Any]) -> pd.DataFrame:

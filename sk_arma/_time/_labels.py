@@ -9,19 +9,26 @@ import pandas as pd
 
 from .._utils import BoolArray, Data, IntArray, warn
 from ..exceptions import TimeIndexWarning
-from ._axis import Spelling, Time, is_dated
-from ._codes import FEWEST_CODES, seem_newest_first, seem_time
+from ._axis import Spelling, Time, is_dated, is_in_order
+from ._codes import FEWEST_CODES
+from ._slips import refuse_swapped
 from ._spellings import YEARS
 from ._steps import count_wasted
 from ._text import Like, has_years, read_text
+from ._undated import (
+    PARSE,
+    YEAR,
+    Flaw,
+    flaw_of_levels,
+    flaw_of_numbers,
+    flaw_of_text,
+    mostly_hold,
+    seem_time,
+)
+from ._zones import on_local_clock
 
 _DATE_OBJECTS = (datetime.date, np.datetime64, pd.Period)
-
-_YEAR = re.compile(r"(?<![\d.])(?:1[6-9]|2[01])\d\d(?!\d)|(?<=\d\.\d\d\.)(?:19|20)\d\d(?!\d)")
-_WHOLE_DATE = re.compile(r"(?<!\d)(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4})(?!\d)")
 _NUMBER = re.compile(r"\s*\d+\.?\d*\s*")
-_PARSE = "Convert them with pd.to_datetime, giving it format or dayfirst."
-_BY_POSITION = "So the rows are taken by position, as they stand."
 
 
 class Dates(NamedTuple):
@@ -31,28 +38,42 @@ class Dates(NamedTuple):
     spelling: Spelling | None = None  # if they were text
     unlabelled: BoolArray | None = None  # the rows that lack a date or a year, if any do
     steps: tuple[Any, IntArray] | None = None  # what `find_steps` returns, if that is known
+    flaw: Flaw | None = None  # of labels that are no dates; `unlabelled` is then set too
 
 
 def read_labels(labels: pd.Index, name: str, like: Like = None, *, needed: bool = False) -> Dates:
-    """Read an index. If its labels speak of time but cannot be used, say so.
+    """Read an index. Refuse labels that are no dates, but show that the rows are out of place.
 
     Dates are `needed` where rows cannot be taken by position, as in a panel. Labels that are no
     dates are then passed over in silence, and it is for the caller to refuse them.
     """
+    dates = read_index(labels, name, like, needed)
+    if dates.flaw:
+        raise ValueError(dates.flaw.order or dates.flaw.gap)
+    return dates
+
+
+def read_index(labels: pd.Index, name: str, like: Like, needed: bool = False) -> Dates:
+    """Like `read_labels`, but only note a flaw, since another input may have the rows' dates."""
     if is_dated(labels):
-        return _dated(labels)
+        return _parsed(labels)
     if isinstance(labels, pd.MultiIndex):
         return _read_levels(labels, name, like, needed)
     if labels.dtype.kind in "iufm" or isinstance(labels, pd.IntervalIndex):
-        return Dates() if needed else _check_numbers(labels, name)
+        return Dates() if needed else _read_numbers(labels, name)
     first = _first_present(labels)
     if isinstance(first, int | float | np.number) and not needed:
         numbers = pd.to_numeric(labels.astype(object), errors="coerce")
         if (numbers.isna() == labels.isna()).all():
-            return _check_numbers(numbers, name)
+            return _read_numbers(numbers, name)
     elif not isinstance(first, str):
-        return _dated(stored_dates(labels, name))
+        return _parsed(stored_dates(labels, name))
     return _read_strings(labels, name, like, needed)
+
+
+def flawed(flaw: Flaw | None, length: int) -> Dates:
+    """Return undated rows that all have a label."""
+    return Dates(unlabelled=np.zeros(length, dtype=bool), flaw=flaw) if flaw else Dates()
 
 
 def read_bare_dates(data: Data, name: str, like: Like) -> Dates:
@@ -92,7 +113,12 @@ def stored_dates(column: pd.Series | pd.Index, name: str) -> Time | None:
     if isinstance(first, pd.Period):
         return pd.PeriodIndex(objects)
     if zone is not None:
-        return pd.to_datetime(objects, utc=True).tz_convert(zone)
+        instants = pd.to_datetime(objects, utc=True)
+        offsets = pd.TimedeltaIndex(
+            [c.utcoffset() if getattr(c, "tzinfo", None) else None for c in objects]
+        )
+        is_fixed = zone.utcoffset(None) is not None and offsets.nunique() > 1
+        return on_local_clock(instants, offsets) if is_fixed else instants.tz_convert(zone)
     try:
         return pd.DatetimeIndex(objects)
     except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which start in 1677
@@ -124,6 +150,13 @@ def _first_present(cells: pd.Series | pd.Index) -> Any:
     return next((cell for cell in cells.array if pd.isna(cell) is not True), None)
 
 
+def _parsed(time: Time | None) -> Dates:
+    """Return dates that the caller has parsed, perhaps wrongly."""
+    if time is not None and time.freq is None:
+        refuse_swapped(time)
+    return _dated(time)
+
+
 def _dated(time: Time | None, spelling: Spelling | None = None) -> Dates:
     return Dates(time, spelling, time.isna() if time is not None and time.hasnans else None)
 
@@ -141,22 +174,29 @@ def _read_strings(labels: pd.Index, name: str, like: Like, needed: bool) -> Date
     undated = Dates(unlabelled=codes < 0 if (codes < 0).any() else None)
     time, orders, doubt, moves_rows = read_text(texts, like)
     if time is None:
-        doubt = doubt or (_unread_doubt(codes, texts, name) if texts else "")
-        if doubt and not needed:
-            warn(f"{doubt} {_BY_POSITION} {_PARSE}", TimeIndexWarning)
-        return undated if doubt or _mostly_hold(_YEAR, texts) else Dates()
+        has_year = mostly_hold(YEAR, texts)
+        odd = [code for code, text in enumerate(texts) if has_year and not YEAR.search(text)]
+        if odd and not any(re.search(r"\d", texts[code]) for code in odd):
+            raise _not_a_date(name, np.array(odd), codes, texts)
+        if texts and not needed:
+            flaw = Flaw(f"{doubt} {PARSE}") if doubt else flaw_of_text(codes, texts, name)
+            if flaw:
+                return Dates(unlabelled=codes < 0, flaw=flaw)
+        return undated if doubt or has_year else Dates()
     if time.hasnans:
         raise _not_a_date(name, np.flatnonzero(time.isna()), codes, texts)
-    if moves_rows:
-        raise ValueError(f"{doubt} The rows of {name} would lie at different steps. {_PARSE}")
     spelling = Spelling(orders, int(time.max().year))
     time = time.take(codes, allow_fill=True, fill_value=pd.NaT).rename(labels.name)
-    if doubt and not needed and _need_no_dates(time.dropna(), orders):
-        warn(f"{doubt} {_BY_POSITION} {_PARSE}", TimeIndexWarning)
-        return undated
-    if doubt:
-        warn(f"{doubt} The first reading is taken. {_PARSE}", TimeIndexWarning)
-    return _dated(time, spelling)
+    if not doubt:
+        return _dated(time, spelling)
+    if needed or moves_rows or not _need_no_dates(time.dropna(), orders):
+        raise ValueError(f"The dates of {name} can be read in two ways. {doubt} {PARSE}")
+    warn(
+        f"{doubt} Either way the rows are consecutive, so they are taken by position, and "
+        f"forecasts are numbered. {PARSE}",
+        TimeIndexWarning,
+    )
+    return undated
 
 
 def _need_no_dates(time: Time, orders: tuple[str, ...]) -> bool:
@@ -174,47 +214,24 @@ def _not_a_date(name: str, odd: IntArray, codes: np.ndarray, texts: list[str]) -
     )
 
 
-def _mostly_hold(pattern: re.Pattern[str], texts: list[str], sample: int = 20) -> bool:
-    texts = texts[:: max(len(texts) // sample, 1)]
-    return sum(bool(pattern.search(text)) for text in texts) > len(texts) / 2
-
-
-def _unread_doubt(codes: np.ndarray, texts: list[str], name: str) -> str:
-    """Say what is amiss with labels that are not read as dates, though they speak of time."""
-    labels = f"The labels of {name}, from {texts[0]!r} to {texts[-1]!r},"
-    if _mostly_hold(_YEAR, texts):
-        years = np.array([int(year[0]) if year else 0 for year in map(_YEAR.search, texts)])
-        odd = np.flatnonzero(years == 0)
-        # With digits in the odd labels, they are a count that passes through the years.
-        if not any(re.search(r"\d", texts[code]) for code in odd):
-            if len(odd):
-                raise _not_a_date(name, odd, codes, texts)
-            if _mostly_hold(_WHOLE_DATE, texts):
-                return f"{labels} look like dates but cannot be read."
-            if (np.diff(years[codes[codes >= 0]]) < 0).any():
-                return f"{labels} hold years that do not rise."
-    return f"{labels} look like dates, newest first." if seem_newest_first(texts) else ""
-
-
-def _check_numbers(labels: pd.Index, name: str) -> Dates:
-    """Numbers, durations and intervals are never dates, but warn if they look so and fall."""
-    if labels.is_monotonic_increasing or not seem_time(labels):
-        return Dates()
-    present = labels.dropna()
-    if not present.is_monotonic_increasing:
-        warn(
-            f"The index of {name} looks like time, from {present[0]} to {present[-1]}, but does "
-            f"not rise. Numbers and durations are never read as dates. {_BY_POSITION} Call "
-            ".sort_index(), or convert the index with pd.to_datetime.",
-            TimeIndexWarning,
-        )
-    return Dates(unlabelled=labels.isna() if labels.hasnans else None)
+def _read_numbers(labels: pd.Index, name: str) -> Dates:
+    """Numbers, durations and intervals are never dates, but they may look like time."""
+    flaw = flaw_of_numbers(labels, name)
+    is_marked = flaw or (labels.hasnans and seem_time(labels))
+    return Dates(unlabelled=labels.isna(), flaw=flaw) if is_marked else Dates()
 
 
 def find_years(data: Any) -> tuple[int, int] | None:
-    """Return the first year and the step, if a pandas index holds evenly spaced whole years."""
-    labels = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
-    if labels is None or labels.dtype.kind not in "iuf" or len(labels) < 2 or labels.hasnans:
+    """Return the first year and the step, if undated training rows have evenly spaced years.
+
+    Refuse them if their labels skip steps.
+    """
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return None
+    labels = data.index
+    if labels.dtype.kind in "iuf":
+        read_labels(labels, "y")
+    if labels.dtype.kind not in "iuf" or len(labels) < 2 or labels.hasnans:
         return None
     first, last = labels[0], labels[-1]
     if not (YEARS.start <= first < last < YEARS.stop and first % 1 == 0):
@@ -224,26 +241,15 @@ def find_years(data: Any) -> tuple[int, int] | None:
 
 
 def _read_levels(index: pd.MultiIndex, name: str, like: Like, needed: bool) -> Dates:
-    """Read the one level that holds dates, if the other levels do not tell series apart."""
+    """Read the one level that holds dates, unless they restart or repeat, as stacked series do."""
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
     dated = [levels[k] for k, distinct in enumerate(index.levels) if _holds_dates(distinct, name)]
     if len(dated) == 1 and (needed or all(v is dated[0] or v.nunique() <= 1 for v in levels)):
-        return read_labels(dated[0], name, like, needed=needed)
-    if not needed and not _is_one_series(dated, levels, name, like):
-        warn(
-            f"{name} has a MultiIndex whose times repeat or go back, as when several series are "
-            "stacked. Its rows are taken by position, as one series. For several, use "
-            "PanelForecaster with id_col; for one, give it an index of its dates alone.",
-            TimeIndexWarning,
-        )
-    return Dates()
-
-
-def _is_one_series(dated: list[pd.Index], levels: list[pd.Index], name: str, like: Like) -> bool:
-    """Tell whether dates rise; or else years do, and within each the other numbers, as months."""
-    if dated:
-        times = (read_labels(level, name, like, needed=True).time for level in dated)
-        return any(t is not None and t.is_monotonic_increasing and t.is_unique for t in times)
-    numbers = [level for level in levels if level.dtype.kind in "iuf"]
-    keys = [pd.MultiIndex.from_arrays([level, *numbers]) for level in numbers if seem_time(level)]
-    return not keys or any(key.is_monotonic_increasing for key in keys)
+        return read_index(dated[0], name, like, needed)
+    if needed:
+        return Dates()
+    for level in dated:
+        dates = read_index(level, name, like, needed=True)
+        if dates.time is not None and dates.time.is_unique and is_in_order(dates.time):
+            return dates
+    return flawed(flaw_of_levels(levels, bool(dated), name), len(index))

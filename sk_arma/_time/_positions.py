@@ -9,7 +9,12 @@ from ._labels import Dates
 
 
 def blank_rows(dates: Dates, values: FloatArray) -> BoolArray | None:
-    """Tell which rows have neither a date nor a value, as a spreadsheet's last ones often do."""
+    """Tell which rows have neither a date nor a value, as a spreadsheet's last ones often do.
+
+    Refuse rows that have a value and no date, and labels that show undated rows out of order.
+    """
+    if dates.flaw and dates.flaw.order:
+        raise ValueError(dates.flaw.order)
     if dates.unlabelled is None:
         return None
     blank = dates.unlabelled & np.isnan(values).all(axis=tuple(range(1, values.ndim)))
@@ -23,6 +28,8 @@ def find_steps(dates: Dates, values: FloatArray) -> tuple[TimeAxis | None, IntAr
     if dates.steps is not None:
         return dates.steps
     blank = blank_rows(dates, values)
+    if dates.flaw:
+        raise ValueError(dates.flaw.gap)
     if dates.time is None:
         count = len(values) if blank is None else int((~blank).sum())
         axis, found = None, np.arange(count)

@@ -15,12 +15,14 @@ import pandas as pd
 
 from ._axis import Spelling, Time
 from ._calendars import add_months
+from ._weeks import CDC, ISO, find_calendar, week_dates
+from ._zones import on_local_clock
 
 YEARS = range(1600, 2200)  # a number is taken for a year, on no other evidence, only in this range
 
-# Where all else is equal, the first format that fits is taken. b marks a month that had a name,
-# since pandas knows only the names of the locale. %q and %h are a quarter and a half. The last four
-# are no dates, but are tried so that "Jan 20" among "Jan 19" and "Jan 21" is not read as a month.
+# b marks a month that had a name, since pandas knows only the names of the locale. %q and %h are a
+# quarter and a half. The last four are no dates,
+# but are tried so that "Jan 20" among "Jan 19" and "Jan 21" is not read as a month.
 _FORMATS = (
     *("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y", "%y %m %d"),
     *("%Y b %m %d", "%d b %m %Y", "b %m %d %Y", "%d b %m %y", "%y b %m %d", "b %m %d %y"),
@@ -64,19 +66,38 @@ _MIDNIGHT = pd.Timestamp(f"{_LEAP_YEAR}-01-01")  # from which times of day are c
 
 def read_each_way(texts: Sequence[str], like: Spelling | None) -> Iterator[tuple[str, Time]]:
     """Yield the order of each format that the labels may have, and their dates or NaT in it."""
-    days, clocks = np.array([make_plain(text) for text in texts], dtype=object).T
-    rows, days = pd.factorize(days)
-    for form in _formats_for(days, texts):
+    days, clocks = _days_and_clocks(texts)
+    (rows, days), (codes, clocks) = pd.factorize(days), pd.factorize(clocks)
+    for form in _formats_for(days, texts, like):
         order = "".join(re.findall("%(.)", form)).translate(_ORDER_LETTERS)
-        time = parse(days, form, like)[rows]
+        if order in ("yw", "wy"):
+            order, dates = _parse_weeks(days, order, like)
+        else:
+            dates = parse(days, form, like)
+        time = dates[rows]
         if "q" in order:
             time = time.to_period("Q")
         elif any(clocks):
-            codes, distinct = pd.factorize(clocks)
-            on_one_day = parse_iso([clock or str(_MIDNIGHT) for clock in distinct])
+            on_one_day, offsets = _instants([clock or str(_MIDNIGHT) for clock in clocks])
             time = on_one_day[codes] + (time - _MIDNIGHT)
-        if "y" in order or time.day.nunique() > 1:  # a number that never changes is the year
+            time = time if offsets is None else on_local_clock(time, offsets[codes])
+        if "y" in order or dates.day.nunique() > 1:  # a number that never changes is the year
             yield order, time
+
+
+def _days_and_clocks(texts: Sequence[str]) -> np.ndarray:
+    """Make each label plain. Most end with their time, and share both parts with many others."""
+    cuts = [text.find(":") - 2 for text in texts]
+    heads = np.array([text[:cut] for text, cut in zip(texts, cuts, strict=True)], dtype=object)
+    tails = np.array([text[cut:] for text, cut in zip(texts, cuts, strict=True)], dtype=object)
+    (of_head, heads), (of_tail, tails) = pd.factorize(heads), pd.factorize(tails)
+    found = [_CLOCK.fullmatch(tail.lower().lstrip()) for tail in tails]
+    clocks = np.array([_iso_clock(*clock.groups()) if clock else "" for clock in found], object)
+    days = np.array([_plain_day(head.lower()) for head in heads] if any(found) else heads, object)
+    plain = np.array([days[of_head], clocks[of_tail]])
+    for row in np.flatnonzero((plain == "").any(axis=0)).tolist():
+        plain[:, row] = make_plain(texts[row])
+    return plain
 
 
 def make_plain(text: str) -> tuple[str, str]:
@@ -93,8 +114,6 @@ def parse(days: np.ndarray, form: str, like: Spelling | None = None) -> Time:
     has_year = re.search("%[yYG]", form)
     if not has_year:
         days, form = days + f" {_LEAP_YEAR}", f"{form} %Y"
-    if "%V" in form and "%u" not in form:  # a week is its Monday
-        days, form = days + " 1", f"{form} %u"
     time = pd.to_datetime(days, format=re.sub("%[qh]", "%m", form), errors="coerce", cache=False)
     if "%V" in form:  # pandas 2 gives every year a week 53
         return time.where(time.strftime(form) == days)
@@ -110,12 +129,38 @@ def parse(days: np.ndarray, form: str, like: Spelling | None = None) -> Time:
     return add_months(time, shift) if shift.any() else time
 
 
+def _parse_weeks(days: np.ndarray, order: str, like: Spelling | None) -> tuple[str, Time]:
+    """Return an order that names the calendar of some weeks, and their dates."""
+    pattern = r"(?P<y>\d{4}) (?:w )?(?P<w>\d\d)" if order == "yw" else r"w (?P<w>\d\d) (?P<y>\d{4})"
+    fields = pd.Series(days, dtype=object).str.extract(f"^{pattern}$").astype(np.float64)
+    years, weeks = fields["y"].to_numpy(), fields["w"].to_numpy()
+    known = [each for each in (ISO, CDC) if like and order.replace(ISO, each) in like.orders]
+    calendar = known[0] if known else find_calendar(years, weeks)
+    return order.replace(ISO, calendar), week_dates(years, weeks, calendar)
+
+
 def parse_iso(texts: Sequence[str]) -> pd.DatetimeIndex:
     """Return the dates of ISO 8601 text, with NaT for any other."""
-    # Offsets differ across a clock change, and then UTC is the only zone that they share.
-    offsets = {found and found[1] for found in map(_ISO_OFFSET.search, texts)}
+    time, offsets = _instants(texts)
+    return time if offsets is None else on_local_clock(time, offsets)
+
+
+def _instants(texts: Sequence[str]) -> tuple[pd.DatetimeIndex, pd.TimedeltaIndex | None]:
+    """Parse ISO 8601. If the offsets differ, as across a clock change, return UTC and those."""
+    joined = "".join(texts)  # which shows quickly whether any label has an offset
+    may_have = "Z" in joined or "+" in joined or joined.count("-") > 2 * len(texts)
+    offsets = [found and found[1] for found in map(_ISO_OFFSET.search, texts)] if may_have else []
+    differ = len(distinct := set(offsets)) > 1
     cells = pd.Index(texts, dtype=object)
-    return pd.to_datetime(cells, format="ISO8601", utc=len(offsets) > 1, errors="coerce")
+    time = pd.to_datetime(cells, format="ISO8601", utc=differ, errors="coerce")
+    if not differ:
+        return time, None
+    if None in distinct:  # a label without one is in another format
+        time = time.where(pd.notna(offsets) == (np.mean(pd.notna(offsets)) > 0.5))
+    codes, labels = pd.factorize(np.array([offset or "Z" for offset in offsets], dtype=object))
+    at_midnight = [f"{_MIDNIGHT}{label}" for label in labels]
+    in_utc = pd.to_datetime(at_midnight, format="ISO8601", utc=True, errors="coerce")
+    return time, (_MIDNIGHT - in_utc.tz_localize(None))[codes]
 
 
 @lru_cache(maxsize=4096)
@@ -149,18 +194,18 @@ def _iso_clock(hours: str, minutes: str, seconds: str, half: str, utc: str, offs
     return f"{_LEAP_YEAR}-01-{day:02}T{hour:02}:{minutes or '00'}:{seconds}{zone}"
 
 
-def _formats_for(days: np.ndarray, texts: Sequence[str]) -> list[str]:
-    """Return the formats that have the shape of some plain day, the likeliest first."""
+def _formats_for(days: np.ndarray, texts: Sequence[str], like: Spelling | None) -> list[str]:
+    """Return the formats that have the shape of some plain day."""
     shapes = set(_shape("\n".join(days)).split("\n"))
     if "Y n" in shapes and re.search(r"\d[-/ ]\d", texts[0]):  # as in 2020-37 and 2020-3
         years, within = np.array([day.split() for day in days if _shape(day) == "Y n"], dtype=int).T
-        if np.median(within) > 12:
+        known = set(like.orders if like else ())
+        if known & {f"y{ISO}", f"y{CDC}"} or np.count_nonzero(within > 12) > min(len(days) / 2, 1):
             return ["%G %V"]
-        if within.max() == 4 and np.ptp(years) and not re.search(r"\D0", "".join(texts)):
+        are_short = within.max() <= 4 and not re.search(r"\D0", "".join(texts))
+        if are_short and ("yq" in known or (within.max() == 4 and np.ptp(years) and not known)):
             return ["%Y %q"]
-    formats = [form for form, shape in _SHAPES.items() if shape in shapes]
-    has_dots = "." in texts[0].split()[0]  # which go with the day first
-    return sorted(formats, key=lambda form: has_dots and not form.startswith("%d %m %"))
+    return [form for form, shape in _SHAPES.items() if shape in shapes]
 
 
 def _with_centuries(years: np.ndarray, like: Spelling | None) -> np.ndarray:

@@ -38,6 +38,8 @@ _ACCIDENT = 0.005
 _FEWEST_CLOSED = 3  # absent steps; fewer could never pass that test
 _HALVED = 0.25  # of the steps are absent if strays halve the step, even in the shortest series
 
+_SPARSEST = 10  # steps a row, up to which whole minutes, hours or days are a step with gaps
+
 
 class Reading(NamedTuple):
     """An axis, and the position on it of each sorted date: NOWHERE for a stray."""
@@ -83,6 +85,15 @@ def best_reading(time: Time) -> Reading | None:
     if loose is None or exact is None:
         return loose or exact
     return loose if _is_beyond_chance(loose, exact) else exact
+
+
+def sparse_reading(time: Time) -> Reading | None:
+    """Return the step of dates that fill few of its slots, unless they are the times of events."""
+    if len(time) < _BEYOND_CHANCE or (time.asi8 % (60 * PER_SECOND[time.unit])).any():
+        return None
+    joined = (each for each in _exact_readings(time) if (np.diff(each.positions) == 1).any())
+    best = min(joined, key=lambda reading: reading.length, default=None)
+    return best if best is not None and best.length <= _SPARSEST * len(time) else None
 
 
 def count_wasted(time: Time) -> float:
@@ -151,12 +162,12 @@ def _exact_readings(time: Time) -> Iterator[Reading]:
         if even.length < day:
             calendars = (each for each in calendars if not _has_step(each, even.length))
         yield from _place_all(local, calendars, wall)
-    yield from elapsed
     if local.resolution == "s" and np.diff(wall).min() > day / 2:
         # Where clocks jump forward at midnight, that day's date is the reading after the jump.
         before = local.ticks(time - pd.Timedelta(1, "s").as_unit("s"))[0]
         meant = np.minimum(wall, before + 1)
         yield from _place_all(local, _wall_calendars(meant, day), meant)
+    yield from elapsed
 
 
 def _has_step(calendar: Calendar, step: int) -> bool:
@@ -286,7 +297,8 @@ def _usual_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
         yield from _usual_months(ticks)
     yield _usual_step(ticks)
     if typical < 7 * day:
-        habitual = ticks[_is_habit(ticks % day)]
+        times = ticks % day  # with one row a day, a second time of day is a clock that changed
+        habitual = ticks[times == commonest(times) if typical >= day else _is_habit(times)]
         yield from _opening_hours(habitual, day)
         yield from _opening_hours(habitual[_is_habit(habitual // day % 7)], day)
 

@@ -17,6 +17,7 @@ _ISO = "yyyy-mm-dd"  # the order of labels that pandas reads as they stand
 
 _ISO_DATE = re.compile(r"\d{4}-(0[1-9]|1[0-2])(-\d\d([T ]\d\d.*)?)?")
 _TWO_YEARS = re.compile(r"\d\d(\d\d)[-/](\d\d)")
+_DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")  # those who write dots put the day first
 _SAMPLE = 7  # labels, of which one must look like a date before all are read
 _MOSTLY = 0.75  # of the labels with digits are dates; among codes, fewer are by chance
 _HALF_A_YEAR = pd.Timedelta(days=183)
@@ -39,13 +40,15 @@ def has_years(orders: tuple[str, ...]) -> bool:
 def read_text(texts: list[str], like: Like = None) -> Written:
     """Read distinct labels, in order of first appearance. `like` is what `fit` saw."""
     sample = texts[:: max(len(texts) // _SAMPLE, 1)]
-    if not texts or _are_seasons(sample):
+    spelling = like.spelling if isinstance(like, TimeAxis) else like
+    if not texts or (spelling is None and _are_seasons(sample)):
         return Written()
-    if _ISO_DATE.fullmatch(texts[0]) and not (time := parse_iso(texts)).hasnans:
+    # 2021-05 is a week if the training labels were weeks.
+    may_be_iso = len(texts[0]) > len("2021-05") or spelling is None or _ISO in spelling.orders
+    if may_be_iso and _ISO_DATE.fullmatch(texts[0]) and not (time := parse_iso(texts)).hasnans:
         return Written(time, (_ISO,))
     if not any(make_plain(text)[0] for text in sample):
         return Written()
-    spelling = like.spelling if isinstance(like, TimeAxis) else like
     readings = _fullest_readings(texts, spelling)
     same = [r for r in readings if spelling and set(r.orders) & set(spelling.orders)]
     if same or len(readings) < 2 or not isinstance(like, TimeAxis):
@@ -85,6 +88,9 @@ def _choose(readings: list[Written], texts: list[str]) -> Written:
         (least, is_mixed, best), *others = sorted(scored, key=lambda each: each[:2])
         limit = least + len(texts) / 2
         rivals = [r for wasted, mixed, r in others if wasted <= limit and mixed <= is_mixed]
+        day_first = [r for r in (best, *rivals) if "dmy" in r.orders]
+        if day_first and _DOTTED.match(texts[0]):
+            return day_first[0]
         if rivals:
             return _in_doubt(best, rivals, texts)
     if has_years(best.orders):

@@ -154,9 +154,16 @@ def test_row_order_does_not_matter(freq):
         assert_same_dates(axis.index(20, 5), full[20:])
 
 
-@pytest.mark.parametrize("unit", ["s", "h", "D"])
-def test_irregular_dates_are_taken_by_position(unit):
-    gaps = np.random.default_rng(0).integers(1, 9, size=60)
+@pytest.mark.parametrize("unit", ["min", "h", "D"])
+def test_dates_that_fill_few_of_their_steps_keep_them(unit):
+    kept = np.r_[0, np.resize([3, 1, 7, 2, 5, 4, 6], 60).cumsum()]
+    full = pd.date_range("2024", periods=kept[-1] + 4, freq=unit)
+    assert_continues(full, kept, kept[-1] + 1)
+
+
+@pytest.mark.parametrize(("unit", "gaps"), [("s", (1, 9)), ("h", (1, 40)), ("D", (5, 10))])
+def test_irregular_dates_are_taken_by_position(unit, gaps):
+    gaps = np.random.default_rng(0).integers(*gaps, size=60)
     full = pd.Timestamp("2024-01-01") + pd.to_timedelta(gaps.cumsum(), unit=unit)
     with pytest.warns(TimeIndexWarning, match="no regular step"):
         axis, positions = infer_axis(full[:50])
@@ -176,8 +183,7 @@ def test_irregular_dates_are_taken_by_position(unit):
 @pytest.mark.parametrize("freq", ["W-MON", "MS", "ME", "QS", "YE"])
 def test_weeks_and_months_keep_their_step_however_sparse(freq):
     full = pd.date_range("1950", periods=45, freq=freq)
-    with pytest.warns(TimeIndexWarning, match="Most steps are absent: the dates fill 8 of 40"):
-        assert_continues(full, [0, 3, 4, 9, 16, 18, 30, 39], 40)
+    assert_continues(full, [0, 3, 4, 9, 16, 18, 30, 39], 40)
 
 
 DAYS = pd.date_range("2024-01-01", periods=20)

@@ -1,4 +1,4 @@
-"""Stray rows do not set the step, and a step that is in doubt is never taken in silence."""
+"""Stray rows do not set the step, and a step that is in doubt is refused."""
 
 import warnings
 
@@ -131,25 +131,25 @@ def test_a_month_start_that_is_a_day_late_is_that_month(row):
 
 
 @pytest.mark.parametrize(("freq", "late"), [("W", "1D"), ("h", "3s"), ("ME", "1D"), ("D", "-1h")])
-def test_a_date_near_a_vacant_step_takes_it_and_is_named(freq, late):
+def test_a_date_near_a_vacant_step_takes_it(freq, late):
     full = pd.date_range("2020", periods=65, freq=freq)
     dates = full[:60].delete(30).insert(30, full[30] + pd.Timedelta(late))
-    with pytest.warns(TimeIndexWarning, match=f"^Rows a little early.*: {dates[30].date()}"):
-        assert_continues(fit(on(dates)), full)
+    assert_continues(fit(on(dates)), full)
 
 
 @pytest.mark.parametrize("freq", ["MS", "QS", "D"])
 def test_swapped_days_and_months_are_named(freq):
     text = pd.date_range("2020", periods=366 if freq == "D" else 36, freq=freq).strftime("%d/%m/%Y")
-    with pytest.warns(TimeIndexWarning, match="swapped.*dayfirst"):
+    with pytest.raises(ValueError, match=r"swapped.*dayfirst"):
         fit(on(pd.to_datetime(text, format="mixed")))
 
 
-def test_a_far_date_that_leaves_most_steps_absent_is_named():
-    dates = pd.date_range("2024-01-01", periods=50).insert(0, pd.Timestamp("2014-01-01"))
-    with pytest.warns(TimeIndexWarning, match="Most steps.*between 2014-01-01 and 2024-01-01"):
-        fit(on(dates))
-    fit(on(dates).asfreq("D"))
+def test_the_newest_row_is_never_left_out():
+    y = with_rows(on(WEEKDAYS[:100]), "2023-05-20")
+    with pytest.raises(ValueError, match="last date, 2023-05-20, is off the step"):
+        fit(y)
+    with pytest.raises(ValueError, match="last date, 2023-05-20, is off the step"):
+        fit(y[:50]).update(y[50:])
 
 
 def trading_hours(start, days):
@@ -165,15 +165,29 @@ def trading_hours(start, days):
         trading_hours("2024-02-12", 40),
         trading_hours("2024-01-08", 47),
         trading_hours("2024-10-28", 60).delete([20, 100]),
-        pd.date_range("2023-01-01 16:00", periods=700, tz="America/New_York"),
-        pd.date_range("2020", periods=48, freq="MS", tz="Europe/Berlin"),
     ],
-    ids=["spring", "two days after", "autumn", "days", "months"],
+    ids=["spring", "two days after", "autumn"],
 )
 def test_local_times_in_another_zone_name_tz_convert(local, zone):
     fit(on(local))
-    with pytest.warns(TimeIndexWarning, match="tz_convert"):
+    with pytest.raises(ValueError, match="tz_convert"):
         fit(on(local.tz_convert(zone)))
+
+
+@pytest.mark.parametrize("zone", ["UTC", None, "Asia/Tokyo"])
+@pytest.mark.parametrize(
+    "local",
+    [
+        pd.date_range("2023-01-01 16:00", periods=700, tz="America/New_York"),
+        pd.bdate_range("2023-01-02", periods=400, tz="America/New_York"),
+        pd.date_range("2020", periods=48, freq="MS", tz="Europe/Berlin"),
+    ],
+    ids=["days", "working days", "months"],
+)
+def test_days_and_months_keep_their_steps_in_another_zone(local, zone):
+    forecast = fit(on(local[:-1].tz_convert(zone))).forecast(1)
+    assert_array_equal(forecast.mean, fit(Z[: len(local) - 1]).predict(1))
+    assert abs(forecast.index[0] - local[-1].tz_convert(zone)) <= pd.Timedelta(hours=1)
 
 
 CALENDARS = {
@@ -218,7 +232,7 @@ def test_an_untidy_calendar_gives_the_clean_result_or_names_the_cause(case):
     with warnings.catch_warnings(record=True, action="always") as caught:
         forecast = fit(y).forecast(1)
     messages = " ".join(str(w.message) for w in caught if w.category is TimeIndexWarning)
-    assert has_strays == any(cause in messages for cause in ("left out", "early or late", "absent"))
-    if "dayfirst" not in messages and "early or late" not in messages:
+    assert has_strays or not messages
+    if "left out" in messages or not has_strays:  # and not moved to a vacant step
         assert_allclose(forecast.mean, fit(clean).predict(1))
         assert getattr(forecast.index[0], "start_time", forecast.index[0]) == following

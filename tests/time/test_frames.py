@@ -28,7 +28,7 @@ def split_time(data, name):
         (PERIODS.astype(object), PERIODS),
         (DATES.strftime("%Y-%m-%d"), DATES),
         (DATES.strftime("%Y-%m-%dT%H:%M:%SZ"), DATES.tz_localize("UTC")),
-        (BERLIN.astype(str), BERLIN.tz_convert("UTC")),
+        (BERLIN.astype(str), BERLIN),
         (["2024-01", "2024-02", "2024-03", "2024-04"], pd.date_range("2024", periods=4, freq="MS")),
         (["2024Q1", "2024Q2", "2024Q3", "2024Q4"], pd.period_range("2024", periods=4, freq="Q")),
     ],
@@ -50,7 +50,6 @@ def test_an_index_of_dates_is_time(index, expected):
         [2001, 2002, 2003, 2004],
         ["2001", "2002", "2003", "2004"],
         ["1234-56", "b", "c", "d"],
-        pd.MultiIndex.from_arrays([DATES, DATES]),
     ],
 )
 def test_other_indexes_are_not(index):

@@ -36,10 +36,10 @@ def test_minutes_and_halves_of_a_year(labels, expected):
     assert list(read_labels(pd.Index(labels), "y").time) == list(map(pd.Timestamp, expected))
 
 
-@pytest.mark.parametrize(("label", "month"), [("01.02.2020", 2), ("01/02/2020", 1)])
-def test_in_doubt_dots_put_the_day_first_and_slashes_the_month(label, month):
-    with pytest.warns(TimeIndexWarning, match="dayfirst"):
-        assert read_labels(pd.Index([label]), "y", needed=True).time[0].month == month
+def test_dots_put_the_day_first_and_slashes_say_nothing():
+    assert read_labels(pd.Index(["01.02.2020"]), "y", needed=True).time[0].month == 2
+    with pytest.raises(ValueError, match="dayfirst"):
+        read_labels(pd.Index(["01/02/2020"]), "y", needed=True)
 
 
 def test_five_digits_are_quarters_only_if_they_pass_a_new_year():

@@ -124,15 +124,12 @@ def test_dates_that_read_equally_well_both_ways_name_dayfirst():
     y = pd.Series(V[:12], MONTHS[:12].strftime("%d/%m/%Y"))
     with pytest.warns(TimeIndexWarning, match="dayfirst.*by position"):
         assert fit(y).forecast(1).index.tolist() == [12]
-    with pytest.warns(TimeIndexWarning, match="dayfirst.*first reading"):
-        assert_array_equal(fit(y[::-1]).predict(1), fit(V[:12]).predict(1))
-
-
-def test_a_gap_that_both_readings_share_is_kept():
-    y = pd.Series(V[:12], MONTHS[:12].strftime("%d/%m/%Y")).drop("01/11/2020")
-    with pytest.warns(TimeIndexWarning, match="dayfirst.*first reading"):
-        found = fit(y).predict(1)
-    assert_array_equal(found, fit(np.r_[V[:10], np.nan, V[11]]).predict(1))
+    long = y.rename_axis("time").reset_index(name="y").assign(series="a")
+    for data in (y[::-1], y.drop("01/11/2020"), y.reset_index()):
+        with pytest.raises(ValueError, match=r"two ways.*dayfirst"):
+            fit(data)
+    with pytest.raises(ValueError, match=r"two ways.*dayfirst"):
+        PanelForecaster(ARIMA()).fit(long)
 
 
 def test_readings_that_put_rows_at_different_steps_are_refused():
@@ -150,7 +147,7 @@ def test_a_later_label_that_may_be_either_of_two_steps_is_refused():
 
 
 def test_doubtful_training_rows_can_be_passed_again():
-    frame = pd.DataFrame({"when": MONTHS[:12].strftime("%d/%m/%Y"), "y": V[:12]})
+    frame = pd.DataFrame({"y": V[:12]}, MONTHS[:12].strftime("%d/%m/%Y"))
     with pytest.warns(TimeIndexWarning, match="dayfirst"):
         found = fit(frame).predict_one_step(frame)
     assert_array_equal(found, fit(V[:12]).predict_one_step(V[:12]))
@@ -241,8 +238,8 @@ def test_a_part_that_the_year_lacks_is_named(last):
 def test_labels_that_only_look_like_time_must_rise(index):
     y = pd.Series(V, index)
     assert fit(y).forecast(1).index.tolist() == [36]
-    with pytest.warns(TimeIndexWarning, match="by position"):
-        assert_array_equal(fit(y[::-1]).predict(1), fit(V[::-1]).predict(1))
+    with pytest.raises(ValueError, match=r"not rise|newest first|not oldest first|go back"):
+        fit(y[::-1])
 
 
 @pytest.mark.parametrize(
@@ -273,7 +270,7 @@ def test_other_labels_say_nothing_in_any_order(labels):
 
 def test_unreadable_dates_are_never_passed_over():
     labels = pd.date_range("2020", periods=36, freq="h").strftime("%d/%m/%Y %H:%M EST")
-    with pytest.warns(TimeIndexWarning, match="look like dates but cannot be read"):
+    with pytest.raises(ValueError, match="look like dates but cannot be read"):
         fit(pd.Series(V, labels))
 
 
@@ -288,7 +285,7 @@ def test_a_caption_does_not_overrule_dates():
 @pytest.mark.parametrize("dates", [MONTHS[:18], MONTHS[:18].strftime("%b %Y"), range(2000, 2018)])
 @pytest.mark.parametrize("tool", [fit, OneStepFeatures().fit])
 def test_stacked_series_are_sent_to_the_panel(dates, tool):
-    with pytest.warns(TimeIndexWarning, match="PanelForecaster"):
+    with pytest.raises(ValueError, match="PanelForecaster"):
         tool(pd.Series(V, pd.MultiIndex.from_product([["a", "b"], dates])))
 
 
