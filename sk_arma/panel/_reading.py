@@ -1,5 +1,6 @@
 """Read long frames, wide tables and lists of series."""
 
+import itertools
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -237,14 +238,14 @@ def _blank_rows(keys: pd.Index, time: Time | None, values: np.ndarray | None) ->
 
 
 def _check_labels(index: pd.Index, bounds: IntArray) -> None:
-    """Warn, as for one series, of an index that looks like time but does not rise in a series."""
-    series = 0
-    if index.dtype.kind in "iuf":
-        if not seem_time(index):
-            return
-        falls = np.setdiff1d(np.flatnonzero(index[1:] < index[:-1]) + 1, bounds)
-        series = int(bounds.searchsorted(falls[0])) - 1 if len(falls) else 0
-    read_labels(index[bounds[series] : bounds[series + 1]], "the frame")
+    """Refuse, as for one series, an index that looks like time and puts rows out of place."""
+    # Numbers that no two series share are those of the rows.
+    if index.dtype.kind in "iuf" and (
+        not seem_time(index) or (len(bounds) > 2 and index.is_unique)
+    ):
+        return
+    for start, stop in itertools.pairwise(bounds):
+        read_labels(index[start:stop], "the frame")
 
 
 def _static_text(frame: pd.DataFrame, keys: pd.Index, target: Hashable) -> list[Hashable]:
@@ -309,7 +310,7 @@ def _read_apart(X: Data, y: Data, columns: Columns, like: Clock) -> Panel:
     if ids.has_duplicates:
         raise ValueError(f"The series {ids[ids.duplicated()][0]!r} appears twice. Rename one.")
     if time is None and clock.kind is None:
-        read_labels(frame.index, "the frame")  # for its warnings
+        read_labels(frame.index, "the frame")  # which refuses labels that are out of place
     series = Listed(list(_numbers(frame).T), X, time, len(frame))
     return Panel(ids, series, clock if clock.kind else own_clock)
 

@@ -27,7 +27,7 @@ class Front(Pipeline):
         if self._owner is None:
             return super().transform(X, **params)
         steps = [step for _, step in self.steps]
-        return replace(self._owner._route, transformers=steps).regressors(X)
+        return replace(self._owner._route, transformers=steps).future(None, X)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of those columns."""

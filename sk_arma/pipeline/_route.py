@@ -103,14 +103,6 @@ class Route:
             raise self.columns.lack()
         return result
 
-    def regressors(self, X: Data) -> pd.DataFrame:
-        """Return what the transformers make of any rows. They know bare ones by their values."""
-        given = read_future(None, X, self.columns)
-        is_labelled = given.dates.time is not None or given.numbers is not None
-        if is_labelled or self.since is not None or self._is_dated:
-            return self.future(None, X)
-        return self._transform(self.columns.rows(given, pd.RangeIndex(given.length)))
-
     def observed(self, X: Data, y: Data, *, is_new: bool = False) -> tuple[pd.DataFrame, Data]:
         """Return the forecaster's regressors and series for the arguments of `score`."""
         given = read_observed(X, y, self.columns.spelling)
@@ -173,7 +165,7 @@ class Route:
         numbers = None if given.numbers is None else given.in_order(given.numbers)
         if given.y is None or given.y[0].size != fitted.layout.y[0].size:
             timeline, values, steps = self._timeline(), np.empty((given.n_kept, 0)), None
-            if known is not None and numbers is not None:
+            if known is not None:
                 values = given.fingerprints()
                 steps = timeline.recall(values, lambda: known, numbers, are_regressors=True)
         else:

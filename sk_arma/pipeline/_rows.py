@@ -59,7 +59,7 @@ class Columns:
     time_name: Hashable
     spelling: Spelling | None
     dated_steps: tuple[int, ...] = ()  # the transformers that get the dates as a column too
-    # Undated training rows, if pandas numbered them. The later steps see only their positions.
+    # What undated training rows are known by, since the steps see only their positions.
     numbers: pd.Index | None = None
     fingerprints: FloatArray | None = None
 
@@ -68,7 +68,11 @@ class Columns:
         time, spelling = given.dates.time, given.dates.spelling
         name = None if time is None else time.name
         names = () if given.X is None else tuple(given.X.columns)
-        if given.numbers is None or given.order is not None:
+        if (
+            time is not None
+            or given.order is not None
+            or (given.X is None and given.numbers is None)
+        ):
             return cls(names, given.date_column, name, spelling)
         return cls(names, None, name, spelling, (), given.numbers, given.fingerprints())
 

@@ -12,7 +12,6 @@ from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import ARIMA, FourierFeatures
-from sk_arma.exceptions import TimeIndexWarning
 
 from support.sklearn_checks import TIME_ORDER
 

@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import ARIMA, ARMAProcess, Prefilter
 from sk_arma.datasets import load_airline, load_macro
-from sk_arma.exceptions import ARMAWarning, TimeIndexWarning
+from sk_arma.exceptions import ARMAWarning
 
 from support.sklearn_checks import TIME_ORDER
 

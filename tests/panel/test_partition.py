@@ -82,18 +82,15 @@ def test_dask_gathers_scattered_series_and_needs_no_meta(gather):
     assert_frame_equal(result, expected, check_dtype=False, check_exact=True)
 
 
-@pytest.mark.parametrize("data", [LONG[["shop", "sales"]], wide_frame().to_numpy()])
-def test_a_series_without_time_says_so(data):
-    names = {"id_col": "shop"} if isinstance(data, pd.DataFrame) else {}
-    result = forecast_partition(data, ARIMA(), 2, **names)
-    assert result["warning"].str.contains("no time.*time_col").tolist() == [True] * 8
+def test_a_long_frame_without_time_fails():
+    result = forecast_partition(LONG[["shop", "sales"]], ARIMA(), 2, id_col="shop")
+    assert result["failure"].str.contains("no time.*time_col").tolist() == [True] * 4
+
+
+def test_an_array_needs_no_time():
+    result = forecast_partition(wide_frame().to_numpy(), ARIMA(), 2)
     assert result["time"].tolist() == [60, 61] * 4
-
-
-def test_only_the_series_without_time_say_so():
-    y = wide_frame()["s0"]
-    result = forecast_partition({"dated": y, "bare": y.to_numpy()}, ARIMA(), 1)
-    assert result["warning"].notna().tolist() == [False, True]
+    assert result["warning"].isna().all()
 
 
 def on_dask(frame, convert_string=True, gather=True, meta=None, **names):

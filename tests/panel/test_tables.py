@@ -92,13 +92,11 @@ def test_the_labels_of_y_must_agree_with_those_of_x(keys):
     expected = by_shop().fit(X, y.to_numpy()).estimators_["s1"].coef_
     assert by_shop().fit(X.reset_index(), y).estimators_["s1"].coef_ == expected
     for data in (X, X.reset_index()):
+        if len(keys) == 2:
+            assert by_shop().fit(data, y[::-1]).estimators_["s1"].coef_ == expected
+            continue
         with pytest.raises(ValueError, match="X and y disagree, first at position 0"):
             by_shop().fit(data, y[::-1])
-
-
-def test_row_numbers_in_another_order_are_warned_of():
-    with pytest.warns(TimeIndexWarning, match="same labels in another order"):
-        by_shop().fit(LONG.drop(columns="sales"), LONG["sales"][::-1])
 
 
 @pytest.mark.parametrize("copy", [lambda ids: ids, lambda ids: ids + ids, lambda ids: np.nan])
@@ -111,7 +109,9 @@ def test_an_id_that_is_a_column_and_a_level_keeps_the_dates(copy):
     assert_array_equal(result["mean"], MEANS)
 
 
-@pytest.mark.parametrize("extra", [{"region": "north"}, {"Unnamed: 3": np.nan}])
+@pytest.mark.parametrize(
+    "extra", [{"note": lambda frame: frame["sales"].astype(str) + "!"}, {"Unnamed: 3": np.nan}]
+)
 def test_a_column_that_is_no_regressor_is_named(extra):
     (name,) = extra
     for frame in (LONG, with_price(LONG)):

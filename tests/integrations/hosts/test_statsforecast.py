@@ -16,6 +16,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from statsforecast import StatsForecast
 from statsforecast.models import MSTL, Naive
+from statsforecast.mstl import mstl
 from statsforecast.utils import ConformalIntervals
 
 from sk_arma import (
