@@ -257,7 +257,10 @@ def lay_out(y: FloatArray, X: FloatArray, positions: IntArray) -> tuple[FloatArr
 
 def absent_steps(positions: IntArray) -> IntArray | None:
     """Return the steps that `lay_out` adds, or None if there are none."""
-    is_absent = np.ones(positions.max() + 1, dtype=bool)
+    length = positions[positions.argmax()] + 1
+    if length == len(positions) and positions[positions.argmin()] != NOWHERE:
+        return None
+    is_absent = np.ones(length, dtype=bool)
     is_absent[positions[positions != NOWHERE]] = False
     return np.flatnonzero(is_absent) if is_absent.any() else None
 

@@ -79,7 +79,7 @@ def are_same_values(
     is_borne_out = (
         2 * is_equal.sum() > len(kept) and is_telling(known.reshape(len(known), -1)).any()
     )
-    return is_borne_out or _is_tail(numbers, steps, len(known))
+    return bool(is_borne_out) or _is_tail(numbers, steps, len(known))
 
 
 def are_same_regressors(
@@ -106,6 +106,13 @@ def are_same_regressors(
     return False
 
 
+def is_same_table(table: FloatArray, known: FloatArray, *, may_be_shuffled: bool) -> bool:
+    """Tell by their values alone whether rows to predict are all the training rows."""
+    if np.array_equal(table, known):
+        return not _is_periodic(known)
+    return may_be_shuffled and is_rearranged(table, known)
+
+
 def are_split(trained: pd.Index) -> bool:
     """Tell whether training rows are shuffled, or lack one block, as a fold leaves them."""
     if not (trained.is_monotonic_increasing or trained.is_monotonic_decreasing):
@@ -127,7 +134,7 @@ def _is_tail(numbers: pd.Index, steps: IntArray, length: int) -> bool:
 def _is_periodic(table: FloatArray) -> bool:
     """Tell whether a table holds whole cycles, so that as many later rows would equal it."""
     periods = np.flatnonzero(len(table) % np.arange(1, len(table)) == 0) + 1
-    return any(np.array_equal(table[period:], table[:-period]) for period in periods)
+    return len(table) == 1 or any(np.array_equal(table[k:], table[:-k]) for k in periods)
 
 
 def _not_later(number: int, trained: pd.Index) -> FoldError:

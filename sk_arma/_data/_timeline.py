@@ -19,7 +19,15 @@ from .._time import (
 )
 from .._utils import MAX_HORIZON, Data, FloatArray, IntArray, check_int, record
 from ._folds import USE_EARLIER_ROWS, FoldError
-from ._numbers import are_same_regressors, are_same_values, place_new, row_numbers, steps_by_number
+from ._numbers import (
+    are_same_regressors,
+    are_same_values,
+    is_fresh,
+    is_same_table,
+    place_new,
+    row_numbers,
+    steps_by_number,
+)
 from ._recognition import Match, Seen
 
 
@@ -141,13 +149,20 @@ class Timeline:
     def recall(
         self, values: FloatArray, known: Callable[[], FloatArray], X: Data, *, are_regressors: bool
     ) -> IntArray | None:
-        """Return the positions of numbered rows that reach into the steps seen, if these do.
+        """Return the positions of undated rows that reach into the steps seen, if these do.
 
         `values` are of the series or else regressors, and `known` gives those of every step.
         """
         numbers = row_numbers(X)
-        if self.numbers is None or numbers is None or self._believes(numbers):
+        if self._believes(numbers):
             return None
+        if self.numbers is None or numbers is None:
+            is_whole = are_regressors and values.size and len(values) == self.length
+            if not (is_whole and (numbers is None or is_fresh(numbers))):
+                return None
+            # Dated rows were sorted, so others in another order may be the same rows.
+            is_same = is_same_table(values, known(), may_be_shuffled=self.axis is None)
+            return np.arange(self.length) if is_same else None
         steps = steps_by_number(self.numbers, numbers)
         if not 0 <= steps.min() < self.length or steps.max() >= self.length + 2 * len(steps):
             return None

@@ -218,15 +218,18 @@ class Fitted:
         else:
             may_repeat = may_repeat and rows.time is None
         timeline = self.timeline(may_repeat=may_repeat)
-        numbers = counted if self.layout.numbers is None else rows.numbers
-        if not (has_values or self.layout.x_form or numbers is None) and is_fresh(numbers):
-            numbers = None  # there was no training table that this one could be
-        positions = timeline.recall(
-            rows.y if has_values else rows.X,
-            lambda: self.data.y if has_values else self.data.X,
-            numbers,
-            are_regressors=not has_values,
-        )
+        numbers, positions = rows.numbers if counted is None else counted, None
+        if self.layout.numbers is None:  # only a caller that counts steps has its index believed
+            timeline.is_counted = counted is not None
+        # If there was no training table, a new frame cannot be it.
+        is_new = not (has_values or self.layout.x_form) and (numbers is None or is_fresh(numbers))
+        if rows.time is None and not is_new:
+            positions = timeline.recall(
+                rows.y if has_values else rows.X,
+                lambda: self.data.y if has_values else self.data.X,
+                numbers,
+                are_regressors=not has_values,
+            )
         if positions is None:
             positions = timeline.place(rows.y, rows.dates, numbers)
         if rows.unanswered is not None:

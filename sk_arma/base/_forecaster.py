@@ -81,8 +81,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         X : int or array-like
             A number of steps, or rows that hold the regressors if the model has any. Dated rows
             are forecast at their dates; those inside the training span get one-step
-            predictions, if they were trained on. Undated rows are the next steps, unless pandas'
-            row numbers show that they are training rows, or that steps were skipped.
+            predictions, if they were trained on. Undated rows are the next steps, unless they
+            are the training table, or pandas' row numbers place them.
         return_std : bool, default=False
             Whether to return the standard errors too.
         parameter_uncertainty : bool, default=True
@@ -97,8 +97,9 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         check_flag(return_std, "return_std")
         fitted = self._predictor(parameter_uncertainty, needs_spread=return_std)
         rows, positions = self._future(X)
-        fitted.refuse_stripped(rows)
         prediction, span = fitted.forecast(rows, positions)
+        if not span.in_sample:
+            fitted.refuse_stripped(rows)
         mean = self._finite(prediction.mean, span)
         return (mean, self._finite(prediction.std, span)) if return_std else mean
 
@@ -379,7 +380,7 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         prediction, span = fitted.forecast(rows, positions)
         mean, std = self._finite(prediction.mean, span), self._finite(prediction.std, span)
         index, covariance, asked = rows.time, prediction.covariance, request.quantiles
-        if index is None and (positions is None or fitted.layout.numbers is None):
+        if index is None and (positions is None or fitted.layout.axis is not None):
             index = fitted.index(fitted.length, len(mean), shared=shared)
         elif index is None:
             index = pd.Index(positions)

@@ -65,9 +65,11 @@ class _Forecasting(Replay):
         # As in fit, regressors may be unknown where the series is. Such a row has no forecast.
         blank = as_columns(np.isnan(future)).any(axis=1) & as_columns(np.isnan(actual)).all(axis=1)
         future[blank] = 0.0
-        time = None if self.history.time is None else self.history.time[test]
-        if time is not None:
-            future = label(future, time, names)
+        # Without any labels, regressors that recur could pass for the training rows.
+        index = getattr(X, "index", pd.RangeIndex(test.start, test.stop))
+        future = label(
+            future, index if self.history.time is None else self.history.time[test], names
+        )
         columns = actual, *model.forecast(X=future, **self.plan.request.keywords)._column_values()
         values = np.stack([as_columns(column) for column in columns], axis=-1)
         values[blank] = np.nan

@@ -2,6 +2,7 @@
 
 import pickle
 import traceback
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -162,6 +163,7 @@ def test_the_training_frame_is_known_by_its_numbers_and_values():
     model = drift().fit(X, LINE)
     expected = model.in_sample()["predicted"].to_numpy()
     assert model.predict(X)[50] == pytest.approx(350, abs=4)
+    assert_allclose(drift().fit(X.to_numpy(), LINE).predict(X.to_numpy()), expected)
     for rows in (X, X[40:45], X[-3:], X.sample(5, random_state=0)):
         assert_allclose(model.predict(rows), expected[rows.index])
     assert_allclose(model.predict_one_step(X[20:60], LINE[20:60]), expected[20:60])
@@ -254,6 +256,13 @@ def test_a_restated_value_replaces_the_old(y):
     assert_array_equal(model.update(y.iloc[:50]).in_sample()["actual"], y.iloc[:50])
 
 
+def test_a_model_of_format_5_takes_restated_values():
+    path = Path(__file__).parents[1] / "compatibility/pickles/v5/ARIMA.pickle"
+    model = pickle.loads(path.read_bytes())
+    y = model.in_sample()["actual"]
+    assert model.update(y[-1:] + 3).in_sample()["actual"].tolist() == [*y[:-1], y.iloc[-1] + 3]
+
+
 @pytest.mark.parametrize("cls", [AutoARIMA, AveragedARIMA])
 def test_restating_a_spike_takes_it_out_of_the_model(cls):
     y = LINE.set_axis(WALK.index[:100])
@@ -277,6 +286,11 @@ def test_features_of_the_dates_are_not_the_series_of_a_backtest():
     found = backtest(pipe, air, initial=132)
     assert_array_equal(found["actual"], air[132:])
     assert found["error"].abs().mean() == pytest.approx(41.4, abs=0.1)
+
+
+def test_a_backtest_forecasts_regressors_that_recur():
+    twice, y = np.tile(noise((20, 1), 1), (2, 1)), LINE.to_numpy()[:40]
+    assert backtest(drift(), twice, y, horizon=20)["error"].abs().max() < 20
 
 
 def test_a_backtest_cannot_tell_series_of_one_name_apart():

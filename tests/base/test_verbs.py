@@ -240,9 +240,9 @@ FAILURES = [
     (lambda m: m.score(FRAME, Y, sample_weight=[1]), "90 weights"),
     (lambda m: m.update(FRAME[:2], [1, np.inf]), "infinity at position 1"),
     (lambda m: m.update(FRAME[:0], []), "empty"),
-    (lambda m: m.sample(X=FRAME, n_paths=0), "n_paths"),
-    (lambda m: m.sample(X=FRAME, n_paths=10**9), "limit"),
-    (lambda m: m.sample(X=FRAME, random_state="a"), "random_state"),
+    (lambda m: m.sample(X=FRAME + 1, n_paths=0), "n_paths"),
+    (lambda m: m.sample(X=FRAME + 1, n_paths=10**9), "limit"),
+    (lambda m: m.sample(X=FRAME + 1, random_state="a"), "random_state"),
 ]
 
 

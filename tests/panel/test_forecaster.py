@@ -206,8 +206,10 @@ def test_update_takes_some_series_and_keeps_the_parameters():
     assert_allclose(result["mean"][1], expected.predict(1), rtol=1e-12)
     assert len(before.residuals_) == 57
 
-    with pytest.warns(PanelFailureWarning, match="inside the training span"):
-        panel.update(later)
+    with pytest.warns(PanelFailureWarning, match="before the training span"):
+        panel.update(
+            pd.concat([later, later[later["shop"] == "s1"][:1].assign(month=pd.Timestamp("1990"))])
+        )
     assert list(panel.failures_) == ["s1"]
     assert panel.forecast(1)["month"].dt.month.tolist() == [1] * 4
     panel.update(dict(WIDE[-1:].shift(1, "MS").items()))

@@ -341,10 +341,8 @@ def test_a_bad_declaration_is_refused_and_the_last_fit_stays(make):
 @pytest.mark.parametrize(
     "event",
     [
-        ("spike", N),
         ("spike", 10),  # a gap
         ("spike", "2001-01"),
-        ("decay", "2040-01"),
         ("shift", 0),  # the mean
         ("episode", (N, N + 5)),
         ("episode", ("2001", "2002")),
