@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._time import dates_alone, encode, is_dated
+from .._time import Table, Time, dates_alone, encode, is_dated
 from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, Request, unwrap
 from ..pipeline import ForecastPipeline
@@ -44,8 +44,17 @@ def update(model: Any, piece: Piece) -> Any:
     """
     model = _fork(model)
     forecaster, X = unwrap(model, piece.X)
-    forecaster.update(X, _values_for(forecaster, "update", piece))
+    values = _values_for(forecaster, "update", piece)
+    if isinstance(values, Table) and _are_next(last_step(forecaster), values.time):
+        values = values.values  # placing the dates would take a third of the time
+    forecaster.update(X, values)
     return _fork(model)
+
+
+def _are_next(forecaster: BaseForecaster, time: Time) -> bool:
+    fitted = forecaster._fitted
+    following = fitted.index(fitted.length, len(time), shared=True)
+    return following.dtype == time.dtype and following.asi8.tobytes() == time.asi8.tobytes()
 
 
 def _fork(model: Any) -> Any:

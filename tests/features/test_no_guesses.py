@@ -95,7 +95,8 @@ def test_a_holiday_starts_at_local_midnight_in_text_with_offsets():
 
 
 def test_swedish_sundays_are_no_holidays():
-    assert len(marked(pd.date_range("2024", "2024-12-31"), country="SE")) == 13
+    eves = {"2024-06-21", "2024-12-24", "2024-12-31"}  # which older versions list as holidays too
+    assert len(set(marked(pd.date_range("2024", "2024-12-31"), country="SE")) - eves) == 13
 
 
 def test_categories():

@@ -62,7 +62,7 @@ def test_constant_text_leaves_the_regressors_and_reaches_a_step_that_may_read_it
 
 def test_years_that_skip_in_any_series_are_refused():
     years = np.r_[1980:2020, 1970:1990, 2000:2020]
-    with pytest.raises(ValueError, match="1989"):
+    with pytest.raises(ValueError, match="from 1970 to 2019, but skips"):
         PanelForecaster(DRIFT).fit(LONG[["series", "v"]].set_axis(years))
 
 

@@ -150,7 +150,7 @@ def test_waves_that_cannot_see_the_dates_still_follow_updates():
 
 
 def test_row_numbers_place_rows_as_dates_do():
-    table, y = X.set_axis(range(500, 570)), Y.set_axis(range(500, 570))
+    table, y = X.set_axis(range(7, 77)), Y.set_axis(range(7, 77))
     step = make_union(StandardScaler(), FourierFeatures(7, 1))
     dated = make_forecast_pipeline(step, DRIFT).fit(X[:60], Y[:60])
     pipe = make_forecast_pipeline(step, DRIFT).fit(table[:60], y[:60])
