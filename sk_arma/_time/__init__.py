@@ -4,7 +4,7 @@
 are placed by `TimeAxis.locate`. What the labels do not settle is refused.
 """
 
-from ._axis import NOWHERE, Spelling, Time, TimeAxis, is_dated, kind_of_time, sorting_order
+from ._axis import Spelling, TimeAxis
 from ._codes import COUNTS, decode, encode, find_code, seem_dates
 from ._cycles import calendar_periods, has_calendar
 from ._fields import DATES, Clock, has_field, take_time
@@ -34,5 +34,6 @@ from ._labels import Dates, find_years, read_labels
 from ._moments import steps_of
 from ._positions import blank_rows, find_steps, gather, on_steps, spread
 from ._series import read_pair, read_series, trim
+from ._stamps import NOWHERE, Time, is_dated, kind_of_time, sorting_order
 from ._text import Like
 from ._undated import seem_time

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._utils import IntArray
-from ._axis import Time, is_in_order
 from ._spellings import YEARS, parse
+from ._stamps import Time, is_in_order
 from ._weeks import CDC, ISO, find_calendar, week_dates, week_numbers
 
 FEWEST_CODES = 6  # so many numbers are not all valid dates by accident
@@ -49,14 +49,19 @@ def find_code(numbers: IntArray) -> str:
 
 
 def seem_dates(numbers: IntArray) -> bool:
-    """Tell whether integers are dates in a code, or nearly so.
+    """Tell whether integers are dates in a code, or nearly so."""
+    return nearest_code(numbers) != COUNTS
+
+
+def nearest_code(numbers: IntArray) -> str:
+    """Return the code in which integers are dates, or nearly so, or else `COUNTS`.
 
     Nearly: with a slip of the pen, or with a week 0 or 53 that no calendar has. Counts that
     happen to pass through valid codes fill the numbers between them too, and dates do not.
     """
     distinct = np.unique(numbers)
     leave_gaps = (np.diff(distinct) > 1).any()
-    return (_code_of_most(distinct, _NEARLY_ALL) if leave_gaps else find_code(distinct)) != COUNTS
+    return _code_of_most(distinct, _NEARLY_ALL) if leave_gaps else find_code(distinct)
 
 
 def _code_of_most(distinct: IntArray, share: float) -> str:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._axis import Spelling, Time
-from ._codes import COUNTS, decode, find_code, seem_dates
+from ._axis import Spelling
+from ._codes import COUNTS, decode, find_code, nearest_code
 from ._frames import find_time
 from ._labels import read_labels
+from ._stamps import Time
 
 DATES = "dates"
 
@@ -80,11 +81,12 @@ def _read_integers(field: pd.Index, name: Hashable, code: str | None) -> tuple[T
     numbers = field[is_known].to_numpy(dtype=np.int64)
     if code is None:
         code = find_code(numbers)
-        if code == COUNTS and seem_dates(numbers):
+        if code == COUNTS and (meant := nearest_code(numbers)) != COUNTS:
             raise ValueError(
-                f"The time column {name!r} looks like dates such as {numbers[0]}, but no one "
-                "calendar has them all. Correct them, or convert them with pd.to_datetime. If "
-                "they count steps, subtract the least of them."
+                f"The time column {name!r} looks like dates written as {meant}, but no one "
+                f"calendar has them all: {numbers[np.argmax(decode(numbers, meant).isna())]} is "
+                "none. Correct it, or convert the column with pd.to_datetime. If it counts steps, "
+                "subtract its least value."
             )
     time = decode(numbers, code)
     if time.hasnans:

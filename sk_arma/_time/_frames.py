@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Data, frame_to_numpy
-from ._axis import Time
 from ._labels import Dates, flawed, holds_written_dates, read_bare_dates, read_index, stored_dates
+from ._stamps import Time
 from ._text import Like
 from ._undated import flaw_of_column, has_time_name
 

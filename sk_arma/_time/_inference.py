@@ -6,8 +6,9 @@ import numpy as np
 
 from .._utils import IntArray, warn
 from ..exceptions import TimeIndexWarning
-from ._axis import NOWHERE, Time, TimeAxis, check_absent, report_strays, sorting_order
+from ._axis import TimeAxis
 from ._slips import refuse_another_clock, refuse_mistyped, refuse_swapped
+from ._stamps import NOWHERE, Time, check_absent, report_strays, sorting_order
 from ._steps import Reading, best_reading, sparse_reading
 from ._unbroken import unbroken_axis
 from ._zones import superseded
@@ -50,7 +51,7 @@ def _read_sorted(time: Time) -> Reading:
         is_placed = reading.positions != NOWHERE
         after_gap = int(np.argmax(np.diff(reading.positions[is_placed]))) + 1
         check_absent(reading.n_absent, time[is_placed], after_gap)
-    refuse_mistyped(time)
+    refuse_mistyped(time, has_step=reading is not None)
     reading = reading or sparse_reading(time)
     if reading is not None:
         report_strays(time, reading.positions)

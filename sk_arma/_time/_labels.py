@@ -9,10 +9,11 @@ import pandas as pd
 
 from .._utils import BoolArray, Data, IntArray, warn
 from ..exceptions import TimeIndexWarning
-from ._axis import Spelling, Time, is_dated, is_in_order
+from ._axis import Spelling
 from ._codes import FEWEST_CODES
 from ._slips import refuse_swapped
 from ._spellings import YEARS
+from ._stamps import Time, is_dated, is_in_order
 from ._steps import count_wasted
 from ._text import Like, has_years, read_text
 from ._undated import (

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._utils import BoolArray, FloatArray, IntArray
-from ._axis import NOWHERE, TimeAxis, refuse_missing
+from ._axis import TimeAxis
 from ._inference import infer_axis
 from ._labels import Dates
+from ._stamps import NOWHERE, refuse_missing
 
 
 def blank_rows(dates: Dates, values: FloatArray) -> BoolArray | None:

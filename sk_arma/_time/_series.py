@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Data, FloatArray, as_series
-from ._axis import Time, kind_of_time, sorting_order
 from ._frames import read_table
 from ._labels import Dates
 from ._positions import on_steps
+from ._stamps import Time, kind_of_time, sorting_order
 
 
 def read_series(y: Data) -> FloatArray:

@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 
 from .._utils import IntArray
-from ._axis import PER_SECOND, Time, are_few, is_in_order, refuse_far, show
+from ._axis import PER_SECOND
 from ._calendars import DAY, add_months
+from ._stamps import Time, are_few, is_in_order, refuse_far, show
 from ._steps import best_reading, commonest, count_wasted
 
 _HOUR = 3_600
 _NIGHT = 4 * _HOUR  # a longer pause ends a session; a break for lunch is shorter
 _SHORTEST_SEASON = 8 * 7 * DAY  # no clock is changed back sooner than this
 _FEWEST_TO_COMPARE = 6  # dates or sessions; fewer fall into either pattern by chance
+_NEARLY_FULL = 0.1  # absent steps a row, which admits the holidays among working days
 _MOST_ALONE = 2  # rows beyond a gap; more are a shop that has opened again
 _STANDS_OUT = 5  # times any other gap
 
@@ -33,7 +35,7 @@ def refuse_swapped(time: Time, wasted: float = 0) -> None:
     if is_in_order(swapped) and not is_in_order(time):
         is_better = count_wasted(swapped) <= count_wasted(time)
     else:
-        is_better = wasted > len(time) / 2 and 2 * count_wasted(swapped) + len(time) / 2 < wasted
+        is_better = wasted > len(time) / 2 and count_wasted(swapped) <= _NEARLY_FULL * len(time)
     if is_better:
         row = int(np.argmax(shift != 0))
         raise ValueError(
@@ -44,9 +46,9 @@ def refuse_swapped(time: Time, wasted: float = 0) -> None:
         )
 
 
-def refuse_mistyped(time: Time) -> None:
+def refuse_mistyped(time: Time, has_step: bool) -> None:
     """Refuse sorted dates of which some lie far off, or one lies alone and belongs in a gap."""
-    refuse_far(time)
+    refuse_far(time, has_step)
     gaps = np.diff(time.asi8.view(np.uint64))
     if len(time) < _FEWEST_TO_COMPARE or _STANDS_OUT * float(np.sort(gaps)[-2]) > gaps.max():
         return

@@ -13,8 +13,9 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from ._axis import Spelling, Time
+from ._axis import Spelling
 from ._calendars import add_months
+from ._stamps import Time
 from ._weeks import CDC, ISO, find_calendar, week_dates
 from ._zones import on_local_clock
 
@@ -177,6 +178,8 @@ def _shape(day: str) -> str:
 
 def _is_code(text: str, shape: str) -> bool:
     """Tell a decimal year, a code or a version number from a date of the same shape."""
+    if ";" in text:  # a line of a file, whose value may pass for a day
+        return True
     if "Y" in shape or "b" in shape:
         return shape == "Y n" and bool(re.fullmatch(r"\d{4}\.\d", text))
     # A year has two digits, unlike the last number of "1.2.3" or "Q1.5".

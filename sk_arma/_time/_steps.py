@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.stats import hypergeom
 
 from .._utils import IntArray
-from ._axis import NOWHERE, PER_SECOND, Time, TimeAxis, are_few
+from ._axis import PER_SECOND, TimeAxis
 from ._calendars import (
     DAY,
     FEWEST_DAYS,
@@ -26,6 +26,7 @@ from ._calendars import (
     Cycle,
     Months,
 )
+from ._stamps import NOWHERE, Time, are_few
 
 SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart
 _FEWEST_FOR_A_RULE = 4  # dates; fewer would follow one of the many monthly rules by chance
@@ -210,7 +211,7 @@ def _usual_axes(time: Time) -> Iterator[TimeAxis]:
 def _place_most(axis: TimeAxis, time: Time) -> Reading | None:
     """Put dates on an axis at their usual stride, or return None if that leaves too many out."""
     numbers, distances = axis.nearest(time)
-    hits = np.unique(numbers[distances == 0])
+    hits = np.sort(pd.unique(numbers[distances == 0]))
     if len(hits) < 2:
         return None
     stride = commonest(np.diff(hits)) if isinstance(axis.calendar, Months) else 1
@@ -342,7 +343,7 @@ def _rolled_months(early: int, late: int, ticks: IntArray, time_of_day: int) -> 
 def _opening_hours(ticks: IntArray, day: int) -> Iterator[Cycle]:
     """Propose the same times on the same days of each week, if the habit is well attested."""
     dates, within = np.divmod(ticks, day)
-    dates = np.unique(dates)
+    dates = dates[np.diff(dates, prepend=dates[:1] - 1) > 0]  # np.unique would be most of a fit
     times, seen = np.unique(within, return_counts=True)
     if len(times) > 1 and seen.min() < max(2, len(dates) / 2):
         return

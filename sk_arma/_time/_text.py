@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ._axis import Spelling, Time, TimeAxis, is_in_order, show
+from ._axis import Spelling, TimeAxis
 from ._spellings import make_plain, parse_iso, read_each_way
+from ._stamps import Time, is_in_order, show
 from ._steps import best_reading, count_wasted
 
 Like: TypeAlias = TimeAxis | Spelling | None  # what is known of the training dates

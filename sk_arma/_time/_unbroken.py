@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from pandas import offsets
 
-from ._axis import NOT_A_TIME, PER_SECOND, Time, TimeAxis
+from ._axis import PER_SECOND, TimeAxis
 from ._calendars import DAY, FEWEST_DAYS, MONTH_END, Calendar, Cycle, Months, Offsets, working_week
+from ._stamps import NOT_A_TIME, Time
 from ._steps import SHORTEST_IN_MONTHS, day_of_month
 
 _MONTH_STARTS = {offsets.MonthBegin: 1, offsets.QuarterBegin: 3, offsets.YearBegin: 12}

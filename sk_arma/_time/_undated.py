@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._axis import Time
 from ._codes import COUNTS, decode, find_code, seem_dates, seem_newest_first
 from ._spellings import YEARS
+from ._stamps import Time
 from ._steps import count_wasted
 
 YEAR = re.compile(r"(?<![\d.])(?:1[6-9]|2[01])\d\d(?!\d)|(?<=\d\.\d\d\.)(?:19|20)\d\d(?!\d)")
@@ -64,8 +64,8 @@ def flaw_of_numbers(labels: pd.Index, name: str) -> Flaw | None:
     labels = labels.dropna()
     start = f"The index of {name} looks like time, from {labels[0]} to {labels[-1]}, but"
     end = (
-        "or convert it with pd.to_datetime, since only dates are put in their places. If it holds "
-        "mere row numbers, call .reset_index(drop=True)."
+        "or convert it with pd.to_datetime, giving it format or unit. If it holds mere row "
+        "numbers, call .reset_index(drop=True)."
     )
     if not labels.is_monotonic_increasing:
         return Flaw(order=f"{start} does not rise. Call .sort_index(), {end}")
@@ -91,6 +91,8 @@ def flaw_of_column(column: pd.Index, name: str) -> Flaw | None:
 def flaw_of_text(codes: np.ndarray, texts: list[str], name: str) -> Flaw | None:
     """Check distinct labels that are no dates. `codes` says which of them each row has."""
     start = f"The labels of {name}, from {texts[0]!r} to {texts[-1]!r},"
+    if ";" in texts[0] and mostly_hold(YEAR, texts):
+        return Flaw(f"{start} look like whole lines. Read the file with sep=';' and decimal=','.")
     years = [YEAR.search(text) for text in texts] if mostly_hold(YEAR, texts) else [None]
     if all(years):  # otherwise they are a count that passes through the years
         if mostly_hold(_WHOLE_DATE, texts):

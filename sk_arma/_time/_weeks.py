@@ -20,7 +20,7 @@ def week_dates(years: FloatArray, weeks: FloatArray, calendar: str) -> pd.Dateti
     """Return the date of each week, or NaT if its year has no such week."""
     year, week = np.where(np.isnan(years + weeks), 0, [years, weeks]).astype(np.int64)
     days = _first_day(year, calendar) + 7 * (week - 1)
-    is_real = (week >= 1) & (days < _first_day(year + 1, calendar))
+    is_real = (year >= 1) & (week >= 1) & (days < _first_day(year + 1, calendar))
     dates = (days + _DATED_BY[calendar]).view("M8[D]").astype("M8[us]")
     return pd.DatetimeIndex(dates).where(is_real)
 

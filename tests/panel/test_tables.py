@@ -57,9 +57,8 @@ def test_counts_that_start_like_dates_stay_counts(start):
 
 def test_months_with_a_slip_of_the_pen_are_named():
     frame = LONG.assign(month=LONG["month"].dt.strftime("%Y%m").astype(int).replace(201701, 201671))
-    with pytest.warns(TimeIndexWarning) as caught:
+    with pytest.raises(ValueError, match="no one calendar has them all: 201671"):
         by_shop(time_col="month").fit(frame)
-    assert "no one calendar has them all" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas])
@@ -133,5 +132,5 @@ def test_an_index_of_years_must_rise_within_each_series():
     wide = WIDE.set_axis(np.arange(1960, 2020))
     for panel, data in ((by_shop(), frame), (PanelForecaster(ARIMA()), wide)):
         assert_array_equal(panel.fit(data).forecast(2)["mean"], MEANS)
-        with pytest.warns(TimeIndexWarning, match="does not rise"):
+        with pytest.raises(ValueError, match="does not rise"):
             panel.fit(data[::-1])

@@ -366,7 +366,7 @@ def test_an_index_of_years_is_drawn_as_years(years):
 
 
 @pytest.mark.parametrize(
-    "index", [np.arange(200), np.r_[1800:1900, 1905:2005], np.arange(5e3, 5200)]
+    "index", [np.arange(200), np.r_[1550:1650, 1655:1755], np.arange(5e3, 5200)]
 )
 def test_other_numbers_are_drawn_as_steps(index):
     display = ForecastDisplay.from_estimator(ARIMA().fit(pd.Series(Z, index)), 5)

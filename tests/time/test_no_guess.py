@@ -1,5 +1,6 @@
 """Rows go where their labels put them in time, or the call refuses and says why."""
 
+import io
 import tracemalloc
 
 import numpy as np
@@ -18,6 +19,7 @@ from sk_arma import (
     make_forecast_pipeline,
     stats,
 )
+from sk_arma.exceptions import TimeIndexWarning
 from sk_arma.model_selection import backtest
 
 LINE = 100 + 5 * np.arange(1000) + np.random.default_rng(0).normal(size=1000)
@@ -159,6 +161,14 @@ def test_a_level_that_only_describes_the_dates_leaves_them_in_use():
     assert forecast.index[0] == DAYS[40]
 
 
+@pytest.mark.parametrize("form", ["%Y-%m", "%d.%m.%Y"])
+def test_a_file_with_semicolons_and_decimal_commas_is_named(form):
+    labels = pd.date_range("2020", periods=24, freq="MS").strftime(form)
+    text = pd.Series(LINE[:24] / 10, labels).to_csv(sep=";", decimal=",")
+    with pytest.raises(ValueError, match="sep=';'"):
+        drift().fit(pd.read_csv(io.StringIO(text)))
+
+
 def mistyped(dates, row, **fields):
     return dates.delete(row).insert(row % len(dates), dates[row].replace(**fields))
 
@@ -226,6 +236,13 @@ def test_a_real_gap_is_missing_values(is_open):
     forecast = drift().fit(y).forecast(1)
     assert_allclose(forecast.mean, y.iloc[-1] + 5, atol=0.1)
     assert forecast.index[0] == y.index[-1] + pd.Timedelta(days=1)
+
+
+def test_a_long_lull_between_events_is_no_typing_error():
+    days = np.r_[np.resize([40, 17, 63, 29, 51], 40), 2500].cumsum()
+    with pytest.warns(TimeIndexWarning, match="no regular step"):
+        model = drift().fit(on(DAYS[0] + pd.to_timedelta(days, "D")))
+    assert_allclose(model.predict(1), next_value(41))
 
 
 def test_a_stated_step_vouches_for_a_far_date():

@@ -16,7 +16,6 @@ from sklearn.preprocessing import OneHotEncoder
 
 from sk_arma import ARIMA, AutoARIMA, FourierFeatures, PanelForecaster, make_forecast_pipeline
 from sk_arma.datasets import load_macro
-from sk_arma.exceptions import TimeIndexWarning
 from sk_arma.integrations import forecast_spark
 
 # pyspark leaves its sockets to the garbage collector.
@@ -155,10 +154,10 @@ def test_dates_may_lie_beyond_the_nanoseconds_of_pandas(spark):
     ]
 
 
-def test_a_doubt_about_the_whole_column_is_a_warning_on_the_driver(spark):
+def test_days_and_months_that_nothing_settles_fail_their_series(spark):
     days = [f"01/{number:02}/2024" for number in range(1, 10)]
-    with pytest.warns(TimeIndexWarning, match="dayfirst"):
-        forecast_spark(shuffled(spark, long(days, short=9)), MODEL, 1)
+    found = forecast_spark(shuffled(spark, long(days, short=9)), MODEL, 1).collect()
+    assert ["dayfirst" in row["failure"] for row in found] == [True, True]
 
 
 @pytest.mark.parametrize(
