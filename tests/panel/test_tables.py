@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sk_arma import ARIMA, PanelForecaster
-from sk_arma.exceptions import TimeIndexWarning
 from sk_arma.panel import forecast_partition
 
 from support.panels import long_frame, wide_frame, with_price
