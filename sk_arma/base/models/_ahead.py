@@ -1,7 +1,7 @@
 """Point forecasts of every step of a series, each from a fixed number of steps before it."""
 
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,6 +16,15 @@ from ._protocols import Model, Prediction
 from ._uncertain import UncertainModel
 
 _SURELY = 0.5  # of a spread scaled from the one-step spread, which the true one exceeds
+
+
+class _Run(NamedTuple):
+    """What the filter made of each value of a series of errors."""
+
+    u: FloatArray
+    predicted: FloatArray
+    variances: FloatArray
+    gains: FloatArray
 
 
 def means_ahead(model: Model, y: FloatArray, horizon: int, steps: IntArray) -> FloatArray:
@@ -41,6 +50,8 @@ def _all_at_once(model: Model, y: FloatArray, horizon: int) -> FloatArray:
         means = _all_at_once(model.free, y, horizon)
         is_lifted = (_later(np.cumsum(y < 0), horizon) > 0) & (not model.is_firm)
         return np.where(is_lifted, means, np.maximum(means, 0.0))
+    if isinstance(model, LinearModel) and not model.begins and model.boxcox is None:
+        return _centres(model, y, horizon)[0]
     members = model.members if isinstance(model, Mixture) else (model,)
     parts = [part for one in members if (part := _predict(one, y, horizon)) is not None]
     if len(parts) < len(members):
@@ -59,9 +70,9 @@ def _predict(model: Model, y: FloatArray, horizon: int) -> Prediction | None:
     free, seen = (model.free, positive_part(y)) if isinstance(model, Positive) else (model, y)
     if not isinstance(free, LinearModel) or free.begins:
         return None
-    errors, growth = _from_every_state(free._filter, free.errors(seen, X), horizon)
+    centre, run = _centres(free, seen, horizon)
+    growth = _growth(free._filter, run, horizon)
     first = cast(GaussianPrediction, model.filter(model.start(), y, X)[0])
-    centre = errors + free.terms.level(free.effects, 0, X)
     centre[np.isnan(_later(first.centre, horizon - 1))] = np.nan
     spread = _later(first.spread, horizon - 1) * growth
     ahead = replace(first, centre=centre, spread=_SURELY * spread, noise=spread, knots=None)
@@ -79,19 +90,24 @@ def _later(values: FloatArray, steps: int) -> FloatArray:
     return np.r_[np.full(min(steps, len(values)), np.nan), values][: len(values)]
 
 
-def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> tuple[FloatArray, FloatArray]:
-    """Forecast from all origins at once; NaN where the state is not yet known.
+def _centres(model: LinearModel, y: FloatArray, horizon: int) -> tuple[FloatArray, _Run]:
+    """Return the forecast of every step on the model's own scale, and the run behind them."""
+    X, kalman = np.empty((len(y), 0)), model._filter
+    u, gains = model.errors(y, X), np.empty((len(y), kalman.size))
+    predicted, variances, _ = kalman.run(kalman.start(), u, gains=gains)
+    run = _Run(u, predicted, variances, gains)
+    return _from_every_state(kalman, run, horizon) + model.terms.level(model.effects, 0, X), run
 
-    Return too each forecast's standard error, over that of one step from the same origin. Its
-    variance is the step's own, plus what each value since the origin has explained of it.
+
+def _from_every_state(kalman: Filter, run: _Run, horizon: int) -> FloatArray:
+    """Forecast from all origins at once; NaN where the state is not yet known.
 
     The state moves as ``a[t + 1, i] = a[t, i + 1] + transition[i] u[t] - gain[t, i] v[t]``, where
     ``v[t]`` is the error of prediction, and a missing ``u[t]`` is its prediction. So each element
     follows from the next for all `t` together. A forecast weighs the elements by the responses of
     the AR part alone.
     """
-    gains = np.empty((len(u), kalman.size))
-    predicted, variances, _ = kalman.run(kalman.start(), u, gains=gains)
+    u, predicted, _, gains = run
     filled = np.where(np.isnan(u), predicted, u)
     responses = psi_weights(kalman.transition, [], horizon)
     element, total = np.zeros(len(u) + 1), np.zeros(len(u) + 1)
@@ -104,9 +120,19 @@ def _from_every_state(kalman: Filter, u: FloatArray, horizon: int) -> tuple[Floa
     # anywhere in the state, so none is trusted until a whole state's length after the last.
     unknown = np.convolve(np.isnan(predicted), np.ones(kalman.size + 1))[: len(u)] > 0
     forecasts = np.where(unknown, np.nan, total[: len(u)])
+    return _later(forecasts, horizon - 1)
+
+
+def _growth(kalman: Filter, run: _Run, horizon: int) -> FloatArray:
+    """Return each forecast's standard error, over that of one step from the same origin.
+
+    Its variance is the step's own, plus what each value since the origin has explained of it.
+    """
+    u, _, variances, gains = run
+    responses = psi_weights(kalman.transition, [], horizon)
     explained, variance = np.where(np.isnan(u), 0.0, variances), variances.copy()
     moves = kalman.transition - gains  # of the state, by an error of 1
     for lag in range(1, min(horizon, len(u))):
         weights = responses[:lag][::-1][: kalman.size]
         variance += _later((moves[:, : len(weights)] @ weights) ** 2 * explained, lag)
-    return _later(forecasts, horizon - 1), np.sqrt(variance / _later(variances, horizon - 1))
+    return np.sqrt(variance / _later(variances, horizon - 1))
