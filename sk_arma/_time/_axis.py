@@ -9,26 +9,32 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 from string import digits
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import MAX_ABSENT, BoolArray, IntArray, record, warn
-from ..exceptions import TimeIndexWarning
+from .._utils import BoolArray, IntArray, record
 from ._calendars import DAY, Calendar, Cycle, Months, frequency_name
+from ._stamps import (
+    FAR_STEPS,
+    NOWHERE,
+    ROWS_A_STRAY,
+    Time,
+    are_few,
+    check_absent,
+    refuse_far,
+    report_strays,
+    show,
+    sorting_order,
+)
+from ._zones import superseded
 
-Time: TypeAlias = Any  # a pandas DatetimeIndex or PeriodIndex
-
-NOWHERE = np.iinfo(np.int64).min  # the position of a row that has no step, and is left out
-NOT_A_TIME = pd.NaT.value
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 # A date within this share of a step from a vacant one is that step's, early or late. It admits a
 # weekly date that is a day late, and leaves three fifths of all time to no step.
 _NEAR = 0.2
-_ROWS_A_STRAY = 20  # more strays than one row in so many are a habit, and no accident
-_ALWAYS_FEW = 2  # strays that are few in a series of any length
 _LONGEST_NAMED = 10_000  # pandas checks a frequency date by date, so longer indexes go without
 
 _PAGE = 128  # steps; shorter runs of dates are cut from pages, which axes share
@@ -82,6 +88,11 @@ class TimeAxis:
         return self.calendar is not None
 
     @property
+    def is_annual(self) -> bool:
+        """Whether the dates are annual periods, as a panel's counts of steps are too."""
+        return self.resolution is None and self.unit.lstrip(digits).startswith("Y")
+
+    @property
     def day(self) -> int:
         """The ticks in a day: 0 for periods other than days, which follow no working week."""
         if self.resolution is None:
@@ -96,6 +107,10 @@ class TimeAxis:
         if len(time) == 0:
             return np.empty(0, dtype=np.int64)
         order = sorting_order(time)
+        if order is not None and (is_spare := superseded(time)).any():
+            positions = np.full(len(time), NOWHERE)
+            positions[~is_spare] = self.locate(time[~is_spare], length)
+            return positions
         time = self._conform(time)
         if self.calendar is None:
             return self._locate_by_rank(time, length)
@@ -180,6 +195,9 @@ class TimeAxis:
     def extended(self, time: Time, length: int | None = None) -> "TimeAxis":
         """Return the axis once rows with these later dates follow the first `length` positions."""
         if self.stamps is None:
+            later = self._conform(time)
+            if length and self._read(later)[0].max() - length >= len(time) + FAR_STEPS:
+                refuse_far(self.index(0, length).union(later.dropna().unique()))
             return self
         # Positions that came without dates repeat the last date known.
         undated = np.repeat(self.stamps[-1], 0 if length is None else length - len(self.stamps))
@@ -195,7 +213,8 @@ class TimeAxis:
         ratio = PER_SECOND[time.unit] // PER_SECOND[self.resolution]
         if not ratio:
             return time.as_unit(self.resolution).asi8, 0
-        ticks, left = np.divmod(time.asi8, ratio)
+        ticks = time.asi8 // ratio  # np.divmod takes four times as long
+        left = time.asi8 - ratio * ticks
         if self.fraction:
             left = left * (PER_SECOND["ns"] // PER_SECOND[time.unit]) - self.fraction
         return ticks, left
@@ -205,11 +224,13 @@ class TimeAxis:
         assert self.calendar is not None
         ticks, left = self.ticks(time)
         numbers = self.calendar.number(ticks)
-        positions, between = np.divmod(numbers - self.first, self.stride)
+        positions = (numbers - self.first) // self.stride
         off = self.calendar.tick(numbers) != ticks
         if self.wall and off.any():  # a reading that a clock change skipped
             off &= self._dates(self.calendar.tick(numbers)) != time
-        return positions, off | (between != 0) | (left != 0)
+        if self.stride > 1:
+            off |= self.first + self.stride * positions != numbers
+        return positions, off | (left != 0)
 
     def _admit(self, time: Time, positions: IntArray, off: BoolArray) -> IntArray:
         """Treat a few later dates that are off the step as `fit` would, and refuse more."""
@@ -217,10 +238,8 @@ class TimeAxis:
         is_stray = settled == NOWHERE
         if self.loose:
             accepted = are_few(int(is_stray.sum()), len(time)) and not is_stray.all()
-            moved = np.zeros(len(time), dtype=bool)  # the training dates had warned of that
         else:
-            accepted = _ROWS_A_STRAY * int(off.sum()) <= len(time)
-            moved = off & ~is_stray
+            accepted = ROWS_A_STRAY * int(off.sum()) <= len(time)
         if not accepted:
             i = int(np.argmax(off))
             start = int(positions[i])
@@ -230,8 +249,7 @@ class TimeAxis:
                 f"{before} and then {after}. Resample the rows to that step, or fit again on an "
                 "index that has the finer step, as .asfreq() gives."
             )
-        if is_stray.any() or moved.any():
-            warn(describe_strays(time[is_stray], time[moved]), TimeIndexWarning)
+        report_strays(time, settled)
         return settled
 
     def _conform(self, time: Time) -> Time:
@@ -318,81 +336,3 @@ def _page(fields: tuple[Any, ...], first: int) -> pd.Index | None:
         return None
     has_unit = axis.resolution is None or dates.unit == axis.unit
     return dates if has_unit and dates.freq is not None else None
-
-
-def is_dated(index: pd.Index) -> bool:
-    """Tell an index of dates or periods from any other."""
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-
-
-def is_in_order(time: Time) -> bool:
-    """Tell whether dates are oldest first or newest first."""
-    return bool(time.is_monotonic_increasing or time.is_monotonic_decreasing)
-
-
-def kind_of_time(index: pd.Index) -> str:
-    """Return a name that two indexes share if their labels can be compared."""
-    if isinstance(index, pd.DatetimeIndex):
-        return "naive" if index.tz is None else "zoned"
-    return str(index.dtype)
-
-
-def sorting_order(time: Time) -> IntArray | None:
-    """Refuse missing and repeated dates. Return the order that sorts them, or None if sorted."""
-    ticks = time.asi8
-    if ticks[0] != NOT_A_TIME and not np.count_nonzero(ticks[1:] <= ticks[:-1]):
-        return None
-    refuse_missing(time.isna())
-    order = np.argsort(ticks, kind="stable")
-    repeated = np.diff(ticks[order]) == 0
-    if repeated.any():
-        i, j = order[np.argmax(repeated) :][:2]
-        raise ValueError(
-            f"The date {show(time[i])} appears twice, at positions {i} and {j}. Combine or drop "
-            "the repeated rows. For several series in one frame, use PanelForecaster."
-        )
-    return order
-
-
-def check_absent(absent: int, time: Time, culprit: int) -> None:
-    if absent > MAX_ABSENT:
-        raise ValueError(
-            f"Reaching {show(time[culprit])} leaves {absent:,} dates absent, above the limit of "
-            f"{MAX_ABSENT:,}. Check that date and the one before it for a typing error, or "
-            "resample to a longer step."
-        )
-
-
-def refuse_missing(is_missing: BoolArray) -> None:
-    """Refuse rows that lack a date."""
-    if is_missing.any():
-        raise ValueError(
-            f"The date at position {np.argmax(is_missing)} is missing (NaT). "
-            "Fill it in, or drop that row."
-        )
-
-
-def are_few(strays: int, rows: int) -> bool:
-    """Tell whether so many rows off the step can be accidents."""
-    return strays <= max(_ALWAYS_FEW, rows // _ROWS_A_STRAY)
-
-
-def describe_strays(left_out: Time, moved: Time) -> str:
-    """Say which dates were off the step, and what became of their rows."""
-    parts = []
-    if len(left_out):
-        parts.append(f"Rows off the step of the other dates are left out: {_listed(left_out)}.")
-    if len(moved):
-        parts.append(f"Rows a little early or late take the nearest step: {_listed(moved)}.")
-    remedy = "Correct those dates, or if the step is finer, state it with .asfreq()."
-    return " ".join([*parts, remedy])
-
-
-def show(stamp: Any) -> str:
-    """Write a date for a message."""
-    return str(stamp).removesuffix(" 00:00:00")
-
-
-def _listed(dates: Time, most: int = 5) -> str:
-    more = f" and {len(dates) - most:,} more" if len(dates) > most else ""
-    return ", ".join(map(show, dates[:most])) + more

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.stats import hypergeom
 
 from .._utils import IntArray
-from ._axis import NOWHERE, PER_SECOND, Time, TimeAxis, are_few
+from ._axis import PER_SECOND, TimeAxis
 from ._calendars import (
     DAY,
     FEWEST_DAYS,
@@ -26,6 +26,7 @@ from ._calendars import (
     Cycle,
     Months,
 )
+from ._stamps import NOWHERE, Time, are_few
 
 SHORTEST_IN_MONTHS = 10 * DAY  # two dates a month lie at least so far apart
 _FEWEST_FOR_A_RULE = 4  # dates; fewer would follow one of the many monthly rules by chance
@@ -37,6 +38,8 @@ _BEYOND_CHANCE = 6  # this many dates do not share a weekday or a day of the mon
 _ACCIDENT = 0.005
 _FEWEST_CLOSED = 3  # absent steps; fewer could never pass that test
 _HALVED = 0.25  # of the steps are absent if strays halve the step, even in the shortest series
+
+_SPARSEST = 10  # steps a row, up to which whole minutes, hours or days are a step with gaps
 
 
 class Reading(NamedTuple):
@@ -83,6 +86,15 @@ def best_reading(time: Time) -> Reading | None:
     if loose is None or exact is None:
         return loose or exact
     return loose if _is_beyond_chance(loose, exact) else exact
+
+
+def sparse_reading(time: Time) -> Reading | None:
+    """Return the step of dates that fill few of its slots, unless they are the times of events."""
+    if len(time) < _BEYOND_CHANCE or (time.asi8 % (60 * PER_SECOND[time.unit])).any():
+        return None
+    joined = (each for each in _exact_readings(time) if (np.diff(each.positions) == 1).any())
+    best = min(joined, key=lambda reading: reading.length, default=None)
+    return best if best is not None and best.length <= _SPARSEST * len(time) else None
 
 
 def count_wasted(time: Time) -> float:
@@ -151,12 +163,12 @@ def _exact_readings(time: Time) -> Iterator[Reading]:
         if even.length < day:
             calendars = (each for each in calendars if not _has_step(each, even.length))
         yield from _place_all(local, calendars, wall)
-    yield from elapsed
     if local.resolution == "s" and np.diff(wall).min() > day / 2:
         # Where clocks jump forward at midnight, that day's date is the reading after the jump.
         before = local.ticks(time - pd.Timedelta(1, "s").as_unit("s"))[0]
         meant = np.minimum(wall, before + 1)
         yield from _place_all(local, _wall_calendars(meant, day), meant)
+    yield from elapsed
 
 
 def _has_step(calendar: Calendar, step: int) -> bool:
@@ -199,7 +211,7 @@ def _usual_axes(time: Time) -> Iterator[TimeAxis]:
 def _place_most(axis: TimeAxis, time: Time) -> Reading | None:
     """Put dates on an axis at their usual stride, or return None if that leaves too many out."""
     numbers, distances = axis.nearest(time)
-    hits = np.unique(numbers[distances == 0])
+    hits = np.sort(pd.unique(numbers[distances == 0]))
     if len(hits) < 2:
         return None
     stride = commonest(np.diff(hits)) if isinstance(axis.calendar, Months) else 1
@@ -286,7 +298,8 @@ def _usual_calendars(ticks: IntArray, day: int) -> Iterator[Calendar]:
         yield from _usual_months(ticks)
     yield _usual_step(ticks)
     if typical < 7 * day:
-        habitual = ticks[_is_habit(ticks % day)]
+        times = ticks % day  # with one row a day, a second time of day is a clock that changed
+        habitual = ticks[times == commonest(times) if typical >= day else _is_habit(times)]
         yield from _opening_hours(habitual, day)
         yield from _opening_hours(habitual[_is_habit(habitual // day % 7)], day)
 
@@ -330,7 +343,7 @@ def _rolled_months(early: int, late: int, ticks: IntArray, time_of_day: int) -> 
 def _opening_hours(ticks: IntArray, day: int) -> Iterator[Cycle]:
     """Propose the same times on the same days of each week, if the habit is well attested."""
     dates, within = np.divmod(ticks, day)
-    dates = np.unique(dates)
+    dates = dates[np.diff(dates, prepend=dates[:1] - 1) > 0]  # np.unique would be most of a fit
     times, seen = np.unique(within, return_counts=True)
     if len(times) > 1 and seen.min() < max(2, len(dates) / 2):
         return

@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from .._utils import FloatArray, IntArray, record
-from ._special_days import days_at, widen
+from ._special_days import ANY_HOLIDAY, days_at, widen
 from ._step_days import MONDAY, WEEK, StepDays, count_days, months_of, years_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-ANY_HOLIDAY = ""
 
 _FEWEST_YEARS = 2  # a column for a holiday that was seen once would fit that day's noise
 _COLLINEAR = 1e-8  # what is left of a column of small counts is far above this, or rounding
@@ -34,10 +33,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Spans:
-    """Rows as spans of days, with the special days that fall in or near them."""
+    """Distinct spans of days, with the special days that fall in or near them."""
 
-    first: IntArray
+    first: IntArray  # in order
     stop: IntArray
+    rows: IntArray  # the span of each date: the hours of a day share one
     special: dict[tuple[str, str], IntArray]  # by a column's kind and key
     reach: tuple[int, int]  # the days before and after a special day that count as part of it
 
@@ -84,8 +84,8 @@ def choose_holidays(
 def _is_recurring(spans: Spans, column: Column) -> bool:
     """Tell whether the rows hold this holiday in enough different years."""
     days = spans.special[column.kind, column.key]
-    begun = np.searchsorted(np.sort(spans.first), days, side="right")
-    ended = np.searchsorted(np.sort(spans.stop), days, side="right")
+    begun = np.searchsorted(spans.first, days, side="right")
+    ended = np.searchsorted(spans.stop, days, side="right")
     return len(np.unique(years_of(days[begun > ended]))) >= _FEWEST_YEARS
 
 

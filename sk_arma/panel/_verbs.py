@@ -1,14 +1,14 @@
 """What is done to one series. Results are plain arrays, which cross between processes cheaply."""
 
-import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._time import dates_alone, encode, is_dated
-from .._utils import FloatArray, IntArray
+from .._time import Table, Time, dates_alone, encode, is_dated
+from .._utils import Data, FloatArray, IntArray
 from ..base import BaseForecaster, Request, unwrap
+from ..pipeline import ForecastPipeline
 from ._sharing import Blanks
 from ._tables import Piece
 from ._template import last_step
@@ -26,8 +26,8 @@ class Path(NamedTuple):
 
 def fit(blanks: Blanks, piece: Piece) -> Any:
     template, X = blanks.template, piece.X
-    if X is None and piece.calendars is not None and type(template).fit is BaseForecaster.fit:
-        return blanks.new().fit(None, piece.table())  # a subclass's own fit gets a Series
+    if X is None and piece.calendars is not None and _is_ours(template, "fit"):
+        return blanks.new().fit(None, piece.table())
     y = piece.y
     if X is None and not isinstance(template, BaseForecaster):  # a search splits the rows of X
         X = dates_alone(y, "y")
@@ -42,16 +42,53 @@ def update(model: Any, piece: Piece) -> Any:
     The second copy drops the filter's running state, as the journey back from another process
     does, so that even rounding is the same on every backend.
     """
-    model = copy.deepcopy(model)
+    model = _fork(model)
     forecaster, X = unwrap(model, piece.X)
-    forecaster.update(X, piece.y)
-    return copy.deepcopy(model)
+    values = _values_for(forecaster, "update", piece)
+    if isinstance(values, Table) and _are_next(last_step(forecaster), values.time):
+        values = values.values  # placing the dates would take a third of the time
+    forecaster.update(X, values)
+    return _fork(model)
+
+
+def _are_next(forecaster: BaseForecaster, time: Time) -> bool:
+    fitted = forecaster._fitted
+    following = fitted.index(fitted.length, len(time), shared=True)
+    return following.dtype == time.dtype and following.asi8.tobytes() == time.asi8.tobytes()
+
+
+def _fork(model: Any) -> Any:
+    """Copy only what `update` changes: the record of the data, and whatever leads to it."""
+    twin = object.__new__(type(model))
+    vars(twin).update(own := vars(model))
+    if "_record" in own:
+        twin._record = type(model._record)(**model._record.saved_fields())
+    for name in own.keys() & {"estimator_", "best_estimator_"}:
+        setattr(twin, name, _fork(own[name]))
+    if "steps" in own:
+        *transformers, (name, last) = model.steps
+        twin.steps = [*transformers, (name, _fork(last))]
+    return twin
+
+
+def _is_ours(model: Any, method: str) -> bool:
+    """Tell whether a method takes a series whose dates are read already. A subclass's may not."""
+    ours = getattr(BaseForecaster, method), getattr(ForecastPipeline, method)
+    return getattr(type(model), method, None) in ours
+
+
+def _values_for(model: Any, method: str, piece: Piece) -> Data:
+    if piece.values is None:
+        return None
+    return piece.table() if piece.X is None and _is_ours(model, method) else piece.y
 
 
 def call(model: Any, piece: Piece, method: str, steps: int | None = None, **options: Any) -> Any:
     """Call a method of the forecaster, with whichever of the steps, `X` and `y` there are."""
     forecaster, X = unwrap(model, piece.X)
-    given = [part for part in (steps, X, piece.y) if part is not None]
+    given = [
+        part for part in (steps, X, _values_for(forecaster, method, piece)) if part is not None
+    ]
     return getattr(forecaster, method)(*given, **options)
 
 
@@ -77,17 +114,22 @@ def sample(seeded: tuple[Any, int], piece: Piece, **options: Any) -> FloatArray:
 
 def describe(model: Any, _: Piece, code: str | None) -> dict[str, Any]:
     """Return a row of the summary. `code` is how integers stand for time, if they do."""
-    forecaster = last_step(model)
+    forecaster: Any = last_step(model)
     facts = {name: getattr(forecaster, f"{name}_", None) for name in _SUMMARY}
     observed = int(np.count_nonzero(~np.isnan(forecaster._history.y)))
     row = {"n_observed": observed} | {k: v for k, v in facts.items() if v is not None}
     if hasattr(forecaster, "season_lengths_"):
         row["season_lengths"] = forecaster.season_lengths_
-    if hasattr(forecaster, "outliers_"):
-        events = forecaster.outliers_
-        starts = pd.Index(events["start"])
-        if code is not None and starts.dtype.kind not in "iu":
-            starts = pd.Index(encode(starts, code))
-        row["n_events"] = len(events)
-        row["events"] = ", ".join(map("{} {}".format, events["kind"], starts.astype(str)))
+    own = vars(forecaster)
+    events = own.get("_events", getattr(own.get("estimator_"), "_events", None))
+    if events is not None:  # even an empty table of them takes longer than a small fit
+        named = _name_events(forecaster.outliers_, code) if any(events) else []
+        row |= {"n_events": len(named), "events": ", ".join(named)}
     return row
+
+
+def _name_events(events: pd.DataFrame, code: str | None) -> list[str]:
+    starts = pd.Index(events["start"])
+    if code is not None and starts.dtype.kind not in "iu":
+        starts = pd.Index(encode(starts, code))
+    return list(map("{} {}".format, events["kind"], starts.astype(str)))

@@ -240,20 +240,20 @@ FAILURES = [
     (lambda m: m.score(FRAME, Y, sample_weight=[1]), "90 weights"),
     (lambda m: m.update(FRAME[:2], [1, np.inf]), "infinity at position 1"),
     (lambda m: m.update(FRAME[:0], []), "empty"),
-    (lambda m: m.sample(X=FRAME, n_paths=0), "n_paths"),
-    (lambda m: m.sample(X=FRAME, n_paths=10**9), "limit"),
-    (lambda m: m.sample(X=FRAME, random_state="a"), "random_state"),
+    (lambda m: m.sample(X=FRAME + 1, n_paths=0), "n_paths"),
+    (lambda m: m.sample(X=FRAME + 1, n_paths=10**9), "limit"),
+    (lambda m: m.sample(X=FRAME + 1, random_state="a"), "random_state"),
 ]
 
 
 @pytest.mark.parametrize(("call", "message"), FAILURES, ids=[m for _, m in FAILURES])
 def test_a_failed_call_names_its_cause_and_leaves_the_model_as_it_was(call, message):
     model = ARIMA(order=(1, 0, 1)).fit(FRAME, YX)
-    saved, expected = pickle.dumps(model), model.predict(FRAME[:3])
+    saved, expected = pickle.dumps(model), model.predict(FRAME[:3] + 1)
     with pytest.raises((ValueError, TypeError), match=message):
         call(model)
     assert pickle.dumps(model) == saved
-    assert_array_equal(model.predict(FRAME[:3]), expected)
+    assert_array_equal(model.predict(FRAME[:3] + 1), expected)
 
 
 def test_an_update_that_the_scale_refuses_changes_nothing():

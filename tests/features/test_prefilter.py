@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_arma import ARIMA, ARMAProcess, Prefilter
 from sk_arma.datasets import load_airline, load_macro
-from sk_arma.exceptions import ARMAWarning, TimeIndexWarning
+from sk_arma.exceptions import ARMAWarning
 
 from support.sklearn_checks import TIME_ORDER
 
@@ -134,9 +134,9 @@ def test_the_inverse_knows_scattered_rows_and_stretches_of_counts_with_absent_da
 
 
 @pytest.mark.parametrize("rows", [np.r_[119:99:-1], np.r_[105:110], np.r_[50:51]])
-def test_the_inverse_warns_of_a_table_that_it_cannot_place(rows):
+def test_the_inverse_refuses_a_table_that_it_cannot_place(rows):
     fitted = Prefilter(fill_value=0).fit(DATED[:100])
-    with pytest.warns(TimeIndexWarning, match="set_output"):
+    with pytest.raises(ValueError, match="set_output"):
         fitted.inverse_transform(fitted.transform(DATED.iloc[rows]))
 
 
@@ -180,7 +180,7 @@ def test_a_datetime_column_is_time_and_no_feature():
 def test_lost_dates_earlier_dates_and_wrong_widths():
     y = load_airline()
     prefilter = Prefilter().fit(y[12:100])
-    with pytest.warns(TimeIndexWarning):
+    with pytest.raises(ValueError, match="these rows have none"):
         prefilter.transform(y[100:].to_numpy()[:, None])
     with pytest.raises(ValueError, match="before the training span"):
         prefilter.transform(y[:12])

@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sk_arma import ARIMA, PanelForecaster
-from sk_arma.exceptions import TimeIndexWarning
 from sk_arma.panel import forecast_partition
 
 from support.panels import long_frame, wide_frame, with_price
@@ -57,9 +56,8 @@ def test_counts_that_start_like_dates_stay_counts(start):
 
 def test_months_with_a_slip_of_the_pen_are_named():
     frame = LONG.assign(month=LONG["month"].dt.strftime("%Y%m").astype(int).replace(201701, 201671))
-    with pytest.warns(TimeIndexWarning) as caught:
+    with pytest.raises(ValueError, match="no one calendar has them all: 201671"):
         by_shop(time_col="month").fit(frame)
-    assert "no one calendar has them all" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas])
@@ -92,13 +90,11 @@ def test_the_labels_of_y_must_agree_with_those_of_x(keys):
     expected = by_shop().fit(X, y.to_numpy()).estimators_["s1"].coef_
     assert by_shop().fit(X.reset_index(), y).estimators_["s1"].coef_ == expected
     for data in (X, X.reset_index()):
+        if len(keys) == 2:
+            assert by_shop().fit(data, y[::-1]).estimators_["s1"].coef_ == expected
+            continue
         with pytest.raises(ValueError, match="X and y disagree, first at position 0"):
             by_shop().fit(data, y[::-1])
-
-
-def test_row_numbers_in_another_order_are_warned_of():
-    with pytest.warns(TimeIndexWarning, match="same labels in another order"):
-        by_shop().fit(LONG.drop(columns="sales"), LONG["sales"][::-1])
 
 
 @pytest.mark.parametrize("copy", [lambda ids: ids, lambda ids: ids + ids, lambda ids: np.nan])
@@ -111,7 +107,9 @@ def test_an_id_that_is_a_column_and_a_level_keeps_the_dates(copy):
     assert_array_equal(result["mean"], MEANS)
 
 
-@pytest.mark.parametrize("extra", [{"region": "north"}, {"Unnamed: 3": np.nan}])
+@pytest.mark.parametrize(
+    "extra", [{"note": lambda frame: frame["sales"].astype(str) + "!"}, {"Unnamed: 3": np.nan}]
+)
 def test_a_column_that_is_no_regressor_is_named(extra):
     (name,) = extra
     for frame in (LONG, with_price(LONG)):
@@ -133,5 +131,5 @@ def test_an_index_of_years_must_rise_within_each_series():
     wide = WIDE.set_axis(np.arange(1960, 2020))
     for panel, data in ((by_shop(), frame), (PanelForecaster(ARIMA()), wide)):
         assert_array_equal(panel.fit(data).forecast(2)["mean"], MEANS)
-        with pytest.warns(TimeIndexWarning, match="does not rise"):
+        with pytest.raises(ValueError, match="does not rise"):
             panel.fit(data[::-1])
