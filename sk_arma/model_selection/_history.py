@@ -59,7 +59,13 @@ def oldest_first(positions: IntArray) -> IntArray:
 
 def label_steps(axis: TimeAxis | None, positions: IntArray) -> pd.Index:
     length = int(positions.max()) + 1
-    return pd.RangeIndex(length) if axis is None else axis.index(0, length)
+    if axis is None:
+        return pd.RangeIndex(length)
+    index = axis.index(0, length)
+    # To CalendarFeatures, "W-MON" or "7D" would say more than the caller's dates did.
+    freq = index.freq if isinstance(index, pd.DatetimeIndex) and axis.freq is None else None
+    is_telling = isinstance(freq, pd.offsets.Week | pd.offsets.Day) and freq != "D"
+    return pd.DatetimeIndex(index, freq=None) if is_telling else index
 
 
 def label(values: FloatArray, time: Time | None, names: Any) -> pd.Series | pd.DataFrame:

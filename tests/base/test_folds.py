@@ -85,7 +85,7 @@ def test_the_default_folds_stop_a_cross_validation(estimator, scoring, y):
         cross_validate(estimator, regressors(y), y, scoring=scoring)
 
 
-@pytest.mark.parametrize("y", [WALK], ids=["dated"])
+@both_labels
 @pytest.mark.parametrize("scoring", [None, MAE])
 def test_the_default_folds_stop_a_forecast_pipeline(scoring, y):
     pipe = make_forecast_pipeline(StandardScaler(), ARIMA((0, 1, 0)))
@@ -260,7 +260,7 @@ def test_a_model_of_format_5_takes_restated_values():
     path = Path(__file__).parents[1] / "compatibility/pickles/v5/ARIMA.pickle"
     model = pickle.loads(path.read_bytes())
     y = model.in_sample()["actual"]
-    assert model.update(y[-1:] + 3).in_sample()["actual"].tolist() == [*y[:-1], y.iloc[-1] + 3]
+    assert_array_equal(model.update(y[-1:] + 3).in_sample()["actual"], [*y[:-1], y.iloc[-1] + 3])
 
 
 @pytest.mark.parametrize("cls", [AutoARIMA, AveragedARIMA])

@@ -20,7 +20,9 @@ from sk_arma import (
     LagFeatures,
     OneStepFeatures,
     Prefilter,
+    make_forecast_pipeline,
 )
+from sk_arma.model_selection import backtest
 
 NOISE = np.random.default_rng(0).normal(size=(200, 2))
 DAYS = pd.Series(1.0, pd.date_range("2024-01-03", "2024-12-31"))
@@ -203,3 +205,12 @@ def test_features_further_ahead_are_the_forecasts_from_each_origin(model, level)
     expected = [fitted.predict(4)[-1]]
     expected += [fitted.update([value]).predict(4)[-1] for value in y[80:-4]]
     assert_allclose(found, expected, rtol=1e-9)
+
+
+def test_a_backtest_reads_weeks_as_fit_does():
+    pipe = make_forecast_pipeline(CalendarFeatures("US"), DRIFT)
+    mondays = pd.DatetimeIndex(list(pd.date_range("2020", periods=60, freq="W-MON")))
+    y = pd.Series(NOISE[:60, 0], mondays)
+    assert_allclose(backtest(pipe, y, initial=59)["mean"], pipe.fit(y[:59]).predict(1))
+    with pytest.raises(ValueError, match="label="):
+        backtest(pipe, y.shift(2, "D"), initial=59)

@@ -119,23 +119,27 @@ class Scan:
 
     def _drop_weak(self, events: list[Event], whites: FloatArray, threshold: float) -> Solution:
         """Fit whitened events jointly, and drop the weakest while it is below `threshold`."""
-        residuals = self._residuals
+        whole = float(self._residuals.dot(self._residuals))
         design = _without(whites, self._basis) if events else whites
-        while events:
+        kept = list(range(len(events)))
+        if events:
+            crossed, moments = design.dot(design.T), design.dot(self._residuals)
+        while kept:
             # numpy's checks would take longer than LAPACK's work.
-            inverse = lapack.dgesv(design.dot(design.T), np.eye(len(events)))[2]
-            effects = inverse.dot(design.dot(residuals))
-            left, spare = residuals - effects.dot(design), self._spare - len(events)
+            inverse = lapack.dgesv(crossed, np.eye(len(kept)))[2]
+            effects = inverse.dot(moments)
+            left, spare = self._residuals - effects.dot(design), self._spare - len(kept)
             squares = float(left.dot(left))
             variance = max(squares / max(spare, 1), NOISELESS**2)
             # Where events nearly span one another, an entry is huge and its sign is rounding.
             statistics = effects / np.sqrt(variance * np.abs(inverse.diagonal()))
             weakest = int(np.abs(statistics).argmin())
             if abs(statistics[weakest]) >= threshold:
-                return Solution(events, effects, statistics, squares, spare)
-            events = events[:weakest] + events[weakest + 1 :]
-            design = np.concatenate((design[:weakest], design[weakest + 1 :]))
-        return Solution([], np.empty(0), np.empty(0), float(residuals.dot(residuals)), self._spare)
+                return Solution([events[i] for i in kept], effects, statistics, squares, spare)
+            del kept[weakest]
+            rest = np.arange(len(moments)) != weakest
+            design, crossed, moments = design[rest], crossed[rest][:, rest], moments[rest]
+        return Solution([], np.empty(0), np.empty(0), whole, self._spare)
 
 
 def _extended(basis: FloatArray, white: FloatArray) -> FloatArray:

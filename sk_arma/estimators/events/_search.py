@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from ._scan import Solution, in_blocks, most_events
 # Of the threshold. The rest may come once the pilot is fitted without the event. At 1, MSIS on M3
 # with typos is 9% worse.
 _PROMISING = 0.7
+_MOVED = 0.1  # a change in a lag of the pilot that is worth scanning a long series again for
 # A level that wanders slowly looks like a fixed one with a shift, since estimates of an MA root
 # pile up on the unit circle. That reading pays this more, or false alarms would rise by a seventh.
 _PILE_UP = 2.0
@@ -62,7 +63,7 @@ def find_events(
     """
     period, marked = periods[0] if periods else 1, marked_steps(data.X)
     runs = flat_runs(data.y, periods, marked)
-    runs = merged(runs + _strays(ignoring(data, runs), period, powers, profile))
+    runs = merged(runs + _strays(ignoring(data, runs), period, powers))
     findings = _find(data, runs, period, powers, profile)
     findings = findings._replace(events=unmarked(findings.events, marked))
     count = np.count_nonzero(~np.isnan(data.y))
@@ -75,9 +76,7 @@ def find_events(
     return plain if 0 < len(phases) == len(plain.events) else findings
 
 
-def _strays(
-    data: Training, period: int, powers: Sequence[float | None], profile: Profile | None
-) -> list[Event]:
+def _strays(data: Training, period: int, powers: Sequence[float | None]) -> list[Event]:
     """Return the few values that a Box-Cox scale lacks, if it suits all the others far better.
 
     A zero early in a long growth is small beside the later noise, so no search would find it.
@@ -87,7 +86,7 @@ def _strays(
     strays = lone_values(data.y, outside_domain(data.y, powers[-1]), period)
     if not 0 < len(strays) <= most_events(len(data.y)):
         return []
-    searches = _searches(ignoring(data, strays), period, (None, powers[-1]), profile)
+    searches = _searches(ignoring(data, strays), period, (None, powers[-1]), None)
     if not searches:
         return []
     plain, scaled = (search.without_events.criterion for search in searches)
@@ -251,18 +250,10 @@ class _Search:
 
     def run(self) -> _Trial:
         best = none = self.without_events
-        tried: list[list[Event]] = [[]]
-        for pilot in (none.pilot,) if self._is_ample else (self._start, none.pilot):
-            rough = self._select(pilot, _PROMISING * self.threshold)
-            if rough.events not in tried:
-                tried.append(rough.events)
-                pilot = self._trial(rough.events, rough.effects, pilot).pilot
-                if none.pilot.deviance - pilot.deviance < self.charge:
-                    continue  # all of them together do not pay for one
-                strict = self._select(pilot, self.threshold)
-                trial = self._trial(strict.events, strict.effects, pilot) if strict.events else none
-                if trial.criterion < best.criterion:
-                    best, statistics = trial, strict.statistics
+        for found, pilot in self._in_ample() if self._is_ample else self._in_few():
+            trial = self._trial(found.events, found.effects, pilot) if found.events else none
+            if trial.criterion < best.criterion:
+                best, statistics = trial, found.statistics
         if not best.events:
             return best
         bearable = np.abs(statistics) / self.threshold * best.pilot.noise
@@ -275,10 +266,33 @@ class _Search:
         kept = self._trial(events, best.effects[is_kept], best.pilot)
         return kept._replace(has_shocks=bool(is_shock.any()))
 
-    def _select(self, pilot: Pilot, threshold: float) -> Solution:
-        # Among so many values no event hides behind others, and chance would propose dozens.
-        least = self.threshold if self._is_ample else _PROMISING * self.threshold
-        return in_blocks(self._data, pilot, lambda scan: scan.select(least, threshold))
+    def _in_few(self) -> Iterator[tuple[Solution, Pilot]]:
+        """Yield the events that remain from each start, and the pilot under which they do."""
+        fitted, promising = self.without_events.pilot, _PROMISING * self.threshold
+        tried: list[list[Event]] = [[]]
+        for pilot in self._start, fitted:
+            rough = self._select(pilot, promising, promising)
+            if rough.events not in tried:
+                tried.append(rough.events)
+                pilot = self._refit(rough, pilot)
+                if fitted.deviance - pilot.deviance > self.charge:  # or all do not pay for one
+                    yield self._select(pilot, promising, self.threshold), pilot
+
+    def _in_ample(self) -> Iterator[tuple[Solution, Pilot]]:
+        """Among so many values no event hides behind others, and chance would propose dozens."""
+        fitted = self.without_events.pilot
+        found = self._select(fitted, self.threshold, self.threshold)
+        pilot = self._refit(found, fitted) if found.events else fitted
+        if np.abs(pilot.lags - fitted.lags).max() > _MOVED:
+            found = self._select(pilot, self.threshold, self.threshold)
+        yield found, pilot
+
+    def _refit(self, found: Solution, pilot: Pilot) -> Pilot:
+        cleaned = without_effects(self._data.y, found.events, found.effects)
+        return pilot.refit(replace(self._data, y=cleaned))
+
+    def _select(self, pilot: Pilot, promising: float, threshold: float) -> Solution:
+        return in_blocks(self._data, pilot, lambda scan: scan.select(promising, threshold))
 
     def _trial(self, events: list[Event], effects: FloatArray, pilot: Pilot) -> _Trial:
         cleaned = without_effects(self._data.y, events, effects)
