@@ -1,6 +1,6 @@
 """The Kalman filter of an ARIMA process, with missing values and an exactly diffuse start."""
 
-import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,19 @@ from scipy import signal
 from .._native import AVX2, _arma, _coefficients
 from .._utils import FloatArray
 from . import _polynomials as poly
+from ._chandrasekhar import chandrasekhar
 
 _WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
 _ROUNDING = 4e-15  # the error of an eigenvalue, relative to the largest
-_FORGOTTEN = 1e-17  # the weight of the past below which a filter may start afresh
-_WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares finding the MA roots
-_NEVER_FORGETS = 0.9999  # an MA reciprocal root this large remembers about a million values
+_FORGOTTEN = (
+    1e-34  # the weight of a forgotten past: float64's precision squared, for repeated roots
+)
+_WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares testing the MA roots
+_LONG_STATE = 300  # from this size on, a step in NumPy at a cost of r beats a native one at r**2
 _KNOWN = 1e-12  # a variance of past shocks, relative to the noise, that is only rounding
+
+# From shocks (paths, steps), and a source of any further draws, to paths about the forecast.
+Scatter = Callable[[FloatArray, np.random.Generator], FloatArray]
 
 
 class FilterState(NamedTuple):
@@ -25,6 +31,7 @@ class FilterState(NamedTuple):
     covariance: FloatArray  # (r + 1, r + 1), upper triangle
     diffuse: FloatArray  # (m, r + 1) directions that no observation has pinned down
     settled: bool = False  # whether the covariance has stopped changing
+    is_stationary: bool = False  # whether it is the start, with the whole AR part well within reach
 
 
 class Filter:
@@ -35,7 +42,7 @@ class Filter:
     """
 
     def __init__(self, ar: FloatArray, ma: FloatArray, delta: FloatArray) -> None:
-        self._stationary_ar, self._ma = ar, ma
+        self._stationary_ar, self._ma, self._delta = ar, ma, delta
         self.transition, self._shock = _coefficients.observer_form(ar, ma, delta)
         self.size, self._degree = len(self.transition), len(ar) + len(delta) - 1
 
@@ -48,10 +55,19 @@ class Filter:
             covariance = _arma.stationary_covariance(ar, self._ma, self.size)
         if covariance is None:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
-        if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
+        is_wide = covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma)
+        if is_wide:
             _make_definite(covariance[:-1, :-1])
         diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
-        return FilterState(np.zeros(self.size + 1), covariance, diffuse)
+        is_stationary = not is_wide and len(ar) == len(self._stationary_ar)
+        return FilterState(np.zeros(self.size + 1), covariance, diffuse, False, is_stationary)
+
+    def steady(self) -> FilterState:
+        """Return a state of zeros with the final covariance. The rows of `run_in` make it right."""
+        mean, covariance = np.zeros(self.size + 1), np.zeros((self.size + 1,) * 2)
+        shock = self._shock[: len(self._ma) + 1]
+        covariance[: len(shock), : len(shock)] = np.triu(np.outer(shock, shock))
+        return FilterState(mean, covariance, np.empty((0, self.size + 1)), True)
 
     def run(
         self,
@@ -69,7 +85,13 @@ class Filter:
         are overwritten by their errors of prediction, and `companions` (k, size + 1), which holds
         their states, is moved on in place.
         """
-        mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
+        if state.is_stationary and self.size >= _LONG_STATE and gains is None:
+            complete = int(np.append(np.isnan(u), True).argmax())
+            if complete > self._degree:
+                return self._run_from_start(state, u, complete, companions, columns)
+        mean, covariance, diffuse = state.mean.copy(), state.covariance, state.diffuse.copy()
+        if not state.settled or np.isnan(u).any():  # or else the filter leaves it as it is
+            covariance = covariance.copy()
         predictions, variances, left, settled = _arma.kalman(
             self.transition,
             self._shock,
@@ -91,40 +113,73 @@ class Filter:
         predictions, variances, _ = self.run(self.start(), u)
         return (u - predictions) / np.sqrt(variances)
 
-    def first_needed(self, y: FloatArray) -> int:
-        """Return a position from which filtering ends in the same state as from the start."""
-        if len(y) < _WORTH_SKIPPING + 8 * self.size:
-            return 0
-        needed = 2 * self.size
-        if self._ma.any():
-            radius = poly.root_radius(poly.ma_polynomial(self._ma))
-            if radius > _NEVER_FORGETS:
-                return 0
-            needed += math.ceil(2 * math.log(_FORGOTTEN) / math.log(radius))
+    def run_in(self, y: FloatArray) -> slice | None:
+        """Return the latest rows over which the filter forgets how it started, if there are any.
+
+        From `steady` before them, it predicts each later row as it would from `start`.
+        """
+        if len(y) < _WORTH_SKIPPING:
+            return None
+        ma, fading = self._ma, 2 * len(self._ma)
+        while fading < len(y) and len(ma) and poly.reaches(ma, -1, _FORGOTTEN ** (1 / fading)):
+            fading *= 2
+        needed = self.size + fading
         first = len(y) - needed
         while first > 0:  # step back until `needed` values in a row are observed
             gaps = np.isnan(y[first : first + needed])
             if not gaps.any():
-                break
+                return slice(first, first + needed)
             first += int(gaps.argmax()) - needed
-        return max(first, 0)
+        return None
 
-    def deviations(
-        self, state: FilterState, shocks: FloatArray, sigma: float, rng: np.random.Generator
-    ) -> FloatArray:
-        """Return how far future paths lie from the forecast, given their shocks (paths, steps)."""
-        drive = signal.lfilter(self._shock[: len(self._ma) + 1], (1.0,), shocks, axis=1)
-        reach = min(self.size, shocks.shape[1])
+    def scatter(self, state: FilterState, steps: int, sigma: float) -> Scatter:
+        """Return the map from future shocks to how far their paths lie from the forecast."""
+        reach, polynomial = min(self.size, steps), self._polynomial
         # The state holds the next shock, and whatever the data left unknown of earlier ones.
-        unknown = state.covariance[:reach, :reach] - np.outer(
-            self._shock[:reach], self._shock[:reach]
-        )
-        if np.diagonal(unknown).max() > _KNOWN:
+        head, root = self._shock[:reach], np.empty((reach, 0))
+        if (state.covariance.diagonal()[:reach] - head**2).max() > _KNOWN:
+            unknown = state.covariance[:reach, :reach] - np.outer(head, head)
             values, vectors = np.linalg.eigh(unknown, UPLO="U")
             root = vectors * np.sqrt(np.maximum(values, 0))
-            drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
-        polynomial = poly.ar_polynomial(self.transition[: self._degree])
-        return signal.lfilter((1.0,), polynomial, drive, axis=1)
+
+        def deviations(shocks: FloatArray, rng: np.random.Generator) -> FloatArray:
+            drive = signal.lfilter(self._shock[: len(self._ma) + 1][:steps], (1.0,), shocks, axis=1)
+            drive[:, :reach] += sigma * rng.standard_normal((len(shocks), root.shape[1])) @ root.T
+            return signal.lfilter((1.0,), polynomial[:steps], drive, axis=1)
+
+        return deviations
+
+    @property
+    def _polynomial(self) -> FloatArray:
+        """The AR part times the differences."""
+        return poly.ar_polynomial(self.transition[: self._degree])
+
+    def _run_from_start(
+        self,
+        start: FilterState,
+        u: FloatArray,
+        complete: int,
+        companions: FloatArray | None,
+        columns: FloatArray | None,
+    ) -> tuple[FloatArray, FloatArray, FilterState]:
+        """Do as `run` does, quickly over the first values, of which so many are `complete`."""
+        table = u[None, :complete] if columns is None else np.vstack((u, columns.T))[:, :complete]
+        ar, lost = self._stationary_ar, len(self._delta) - 1
+        changes = signal.lfilter(self._delta, (1.0,), table)[:, lost:]
+        driven = signal.lfilter(poly.ar_polynomial(ar), (1.0,), changes)
+        found = chandrasekhar(ar, self._shock, start.covariance[0], driven)
+        done = lost + len(found.variances)
+        means = np.pad(found.pending, ((0, 0), (0, 1)))
+        for mean, values in zip(means, table[:, :done], strict=True):
+            mean[:-1] += np.convolve(values[-self.size :], self.transition)[-self.size :]
+        if companions is not None and columns is not None:
+            companions[:], columns[lost:done] = means[1:], found.errors[1:].T
+            columns = columns[done:]
+        state = FilterState(means[0], found.covariance, start.diffuse[:0].copy(), found.settled)
+        predictions, variances, state = self.run(state, u[done:], companions, columns)
+        unknown = np.full(lost, np.nan)
+        predictions = np.concatenate((unknown, u[lost:done] - found.errors[0], predictions))
+        return predictions, np.concatenate((unknown, found.variances, variances)), state
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

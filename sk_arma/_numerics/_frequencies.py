@@ -29,4 +29,23 @@ def check_frequencies(frequencies: Data, fs: float) -> FloatArray:
 
 def response(coefficients: FloatArray, cycles: FloatArray) -> np.ndarray:
     """Evaluate a lag polynomial at ``B = exp(-2 pi i cycles)``."""
-    return np.polyval(coefficients[::-1], np.exp(-2j * np.pi * cycles))
+    return _horner(coefficients, _on_circle(cycles))
+
+
+def squared_gain(above: FloatArray, below: FloatArray, cycles: FloatArray) -> FloatArray:
+    """Return the squared modulus of the ratio of two polynomials' `response`."""
+    points = _on_circle(cycles)
+    return (np.abs(_horner(above, points)) / np.abs(_horner(below, points))) ** 2
+
+
+def _on_circle(cycles: FloatArray) -> np.ndarray:
+    return np.exp(-2j * np.pi * cycles)
+
+
+def _horner(coefficients: FloatArray, points: np.ndarray) -> np.ndarray:
+    """Do as `np.polyval` does, in place: its temporary arrays cost more than its arithmetic."""
+    values = np.full(points.shape, coefficients[-1], dtype=complex)
+    for coefficient in coefficients[-2::-1].tolist():
+        values *= points
+        values += coefficient
+    return values

@@ -60,7 +60,11 @@ class Cautious(Model):
         paths = self.model.simulate(state.own, X, n_paths, rng, history)
         mean = self.model.filter(state.own, np.full(paths.shape[1:], np.nan), X)[0].mean
         sizes = np.sqrt(self._df / rng.chisquare(self._df, (n_paths, 1, 1)))
-        return mean + (paths - mean) * sizes * self._widths(state.ahead + np.arange(len(X)))
+        paths -= mean  # in place, since paths may be many
+        paths *= sizes
+        paths *= self._widths(state.ahead + np.arange(len(X)))
+        paths += mean
+        return paths
 
     @property
     def _n_coefficients(self) -> float:

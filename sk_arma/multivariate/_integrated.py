@@ -61,11 +61,18 @@ class IntegratedModel(VectorModel):
         return VectorPrediction(mean, spread, self.scale), state
 
     def resume(self, y: FloatArray, X: FloatArray) -> Any:
-        first, state = self._begin(self.start(), y, X)
+        skipped, start = self._run_in(y, max(self.d))
+        y, X = y[skipped:], X[skipped:]
+        first, state = self._begin(self.start(), y, X, start)
         return self._advance(state, y[first:], X[first:])
 
-    def _begin(self, state: Any, y: FloatArray, X: FloatArray) -> tuple[int, Any]:
-        """Return the first of these rows that can be predicted, and the state before it."""
+    def _begin(
+        self, state: Any, y: FloatArray, X: FloatArray, start: VectorState | None = None
+    ) -> tuple[int, Any]:
+        """Return the first of these rows that can be predicted, and the state before it.
+
+        The system's own part of that state is `start`, or else its stationary one.
+        """
         if not isinstance(state, Waiting):
             return 0, state
         lost = max(self.d)
@@ -74,7 +81,7 @@ class IntegratedModel(VectorModel):
         if not len(starts):
             return len(y), Waiting(rows[-lost:])
         first = int(starts[0])
-        errors, unknown = VectorModel(self.system, self.scale, self.terms).start()
+        errors, unknown = start or self._system_start()
         levels = [rows[first - count : first, i][::-1] for i, count in enumerate(self.d)]
         known = np.concatenate((*levels, [1.0]))
         covariance = linalg.block_diag(errors.covariance, np.zeros((len(known),) * 2))

@@ -11,10 +11,11 @@ from .._data import Training
 from .._utils import MAX_CELLS, FloatArray, check_int, record
 from ..base.models import GaussianPrediction, Model, Prediction
 from ..exceptions import EstimationError
-from .methods import Filter, State, System
+from .methods import Filter, State, System, after_whole_rows
 
 # Any start serves an unstable autoregression, since p complete rows then fix its state.
 _VAGUE = 1e4
+_BLOCK_CELLS = 50_000  # paths are drawn in blocks of so many numbers, which bounds the memory
 
 
 class VectorState(NamedTuple):
@@ -109,10 +110,14 @@ class VectorModel(Model):
         return Filter(self.system)
 
     def start(self) -> VectorState:
+        return self._system_start()
+
+    def _system_start(self) -> VectorState:
+        kalman = Filter(self.system)
         try:
-            return VectorState(self.kalman.start(), 0)
+            return VectorState(kalman.start(), 0)
         except EstimationError:
-            m = len(self.kalman.F)
+            m = len(kalman.F)
             return VectorState(State(np.zeros(m), _VAGUE * np.eye(m)), len(self.system.ar))
 
     def filter(
@@ -130,7 +135,21 @@ class VectorModel(Model):
         return VectorPrediction(mean, spread, self.scale), VectorState(after, unknown)
 
     def resume(self, y: FloatArray, X: FloatArray) -> VectorState:
-        return self._advance(self.start(), y, X)
+        first, state = self._run_in(y)
+        return self._advance(state, y[first:], X[first:])
+
+    def _run_in(self, y: FloatArray, lost: int = 0) -> tuple[int, VectorState]:
+        """Return a row, and a state before it, from which filtering ends as from the start.
+
+        Any state serves an autoregression before p whole rows, and one without error is cheapest.
+        Differences need `lost` rows more.
+        """
+        needed = len(self.system.ar) + lost
+        ends = after_whole_rows(y, needed) if needed and not self.system.ma.any() else ()
+        if not len(ends):
+            return 0, self._system_start()
+        m = int(self.system.structure.degrees.sum())
+        return int(ends[-1]) - needed, VectorState(State(np.zeros(m), np.zeros((m, m))), 0)
 
     def _advance(self, state: VectorState, y: FloatArray, X: FloatArray) -> VectorState:
         z = (y - self._level(X)) / self.unit
@@ -145,23 +164,30 @@ class VectorModel(Model):
         rng: np.random.Generator,
         history: Training | None,
     ) -> FloatArray:
-        shape = len(X), len(self.scale), n_paths
+        shape = len(X), len(self.scale)
         check_int(n_paths, "n_paths", high=MAX_CELLS // (len(X) * max(len(self.kalman.F), 1)))
         if not self.scale.any():
-            return np.tile(
-                self.filter(state, np.full(shape[:2], np.nan), X)[0].mean, (n_paths, 1, 1)
-            )
-        if history is None:
-            shocks = rng.standard_normal(shape)
-        else:
-            pool = self.filter(self.start(), history.y, history.X)[0].whiten(history.y)[0]
-            pool = pool[~np.isnan(pool).any(axis=1)]
-            if len(pool) < 2:
-                raise ValueError("No complete rows of residuals to resample. Use bootstrap=False.")
-            shocks = rng.choice(pool - pool.mean(axis=0), (len(X), n_paths)).transpose(0, 2, 1)
-        errors = np.linalg.cholesky(self.system.sigma) @ shocks
-        paths = self.kalman.simulate(state.errors.draw(n_paths, rng), errors)
-        return self._level(X) + self.scale * paths.transpose(2, 0, 1)
+            return np.tile(self.filter(state, np.full(shape, np.nan), X)[0].mean, (n_paths, 1, 1))
+        pool = None if history is None else self._white_rows(history)
+        starts, root = state.errors.draw(n_paths, rng), np.linalg.cholesky(self.system.sigma)
+        paths, count = np.empty((n_paths, *shape)), max(_BLOCK_CELLS // math.prod(shape), 1)
+        for first in range(0, n_paths, count):
+            start = starts[:, first : first + count]
+            if pool is None:
+                shocks = rng.standard_normal((*shape, start.shape[1]))
+            else:
+                shocks = rng.choice(pool, (len(X), start.shape[1])).transpose(0, 2, 1)
+            block = self.kalman.simulate(start, root @ shocks).transpose(2, 0, 1)
+            paths[first : first + count] = self._level(X) + self.scale * block
+        return paths
+
+    def _white_rows(self, history: Training) -> FloatArray:
+        """Return the whole rows of whitened residuals, centred."""
+        pool = self.filter(self.start(), history.y, history.X)[0].whiten(history.y)[0]
+        pool = pool[~np.isnan(pool).any(axis=1)]
+        if len(pool) < 2:
+            raise ValueError("No complete rows of residuals to resample. Use bootstrap=False.")
+        return pool - pool.mean(axis=0)
 
     def _level(self, X: FloatArray) -> FloatArray:
         return self.terms[0] + X @ self.terms[1:]

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import signal
 
-from .._numerics import check_frequencies, factor_table, response
+from .._numerics import check_frequencies, factor_table, squared_gain
 from .._numerics import polynomials as poly
 from .._utils import (
     MAX_CELLS,
@@ -182,9 +182,8 @@ class ARMAProcess(Immutable):
         """
         grid = check_frequencies(frequencies, fs)
         poly.to_partials(self.ar)  # refuses a non-stationary process
-        above = response(poly.ma_polynomial(self.ma), grid / fs)
-        below = response(poly.ar_polynomial(self.ar), grid / fs)
-        return grid, 2 * self.sigma2 / fs * np.abs(above / below) ** 2
+        gain = squared_gain(poly.ma_polynomial(self.ma), poly.ar_polynomial(self.ar), grid / fs)
+        return grid, 2 * self.sigma2 / fs * gain
 
     def factor_table(self) -> pd.DataFrame:
         """Return the linear and quadratic factors of both polynomials, dominant first.

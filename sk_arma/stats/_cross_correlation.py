@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+from scipy import fft
 
 from .._native import AVX2, _ar
 from .._numerics import ar_polynomial, penalties
@@ -106,9 +106,12 @@ def ccf(
     nlags = usual if nlags is None else check_int(nlags, "nlags")
     check_length(len(first.z), nlags + 1, f"nlags={nlags}")
 
-    seen = [1.0 * ~np.isnan(each.with_nan()) for each in (first, second)]
-    pairs = np.rint(_products(seen[0], seen[1], nlags))
-    counts = np.maximum(pairs + np.abs(np.arange(-nlags, nlags + 1)), 1)
+    distances = np.abs(np.arange(-nlags, nlags + 1))
+    pairs = len(first.z) - 1.0 * distances
+    if first.seen is not None or second.seen is not None:
+        seen = [1.0 * ~np.isnan(each.with_nan()) for each in (first, second)]
+        pairs = np.rint(_products(seen[0], seen[1], nlags))
+    counts = np.maximum(pairs + distances, 1)
     values = np.where(pairs > 0, _products(first.z, second.z, nlags), 0.0) / counts
     inflation = _bartlett_factor(first, second, usual) if band == "bartlett" else 1.0
     widths = band_widths(inflation / counts, pairs, level)
@@ -147,7 +150,9 @@ def _autoregression(series: Centred) -> FloatArray:
 
 def _products(a: FloatArray, b: FloatArray, nlags: int) -> FloatArray:
     """Return ``sum(a[t + k] * b[t])`` for k from ``-nlags`` to ``nlags``."""
-    return signal.correlate(np.pad(a, nlags), b, "valid")
+    size = fft.next_fast_len(len(a) + nlags, real=True)
+    circular = fft.irfft(fft.rfft(a, size) * fft.rfft(b, size).conj(), size)
+    return np.concatenate((circular[size - nlags :], circular[: nlags + 1]))
 
 
 def _bartlett_factor(first: Centred, second: Centred, lags: int) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._data import DRIFT, MEAN, BoxCox, Regression, Role, Term, Terms, Training
 from ..._native import _forecasts
-from ..._numerics import Filter, FilterState, multiply_out, smooth
+from ..._numerics import Filter, FilterState, Scatter, multiply_out, smooth
 from ..._utils import BoolArray, FloatArray, IntArray, record
 from ._events import Event, covered
 from ._exact import warn_if_exact
@@ -19,6 +19,8 @@ from ._factors import Factor, Orders, Season, list_factors, unpack_lags
 from ._gaussian import GaussianPrediction
 from ._hazard import Hazard
 from ._protocols import Components, Model
+
+_BLOCK_CELLS = 50_000  # paths are drawn in blocks of so many numbers, which bounds the memory
 
 
 class LinearState(NamedTuple):
@@ -236,9 +238,11 @@ class LinearModel(Model):
         return replace(later, ignored=ignored, **rows), state
 
     def resume(self, y: FloatArray, X: FloatArray) -> LinearState:
-        first = self._first_needed(y)
+        rows = self._run_in(y)
+        first = self.begins if rows is None else rows.start
+        start = self._filter.start() if rows is None else self._filter.steady()
         u = self._scaled(y[first:], first) - self.terms.level(self.effects, first, X[first:])
-        return LinearState(self._filter.run(self._filter.start(), u)[2], len(y), ahead_after(u))
+        return LinearState(self._filter.run(start, u)[2], len(y), ahead_after(u))
 
     def simulate(
         self,
@@ -248,20 +252,24 @@ class LinearModel(Model):
         rng: np.random.Generator,
         history: Training | None,
     ) -> FloatArray:
-        sigma, shape = math.sqrt(self.sigma2), (n_paths, len(X))
-        if history is None or not sigma:
-            shocks = sigma * rng.standard_normal(shape)
-        else:
+        sigma, steps, pool = math.sqrt(self.sigma2), len(X), None
+        if history is not None and sigma:
             pool = self.standardised_residuals(history)
             pool = pool[~np.isnan(pool)]
-            shocks = sigma * rng.choice(pool - pool.mean(), shape)
-        deviations = self._deviations(state, X, shocks, rng)
-        if self.hazard is not None:
-            deviations += self.hazard.draw(shape, state.position, state.ahead, rng)
-        prediction = self._run(state, np.full(len(X), np.nan), X)[0]
-        if prediction.df < math.inf:
-            deviations *= np.sqrt(prediction.df / rng.chisquare(prediction.df, (n_paths, 1)))
-        return prediction.in_units(prediction.centre + deviations)
+            pool -= pool.mean()
+        prediction = self._run(state, np.full(steps, np.nan), X)[0]
+        scatter, df = self._scatter(state, X), prediction.df
+        paths, count = np.empty((n_paths, steps)), max(_BLOCK_CELLS // steps, 1)
+        for block in np.split(paths, range(count, n_paths, count)):
+            shape = len(block), steps
+            shocks = rng.standard_normal(shape) if pool is None else rng.choice(pool, shape)
+            deviations = scatter(sigma * shocks, rng)
+            if self.hazard is not None:
+                deviations += self.hazard.draw(shape, state.position, state.ahead, rng)
+            if df < math.inf:
+                deviations *= np.sqrt(df / rng.chisquare(df, (len(block), 1)))
+            block[:] = prediction.in_units(prediction.centre + deviations)
+        return paths
 
     def standardised_residuals(self, data: Training) -> FloatArray:
         """Return the one-step errors over their standard deviations; zeros if those are zero."""
@@ -297,15 +305,14 @@ class LinearModel(Model):
         spread = _forecasts.spreads(variance, math.sqrt(self.sigma2))
         return GaussianPrediction(centre + level, spread, self.boxcox, noise=spread), after, None
 
-    def _deviations(
-        self, state: LinearState, X: FloatArray, shocks: FloatArray, rng: np.random.Generator
-    ) -> FloatArray:
-        """Return how far paths with these shocks lie from the forecast."""
-        return self._filter.deviations(state.errors, shocks, math.sqrt(self.sigma2), rng)
+    def _scatter(self, state: LinearState, X: FloatArray) -> Scatter:
+        """Return the map from the shocks of these rows to how far paths lie from the forecast."""
+        return self._filter.scatter(state.errors, len(X), math.sqrt(self.sigma2))
 
-    def _first_needed(self, y: FloatArray) -> int:
-        """Return the position from which the rows decide the state."""
-        return self.begins + self._filter.first_needed(self.visible(y)[self.begins :])
+    def _run_in(self, y: FloatArray, kept: int = 0) -> slice | None:
+        """Return the filter's `run_in` among these rows. At least `kept` of them follow it."""
+        rows = self._filter.run_in(self.visible(y)[self.begins : max(len(y) - kept, 0)])
+        return rows and slice(self.begins + rows.start, self.begins + rows.stop)
 
     def _scaled(self, y: FloatArray, position: int) -> FloatArray:
         y = self.visible(y, position)

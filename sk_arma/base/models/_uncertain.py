@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._data import DRIFT
 from ..._native import _forecasts
-from ..._numerics import FilterState
+from ..._numerics import FilterState, Scatter
 from ..._utils import FloatArray, IntArray, record
 from . import _volatility
 from ._gaussian import GaussianPrediction
@@ -76,9 +76,8 @@ class UncertainModel(LinearModel):
         if known is not None and known[0] is y and known[1] is X:
             return known[2]
         error = self.sampling_error
-        return _pass_over(
-            self, y, X, _first_needed(self, y, error.memory), error.places, error.memory
-        )[0]
+        run_in = _run_in(self, y, error.memory)
+        return _pass_over(self, y, X, run_in, error.places, error.memory)[0]
 
     def _predict(
         self, state: LinearState, u: FloatArray, X: FloatArray, level: FloatArray, ahead: IntArray
@@ -106,20 +105,21 @@ class UncertainModel(LinearModel):
                 prediction.knots = reach * np.fmax(prediction.median, error.largest)
         return prediction, after, _Carried(companions, volatility)
 
-    def _deviations(
-        self, state: LinearState, X: FloatArray, shocks: FloatArray, rng: np.random.Generator
-    ) -> FloatArray:
+    def _scatter(self, state: LinearState, X: FloatArray) -> Scatter:
         error, sigma, unknown = self.sampling_error, math.sqrt(self.sigma2), np.full(len(X), np.nan)
         columns = _columns(self, error.places, state.position, X)
         self._filter.run(state.errors, unknown, state.more.companions.copy(), columns)
         size = _volatility.follow(
             state.more.volatility, error.memory, unknown[:1], np.ones(1), sigma
         )[0]
-        deviations = super()._deviations(state, X, shocks, rng)
-        deviations *= math.sqrt(size.item())
-        draws = rng.standard_normal((len(shocks), error.root.shape[1]))
-        deviations += sigma * draws @ columns.dot(error.root).T
-        deviations *= np.sqrt(error.inflation * error.growth(state.ahead + np.arange(len(X))))
+        of_noise, of_effects = super()._scatter(state, X), sigma * columns.dot(error.root).T
+        widths = np.sqrt(error.inflation * error.growth(state.ahead + np.arange(len(X))))
+
+        def deviations(shocks: FloatArray, rng: np.random.Generator) -> FloatArray:
+            noise = of_noise(shocks, rng) * math.sqrt(size.item())
+            draws = rng.standard_normal((len(shocks), len(of_effects)))
+            return (noise + draws.dot(of_effects)) * widths
+
         return deviations
 
 
@@ -147,9 +147,9 @@ def with_sampling_error(
     memory = _volatility.shortest_memory((*model.periods, *(w.period for w in model.waves)))
     # A lone mean or drift learns as much from each row, so the last rows stand for them all.
     is_even = len(places) < 2 and places.sum() <= DRIFT
-    first = _first_needed(model, y, memory) if is_even else model.begins
-    state, white = _pass_over(model, y, X, first, places, memory)
-    skipped = model.visible(y[:first])[model.begins :]
+    run_in, lost = _run_in(model, y, memory) if is_even else None, len(model.delta) - 1
+    state, white = _pass_over(model, y, X, run_in, places, memory)
+    skipped = y[:0] if run_in is None else model.visible(y[: run_in.stop])[model.begins + lost :]
     count = max(len(white) + int(np.count_nonzero(~np.isnan(skipped))), 1)
     if count < _DRIFT_PRIOR and DRIFT in also and not model.free[model.n_lags + DRIFT]:
         white[:, places == DRIFT] *= math.sqrt(_DRIFT_PRIOR / count)
@@ -184,21 +184,32 @@ def effect_errors(model: LinearModel, y: FloatArray, X: FloatArray) -> FloatArra
 
 
 def _pass_over(
-    model: LinearModel, y: FloatArray, X: FloatArray, first: int, places: IntArray, memory: float
+    model: LinearModel,
+    y: FloatArray,
+    X: FloatArray,
+    run_in: slice | None,
+    places: IntArray,
+    memory: float,
 ) -> tuple[LinearState, FloatArray]:
-    """Filter the rows from `first`. Return the last state, and the whitened terms at `places`."""
+    """Return the last state, and the whitened terms at `places` in the rows after any `run_in`."""
+    kalman, sigma = model._filter, math.sqrt(model.sigma2)
+    if run_in is None:
+        first, start, kept = model.begins, kalman.start(), slice(None)
+    else:
+        first, start, kept = run_in.start, kalman.steady(), slice(run_in.stop - run_in.start, None)
     u = model._scaled(y[first:], first) - model.terms.level(model.effects, first, X[first:])
-    kalman, columns = model._filter, _columns(model, places, first, X[first:])
-    companions, sigma = np.zeros((len(places), kalman.size + 1)), math.sqrt(model.sigma2)
-    centre, variances, after = kalman.run(kalman.start(), u, companions, columns)
-    volatility = _volatility.follow(_volatility.UNSEEN, memory, u - centre, variances, sigma)[1]
+    columns = _columns(model, places, first, X[first:])
+    companions = np.zeros((len(places), kalman.size + 1))
+    centre, variances, after = kalman.run(start, u, companions, columns)
+    errors, variances = (u - centre)[kept], variances[kept]
+    volatility = _volatility.follow(_volatility.UNSEEN, memory, errors, variances, sigma)[1]
     state = LinearState(after, len(y), ahead_after(u), _Carried(companions, volatility))
-    return state, _forecasts.standardised(columns, variances, u)
+    return state, _forecasts.standardised(columns[kept], variances, u[kept])
 
 
-def _first_needed(model: LinearModel, y: FloatArray, memory: float) -> int:
-    """Return the position from which the rows decide the state, and the size of the noise."""
-    return int(max(model._first_needed(y) - _volatility.reach(memory), model.begins))
+def _run_in(model: LinearModel, y: FloatArray, memory: float) -> slice | None:
+    """Return a run-in that leaves enough rows to decide the size of the noise."""
+    return model._run_in(y, int(min(_volatility.reach(memory), len(y))))
 
 
 def _columns(model: LinearModel, places: IntArray, position: int, X: FloatArray) -> FloatArray:

@@ -36,6 +36,7 @@ from ._generalised import can_weigh, has_regressors, whiten
 Instruments = Callable[[FloatArray, FloatArray, int], FloatArray]
 
 _NEGLIGIBLE = 1e-7  # a filter's weight that no longer shows in a standard error
+_VANISHED = 1e-17  # an autocorrelation that adds nothing to a sum in float64
 _LONGEST = 20_000  # weights kept at most, which bounds the work near the unit circle
 
 
@@ -179,7 +180,9 @@ def _of_terms(model: LinearModel, regression: Regression, errors: FloatArray | N
         return Covariance(np.zeros((k, k)), np.ones(k, dtype=bool))
     gamma = poly.autocovariances(model.ar, model.ma, len(weights))
     sigma2 = model.sigma2 / regression.scale**2
-    matrix = weights.T @ linalg.matmul_toeplitz(gamma, weights, check_finite=False)
+    gamma = gamma[: np.flatnonzero(np.abs(gamma) >= _VANISHED * gamma[0])[-1] + 1]
+    two_sided = np.concatenate((gamma[:0:-1], gamma))[:, None]
+    matrix = weights.T @ signal.oaconvolve(weights, two_sided, "same", axes=0)
     if errors is None:
         return Covariance(sigma2 * matrix, np.zeros(k, dtype=bool))
     # Each innovation moves the estimates through all the later rows. Give those that were

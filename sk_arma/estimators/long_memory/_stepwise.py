@@ -10,12 +10,13 @@ import numpy as np
 from scipy import linalg
 
 from ..._data import Regression, Training, regress
-from ..._numerics import information_criterion, lag_columns, lag_rows, reaches
+from ..._numerics import information_criterion, lag_rows, reaches
 from ..._numerics import polynomials as poly
 from ..._utils import FloatArray, record
 from ...base.models import is_coincidence
 from ..arima import TOLERANCE, Candidate, Likelihood
-from ..methods import drawn_in, fill_gaps, inverse_filter, long_ar_residuals, stabilise
+from ..methods import drawn_in, fill_gaps
+from ._linearised import Linearised
 
 SMALL_ORDERS = tuple(itertools.product(range(4), range(3)))  # the common models, to ARMA(3, 2)
 VALUES_A_TERM = 4  # with fewer values for each coefficient, a criterion rewards chance fits
@@ -28,8 +29,8 @@ _EXACT = 1e-12  # a smaller share of the variance is the optimiser's error, not 
 _NEARLY_EXACT = 1e-8  # far above that error, and still too little to spoil a forecast
 _INSIDE = 0.98  # a restart goes a little further in than the reflection of the worst MA root
 _LEAST_SEASON = 3  # lags 1 and 2 are neighbours, and no sign of a season
-_SPANNED = 1e-9  # the present terms leave less of a lag than this only by rounding
-_TINY = 1e-300  # keeps a divisor from being zero
+_WORK = 30_000  # values times terms, over the fits that a comparison makes whatever they promise
+_LEAST_FITS = 2  # before a comparison finds nothing, since a promise can be too low
 
 
 class Term(NamedTuple):
@@ -79,7 +80,7 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
 
     Each step adds or drops the lag that lowers the score most. When none does, one lag is
     exchanged for another, and failing that a few common models are tried whole. The score is the
-    criterion plus `_naming_cost`.
+    criterion plus `_naming_cost`. On a long series only the changes that promise most are fitted.
     """
     if regression.is_degenerate:
         return [Step("start", (), (), np.empty(0), np.empty(0), 0.0, -math.inf)]
@@ -88,11 +89,12 @@ def stepwise(regression: Regression, max_p: int, max_q: int, criterion: str) -> 
     assert current is not None
     steps = [_describe("start", current)]
     while not current.is_exact:
-        proposed = search.propose(current)
+        nearby = search.linearise(current)
+        proposed = search.propose(current.terms, nearby)
         best = (
-            search.improve(current, search.neighbours(current.terms, proposed))
-            or search.improve(current, search.exchanges(current.terms, proposed[:2]))
-            or search.improve(current, search.leaps(current.terms))
+            search.improve(current, nearby, search.neighbours(current.terms, proposed))
+            or search.improve(current, nearby, search.exchanges(current.terms, proposed[:2]))
+            or search.improve(current, nearby, search.leaps(current.terms))
         )
         if best is None:
             break
@@ -206,15 +208,34 @@ class _Search:
         if candidate is None or is_coincidence(candidate.variance, spare):
             return None
         loglik = self.evidence * candidate.loglik - self.count * math.log(self.scale)
-        value = information_criterion(
-            self.criterion, loglik, len(terms) + self.n_others, self.count
-        )
         is_exact = _is_exact(terms, candidate, self.z)
-        return _Trial(terms, candidate, value + _naming_cost(terms), is_exact)
+        return _Trial(terms, candidate, self._score(terms, loglik), is_exact)
 
-    def improve(self, current: _Trial, options: Iterator[Terms]) -> _Trial | None:
-        trials = (self.fit(terms, current.candidate) for terms in options)
-        better = [trial for trial in trials if trial and trial.score < current.score - 2 * _ROUGH]
+    def linearise(self, trial: _Trial) -> Linearised:
+        fit = trial.candidate
+        return Linearised(self.z[-_SCORED:], fit.ar, fit.ma, self.limits["ar"], self.limits["ma"])
+
+    def improve(
+        self, current: _Trial, nearby: Linearised, options: Iterator[Terms]
+    ) -> _Trial | None:
+        """Return the best option that lowers the score, fitting the most promising first.
+
+        Once `_WORK` is spent, the search stops at a gain, or where no more is promised.
+        """
+
+        def promise(terms: Terms) -> float:
+            return self._score(terms, self.count / 2 * nearby.explained(self._places(terms)))
+
+        promised = {terms: promise(terms) for terms in options if terms not in self.seen}
+        better: list[_Trial] = []
+        work, present = 0, promise(current.terms)
+        for tried, terms in enumerate(sorted(promised, key=promised.__getitem__)):
+            work += len(self.z) * len(terms)
+            if work > _WORK and (better or (tried >= _LEAST_FITS and promised[terms] > present)):
+                break
+            trial = self.fit(terms, current.candidate)
+            if trial and trial.score < current.score - 2 * _ROUGH:
+                better.append(trial)
         return min(better, key=lambda trial: trial.rank, default=None)
 
     def leaps(self, terms: Terms) -> Iterator[Terms]:
@@ -245,32 +266,24 @@ class _Search:
                 if new not in terms and new.lag <= self.limits[new.part]:
                     yield terms - {old} | {new}
 
-    def propose(self, current: _Trial) -> list[Term]:
+    def propose(self, terms: Terms, nearby: Linearised) -> list[Term]:
         """Return the absent lags with the highest score statistics, AR and MA in turn."""
-        ar, ma = current.candidate.ar, current.candidate.ma
-        z, ma = self.z[-_SCORED:], -stabilise(-ma)
-        errors = inverse_filter(long_ar_residuals(z, ar), ma)
-        slopes = {
-            part: lag_columns(inverse_filter(values, ma), self.limits[part])
-            for part, values in (("ar", z), ("ma", errors))
-            if self.limits[part]
-        }
-        present = [slopes[part][:, lag - 1] for part, lag in sorted(current.terms)]
-        basis = linalg.orth(np.column_stack(present)) if present else np.empty((len(z), 0))
-        errors = errors - basis @ (errors @ basis)
+        gains = np.split(self.count * nearby.gains(self._places(terms)), [self.limits["ar"]])
         ranked: list[tuple[int, Term]] = []
-        for part, columns in slopes.items():
-            sizes = np.einsum("ij,ij->j", columns, columns)
-            left = np.maximum(
-                sizes - ((basis.T @ columns) ** 2).sum(axis=0), _SPANNED * sizes + _TINY
-            )
-            gain = (errors @ columns) ** 2 / left / max(errors @ errors / len(z), _TINY)
+        for part, gain in zip(self.limits, gains, strict=True):
             lags = np.argsort(2 * np.log(np.arange(1, len(gain) + 1)) - gain, kind="stable") + 1
             by_gain = (Term(part, lag) for lag in lags.tolist())
-            absent = [term for term in by_gain if term not in current.terms]
+            absent = [term for term in by_gain if term not in terms]
             # A score statistic is local, and misses what the lowest absent lag would gain.
             ranked += enumerate([*absent[:_PROPOSALS], *sorted(absent)[:1]])
         return [term for _, term in sorted(ranked)]
+
+    def _score(self, terms: Terms, loglik: float) -> float:
+        size = len(terms) + self.n_others
+        return information_criterion(self.criterion, loglik, size, self.count) + _naming_cost(terms)
+
+    def _places(self, terms: Terms) -> list[int]:
+        return [lag - 1 + self.limits["ar"] * (part == "ma") for part, lag in sorted(terms)]
 
 
 def _lags(terms: Terms, part: str) -> tuple[int, ...]:

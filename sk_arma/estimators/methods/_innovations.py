@@ -26,9 +26,11 @@ def _innovations_weights(partials: FloatArray, last: int) -> FloatArray:
     They write a value as a sum of innovations. The innovation at each earlier lag is the error of
     an autoregression of one order less, so the weights follow by substitution.
     """
+    lowest = len(partials) - last
+    fits = [poly.step_up(partials[:lowest])]
+    for partial in partials[lowest:].tolist():  # a `step_up` for each would start from order 0
+        fits.append(np.append(fits[-1] - partial * fits[-1][::-1], partial))
     weights = np.eye(1, last + 1)[0]
     for lag in range(last):
-        weights[lag + 1 :] += (
-            weights[lag] * poly.step_up(partials[: len(partials) - lag])[: last - lag]
-        )
+        weights[lag + 1 :] += weights[lag] * fits[last - lag][: last - lag]
     return weights
