@@ -239,7 +239,7 @@ def public_estimators():
 
 
 def settings(model, n):
-    """Yield a name, an estimator, its arguments of `fit` with n values, and the rows that follow."""
+    """Yield a name, an estimator, n values to fit it to, and the rows that follow."""
     is_vector, is_transformer = hasattr(model, "portmanteau"), hasattr(model, "transform")
     values = 50 + ar(0.7, noise(n + AHEAD, 2))
     if isinstance(model, sk.ARMAFeatures):  # each row is a series

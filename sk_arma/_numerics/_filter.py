@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from .._native import AVX2, _arma, _coefficients
-from .._utils import FloatArray
+from .._utils import MAX_FILTER_WORK, FloatArray
 from . import _polynomials as poly
 from ._chandrasekhar import chandrasekhar
 
@@ -85,6 +85,8 @@ class Filter:
         are overwritten by their errors of prediction, and `companions` (k, size + 1), which holds
         their states, is moved on in place.
         """
+        if len(u) * self.size**2 > MAX_FILTER_WORK:
+            check_unseen(int(np.isnan(u).sum()), self.size**2)
         if state.is_stationary and self.size >= _LONG_STATE and gains is None:
             complete = int(np.append(np.isnan(u), True).argmax())
             if complete > self._degree:
@@ -180,6 +182,16 @@ class Filter:
         unknown = np.full(lost, np.nan)
         predictions = np.concatenate((unknown, u[lost:done] - found.errors[0], predictions))
         return predictions, np.concatenate((unknown, found.variances, variances)), state
+
+
+def check_unseen(count: int, work: int) -> None:
+    """Refuse more steps without a value than a filter can take at so many products each."""
+    if count * work > MAX_FILTER_WORK:
+        raise ValueError(
+            f"{count:,} steps are future or missing, above the limit of "
+            f"{MAX_FILTER_WORK // work:,} for a model with such long lags. Ask for fewer steps, or "
+            "use shorter lags."
+        )
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

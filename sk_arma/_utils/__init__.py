@@ -32,6 +32,8 @@ from ._limits import (
     MAX_CELLS,
     MAX_COEFFICIENTS,
     MAX_DIFFERENCES,
+    MAX_FILTER_WORK,
+    MAX_GRID,
     MAX_HORIZON,
     MAX_INFERRED,
     MAX_LAG,

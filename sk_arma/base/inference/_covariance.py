@@ -18,6 +18,7 @@ from ..._utils import MAX_CELLS, MAX_ORDER, BoolArray, FloatArray, check_int
 from ..models import LinearModel
 
 _SLOPE_STEP = 1e-6  # near the cube root of the rounding error, as suits a central difference
+_MOST_CURVED = 60  # lags, or terms; the curvature takes four likelihoods for each pair
 _CURVATURE_STEP = 0.02  # in standard errors
 _LONGEST_STEP = 1e-3  # in a coefficient, so as not to cross the unit circle
 _DECIDING = 0.9  # the leverage at which a row all but decides its own fit
@@ -98,10 +99,15 @@ def likelihood_covariance(
     expected *= np.outer(unit, unit)
     slopes *= unit
 
-    observed = _curvature(lambda step: surface.objective(step * unit), expected, m)
+    observed = expected
     notes: tuple[str, ...] = ()
-    if not _is_curved(observed, m, count):
-        observed = expected
+    if m > _MOST_CURVED:
+        notes = ("With so many lags, the errors come from the expected information.",)
+    elif _is_curved(
+        hessian := _curvature(lambda s: surface.objective(s * unit), expected, m), m, count
+    ):
+        observed = hessian
+    else:
         notes = (
             "The likelihood has no clear peak at these estimates, so the errors come from the "
             "expected information, not the observed.",
@@ -191,7 +197,8 @@ def _curvature(
 ) -> FloatArray:
     """Return the Hessian by central differences along the axes of the expected information.
 
-    Only the first m rows need them: the errors are linear in the other coordinates.
+    Only the first m rows need them: the errors are linear in the other coordinates. If those
+    are many, their products with the first m are left as expected too.
     """
     if not m:
         return expected
@@ -199,9 +206,10 @@ def _curvature(
     axes = linalg.block_diag(vectors, np.eye(len(expected) - m))
     sizes = np.concatenate((values, np.diag(expected)[m:]))
     lengths = _CURVATURE_STEP / np.sqrt(np.maximum(sizes, (_CURVATURE_STEP / _LONGEST_STEP) ** 2))
-    steps, hessian = (axes * lengths).T, expected.copy()
+    steps, hessian = (axes * lengths).T, axes.T @ expected @ axes
+    last = len(steps) if len(steps) - m <= _MOST_CURVED else m
     for i in range(m):
-        for j in range(i, len(steps)):
+        for j in range(i, last):
             plus, minus = steps[i] + steps[j], steps[i] - steps[j]
             change = objective(plus) + objective(-plus) - objective(minus) - objective(-minus)
             hessian[i, j] = hessian[j, i] = change / (4 * lengths[i] * lengths[j])

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._native import AVX2, _varma
+from ..._numerics import check_unseen
 from ..._utils import FloatArray
 from ...exceptions import EstimationError
 from ._system import System, lyapunov, recurse, squarings
@@ -50,15 +51,11 @@ class Filter:
     def predict(self, state: State, y: FloatArray) -> tuple[FloatArray, FloatArray, State]:
         """Return each row's prediction and error covariance, and the state after the last."""
         mean, covariance = np.empty(y.shape), np.empty((*y.shape, self.s))
-        for rows in self._blocks(len(y)):
-            state = self._run(state, y[rows], predictions=(mean[rows], covariance[rows]))[1]
-        return mean, covariance, state
+        return mean, covariance, self._pass(state, y, mean, covariance)[1]
 
     def log_densities(self, state: State, y: FloatArray) -> tuple[FloatArray, State]:
         """Return the log density of each row given those before it, and the last state."""
-        loss = np.empty(len(y))
-        for rows in self._blocks(len(y)):
-            loss[rows], state = self._run(state, y[rows])
+        loss, state = self._pass(state, y)
         return -loss - 0.5 * np.log(2 * np.pi) * (~np.isnan(y)).sum(axis=1), state
 
     def gradient(self, y: FloatArray) -> tuple[float, FloatArray, FloatArray, FloatArray]:
@@ -66,7 +63,8 @@ class Filter:
 
         The loss is minus the log-likelihood from the stationary start, without log(2 pi).
         """
-        powers, blocks = squarings(self.F), self._blocks(len(y), taped=True)
+        powers, count = squarings(self.F), max(_TAPE_CELLS // self._noise.size, 1)
+        blocks = [slice(first, first + count) for first in range(0, len(y), count)]
         states = [self._start(powers)]
         for rows in blocks[:-1]:
             states.append(self._run(states[-1], y[rows])[1])
@@ -117,11 +115,28 @@ class Filter:
         covariance = lyapunov(powers, self._noise[self.s :, self.s :])
         return State(np.zeros(len(covariance)), (covariance + covariance.T) / 2)
 
-    def _blocks(self, n: int, *, taped: bool = False) -> list[slice]:
-        """Split the rows. Each block repeats the costly step of a settled filter, so use few."""
-        cells = _TAPE_CELLS if taped else _BLOCK_WORK // max(self.s, _LEAST_ROW_WORK)
-        rows = max(1, cells // self._noise.size)
-        return [slice(start, start + rows) for start in range(0, n, rows)]
+    def _pass(
+        self, state: State, y: FloatArray, *predictions: FloatArray
+    ) -> tuple[FloatArray, State]:
+        """Return each row's loss and the last state, and fill in any `predictions`.
+
+        Each block repeats the costly step of a settled filter, so those blocks are longer.
+        """
+        work = self._noise.size * max(self.s, _LEAST_ROW_WORK)
+        check_unseen(int(np.isnan(y).all(axis=1).sum()), work)
+        loss, first, settled = np.empty(len(y)), 0, False
+        while first < len(y):
+            last = first + max(_BLOCK_WORK // work, 1)
+            if settled:
+                gaps = np.isnan(y[last : first + _BLOCK_WORK // self._map.size]).any(axis=1)
+                last += int(np.append(gaps, True).argmax())
+            rows, before = slice(first, last), state.covariance
+            outputs = (
+                {"predictions": tuple(part[rows] for part in predictions)} if predictions else {}
+            )
+            loss[rows], state = self._run(state, y[rows], **outputs)
+            first, settled = last, last < len(y) and np.allclose(state.covariance, before)
+        return loss, state
 
     def _run(
         self, state: State, y: FloatArray, **outputs: tuple[FloatArray, ...]

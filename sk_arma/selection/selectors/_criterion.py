@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._numerics import CRITERIA
-from ..._utils import check_choice, check_flag, check_jobs
+from ..._utils import MAX_GRID, check_choice, check_flag, check_int, check_jobs
 from ..tables import Ranking
 from ._base import OrderSelector
 from ._by_likelihood import rank_grid
@@ -77,6 +77,7 @@ class InformationCriterionSelector(OrderSelector):
 
     def _check_method(self) -> None:
         check_choice(self.criterion, "criterion", CRITERIA)
+        check_int(self.max_p + self.max_q, "max_p + max_q", high=MAX_GRID)
         check_flag(self.screen, "screen")
         check_jobs(self.n_jobs)
 

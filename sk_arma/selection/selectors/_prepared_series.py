@@ -36,6 +36,7 @@ from ..tables import Order
 from ._differences import fit_pilot, settle
 
 _VALUES_A_LAG = 4  # so that p + q never exceeds half of the degrees of freedom
+_NESTED = 16  # the highest p + q that is fitted only as a start
 _SEASONS_TO_DIFFERENCE = 3
 _PREDICTABLE = 1e-2  # a share of the variance left by Burg's fit that is worth a closer look
 _NOISELESS = 1e-13  # and one that is only rounding error
@@ -128,10 +129,10 @@ class PreparedSeries:
     def bics(self, orders: Sequence[Order]) -> dict[Order, float]:
         """Return the exact BIC of each order; infinite if it has no fit.
 
-        The smaller orders are fitted too, as starts.
+        The smaller orders are fitted too, as starts, unless they are high and so many.
         """
-        nested = {o for p, q in orders for o in np.ndindex(p + 1, q + 1)}
-        fits = self.fit(sorted(nested))
+        nested = {o for p, q in orders for o in np.ndindex(p + 1, q + 1) if sum(o) <= _NESTED}
+        fits = self.fit(sorted({*nested, *orders}))
         return {order: self.criterion(fits[order], "bic") for order in orders}
 
     def criterion(self, fit: Candidate | Rejection, name: str) -> float:
