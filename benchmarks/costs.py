@@ -149,7 +149,7 @@ def text_dates():
 def lag_table():
     X = dated(noise(200_000, 3))
     ours = cost(lambda: sk.LagFeatures(7).fit_transform(X))
-    return ours, cost(lambda: pd.concat([X.shift(lag) for lag in range(1, 8)], axis=1))
+    return ours, cost(lambda: pd.concat([X.shift(lag) for lag in range(1, 8)], axis=1).to_numpy())
 
 
 def fourier_table():
@@ -286,22 +286,23 @@ def verb_table(only):
         for verb, value in verb_costs(*case).items()
     }
     for (name, setting, verb, n), value in seconds.items():
-        yardsticks = {
-            "its own fit": seconds[name, setting, "fit", n],
-            "the call on an array": seconds.get((name, "array", verb, n), np.inf),
-            "linear growth": seconds[name, setting, verb, SHORT] * n / SHORT,
-        }
+        yardsticks = {"its own fit": seconds[name, setting, "fit", n]}
+        is_forecaster = (name, "dated", "forecast", n) in seconds  # or a pipeline adds a model
+        if setting == "dated" or (setting != "array" and is_forecaster):
+            yardsticks["the call on an array"] = seconds.get((name, "array", verb, n), np.inf)
+        if n == LONG:
+            yardsticks["linear growth"] = seconds[name, setting, verb, SHORT] * LONG / SHORT
         for yardstick, other in yardsticks.items():
             yield name, setting, verb, n, value, yardstick, value / other
 
 
 def print_gaps(only, worst):
-    """For each yardstick, print the worst call of each estimator, worst first."""
+    """For each yardstick, print the worst case of each verb in each setting, worst first."""
     columns = ["Estimator", "Setting", "Verb", "Values", "Time", "yardstick", "ratio"]
     table = pd.DataFrame(verb_table(only), columns=columns).query(f"Time >= {NOTICED}")
     for yardstick, rows in table.sort_values("ratio", ascending=False).groupby("yardstick"):
-        rows = rows.drop_duplicates(["Estimator", "Setting"]).drop(columns="yardstick")[:worst]
-        rows = rows.assign(Time=rows.Time.map(duration), ratio=rows.ratio.round(1))
+        rows = rows.drop_duplicates(["Verb", "Setting"]).drop(columns="yardstick")[:worst]
+        rows = rows.assign(Time=rows.Time.map(duration), ratio=rows.ratio.round(2))
         print_table([*columns[:5], f"Over {yardstick}"], rows.itertuples(index=False))
 
 

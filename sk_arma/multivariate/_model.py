@@ -145,7 +145,7 @@ class VectorModel(Model):
         Differences need `lost` rows more.
         """
         needed = len(self.system.ar) + lost
-        ends = after_whole_rows(y, needed) if needed and not self.system.ma.any() else ()
+        ends = after_whole_rows(y, needed) if needed and not self.system.ma.any() else []
         if not len(ends):
             return 0, self._system_start()
         m = int(self.system.structure.degrees.sum())

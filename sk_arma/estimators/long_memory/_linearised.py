@@ -33,7 +33,7 @@ class Linearised:
             products - overlap.T @ overlap + np.diag(_RIDGE * products.diagonal() + _TINY)
         )
         self._pulls = errors @ slopes + self._products @ coefficients
-        self._squares = max(errors @ errors, _TINY)
+        self._squares = max(float(errors @ errors), _TINY)
 
     def explained(self, places: list[int]) -> float:
         """Return what these lags take off the squared errors, as a share, and up to a constant."""
