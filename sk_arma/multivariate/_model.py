@@ -145,8 +145,8 @@ class VectorModel(Model):
         Differences need `lost` rows more.
         """
         needed = len(self.system.ar) + lost
-        ends = after_whole_rows(y, needed) if needed and not self.system.ma.any() else []
-        if not len(ends):
+        ends = after_whole_rows(y, max(needed, 1))
+        if self.system.ma.any() or not len(ends):
             return 0, self._system_start()
         m = int(self.system.structure.degrees.sum())
         return int(ends[-1]) - needed, VectorState(State(np.zeros(m), np.zeros((m, m))), 0)
