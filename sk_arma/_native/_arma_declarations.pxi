@@ -61,12 +61,14 @@ cdef extern from "arma/arma.h" nogil:
     ctypedef struct sk_increments:
         int room
         int rank
-        int was_seen
+        int has_begun
+        int waiting
+        int kind
         double *rows
         double *weights
         double *mix
         double *before
-        const double *stationary_ar
+        double *effect
 
     ctypedef struct sk_tape:
         Py_ssize_t n

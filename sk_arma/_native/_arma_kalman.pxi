@@ -17,17 +17,16 @@ def stationary_covariance(const double[::1] ar not None, const double[::1] ma no
 cdef class Increments:
     """The last change in a long state's covariance, from its start on. See src/arma/increments.c."""
 
-    cdef object ar
-    cdef double[:, ::1] table  # the AR part, the first row before, the mix, the rows and the weights
+    cdef double[:, ::1] table  # the effect, the first row before, the mix, the rows and the weights
     cdef sk_increments d
 
-    def __cinit__(self, ar, int r, int room):
-        if not (len(ar) <= r and 0 < room <= r):
-            raise ValueError("The state must be as long as the polynomial, and as the rank.")
+    def __cinit__(self, ar, int r, int room, int waiting):
+        if not (len(ar) <= r and 0 < room <= r and 0 <= waiting <= r):
+            raise ValueError("The state must be as long as the polynomials, and as the rank.")
         table = np.zeros((3 + 2 * room, r + 1))
         table[0, : len(ar)] = ar
-        self.ar, self.table, self.d.room = ar, table, room
-        self.d.stationary_ar, self.d.before = &self.table[0, 0], &self.table[1, 0]
+        self.table, self.d.room, self.d.waiting = table, room, waiting
+        self.d.effect, self.d.before = &self.table[0, 0], &self.table[1, 0]
         self.d.mix, self.d.rows = &self.table[2, 0], &self.table[3, 0]
         self.d.weights = &self.table[3 + room, 0]
 
@@ -35,10 +34,14 @@ cdef class Increments:
     def rank(self):
         return self.d.rank
 
+    def is_worth(self, Py_ssize_t steps):
+        """Tell whether so many steps repay it. While it waits, the state is not whole without it."""
+        return self.d.waiting > 0 or steps >= self.d.rank
+
     def copy(self):
-        cdef Increments twin = Increments(self.ar, self.table.shape[1] - 1, self.d.room)
+        cdef Increments twin = Increments((), self.table.shape[1] - 1, self.d.room, self.d.waiting)
         twin.table[...] = self.table
-        twin.d.rank, twin.d.was_seen = self.d.rank, self.d.was_seen
+        twin.d.rank, twin.d.has_begun, twin.d.kind = self.d.rank, self.d.has_begun, self.d.kind
         return twin
 
 
@@ -70,12 +73,14 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         raise ValueError("gains must have a row for each value, as long as the state.")
     if increments is not None and increments.table.shape[1] != r + 1:
         raise ValueError("The increments do not match the state.")
+    state.n_diffuse = diffuse.shape[0]
+    if increments is not None and increments.d.waiting:
+        diffuse = np.concatenate((diffuse, np.zeros((increments.d.waiting, r + 1))))
     state.companions = &companions[0, 0] if state.k else NULL
     state.mean = &mean[0]
     state.covariance = &covariance[0, 0]
-    state.n_diffuse = diffuse.shape[0]
-    state.diffuse = &diffuse[0, 0] if state.n_diffuse else NULL
-    result = np.empty(2 * n + 3 * r + 3)
+    state.diffuse = &diffuse[0, 0] if diffuse.shape[0] else NULL
+    result = np.empty(2 * n + 2 * r + 2)
     cdef double[::1] out = result
     while first < n:  # in pieces, so that Ctrl-C is heard
         taken = r if increments is None else 2 * increments.d.room
@@ -95,4 +100,5 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         first += steps
         if interrupted():
             check(SK_INTERRUPTED)
-    return result[:n], result[n : 2 * n], state.n_diffuse, bool(state.settled), increments
+    left = np.asarray(diffuse[: state.n_diffuse]).copy() if state.n_diffuse else np.empty((0, r + 1))
+    return result[:n], result[n : 2 * n], left, bool(state.settled), increments

@@ -1,25 +1,27 @@
 """The Kalman filter of an ARIMA process, with missing values and an exactly diffuse start."""
 
-import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
 
 from .._native import AVX2, _arma, _coefficients
-from .._utils import FloatArray
+from .._utils import MAX_FILTER_WORK, FloatArray
 from . import _polynomials as poly
 
 _WIDE = 1e6  # a process variance, relative to the noise, at which rounding may start to matter
 _ROUNDING = 4e-15  # the error of an eigenvalue, relative to the largest
-_FORGOTTEN = 1e-17  # the weight of the past below which a filter may start afresh
-_WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares finding the MA roots
-_NEVER_FORGETS = 0.9999  # an MA reciprocal root this large remembers about a million values
+_FORGOTTEN = 1e-34  # the weight of a forgotten past: rounding squared, for repeated roots
+_WORTH_SKIPPING = 4096  # a shorter series is filtered whole, which spares testing the MA roots
 _KNOWN = 1e-12  # a variance of past shocks, relative to the noise, that is only rounding
 
 # A state this long is filtered by the increments of its covariance, until gaps have raised their
 # rank to a sixth of its length, where they save nothing more, or to the limit.
 _LONG, _ELEMENTS_A_RANK, _HIGHEST_RANK = 24, 6, 128
+
+# From shocks (paths, steps), and a source of any further draws, to paths about the forecast.
+Scatter = Callable[[FloatArray, np.random.Generator], FloatArray]
 
 
 class FilterState(NamedTuple):
@@ -58,9 +60,16 @@ class Filter:
             _make_definite(covariance[:-1, :-1])
         elif self.size >= _LONG:
             room = min(self.size // _ELEMENTS_A_RANK, _HIGHEST_RANK)
-            increments = _arma.Increments(ar, self.size, room)
+            increments = _arma.Increments(ar, self.size, room, self._degree - len(ar))
         diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
         return FilterState(np.zeros(self.size + 1), covariance, diffuse, False, increments)
+
+    def steady(self) -> FilterState:
+        """Return a state of zeros with the final covariance. The rows of `run_in` make it right."""
+        mean, covariance = np.zeros(self.size + 1), np.zeros((self.size + 1,) * 2)
+        shock = self._shock[: len(self._ma) + 1]
+        covariance[: len(shock), : len(shock)] = np.triu(np.outer(shock, shock))
+        return FilterState(mean, covariance, np.empty((0, self.size + 1)), True)
 
     def run(
         self,
@@ -78,8 +87,15 @@ class Filter:
         are overwritten by their errors of prediction, and `companions` (k, size + 1), which holds
         their states, is moved on in place.
         """
-        mean, covariance, diffuse = state.mean.copy(), state.covariance.copy(), state.diffuse.copy()
-        predictions, variances, left, settled, increments = _arma.kalman(
+        if len(u) * self.size**2 > MAX_FILTER_WORK:
+            check_unseen(int(np.isnan(u).sum()), self.size**2)
+        increments = state.increments
+        if increments is not None:  # at the end they cost a dense step for each unit of their rank
+            increments = increments.copy() if increments.is_worth(len(u)) else None
+        mean, covariance, diffuse = state.mean.copy(), state.covariance, state.diffuse.copy()
+        if not state.settled or np.isnan(u).any():  # or else the filter leaves it as it is
+            covariance = covariance.copy()
+        predictions, variances, diffuse, settled, increments = _arma.kalman(
             self.transition,
             self._shock,
             mean,
@@ -91,9 +107,8 @@ class Filter:
             companions,
             columns,
             gains,
-            None if state.increments is None else _if_usable(state.increments, len(diffuse), u),
+            increments,
         )
-        diffuse = diffuse if left == len(diffuse) else diffuse[:left].copy()
         return predictions, variances, FilterState(mean, covariance, diffuse, settled, increments)
 
     def backwards(self) -> "Filter":
@@ -101,8 +116,7 @@ class Filter:
         ar = self._stationary_ar
         if _arma.stationary_covariance(ar, self._ma, self.size) is None:
             ar = ar[:0]
-        whole = poly.ar_polynomial(self.transition[: self._degree])
-        delta = np.trim_zeros(self._delta if len(ar) else whole)[::-1]
+        delta = np.trim_zeros(self._delta if len(ar) else self._polynomial)[::-1]
         return Filter(ar, self._ma, delta / delta[0])
 
     def standardise(self, u: FloatArray) -> FloatArray:
@@ -110,51 +124,56 @@ class Filter:
         predictions, variances, _ = self.run(self.start(), u)
         return (u - predictions) / np.sqrt(variances)
 
-    def first_needed(self, y: FloatArray) -> int:
-        """Return a position from which filtering ends in the same state as from the start."""
-        if len(y) < _WORTH_SKIPPING + 8 * self.size:
-            return 0
-        needed = 2 * self.size
-        if self._ma.any():
-            radius = poly.root_radius(poly.ma_polynomial(self._ma))
-            if radius > _NEVER_FORGETS:
-                return 0
-            needed += math.ceil(2 * math.log(_FORGOTTEN) / math.log(radius))
+    def run_in(self, y: FloatArray) -> slice | None:
+        """Return the latest rows over which the filter forgets how it started, if there are any.
+
+        From `steady` before them, it predicts each later row as it would from `start`.
+        """
+        if len(y) < _WORTH_SKIPPING:
+            return None
+        ma, fading = self._ma, 2 * len(self._ma)
+        while fading < len(y) and len(ma) and poly.reaches(ma, -1, _FORGOTTEN ** (1 / fading)):
+            fading *= 2
+        needed = self.size + fading
         first = len(y) - needed
         while first > 0:  # step back until `needed` values in a row are observed
             gaps = np.isnan(y[first : first + needed])
             if not gaps.any():
-                break
+                return slice(first, first + needed)
             first += int(gaps.argmax()) - needed
-        return max(first, 0)
+        return None
 
-    def deviations(
-        self, state: FilterState, shocks: FloatArray, sigma: float, rng: np.random.Generator
-    ) -> FloatArray:
-        """Return how far future paths lie from the forecast, given their shocks (paths, steps)."""
-        drive = signal.lfilter(self._shock[: len(self._ma) + 1], (1.0,), shocks, axis=1)
-        reach = min(self.size, shocks.shape[1])
+    def scatter(self, state: FilterState, steps: int, sigma: float) -> Scatter:
+        """Return the map from future shocks to how far their paths lie from the forecast."""
+        reach, polynomial = min(self.size, steps), self._polynomial
         # The state holds the next shock, and whatever the data left unknown of earlier ones.
-        unknown = state.covariance[:reach, :reach] - np.outer(
-            self._shock[:reach], self._shock[:reach]
-        )
-        if np.diagonal(unknown).max() > _KNOWN:
+        head, root = self._shock[:reach], np.empty((reach, 0))
+        if (state.covariance.diagonal()[:reach] - head**2).max() > _KNOWN:
+            unknown = state.covariance[:reach, :reach] - np.outer(head, head)
             values, vectors = np.linalg.eigh(unknown, UPLO="U")
             root = vectors * np.sqrt(np.maximum(values, 0))
-            drive[:, :reach] += sigma * rng.standard_normal((len(shocks), reach)) @ root.T
-        polynomial = poly.ar_polynomial(self.transition[: self._degree])
-        return signal.lfilter((1.0,), polynomial, drive, axis=1)
+
+        def deviations(shocks: FloatArray, rng: np.random.Generator) -> FloatArray:
+            drive = signal.lfilter(self._shock[: len(self._ma) + 1][:steps], (1.0,), shocks, axis=1)
+            drive[:, :reach] += sigma * rng.standard_normal((len(shocks), root.shape[1])) @ root.T
+            return signal.lfilter((1.0,), polynomial[:steps], drive, axis=1)
+
+        return deviations
+
+    @property
+    def _polynomial(self) -> FloatArray:
+        """The AR part times the differences."""
+        return poly.ar_polynomial(self.transition[: self._degree])
 
 
-def _if_usable(
-    increments: _arma.Increments, n_diffuse: int, u: FloatArray
-) -> _arma.Increments | None:
-    """Return a copy, unless the steps are too few to repay it, or a gap comes too soon."""
-    if len(u) <= max(n_diffuse, increments.rank) or (
-        n_diffuse and np.isnan(u[: n_diffuse + 1].sum())
-    ):
-        return None
-    return increments.copy()
+def check_unseen(count: int, work: int) -> None:
+    """Refuse more steps without a value than a filter can take at so many products each."""
+    if count * work > MAX_FILTER_WORK:
+        raise ValueError(
+            f"{count:,} steps are future or missing, above the limit of "
+            f"{MAX_FILTER_WORK // work:,} for a model with such long lags. Ask for fewer steps, or "
+            "use shorter lags."
+        )
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

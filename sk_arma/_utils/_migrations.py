@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ._migrations_of_panels import panels_from_4, panels_from_5
-from ._migrations_of_rows import rows_from_4, rows_from_5
-from ._migrations_of_time import time_from_5
+from ._migrations_of_panels import panels_from_4
+from ._migrations_of_rows import rows_from_4
 
 State = dict[str, Any]
 
@@ -88,7 +87,14 @@ def _from_4(state: State, classes: set[str]) -> State:
 
 
 def _from_5(state: State, classes: set[str]) -> State:
-    return panels_from_5(rows_from_5(time_from_5(state, classes), classes), classes)
+    if "CalendarFeatures" in classes:  # a fitted one keeps the reading of its dates
+        state |= {"categories": None, "label": "auto"}
+        if state.get("_place") is not None:
+            fields = zip(("country", "subdivision"), state["_place"], strict=True)
+            state["_place"] = {TAG: "place", "categories": None, **dict(fields)}
+    if "OneStepFeatures" in classes:
+        state.pop("_is_counted", None)
+    return state
 
 
 def _uncertain_if_it_was(model: State) -> State:

@@ -49,6 +49,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
     """A subclass supplies `_fit`, which turns checked data into a `Model`."""
 
     _multivariate: ClassVar[bool] = False
+    # If so, to leave out a regressor that the data cannot measure is one more choice, and no error.
+    _chooses_terms: ClassVar[bool] = False
 
     def _fit(self, data: Training) -> Model:
         raise NotImplementedError
@@ -258,7 +260,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         check_int(n_paths, "n_paths", low=1, high=MAX_CELLS // span.y.size)
         self._finite(prediction.std, span)
         paths = fitted.model.simulate(span.state, span.X, n_paths, rng, history)
-        paths = span.pick(paths.swapaxes(0, 1)).swapaxes(0, 1)
+        if positions is not None:
+            paths = span.pick(paths.swapaxes(0, 1)).swapaxes(0, 1)
         return paths[..., 0] if fitted.layout.flat else paths
 
     @property
@@ -401,7 +404,8 @@ class BaseForecaster(Saved, RegressorMixin, BaseEstimator):
         fitted = self._fitted
         rows = read_future(X, fitted.layout, self._name, steps)
         # A column that was set aside has a coefficient of zero, if the model shows any.
-        if rows.X.size and not np.all(getattr(self, "coef_", 0)) and fitted.unmeasured:
+        may_need = rows.X.size and not self._chooses_terms
+        if may_need and not np.all(getattr(self, "coef_", 0)) and fitted.unmeasured:
             fitted.unmeasured.refuse_departures(rows)
         return rows, None if is_count(X) and is_count(steps) else fitted.place(rows)
 

@@ -35,7 +35,7 @@ from ._special_days import (
 )
 from ._step_days import WEEK, StepDays, years_of
 
-_MAX_WINDOW = 366  # days on either side; beyond that, a yearly holiday overlaps itself
+_MAX_WINDOW = 60  # days on either side. Choosing among their columns costs the square of it
 
 
 class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
@@ -57,7 +57,7 @@ class CalendarFeatures(Saved, TransformerMixin, BaseEstimator):
     events : dict, default=None
         Maps the name of a column to a date or a list of dates, past and future.
     window : (int, int), default=(0, 0)
-        The calendar days before and after each holiday, event and Easter, up to 366. If a step
+        The calendar days before and after each holiday, event and Easter, up to 60. If a step
         is a day or less, each gets a column, such as ``holiday_before1``. Otherwise they are
         counted with the day itself.
     trading_days : bool, default=False

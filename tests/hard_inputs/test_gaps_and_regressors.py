@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 
+from sk_arma import AutoARIMA, AveragedARIMA
 from sk_arma.exceptions import RegressorWarning
 
 from support.oracles import simulate
@@ -50,7 +51,8 @@ def test_a_redundant_column_is_named_once_and_set_aside(model, extra):
     assert len(caught) == 1
     narrow = wide.drop(columns="useless")
     expected = clone(model).fit(narrow[:200], Y).predict(narrow[200:])
-    if wide["useless"][200:].all() and not wide["useless"][:200].any():
+    is_automatic = isinstance(model, AutoARIMA | AveragedARIMA)
+    if wide["useless"][200:].all() and not wide["useless"][:200].any() and not is_automatic:
         with pytest.raises(ValueError, match="effect of the column 'useless' of X is unknown"):
             model.predict(wide[200:])
         wide["useless"] = 0.0

@@ -26,6 +26,7 @@ MODELS = {
 GAPS = {
     "whole": [],
     "in the first season": [0, 1, 7],
+    "in the first two": [5, 6, PERIOD + 5, 2 * PERIOD],
     "just after it": [PERIOD + 1, PERIOD + 2],
     "a few runs": [60, *range(90, 120), 139, 198, 199],
     "more than the rank has room for": list(range(55, 200, 9)),
@@ -66,8 +67,9 @@ def test_forecasts_are_exact_wherever_the_series_is_cut(process, u, cut):
         assert_allclose(variances, spread[-60:], rtol=1e-7)
 
 
-def test_a_few_gaps_each_add_two_to_the_rank(process):
-    kalman, u = Filter(*process), np.where(np.isin(np.arange(N), [70, 71, 150]), np.nan, Y)
+@pytest.mark.parametrize("gaps", [[70, 71, 150], [0, 1, 9, 150]])
+def test_a_few_gaps_each_add_two_to_the_rank(process, gaps):
+    kalman, u = Filter(*process), np.where(np.isin(np.arange(N), gaps), np.nan, Y)
     assert kalman.run(kalman.start(), u)[2].increments.rank == 5
 
 

@@ -49,9 +49,9 @@ class FlooredPrediction(Prediction):
     def is_refuted_by(self, y: FloatArray) -> bool:
         return self.free.is_refuted_by(y) and self.free.is_refuted_by(y - self._lift)
 
-    def bounded(self, values: FloatArray) -> FloatArray:
+    def bounded(self, values: FloatArray, out: FloatArray | None = None) -> FloatArray:
         """Map values of the free distribution to this one."""
-        return np.maximum(values + self._lift, self.floor)
+        return np.maximum(np.add(values, self._lift, out=out), self.floor, out=out)
 
     @cached_property
     def _lift(self) -> FloatArray:
@@ -105,7 +105,7 @@ class Floored(Model):
     ) -> FloatArray:
         paths = self.free.simulate(state.free, X, n_paths, rng, history)
         ahead = self.filter(state, np.full(len(X), np.nan), X)[0]
-        return ahead.bounded(paths) if isinstance(ahead, FlooredPrediction) else paths
+        return ahead.bounded(paths, paths) if isinstance(ahead, FlooredPrediction) else paths
 
     def _keeps_floor(self, y: FloatArray) -> bool:
         return self.is_firm or not (y < 0).any()

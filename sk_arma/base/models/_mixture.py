@@ -14,6 +14,7 @@ from ._stack import stack
 
 # Standard deviations. Without this rule, limits on a few values can pass 1,000 times their size.
 _CONSENSUS = 2.0
+_BLOCK_CELLS = 250_000  # a member's paths are copied in blocks of so many numbers
 
 
 class MixturePrediction(Prediction):
@@ -121,6 +122,9 @@ class Mixture(Model):
         weights = np.nan_to_num(ahead.weights).min(axis=1)
         drawn = rng.choice(len(weights), n_paths, p=weights / weights.sum())
         paths = np.empty((n_paths, len(X)))
-        for i, count in zip(*np.unique(drawn, return_counts=True), strict=True):
-            paths[drawn == i] = self.members[i].simulate(state[i], X, int(count), rng, history)
+        most = max(_BLOCK_CELLS // len(X), 1)
+        for i in np.unique(drawn):
+            rows = np.flatnonzero(drawn == i)
+            for block in np.split(rows, range(most, len(rows), most)):
+                paths[block] = self.members[i].simulate(state[i], X, len(block), rng, history)
         return paths

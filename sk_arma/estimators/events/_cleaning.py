@@ -22,6 +22,7 @@ _MOST_FILLED = 0.15
 # Each event that is estimated jointly with the lags makes every step of the optimiser dearer.
 # Beyond so many, the earlier ones keep the effects that the pilot gave them.
 _MOST_JOINT = 24
+_MOST_IGNORED = 8  # likewise of spikes that are taken as missing, since gaps slow a long filter
 
 # A passing event widens later intervals as if it were at most so many standard deviations. It is
 # rare, so how far beyond an interval it falls says nothing about where the limits should be.
@@ -53,7 +54,7 @@ class Cleaning:
             return model
         model = model.with_terms(self.waves, self.wave_effects)
         spikes = [m.event for m in self.measured if ignore_spikes and m.event.kind == "spike"]
-        ignored = tuple(dict.fromkeys((*self.masked, *spikes)))
+        ignored = tuple(dict.fromkeys((*self.masked, *spikes[-_MOST_IGNORED:])))
         taken = {*ignored, *self.data.owned}
         terms = [m for m in self.measured if m.event not in taken]
         count = int(np.count_nonzero(~np.isnan(self.data.y))) - (len(model.delta) - 1)

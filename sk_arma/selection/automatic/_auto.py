@@ -87,6 +87,8 @@ class AutoARIMA(Delegating, InSample):
     ((0, 1, 1), (0, 1, 1, 12))
     """
 
+    _chooses_terms = True
+
     def __init__(
         self,
         season_length: float | Sequence[float] | str = "auto",

@@ -77,6 +77,8 @@ class AveragedARIMA(Forwarding, InSample):
     1.0
     """
 
+    _chooses_terms = True
+
     def __init__(
         self,
         season_length: float | Sequence[float] | str = "auto",
@@ -267,7 +269,7 @@ def _fixed_lags(model: LinearModel) -> dict[str, list[float]] | None:
 def _as_read_by(model: LinearModel, row: EventRow) -> list[EventRow]:
     """Return an event as a member reads it. Some take a last spike for a shift, or for no event."""
     kind, position = row[:2]
-    if kind != "spike" or Event(kind, position, position) in model.ignored:
+    if kind != "spike" or Event(kind, position, position) in (*model.ignored, *model.terms.owned):
         return [row]
     is_shift = Event("shift", position, position) in model.terms.owned
     return [("shift", *row[1:])] if is_shift else []

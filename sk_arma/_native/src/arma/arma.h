@@ -96,18 +96,20 @@ int sk_kalman(int avx2, const double *ar, const double *shock, sk_state *state, 
 
 /* The last change in the covariance, as rows' weights rows. See increments.c. */
 typedef struct {
-    int room, rank;              /* room <= r */
-    int was_seen;                /* of the last value; 0 at the start */
-    double *rows;                /* (room, r + 1) */
-    double *weights;             /* (room, room) */
-    double *mix;                 /* (room) the weights times the rows' first elements */
-    double *before;              /* (r + 1) the covariance's first row before that change */
-    const double *stationary_ar; /* (r) without the differences */
+    int room, rank;  /* room <= r */
+    int has_begun;   /* whether a value has been seen */
+    int waiting;     /* steps from then on that only pin the differences */
+    int kind;        /* of the last step */
+    double *rows;    /* (room, r + 1) */
+    double *weights; /* (room, room) */
+    double *mix;     /* (room) the weights times the rows' first elements */
+    double *before;  /* (r + 1) the covariance's first row before that step */
+    double *effect;  /* (r) of that step's value; at the start, the AR part without the differences */
 } sk_increments;
 
-/* The same filter, from a stationary covariance or from where this function left it. If there are
- * diffuse directions, one more value than those must come before any gap. It stops where the rank
- * would pass its room, and returns the number of steps taken. work has 3 (r + 1) doubles. */
+/* The same filter, from its start or from where this function left it. While it is waiting, `diffuse`
+ * must have room for a row a step. It stops where the rank would pass its room, and returns the
+ * number of steps taken. work has 2 (r + 1) doubles. */
 ptrdiff_t sk_kalman_increments(int avx2, const double *ar, const double *shock, sk_state *state,
                                sk_increments *increments, const double *y, ptrdiff_t n, double *mean,
                                double *variance, double *work);

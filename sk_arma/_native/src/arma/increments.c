@@ -1,7 +1,7 @@
 /* The Kalman filter of a long state, at a cost per step that is linear in its length.
  *
  * From a stationary start, each step changes the covariance by a matrix of rank one (Morf, Sidhu and
- * Kailath 1974). Each passage between seen and missing values adds one to that rank. So only the
+ * Kailath 1974). Each gap adds two to that rank. So only the
  * change is carried, with the covariance's first row. The other rows follow from those at the end.
  */
 #include "arma.h"
@@ -10,12 +10,12 @@
 #define WIDEST 1e4   /* later steps would take a larger variance away again, but not its rounding */
 #define FADED 1e-100 /* is zero, before it can slow the arithmetic by underflow */
 
-/* Write how a change in a value moves the next state, given that value's row of the covariance. */
-SK_INLINE void write_effect(double *restrict effect, const double *restrict row, const double *ar, int r,
-                            int seen) {
-    const double scale = -1 / row[0];
-    if (!seen) memcpy(effect, ar, (size_t)r * sizeof(double));
-    else for (int i = 0; i < r; i++) effect[i] = row[i + 1] * scale;
+enum { PLAIN, MISSING, OTHER }; /* kinds of step */
+
+/* Write how a change in a value moves the next state, given a column that goes with it. */
+SK_INLINE void write_effect(double *restrict effect, const double *restrict column, int r) {
+    const double scale = -1 / column[0];
+    for (int i = 0; i < r; i++) effect[i] = column[i + 1] * scale;
 }
 
 SK_INLINE void move_row(double *restrict row, const double *restrict effect, int r) {
@@ -23,11 +23,13 @@ SK_INLINE void move_row(double *restrict row, const double *restrict effect, int
     for (int i = 0; i < r; i++) row[i] = row[i + 1] + effect[i] * head;
 }
 
-SK_INLINE void append(sk_increments *d, const double *row, double weight, int r) {
+/* Add what a step with this effect leaves in the covariance beyond a plain one, times `sign`. */
+SK_INLINE void append(sk_increments *d, const double *effect, const double *first, double sign, int r) {
     const int k = d->rank++;
-    memcpy(d->rows + (size_t)k * (r + 1), row, ((size_t)r + 1) * sizeof(double));
+    double *row = d->rows + (size_t)k * (r + 1);
+    for (int i = 0; i < r; i++) row[i] = effect[i] + first[i + 1] / first[0];
     for (int j = 0; j < k; j++) d->weights[k * d->room + j] = d->weights[j * d->room + k] = 0;
-    d->weights[k * d->room + k] = weight;
+    d->weights[k * d->room + k] = sign * first[0];
 }
 
 /* Add the change's row `i`, from element i on, times `sign`. Leaves the rows' shares in `mix`. */
@@ -43,11 +45,10 @@ SK_INLINE void add_change(double *restrict out, const sk_increments *d, int r, i
 }
 
 /* The last step moved the covariance along its diagonals and changed it by what is known. */
-SK_INLINE void complete_covariance(sk_state *s, const sk_increments *d, const double *ar, const double *shock,
-                                   double *work) {
+SK_INLINE void complete_covariance(sk_state *s, const sk_increments *d, const double *shock, double *work) {
     const int r = s->r;
-    double *effect = work, *half = effect + r + 1, *mix = half + r + 1;
-    write_effect(effect, d->before, ar, r, d->was_seen);
+    const double *effect = d->effect;
+    double *half = work, *mix = work + r + 1;
     for (int i = 0; i < r; i++) half[i] = d->before[i + 1] + 0.5 * d->before[0] * effect[i];
     for (int i = r - 1; i > 0; i--) {
         double *restrict row = s->covariance + (size_t)i * (r + 1);
@@ -57,36 +58,75 @@ SK_INLINE void complete_covariance(sk_state *s, const sk_increments *d, const do
     }
 }
 
+/* The first values only pin the differences, and leave the covariance stationary. Each that is
+ * missing becomes a diffuse direction. Returns the number of steps taken. */
+SK_INLINE ptrdiff_t pin_differences(const double *ar, sk_state *s, sk_increments *d, const double *y,
+                                    ptrdiff_t n, double *mean, double *variance) {
+    const int r = s->r;
+    for (ptrdiff_t t = 0; t < n; t++) {
+        const int seen = !isnan(y[t]);
+        if (seen && !d->has_begun) {
+            d->has_begun = 1, d->kind = OTHER, s->n_diffuse = 0;
+            memcpy(d->before, s->covariance, ((size_t)r + 1) * sizeof(double));
+        }
+        if (d->has_begun && !d->waiting) return t;
+        mean[t] = d->waiting ? NAN : s->mean[0];
+        variance[t] = d->waiting ? NAN : s->covariance[0];
+        if (!d->has_begun) {
+            const int all = s->n_diffuse;
+            s->n_diffuse = 0, advance_means(s, ar, ar, y, t), s->n_diffuse = all;
+            continue;
+        }
+        advance_means(s, ar, seen ? d->effect : ar, y, t);
+        if (!seen) {
+            double *row = s->diffuse + (size_t)s->n_diffuse++ * (r + 1);
+            for (int i = 0; i < r; i++) row[i] = ar[i] - d->effect[i];
+        }
+        d->waiting--;
+    }
+    return n;
+}
+
+/* Turn the last change of the covariance into that of a step of this kind. */
+SK_INLINE void advance_change(sk_increments *d, int kind, const double *effect, const double *first,
+                              double *plain, int r) {
+    const int stays_missing = kind == MISSING && d->kind == MISSING;
+    if (!stays_missing) {
+        for (int k = 0; k < d->rank; k++)
+            for (int j = 0; j < d->rank; j++) d->weights[k * d->room + j] += d->mix[k] * d->mix[j] / d->before[0];
+        if (kind != PLAIN) write_effect(plain, first, r);
+    }
+    for (int k = 0; k < d->rank; k++)
+        move_row(d->rows + (size_t)k * (r + 1), stays_missing || kind == PLAIN ? effect : plain, r);
+    if (!stays_missing && d->kind != PLAIN) append(d, d->effect, d->before, -1, r);
+    if (!stays_missing && kind != PLAIN) append(d, effect, first, 1, r);
+    memcpy(d->effect, effect, (size_t)r * sizeof(double));
+    memcpy(d->before, first, (size_t)r * sizeof(double));
+    d->kind = kind;
+}
+
 SK_INLINE ptrdiff_t sk_kalman_increments_body(const double *ar, const double *shock, sk_state *s,
                                               sk_increments *d, const double *y, ptrdiff_t n, double *mean,
                                               double *variance, double *work) {
     const int r = s->r;
     double *first = s->covariance, *effect = work;
-    ptrdiff_t t = 0;
-    for (; t < n && s->n_diffuse; t++, s->n_diffuse--) { /* these values say nothing of the differences */
-        mean[t] = variance[t] = NAN;
-        advance_means(s, ar, d->stationary_ar, y, t);
-    }
+    ptrdiff_t t = pin_differences(ar, s, d, y, n, mean, variance);
     for (; t < n; t++) {
-        const int seen = !isnan(y[t]), rank = d->rank;
-        if (seen != d->was_seen && (rank == d->room || (seen && first[0] > WIDEST))) break;
-        mean[t] = s->mean[0], variance[t] = first[0];
-        write_effect(effect, first, ar, r, seen);
+        double *pivot = diffuse_pivot(s);
+        const int kind = isnan(y[t]) ? MISSING : pivot ? OTHER : PLAIN;
+        const int added = kind == MISSING && d->kind == MISSING ? 0 : (kind != PLAIN) + (d->kind != PLAIN);
+        if (d->rank + added > d->room || (added && first[0] > WIDEST)) break;
+        mean[t] = pivot ? NAN : s->mean[0];
+        variance[t] = pivot ? NAN : first[0];
+        if (kind == MISSING) memcpy(effect, ar, (size_t)r * sizeof(double));
+        else write_effect(effect, pivot ? pivot : first, r);
+        if (kind == OTHER) drop_diffuse(s, pivot);
         advance_means(s, ar, effect, y, t);
-        if (seen != d->was_seen) {
-            append(d, seen ? first : d->before, seen ? -1 / first[0] : 1 / d->before[0], r);
-        } else if (seen) {
-            for (int k = 0; k < rank; k++)
-                for (int j = 0; j < rank; j++) d->weights[k * d->room + j] += d->mix[k] * d->mix[j] / d->before[0];
-        }
-        const double *moved_by = seen && d->was_seen ? effect : rank ? ar : d->stationary_ar;
-        for (int k = 0; k < d->rank; k++) move_row(d->rows + (size_t)k * (r + 1), moved_by, r);
-        memcpy(d->before, first, ((size_t)r + 1) * sizeof(double));
+        advance_change(d, kind, effect, first, work + r + 1, r);
         add_change(first, d, r, 0, 1, d->mix);
         if (first[0] < 1) first[0] = 1;
-        d->was_seen = seen;
     }
-    if (d->rank) complete_covariance(s, d, ar, shock, work);
+    if (d->rank) complete_covariance(s, d, shock, work);
     return t;
 }
 

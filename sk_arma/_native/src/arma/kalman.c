@@ -36,24 +36,6 @@ int sk_stationary_covariance(const double *ar, int p, const double *ma, int q, d
     return F > 0 ? SK_OK : SK_NO_VALID_START;
 }
 
-/* The diffuse direction that weighs most on the next observation, or NULL if none does. */
-SK_INLINE double *diffuse_pivot(const sk_state *s) {
-    double *pivot = NULL;
-    for (int d = 0; d < s->n_diffuse; d++) {
-        double *row = s->diffuse + (size_t)d * (s->r + 1), size = 0;
-        if (row[0] == 0) continue;
-        for (int i = 0; i < s->r; i++) size += fabs(row[i]);
-        if (fabs(row[0]) < NEGLIGIBLE_SHARE * size) row[0] = 0;
-        else if (!pivot || fabs(row[0]) > fabs(pivot[0])) pivot = row;
-    }
-    return pivot;
-}
-
-SK_INLINE void drop_diffuse(sk_state *s, double *row) {
-    const size_t length = (size_t)s->r + 1;
-    memmove(row, s->diffuse + --s->n_diffuse * length, length * sizeof(double));
-}
-
 /* Move the covariance on, given that a change in y[t] moves the next state by `effect`.
  * Returns how much its diagonal changed. */
 SK_INLINE double advance_covariance(sk_state *s, const double *restrict effect,
@@ -98,10 +80,6 @@ SK_INLINE int sk_kalman_body(const double *ar, const double *shock, sk_state *s,
             has_final_gain = settled;
         }
         advance_means(s, ar, effect, y, t);
-        for (int d = 0; d < s->n_diffuse; d++) {
-            double *row = s->diffuse + (size_t)d * (r + 1), head = row[0];
-            for (int i = 0; i < r; i++) row[i] = row[i + 1] + effect[i] * head;
-        }
         if (!settled) {
             const double change = advance_covariance(s, effect, shock, work + r + 1);
             if (!(P[0] > SMALLEST_VARIANCE)) status = SK_IMPRECISE;

@@ -1,10 +1,28 @@
-/* The step of the Kalman filter that moves its means, however the covariance is kept. */
+/* The part of a step of the Kalman filter that is the same however the covariance is kept. */
 #ifndef SK_MEANS_H
 #define SK_MEANS_H
 
 #include <string.h>
 
 #include "arma.h"
+
+/* The diffuse direction that weighs most on the next observation, or NULL if none does. */
+SK_INLINE double *diffuse_pivot(const sk_state *s) {
+    double *pivot = NULL;
+    for (int d = 0; d < s->n_diffuse; d++) {
+        double *row = s->diffuse + (size_t)d * (s->r + 1), size = 0;
+        if (row[0] == 0) continue;
+        for (int i = 0; i < s->r; i++) size += fabs(row[i]);
+        if (fabs(row[0]) < NEGLIGIBLE_SHARE * size) row[0] = 0;
+        else if (!pivot || fabs(row[0]) > fabs(pivot[0])) pivot = row;
+    }
+    return pivot;
+}
+
+SK_INLINE void drop_diffuse(sk_state *s, double *row) {
+    const size_t length = (size_t)s->r + 1;
+    memmove(row, s->diffuse + --s->n_diffuse * length, length * sizeof(double));
+}
 
 /* Take in y[t], given that a change in it moves the next state by `effect`. */
 SK_INLINE void advance_means(sk_state *s, const double *restrict ar, const double *restrict effect,
@@ -19,6 +37,10 @@ SK_INLINE void advance_means(sk_state *s, const double *restrict ar, const doubl
         const double taken = seen ? *x : c[0], news = taken - c[0];
         *x -= c[0];
         for (int i = 0; i < r; i++) c[i] = c[i + 1] + ar[i] * taken - effect[i] * news;
+    }
+    for (int d = 0; d < s->n_diffuse; d++) {
+        double *row = s->diffuse + (size_t)d * (r + 1), head = row[0];
+        for (int i = 0; i < r; i++) row[i] = row[i + 1] + effect[i] * head;
     }
 }
 
