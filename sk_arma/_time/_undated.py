@@ -72,7 +72,9 @@ def flaw_of_numbers(labels: pd.Index, name: str) -> Flaw | None:
     if (row := _lone_repeat(labels)) is not None:
         return Flaw(order=f"{start} has {labels[row]} twice. Combine or drop the repeated rows.")
     if _skip_steps(labels):
-        return Flaw(gap=f"{start} skips some steps. Add rows for them with .reindex(), {end}")
+        row = np.diff(_as_dates(labels)).argmax()
+        skips = f"skips steps, as between {labels[row]} and {labels[row + 1]}"
+        return Flaw(gap=f"{start} {skips}. Add rows for them with .reindex(), {end}")
     return None
 
 
@@ -159,7 +161,7 @@ def _skip_parts(years: pd.Index, parts: pd.Index) -> bool:
     return _skip_steps(years) or len(set(steps[~is_new])) > 1 or bool(is_cut[is_new].any())
 
 
-def _as_dates(labels: pd.Index) -> Time | None:
+def _as_dates(labels: pd.Index) -> Time:
     """Return dates that are spaced as the labels are, or None if their spacing is not exact."""
     if labels.dtype.kind == "m":
         return pd.DatetimeIndex(np.datetime64(0, "s") + labels.to_numpy())
