@@ -260,7 +260,7 @@ def test_a_model_of_format_5_takes_restated_values():
     path = Path(__file__).parents[1] / "compatibility/pickles/v5/ARIMA.pickle"
     model = pickle.loads(path.read_bytes())
     y = model.in_sample()["actual"]
-    assert model.update(y[-1:] + 3).in_sample()["actual"].tolist() == [*y[:-1], y.iloc[-1] + 3]
+    assert_array_equal(model.update(y[-1:] + 3).in_sample()["actual"], [*y[:-1], y.iloc[-1] + 3])
 
 
 @pytest.mark.parametrize("cls", [AutoARIMA, AveragedARIMA])
