@@ -75,7 +75,9 @@ def kalman(const double[::1] ar not None, const double[::1] shock not None,
         raise ValueError("The increments do not match the state.")
     state.n_diffuse = diffuse.shape[0]
     if increments is not None and increments.d.waiting:
-        diffuse = np.concatenate((diffuse, np.zeros((increments.d.waiting, r + 1))))
+        roomy = np.zeros((state.n_diffuse + min(increments.d.waiting, n), r + 1))
+        roomy[: state.n_diffuse] = diffuse
+        diffuse = roomy
     state.companions = &companions[0, 0] if state.k else NULL
     state.mean = &mean[0]
     state.covariance = &covariance[0, 0]

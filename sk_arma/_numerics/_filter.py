@@ -55,14 +55,14 @@ class Filter:
             covariance = _arma.stationary_covariance(ar, self._ma, self.size)
         if covariance is None:
             raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
-        increments = None
+        mean, lost = np.zeros(self.size + 1), self._degree - len(ar)
         if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
-        elif self.size >= _LONG:
+        elif self.size >= _LONG:  # the increments then see to the diffuse start
             room = min(self.size // _ELEMENTS_A_RANK, _HIGHEST_RANK)
-            increments = _arma.Increments(ar, self.size, room, self._degree - len(ar))
-        diffuse = _coefficients.diffuse_rows(ar, self._degree - len(ar), self.size)
-        return FilterState(np.zeros(self.size + 1), covariance, diffuse, False, increments)
+            increments = _arma.Increments(ar, self.size, room, lost)
+            return FilterState(mean, covariance, np.empty((0, self.size + 1)), False, increments)
+        return FilterState(mean, covariance, _coefficients.diffuse_rows(ar, lost, self.size))
 
     def steady(self) -> FilterState:
         """Return a state of zeros with the final covariance. The rows of `run_in` make it right."""

@@ -6,7 +6,7 @@ wanders, one that does not, and one with a season or without, before any of that
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -42,9 +42,7 @@ class Pilot:
     def usual(cls, period: int, count: int) -> "Pilot":
         """Return a pilot for so many values, with coefficients that no outlier has affected."""
         period = period if count >= 2 * period > 2 else 0
-        p = min((count - period) // VALUES_A_LAG, _MOST_AR_LAGS)
-        lags = [0.0] * p + [_USUAL_MA] + [_USUAL_SEASONAL_MA] * bool(period)
-        return cls(period, (p, 1, 0, int(bool(period))), np.array(lags))
+        return _usual(period, min((count - period) // VALUES_A_LAG, _MOST_AR_LAGS))
 
     @property
     def is_rigid(self) -> bool:
@@ -100,3 +98,9 @@ class Pilot:
     def _series(self, z: FloatArray, basis: FloatArray) -> _arma.Series:
         basis = np.ascontiguousarray(basis)
         return _arma.Series(z, basis, NO_DIFFERENCE, False, z, (self.period,), AVX2)
+
+
+@lru_cache(maxsize=64)  # with its filter, for the series of a panel
+def _usual(period: int, p: int) -> Pilot:
+    lags = [0.0] * p + [_USUAL_MA] + [_USUAL_SEASONAL_MA] * bool(period)
+    return Pilot(period, (p, 1, 0, int(bool(period))), np.array(lags))

@@ -44,6 +44,7 @@ class Findings(NamedTuple):
     pilot: Pilot
     were_found: bool = True  # and not declared
     profile: Profile | None = None
+    criterion: float = math.inf  # of the first search, by which scales compare
 
     def without_passing(self, y: FloatArray) -> FloatArray:
         """Return the series with its spikes and episodes missing."""
@@ -73,7 +74,8 @@ def find_events(
     # is not repeated a season later is no part of the season.
     plain = _find(data, runs, 1, powers, profile)
     phases = {event.first % period for event in plain.events if event.kind == "shift"}
-    return plain if 0 < len(phases) == len(plain.events) else findings
+    is_better = 0 < len(phases) == len(plain.events)
+    return plain._replace(criterion=findings.criterion) if is_better else findings
 
 
 def _strays(data: Training, period: int, powers: Sequence[float | None]) -> list[Event]:
@@ -124,6 +126,7 @@ def _find(
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
 
+    criterion = best.criterion
     longest = min(max(_EPISODE_STEPS, 2 * period, int(_EPISODE_SHARE * count)), count // 3)
     for _ in range(_ROUNDS if count < AMPLE else 1):
         joined = _episodes_among(best, data, longest) if best.events else []
@@ -136,7 +139,8 @@ def _find(
     if has_many_long_cycles(pilot.period, count) or (best.has_shocks and count >= AMPLE):
         events = lasting(events, best.effects, best.cleaned, pilot.period)
     episodes = [replace(e, kind="spike") if e.first == e.last else e for e in episodes]
-    return Findings(sorted([*episodes, *events], key=lambda event: event.first), best.pilot)
+    events = sorted([*episodes, *events], key=lambda event: event.first)
+    return Findings(events, best.pilot, criterion=criterion)
 
 
 def _episodes_among(trial: "_Trial", data: Training, longest: int) -> list[Event]:
@@ -280,11 +284,12 @@ class _Search:
 
     def _in_ample(self) -> Iterator[tuple[Solution, Pilot]]:
         """Among so many values no event hides behind others, and chance would propose dozens."""
-        fitted = self.without_events.pilot
-        found = self._select(fitted, self.threshold, self.threshold)
+        fitted, strict = self.without_events.pilot, self.threshold
+        is_long = self._count >= AMPLE
+        found = self._select(fitted, strict, strict if is_long else _PROMISING * strict)
         pilot = self._refit(found, fitted) if found.events else fitted
-        if np.abs(pilot.lags - fitted.lags).max() > _MOVED:
-            found = self._select(pilot, self.threshold, self.threshold)
+        if np.abs(pilot.lags - fitted.lags).max() > _MOVED * is_long:
+            found = self._select(pilot, strict, strict)
         yield found, pilot
 
     def _refit(self, found: Solution, pilot: Pilot) -> Pilot:

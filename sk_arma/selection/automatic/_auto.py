@@ -25,7 +25,7 @@ from ...estimators.arima import (
 )
 from ...estimators.events import Cleaning, as_declared, clean
 from ...estimators.seasons import unseen_steps
-from ._periods import Periods, periods_in_use, settle_periods
+from ._periods import LONG_PERIOD, Periods, periods_in_use, settle_periods
 from ._preparation import Preparation
 from ._search import DESCRIPTION, Settings, check_nonnegative, describe
 from ._trials import Trial, Trials, by_error
@@ -179,11 +179,12 @@ class AutoARIMA(Delegating, InSample):
     def _search(
         self, preparation: Preparation, settings: Settings, power: float | None
     ) -> list[Trial]:
-        """Return the trials, the best first and searched to its end."""
+        """Return the trials, the best first, and searched to its end if its fits are quick."""
         d, D = (None if each is None else int(each) for each in (self.d, self.D))
         trials = Trials(preparation, preparation.clean(power), power, settings).proposed(d, D)
         best, *rivals = by_error(trials)
-        best.search.walk_downhill()
+        if best.search.settings.period <= LONG_PERIOD:
+            best.search.walk_downhill(best.search.best.drift)
         return [best, *rivals]
 
 

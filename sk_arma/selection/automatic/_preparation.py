@@ -66,7 +66,9 @@ class Preparation:
         are_spikes = all(event.kind == "spike" for event in rises)
         if are_spikes and sum(rises.values()) < _SLIGHT * np.nansum(y):
             return self
-        second = Preparation.of(self.data, self.periods, "auto", (None, 0.0), self.criterion)
+        second = Preparation.of(self.data, self.periods, "auto", (0.0,), self.criterion)
+        if not second.findings.criterion < findings.criterion:
+            return self
         is_unusual = covered(second.findings.events, 0, len(y))
         kept = [event for event in findings.events if event not in rises or is_unusual[event.first]]
         return replace(self, findings=findings._replace(events=kept))

@@ -232,12 +232,19 @@ def _add_few(search: Search, layout: Layout, plain: Orders | None) -> None:
         return
     highest = search.settings.highest
     # An MA term tempers a seasonal difference, and an AR term stands in for one.
-    pairs = [(int(i == 0 or not D), int(D > 0)) for i, D in enumerate(layout.seasonal_ds)]
+    is_long = search.settings.period > LONG_PERIOD
+    pairs = [
+        (int(not D or not (i or is_long)), int(D > 0)) for i, D in enumerate(layout.seasonal_ds)
+    ]
     seasonal = list(map(min, sum(pairs, ()) or (0, 0), highest[2:]))
-    if not layout.seasonal_ds or plain is None:
+    none = [0] * len(seasonal)
+    if layout.seasonal_ds and plain is None and is_long:
+        search.add([(*orders, *none) for orders in _PLAIN_ORDERS])  # so far a lag hardly moves them
+        search.add([(*search.best.orders[:2], *seasonal)])
+    elif not layout.seasonal_ds or plain is None:
         search.add([(*orders, *seasonal) for orders in _PLAIN_ORDERS])
     else:
         orders = map(min, (max(plain[0] - layout.d, 0), max(plain[1], layout.d)), highest)
         search.add([(*orders, *seasonal)])
     if not any(search.best.orders):
-        search.add([(*orders, *[0] * len(seasonal)) for orders in _PLAIN_ORDERS])
+        search.add([(*orders, *none) for orders in _PLAIN_ORDERS])

@@ -107,9 +107,9 @@ typedef struct {
     double *effect;  /* (r) of that step's value; at the start, the AR part without the differences */
 } sk_increments;
 
-/* The same filter, from its start or from where this function left it. While it is waiting, `diffuse`
- * must have room for a row a step. It stops where the rank would pass its room, and returns the
- * number of steps taken. work has 2 (r + 1) doubles. */
+/* The same filter, from a stationary start with no diffuse rows, or from where it left off.
+ * While it is waiting, `diffuse` must have room for one more row a step. It stops where the rank would
+ * pass its room, and returns the number of steps taken. work has 2 (r + 1) doubles. */
 ptrdiff_t sk_kalman_increments(int avx2, const double *ar, const double *shock, sk_state *state,
                                sk_increments *increments, const double *y, ptrdiff_t n, double *mean,
                                double *variance, double *work);

@@ -66,18 +66,14 @@ SK_INLINE ptrdiff_t pin_differences(const double *ar, sk_state *s, sk_increments
     for (ptrdiff_t t = 0; t < n; t++) {
         const int seen = !isnan(y[t]);
         if (seen && !d->has_begun) {
-            d->has_begun = 1, d->kind = OTHER, s->n_diffuse = 0;
+            d->has_begun = 1, d->kind = OTHER;
             memcpy(d->before, s->covariance, ((size_t)r + 1) * sizeof(double));
         }
         if (d->has_begun && !d->waiting) return t;
         mean[t] = d->waiting ? NAN : s->mean[0];
         variance[t] = d->waiting ? NAN : s->covariance[0];
-        if (!d->has_begun) {
-            const int all = s->n_diffuse;
-            s->n_diffuse = 0, advance_means(s, ar, ar, y, t), s->n_diffuse = all;
-            continue;
-        }
         advance_means(s, ar, seen ? d->effect : ar, y, t);
+        if (!d->has_begun) continue;
         if (!seen) {
             double *row = s->diffuse + (size_t)s->n_diffuse++ * (r + 1);
             for (int i = 0; i < r; i++) row[i] = ar[i] - d->effect[i];
