@@ -12,6 +12,7 @@ from ._scan import NORMAL_MAD
 
 # Among many long cycles, such as days of hours, the pilot sees too few steps to tell what lasts.
 _LONG_CYCLE, _MANY_CYCLES = 20, 10
+_SHARE = 0.02  # of a series, which stands in for such a cycle
 
 _RARE = 0.2  # the share of the steps that a regressor may mark, as one of holidays does
 
@@ -50,7 +51,8 @@ def lasting(
     `cleaned` is the series without all the events. Short cycles are taken several at a time.
     Without this, MASE on hourly M4 is 9% worse, and a river's floods pile up as shifts.
     """
-    period = max(period, 1) * math.ceil(_LONG_CYCLE / max(period, 1))
+    if period < _LONG_CYCLE:
+        period = max(period, 1) * math.ceil(_SHARE * len(cleaned) / max(period, 1))
     level = cleaned.copy()
     for event, effect in zip(events, effects.tolist(), strict=True):
         if event.kind == "shift":

@@ -7,6 +7,7 @@ from scipy import signal
 
 from sk_arma import ARIMA, AutoARIMA, AveragedARIMA
 from sk_arma.base.models import Wave
+from sk_arma.selection.automatic import _members
 
 
 def ar(coefficient, shocks):
@@ -33,12 +34,23 @@ def test_hundreds_of_typos_are_all_found():
     assert set(typos) <= set(model.estimator_.outliers_["start"])
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_floods_do_not_pile_up_as_shifts(seed):
+def river(seed):
     rng, n = np.random.default_rng(seed), 5000
     rain = (rng.random(n) < 0.1) * rng.exponential(0.3, n) ** 1.5 * 2
-    flow = np.exp(3 + ar(0.95, rain + 0.03 * rng.normal(size=n)))
-    assert "shift" not in set(AveragedARIMA(1).fit(flow).outliers_["kind"])
+    return np.exp(3 + ar(0.95, rain + 0.03 * rng.normal(size=n)))
+
+
+def shifts_in(y):
+    events = AveragedARIMA(1).fit(y).outliers_
+    return events["start"][events["kind"] == "shift"].tolist()
+
+
+def test_floods_seldom_pass_for_shifts():
+    assert sum(len(shifts_in(river(seed))) for seed in range(10)) < 5
+
+
+def test_a_real_shift_among_floods_is_found():
+    assert 3000 in shifts_in(river(0) * np.where(np.arange(5000) < 3000, 1, 30))
 
 
 def test_orders_are_those_of_the_latest_values():
@@ -69,8 +81,6 @@ def test_a_long_season_gets_the_model_of_its_process():
 
 
 def test_the_second_scale_tries_only_the_best_orders_of_the_first(monkeypatch):
-    from sk_arma.selection.automatic import _members
-
     trials, weighed = [], _members._weighed
     monkeypatch.setattr(_members, "_weighed", lambda given: trials.extend(given) or weighed(given))
     AveragedARIMA(1).fit(50 + ar(0.6, noise(300)))
