@@ -45,14 +45,16 @@ def check_columns(transformer: Any, X: Data, *, reset: bool) -> None:
             raise ValueError(f"The column {name!r} appears twice in X. Rename or drop one.")
         # scikit-learn takes longer to read a frame's names than a small transform takes. It is
         # left the rare cases, and the wording of errors.
-        if all(type(name) is str for name in names):
+        kinds = set(map(type, names))
+        if kinds in ({str}, {int}, set()):
+            texts = names if str in kinds else []
             if reset:
                 vars(transformer).pop("feature_names_in_", None)
                 transformer.n_features_in_ = len(names)
-                if names:
-                    transformer.feature_names_in_ = np.array(names, dtype=object)
+                if texts:
+                    transformer.feature_names_in_ = np.array(texts, dtype=object)
             known = list(getattr(transformer, "feature_names_in_", ()))
-            if names == known and len(names) == transformer.n_features_in_:
+            if texts == known and len(names) == transformer.n_features_in_:
                 return
         X = pd.DataFrame(np.zeros((1, len(names))), columns=X.columns)  # polars may be too new
     validate_data(transformer, X, reset=reset, skip_check_array=True)

@@ -14,6 +14,7 @@ from ...estimators.seasons import find_periods
 LONG_PERIOD = 100  # beyond it each fit is costly, and fewer are tried
 
 _LONGEST_FACTOR = 700  # a week of quarter hours; a step of the filter costs its square
+_FEW_GAPS = 16  # with no more, it costs less, and a first factor may be longer
 _MOST_FACTORS = 3
 _CYCLES_FOR_FACTOR = 2.2  # a difference takes one, and a coefficient more than another
 _CYCLES_FOR_WAVES = 1.25  # with fewer, waves would only follow the level
@@ -33,12 +34,13 @@ def settle_periods(season_length: Any, data: Training) -> Periods:
         periods = find_periods(data)
     else:
         periods = _check_periods(season_length)
-    span = len(trim(data.y))
+    is_missing = np.isnan(trim(data.y))
+    span, n_gaps = len(is_missing), np.count_nonzero(is_missing[1:] > is_missing[:-1])
     whole: list[int] = []
     smooth: list[float] = []
     for period in periods:
         is_first_and_short = not whole and period <= LONG_PERIOD
-        longest = _LONGEST_FACTOR if whole else MAX_PERIOD
+        longest = _LONGEST_FACTOR if whole or n_gaps > _FEW_GAPS else MAX_PERIOD
         has_room = period <= longest and span >= _CYCLES_FOR_FACTOR * period + sum(whole)
         if (
             period == int(period)

@@ -80,6 +80,14 @@ def test_a_long_season_gets_the_model_of_its_process():
     assert model.sigma2_ == pytest.approx(1, abs=0.15)
 
 
+def test_a_very_long_season_with_many_gaps_gets_waves():
+    day = 10 * np.sin(2 * np.pi * np.arange(4000) / 800)
+    y = np.where(np.arange(3200) % 97 == 50, np.nan, day[:3200] + noise(3200))
+    model = AutoARIMA(800).fit(y)
+    assert model.estimator_.fourier.keys() == {800}
+    assert_allclose(model.predict(800), day[3200:], atol=0.5)
+
+
 def test_the_second_scale_tries_only_the_best_orders_of_the_first(monkeypatch):
     trials, weighed = [], _members._weighed
     monkeypatch.setattr(_members, "_weighed", lambda given: trials.extend(given) or weighed(given))
