@@ -209,7 +209,8 @@ def _pass_over(
 
 def _run_in(model: LinearModel, y: FloatArray, memory: float) -> slice | None:
     """Return a run-in that leaves enough rows to decide the size of the noise."""
-    return model._run_in(y, int(min(_volatility.reach(memory), len(y))))
+    kept = _volatility.reach(memory)
+    return model._run_in(y, int(kept)) if kept < len(y) else None
 
 
 def _columns(model: LinearModel, places: IntArray, position: int, X: FloatArray) -> FloatArray:

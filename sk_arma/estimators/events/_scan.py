@@ -137,8 +137,9 @@ class Scan:
             if abs(statistics[weakest]) >= threshold:
                 return Solution([events[i] for i in kept], effects, statistics, squares, spare)
             del kept[weakest]
-            rest = np.arange(len(moments)) != weakest
-            design, crossed, moments = design[rest], crossed[rest][:, rest], moments[rest]
+            rest = np.array([*range(weakest), *range(weakest + 1, len(moments))], dtype=int)
+            design, moments = design.take(rest, 0), moments.take(rest)
+            crossed = crossed.take(rest, 0).take(rest, 1)
         return Solution([], np.empty(0), np.empty(0), whole, self._spare)
 
 
