@@ -19,7 +19,6 @@ _STEPS = {
     "QS": ("Q", (4,)),
     "YS": ("Y", ()),
 }
-_LONGEST_ETS_SEASON = 24
 
 
 @cache
@@ -54,33 +53,21 @@ def flair(cases):
     return [forecast(case) for case in cases]
 
 
-def _statsforecast(make):
-    """Its models take neither gaps nor covariates, so the gaps are interpolated."""
+def mstl(cases):
+    """statsforecast's MSTL, or without a season its ETS. They take neither gaps nor covariates."""
+    from statsforecast.models import MSTL, AutoETS
 
     def forecast(case):
-        from statsforecast import models
-
         y = case.y.interpolate().dropna().to_numpy(float)
         periods = [s for s in _STEPS[case.step.split("-")[0]][1] if 2 * s < len(y)]
         levels = [20, 40, 60, 80]
-        result = make(models, periods).forecast(y, len(case.actual), level=levels)
+        result = (MSTL(periods) if periods else AutoETS()).forecast(
+            y, len(case.actual), level=levels
+        )
         names = [*(f"lo-{v}" for v in levels[::-1]), "mean", *(f"hi-{v}" for v in levels)]
         return np.column_stack([result[name] for name in names])
 
-    return lambda cases: [forecast(case) for case in cases]
+    return [forecast(case) for case in cases]
 
 
-def _ets(models, periods):
-    return models.AutoETS(min((s for s in periods if s <= _LONGEST_ETS_SEASON), default=1))
-
-
-def _mstl(models, periods):
-    return models.MSTL(periods) if periods else _ets(models, periods)
-
-
-PEERS = {
-    "Chronos-2": chronos,
-    "FLAIR": flair,
-    "MSTL": _statsforecast(_mstl),
-    "AutoETS": _statsforecast(_ets),
-}
+PEERS = {"Chronos-2": chronos, "FLAIR": flair, "MSTL": mstl}

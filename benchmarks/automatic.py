@@ -24,6 +24,9 @@ from sk_arma.metrics import mase
 OURS = {
     "`AveragedARIMA`": lambda y, period, steps: AveragedARIMA(period).fit(y).forecast(steps).median,
     "`AutoARIMA`": lambda y, period, steps: AutoARIMA(period).fit(y).forecast(steps).median,
+    "Without events": lambda y, period, steps: (
+        AutoARIMA(period, outliers=None).fit(y).forecast(steps).median
+    ),
 }
 SLOWEST = "pmdarima-rs", "rustima"
 BATCH = 10

@@ -132,7 +132,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--tasks", nargs="+")
-    parser.add_argument("--ours", nargs="*", default=["AveragedARIMA()", "AutoARIMA()"])
+    parser.add_argument("--ours", nargs="*", default=["AveragedARIMA()"])
     parser.add_argument("--peers", nargs="*", default=list(PEERS), choices=list(PEERS))
     parser.add_argument("--earlier", action="store_true")
     parser.add_argument("--cache", type=Path, default=Path.home() / ".cache" / "sk_arma")

@@ -3,7 +3,7 @@
 FEWEST_SPARE = 4  # values or degrees of freedom, below which nothing can be called unusual
 FEWEST_SEASONS = 3  # two give one pair of values a season, which any coefficient can fit
 VALUES_A_LAG = 25  # with fewer, an autoregression would fit the outliers or imitate a season
-AMPLE = 1000  # values, which a few events cannot sway. One scale, pilot and round then serve
+AMPLE = 1000  # values, which a few events cannot sway. One pilot and one round then serve
 
 # The chance of a coincidence that is put up with. For events it is shared among all steps. Each
 # step has three kinds with like statistics, so about twice as many Gaussian series get an event.

@@ -23,6 +23,7 @@ from ._scan import Solution, in_blocks, most_events
 # Of the threshold. The rest may come once the pilot is fitted without the event. At 1, MSIS on M3
 # with typos is 9% worse.
 _PROMISING = 0.7
+_ONE_SCALE = 200  # values, from which the scale can be chosen with the events left in
 _MOVED = 0.1  # a change in a lag of the pilot that is worth scanning a long series again for
 # A level that wanders slowly looks like a fixed one with a shift, since estimates of an MA root
 # pile up on the unit circle. That reading pays this more, or false alarms would rise by a seventh.
@@ -122,7 +123,7 @@ def _find(
     pilot, searches = Pilot.usual(period, count), _searches(data, period, powers, profile)
     if not searches:
         return Findings(episodes, pilot)
-    if _is_ample(pilot.period, count):
+    if count >= _ONE_SCALE:
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
 
@@ -207,10 +208,6 @@ def is_mostly_zero(y: FloatArray) -> bool:
     return bool(2 * np.count_nonzero(y == 0) >= np.count_nonzero(~np.isnan(y)))
 
 
-def _is_ample(period: int, count: int) -> bool:
-    return count >= AMPLE or has_many_long_cycles(period, count)
-
-
 def _spare(data: Training, pilot: Pilot) -> int:
     return int(np.count_nonzero(~np.isnan(data.y))) - len(pilot.delta) - data.X.shape[1]
 
@@ -247,7 +244,7 @@ class _Search:
         self._data = replace(data, y=on_search_grid(z))
         self._given, self._power, self._start, self.threshold = data.y, power, pilot, threshold
         self._count = int(np.count_nonzero(~np.isnan(z))) - len(pilot.delta) + 1
-        self._is_ample = _is_ample(pilot.period, len(z))
+        self._is_ample = len(z) >= AMPLE or has_many_long_cycles(pilot.period, len(z))
         # The likelihood ratio at which a t statistic just reaches the threshold.
         self.charge = self._count * math.log1p(threshold**2 / (self._count - 2))
         self.without_events = self._trial([], np.empty(0), pilot)
@@ -274,7 +271,8 @@ class _Search:
         """Yield the events that remain from each start, and the pilot under which they do."""
         fitted, promising = self.without_events.pilot, _PROMISING * self.threshold
         tried: list[list[Event]] = [[]]
-        for pilot in self._start, fitted:
+        is_later_round = self._start.noise > 0  # whose start was fitted too, so it adds nothing
+        for pilot in (fitted,) if is_later_round else (self._start, fitted):
             rough = self._select(pilot, promising, promising)
             if rough.events not in tried:
                 tried.append(rough.events)
