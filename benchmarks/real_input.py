@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from _common import duration, peak_megabytes, print_table, timed, use_one_core
+from costs import ar, hourly_load
 from panel import long_frame
 
 from sk_arma import ARIMA, ARMAProcess, AutoARIMA, AveragedARIMA, PanelForecaster
@@ -134,6 +135,9 @@ def growing_work(times):
     for model in (ARIMA((3, 0, 2), outliers="auto"), AveragedARIMA()):
         name = f"Events: 5 in 5,000 values, `{type(model).__name__}`"
         yield name, partial(fit_and_forecast, model, spiked)
+    load = hourly_load(ar(0.9, np.random.default_rng(0).standard_t(3, 5000 * times)))
+    name = "Length: 5,000 hours with heavy tails, `AveragedARIMA`"
+    yield name, partial(fit_and_forecast, AveragedARIMA(), load)
     panel = PanelForecaster(ARIMA((1, 0, 1)))
     yield "Series: 1,000 of 100 values", partial(fit_and_forecast, panel, long_frame(1000 * times))
 

@@ -23,7 +23,7 @@ from ._scan import Solution, in_blocks, most_events
 # Of the threshold. The rest may come once the pilot is fitted without the event. At 1, MSIS on M3
 # with typos is 9% worse.
 _PROMISING = 0.7
-_ONE_SCALE = 200  # values, from which the scale can be chosen with the events left in
+_LONGISH = 200  # values, from which the scale can be chosen with the events left in
 _MOVED = 0.1  # a change in a lag of the pilot that is worth scanning a long series again for
 # A level that wanders slowly looks like a fixed one with a shift, since estimates of an MA root
 # pile up on the unit circle. That reading pays this more, or false alarms would rise by a seventh.
@@ -123,7 +123,7 @@ def _find(
     pilot, searches = Pilot.usual(period, count), _searches(data, period, powers, profile)
     if not searches:
         return Findings(episodes, pilot)
-    if count >= _ONE_SCALE:
+    if count >= _LONGISH:
         searches = [min(searches, key=lambda search: search.without_events.criterion)]
     best = min((search.run() for search in searches), key=lambda trial: trial.criterion)
 
@@ -271,8 +271,9 @@ class _Search:
         """Yield the events that remain from each start, and the pilot under which they do."""
         fitted, promising = self.without_events.pilot, _PROMISING * self.threshold
         tried: list[list[Event]] = [[]]
-        is_later_round = self._start.noise > 0  # whose start was fitted too, so it adds nothing
-        for pilot in (fitted,) if is_later_round else (self._start, fitted):
+        # In a later round the start was fitted too, and only on a short series do the two differ.
+        are_alike = self._start.noise > 0 and self._count >= _LONGISH
+        for pilot in (fitted,) if are_alike else (self._start, fitted):
             rough = self._select(pilot, promising, promising)
             if rough.events not in tried:
                 tried.append(rough.events)
