@@ -63,6 +63,7 @@ cdef extern from "arma/arma.h" nogil:
         int rank
         int has_begun
         int waiting
+        Py_ssize_t steps
         int kind
         double *rows
         double *weights

@@ -41,7 +41,8 @@ cdef class Increments:
     def copy(self):
         cdef Increments twin = Increments((), self.table.shape[1] - 1, self.d.room, self.d.waiting)
         twin.table[...] = self.table
-        twin.d.rank, twin.d.has_begun, twin.d.kind = self.d.rank, self.d.has_begun, self.d.kind
+        twin.d.rank, twin.d.has_begun = self.d.rank, self.d.has_begun
+        twin.d.steps, twin.d.kind = self.d.steps, self.d.kind
         return twin
 
 

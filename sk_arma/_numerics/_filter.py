@@ -19,6 +19,8 @@ _KNOWN = 1e-12  # a variance of past shocks, relative to the noise, that is only
 # A state this long is filtered by the increments of its covariance, until gaps have raised their
 # rank to a sixth of its length, where they save nothing more, or to the limit.
 _LONG, _ELEMENTS_A_RANK, _HIGHEST_RANK = 24, 6, 128
+# They never forget an error in the start, so it must be stationary to within this.
+_STEADY = 1e-11
 
 # From shocks (paths, steps), and a source of any further draws, to paths about the forecast.
 Scatter = Callable[[FloatArray, np.random.Generator], FloatArray]
@@ -58,9 +60,9 @@ class Filter:
         mean, lost = np.zeros(self.size + 1), self._degree - len(ar)
         if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
-        elif self.size >= _LONG:  # the increments then see to the diffuse start
+        elif self.size >= _LONG and _drift(covariance, ar, self._shock) < _STEADY:
             room = min(self.size // _ELEMENTS_A_RANK, _HIGHEST_RANK)
-            increments = _arma.Increments(ar, self.size, room, lost)
+            increments = _arma.Increments(ar, self.size, room, lost)  # they see to the lost values
             return FilterState(mean, covariance, np.empty((0, self.size + 1)), False, increments)
         return FilterState(mean, covariance, _coefficients.diffuse_rows(ar, lost, self.size))
 
@@ -90,7 +92,7 @@ class Filter:
         if len(u) * self.size**2 > MAX_FILTER_WORK:
             check_unseen(int(np.isnan(u).sum()), self.size**2)
         increments = state.increments
-        if increments is not None:  # at the end they cost a dense step for each unit of their rank
+        if increments is not None:
             increments = increments.copy() if increments.is_worth(len(u)) else None
         mean, covariance, diffuse = state.mean.copy(), state.covariance, state.diffuse.copy()
         if not state.settled or np.isnan(u).any():  # or else the filter leaves it as it is
@@ -174,6 +176,13 @@ def check_unseen(count: int, work: int) -> None:
             f"{MAX_FILTER_WORK // work:,} for a model with such long lags. Ask for fewer steps, or "
             "use shorter lags."
         )
+
+
+def _drift(covariance: FloatArray, ar: FloatArray, shock: FloatArray) -> float:
+    """Return how far one step of the ARMA part moves the first row of a covariance."""
+    first, ar = covariance[0], np.pad(ar, (0, len(covariance) - 1 - len(ar)))
+    moved = covariance[1, 1:] + ar[0] * first[1:] + ar * (first[1] + ar[0] * first[0])
+    return float(np.abs(moved + shock[: len(ar)] - first[:-1]).max())
 
 
 def _is_wide_without_ma(ar: FloatArray, ma: FloatArray) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sk_arma._numerics import Filter, Whitening, smooth
+from sk_arma._numerics import Filter, Whitening, _filter, smooth
 
 from support.diffuse import differences, event_column, krige, precision
 
@@ -71,6 +71,20 @@ def test_forecasts_are_exact_wherever_the_series_is_cut(process, u, cut):
 def test_a_few_gaps_each_add_two_to_the_rank(process, gaps):
     kalman, u = Filter(*process), np.where(np.isin(np.arange(N), gaps), np.nan, Y)
     assert kalman.run(kalman.start(), u)[2].increments.rank == 5
+
+
+def test_an_inexact_start_does_not_blow_the_variance_up(monkeypatch):
+    """Roots that nearly cancel leave such errors. With MA roots at 1 the variance falls to 1."""
+    exact = _filter._arma.stationary_covariance
+
+    def inexact(*arguments):
+        covariance = exact(*arguments)
+        covariance[0, 1] -= 1e-4
+        return covariance
+
+    monkeypatch.setattr(_filter._arma, "stationary_covariance", inexact)
+    kalman = Filter(np.empty(0), np.convolve([1, -1], seasonal(-0.9))[1:], differences())
+    assert kalman.run(kalman.start(), np.zeros(2000))[1][-1] == pytest.approx(1, abs=0.01)
 
 
 def test_an_explosive_autoregression_is_filled_backwards_by_its_own_equation():

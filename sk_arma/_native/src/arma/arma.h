@@ -99,6 +99,7 @@ typedef struct {
     int room, rank;  /* room <= r */
     int has_begun;   /* whether a value has been seen */
     int waiting;     /* steps from then on that only pin the differences */
+    ptrdiff_t steps; /* taken after those */
     int kind;        /* of the last step */
     double *rows;    /* (room, r + 1) */
     double *weights; /* (room, room) */

@@ -8,6 +8,7 @@
 #include "means.h"
 
 #define WIDEST 1e4   /* later steps would take a larger variance away again, but not its rounding */
+#define MOST_LENGTHS 2000 /* of the state. With MA roots on the circle, rounding adds up over more steps */
 #define FADED 1e-100 /* is zero, before it can slow the arithmetic by underflow */
 
 enum { PLAIN, MISSING, OTHER }; /* kinds of step */
@@ -112,6 +113,7 @@ SK_INLINE ptrdiff_t sk_kalman_increments_body(const double *ar, const double *sh
         const int kind = isnan(y[t]) ? MISSING : pivot ? OTHER : PLAIN;
         const int added = kind == MISSING && d->kind == MISSING ? 0 : (kind != PLAIN) + (d->kind != PLAIN);
         if (d->rank + added > d->room || (added && first[0] > WIDEST)) break;
+        if (++d->steps > MOST_LENGTHS * (ptrdiff_t)r) break;
         mean[t] = pivot ? NAN : s->mean[0];
         variance[t] = pivot ? NAN : first[0];
         if (kind == MISSING) memcpy(effect, ar, (size_t)r * sizeof(double));
