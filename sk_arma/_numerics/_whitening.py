@@ -7,8 +7,8 @@ from .._utils import BoolArray, FloatArray, check_cells
 from ._filter import Filter
 
 _SPANNED = 1e-8  # earlier columns leave less of a column's sum of squares only by rounding
-_LONG = 20  # elements of the state, and so many more for each run of values between gaps
-_ELEMENTS_A_RUN = 4
+# A state is long from so many elements on, and so many more for each run of values between gaps.
+_LONG, _ELEMENTS_A_RUN = 20, 4
 
 
 class Whitening:

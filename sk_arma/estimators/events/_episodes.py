@@ -126,7 +126,8 @@ def run_in(events: list[Event], y: FloatArray) -> list[Event]:
     Without this, MASE on cumulative deaths from COVID-19 is 9% worse.
     """
     steps = np.flatnonzero(~np.isnan(y))
-    ordinary = np.setdiff1d(steps, [event.first for event in events])
+    firsts = {event.first for event in events}
+    ordinary = [t for t in steps[: len(firsts) + _FEWEST_AVERAGED + 1].tolist() if t not in firsts]
     settled = ordinary[_FEWEST_AVERAGED] if len(ordinary) > _FEWEST_AVERAGED else 0
     early = [event.first for event in events if event.kind == "shift" and event.first < settled]
     return [Event(EPISODE, int(steps[0]), max(early) - 1)] if early else []

@@ -111,7 +111,8 @@ def _weighed(trials: list[Trial]) -> list[Member]:
         unit = max(odds, math.ulp(1.0)) / sum(share for _, share in shares)
         for entry, share in shares:
             model = trial.cleaning.restore(trial.model(entry), ignore_spikes=True)
-            model = model.changed(begins=trial.start) if trial.start and members else model
+            if trial.start and members and model.longest_period > 1:
+                model = model.changed(begins=trial.start)
             members.append(Member(trial.search.specification(entry), model, unit * share))
     return members
 

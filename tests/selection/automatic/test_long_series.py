@@ -68,8 +68,8 @@ def test_a_single_model_is_still_estimated_on_all_the_values():
 def test_slow_regressors_are_told_apart_over_the_whole_series():
     angles = 2 * np.pi / 8766 * np.outer(np.arange(21_000), np.arange(1, 7))
     X = np.hstack((np.sin(angles), np.cos(angles)))
-    y = 100 + 5 * X[:20_000, 0] + noise(20_000)
-    forecast = AveragedARIMA(1).fit(X[:20_000], y).forecast(X[20_000:])
+    y = 100 + 5 * X[:20_000, 0] + np.tile([3, 0, 1, -4], 5000) + noise(20_000)
+    forecast = AveragedARIMA(4).fit(X[:20_000], y).forecast(X[20_000:])
     assert_allclose(forecast.std, 1, atol=0.3)
 
 

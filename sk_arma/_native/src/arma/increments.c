@@ -1,15 +1,15 @@
 /* The Kalman filter of a long state, at a cost per step that is linear in its length.
  *
  * From a stationary start, each step changes the covariance by a matrix of rank one (Morf, Sidhu and
- * Kailath 1974). Each gap adds two to that rank. So only the
- * change is carried, with the covariance's first row. The other rows follow from those at the end.
+ * Kailath 1974). Each gap adds two to that rank. So only the change is carried, with the covariance's
+ * first row. The other rows follow from those at the end.
  */
 #include "arma.h"
 #include "means.h"
 
-#define WIDEST 1e4   /* later steps would take a larger variance away again, but not its rounding */
+#define WIDEST 1e4        /* later steps would take a larger variance away again, but not its rounding */
 #define MOST_LENGTHS 2000 /* of the state. With MA roots on the circle, rounding adds up over more steps */
-#define FADED 1e-100 /* is zero, before it can slow the arithmetic by underflow */
+#define FADED 1e-100      /* is zero, before it can slow the arithmetic by underflow */
 
 enum { PLAIN, MISSING, OTHER }; /* kinds of step */
 
