@@ -50,13 +50,7 @@ class Filter:
 
     def start(self) -> FilterState:
         """Return the state before the first value."""
-        ar = self._stationary_ar
-        covariance = _arma.stationary_covariance(ar, self._ma, self.size)
-        if covariance is None:
-            ar = ar[:0]
-            covariance = _arma.stationary_covariance(ar, self._ma, self.size)
-        if covariance is None:
-            raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
+        ar, covariance = self._stationary_part()
         mean, lost = np.zeros(self.size + 1), self._degree - len(ar)
         if covariance.item(0) > _WIDE or _is_wide_without_ma(ar, self._ma):
             _make_definite(covariance[:-1, :-1])
@@ -115,9 +109,7 @@ class Filter:
 
     def backwards(self) -> "Filter":
         """Return the filter of the series in reverse. A stationary part is the same both ways."""
-        ar = self._stationary_ar
-        if _arma.stationary_covariance(ar, self._ma, self.size) is None:
-            ar = ar[:0]
+        ar = self._stationary_part()[0]
         delta = np.trim_zeros(self._delta if len(ar) else self._polynomial)[::-1]
         return Filter(ar, self._ma, delta / delta[0])
 
@@ -161,6 +153,14 @@ class Filter:
             return signal.lfilter((1.0,), polynomial[:steps], drive, axis=1)
 
         return deviations
+
+    def _stationary_part(self) -> tuple[FloatArray, FloatArray]:
+        """Return the AR part, or none if it has no distribution, and the covariance under that."""
+        for ar in self._stationary_ar, self._stationary_ar[:0]:
+            covariance = _arma.stationary_covariance(ar, self._ma, self.size)
+            if covariance is not None:
+                return ar, covariance
+        raise ValueError("The MA coefficients are too large to filter with. Lower the order.")
 
     @property
     def _polynomial(self) -> FloatArray:

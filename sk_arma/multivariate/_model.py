@@ -9,13 +9,12 @@ import numpy as np
 
 from .._data import Training
 from .._utils import MAX_CELLS, FloatArray, check_int, record
-from ..base.models import GaussianPrediction, Model, Prediction
+from ..base.models import PATH_CELLS, GaussianPrediction, Model, Prediction
 from ..exceptions import EstimationError
 from .methods import Filter, State, System, after_whole_rows
 
 # Any start serves an unstable autoregression, since p complete rows then fix its state.
 _VAGUE = 1e4
-_BLOCK_CELLS = 50_000  # paths are drawn in blocks of so many numbers, which bounds the memory
 
 
 class VectorState(NamedTuple):
@@ -170,7 +169,7 @@ class VectorModel(Model):
             return np.tile(self.filter(state, np.full(shape, np.nan), X)[0].mean, (n_paths, 1, 1))
         pool = None if history is None else self._white_rows(history)
         starts, root = state.errors.draw(n_paths, rng), np.linalg.cholesky(self.system.sigma)
-        paths, count = np.empty((n_paths, *shape)), max(_BLOCK_CELLS // math.prod(shape), 1)
+        paths, count = np.empty((n_paths, *shape)), max(PATH_CELLS // math.prod(shape), 1)
         for first in range(0, n_paths, count):
             start = starts[:, first : first + count]
             if pool is None:

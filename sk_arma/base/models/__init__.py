@@ -27,7 +27,7 @@ from ._hazard import Hazard
 from ._linear import LinearModel
 from ._mixture import Mixture
 from ._positive import Positive, positive_part
-from ._protocols import Components, Model, Prediction, quantiles_of
+from ._protocols import PATH_CELLS, Components, Model, Prediction, quantiles_of
 from ._rejections import Cause, Rejection
 from ._starts import default_starts
 from ._uncertain import effect_errors, with_sampling_error

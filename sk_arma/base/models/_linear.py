@@ -18,9 +18,7 @@ from ._exact import warn_if_exact
 from ._factors import Factor, Orders, Season, list_factors, unpack_lags
 from ._gaussian import GaussianPrediction
 from ._hazard import Hazard
-from ._protocols import Components, Model
-
-_BLOCK_CELLS = 50_000  # paths are drawn in blocks of so many numbers, which bounds the memory
+from ._protocols import PATH_CELLS, Components, Model
 
 
 class LinearState(NamedTuple):
@@ -259,7 +257,7 @@ class LinearModel(Model):
             pool -= pool.mean()
         prediction = self._run(state, np.full(steps, np.nan), X)[0]
         scatter, df = self._scatter(state, X), prediction.df
-        paths, count = np.empty((n_paths, steps)), max(_BLOCK_CELLS // steps, 1)
+        paths, count = np.empty((n_paths, steps)), max(PATH_CELLS // steps, 1)
         for block in np.split(paths, range(count, n_paths, count)):
             shape = len(block), steps
             shocks = rng.standard_normal(shape) if pool is None else rng.choice(pool, shape)

@@ -13,6 +13,8 @@ from ..._data import Training
 from ..._utils import FloatArray
 from ._exact import is_refuting
 
+PATH_CELLS = 50_000  # paths are drawn in blocks of so many numbers, which bounds the memory
+
 
 class Prediction(ABC):
     """The distribution of each row given those before it. NaN where it has none."""
